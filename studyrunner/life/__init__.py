@@ -1,0 +1,1 @@
+"""Life distributions, their estimators and goodness of fit. Pure NumPy and SciPy."""
