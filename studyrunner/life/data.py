@@ -1,6 +1,7 @@
 """Observed lives: failures and suspensions, with counts, late entry and inspection windows."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,10 @@ class LifeData:
     @property
     def rows(self) -> int:
         return int(self.time.shape[-1])
+
+    @property
+    def samples(self) -> int:
+        return max(len(c) if c is not None and c.ndim == 2 else 1 for c in (self.time, self.count))
 
     @property
     def weight(self) -> FloatArray:
@@ -70,3 +75,41 @@ class LifeData:
             None if self.entry is None or not self.entry.any() else self.entry,
             None if self.after is None or (self.after == self.time).all() else self.after,
         )
+
+    def sample(self, index: int) -> "LifeData":
+        """One resample, without the rows that it didn't draw."""
+        columns: tuple[Any, ...] = (self.time, self.failed, self.count, self.entry, self.after)
+        one = LifeData(*(c[index] if c is not None and c.ndim == 2 else c for c in columns))
+        return one if one.count is None else one.take(one.count > 0)
+
+    def canonical(self) -> "LifeData":
+        """Sorted by age, failures first, equal rows merged: the same for any way to write it."""
+        keys = [c for c in (self.after, self.entry) if c is not None] + [~self.failed, self.time]
+        ordered, starts = self._grouped(keys)
+        merged = ordered.take(starts)
+        count = np.add.reduceat(ordered.weight, starts) if self.rows else None
+        return LifeData(merged.time, merged.failed, count, merged.entry, merged.after).simplified()
+
+    def condensed(self) -> "LifeData":
+        """A few thousand rows with nearly the same likelihood: close ages merged at their mean."""
+        ages = [c for c in (self.after, self.entry, self.time) if c is not None]
+        cells = (4096, 96, 24)[len(ages) - 1]
+        low, high = np.log(self.time.min()), np.log(self.time.max())
+        width = (high - low) / cells or 1.0
+        keys = [np.floor((np.log(np.maximum(c, 1e-300)) - low) / width) for c in ages]
+        ordered, starts = self._grouped([*keys, self.failed, self.last_seen == self.time])
+        count = np.add.reduceat(ordered.weight, starts)
+        time, entry, after = (
+            np.add.reduceat(c * ordered.weight, starts) / count
+            for c in (ordered.time, ordered.entered, ordered.last_seen)
+        )
+        return LifeData(time, ordered.failed[starts], count, entry, after).simplified()
+
+    def _grouped(self, keys: list[Any]) -> tuple["LifeData", IntArray]:
+        """The rows sorted by the keys, last key first, and where each run of equal keys starts."""
+        order = np.lexsort(keys)
+        changes = np.arange(self.rows) == 0
+        for key in keys:
+            ordered = key[order]
+            changes[1:] |= ordered[1:] != ordered[:-1]
+        return self.take(order), np.flatnonzero(changes)

@@ -1,0 +1,68 @@
+"""A Cramér-von Mises test that holds for fitted parameters and every kind of censoring.
+
+Each unit's residual at an age is the chance that it had failed by then given what was seen of it,
+less that chance given only its entry. Residuals have mean 0 if the distribution is right. Taking
+out the part that the likelihood's scores explain allows for the fitting, and the statistic is then
+a weighted sum of chi-squares (compare Kojadinovic and Yan, 2012), whose tail is matched on three
+moments.
+"""
+
+import numpy as np
+from scipy import special
+
+from studyrunner.arrays import FloatArray, quiet
+from studyrunner.life.data import LifeData
+from studyrunner.life.distribution import Lifetime
+from studyrunner.life.likelihood import Coordinates, row_likelihoods
+
+FEWEST_FAILURES = 10  # below this the large-sample distribution can't be trusted
+_MOST_ROWS = 50_000  # a larger sample is tested on a random part of this size
+_AGES = 32
+
+
+@quiet
+def goodness_of_fit(life: Lifetime, coordinates: Coordinates, data: LifeData) -> float | None:
+    """The p-value: small if the data contradicts the distribution. None if it can't be told."""
+    if data.rows > _MOST_ROWS:
+        data = data.take(np.random.default_rng(0).choice(data.rows, _MOST_ROWS, replace=False))
+    if data.failures < FEWEST_FAILURES:
+        return None
+    residuals, weight = _residuals(life, data), data.weight
+    root = np.sqrt(weight)[:, None]
+    size = float(weight @ (residuals**2).sum(axis=1))
+    if coordinates.free:
+        scores = _scores(life, coordinates, data)
+        if not (np.isfinite(scores).all() and np.isfinite(residuals).all()):
+            return None
+        residuals = residuals - scores @ np.linalg.lstsq(scores * root, residuals * root)[0]
+    total = weight @ residuals
+    spread = (residuals * root).T @ (residuals * root)
+    first, second, third = np.trace(spread), (spread**2).sum(), (spread @ spread * spread).sum()
+    if not first > 1e-10 * size:  # as many parameters as distinct observations
+        return None
+    freedom = second**3 / third**2
+    statistic = (total @ total - first) * np.sqrt(freedom / second) + freedom
+    return float(special.chdtrc(freedom, max(statistic, 0.0)))
+
+
+def _residuals(life: Lifetime, data: LifeData) -> FloatArray:
+    entry, seen, found = (
+        life.cumulative_hazard(age)[:, None] for age in (data.entered, data.last_seen, data.time)
+    )
+    # Hazards that split the observed range into equally likely parts.
+    reach = -np.expm1(entry.min() - found.max())
+    hazard = entry.min() - np.log1p(-reach * (np.arange(_AGES) + 0.5) / _AGES)
+    expected = -np.expm1(np.minimum(entry - hazard, 0.0))
+    observed = -np.expm1(np.minimum(seen - hazard, 0.0))
+    window = np.where(data.failed[:, None], -np.expm1(seen - found), 1.0)
+    return np.asarray(np.where(window > 0, np.fmin(observed / window, 1), hazard >= found) - expected)
+
+
+def _scores(life: Lifetime, coordinates: Coordinates, data: LifeData) -> FloatArray:
+    point = coordinates.encode(life.values)
+    steps = 1e-6 * np.eye(len(point))
+    ahead, behind = (
+        row_likelihoods(life.distribution, data, *coordinates.decode(point + sign * steps))
+        for sign in (1, -1)
+    )
+    return (ahead - behind).T / 2e-6

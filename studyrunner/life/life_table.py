@@ -1,0 +1,77 @@
+"""Lives grouped into age classes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray, Numeric, quiet
+from studyrunner.errors import FitError
+from studyrunner.life.data import LifeData
+
+MOST_CLASSES = 10_000
+# An age this near a class boundary, in class widths, is on it: 0.3 / 0.1 is just below 3.
+_ON_BOUNDARY = 1e-9
+
+
+@dataclass(frozen=True)
+class Classes:
+    """A class holds the ages from its start up to, but not including, its end."""
+
+    start: FloatArray
+    end: FloatArray
+    midpoint: FloatArray
+    at_risk: FloatArray
+    failures: FloatArray
+    suspensions: FloatArray
+    reliability: FloatArray
+    """At the midpoint."""
+    density: FloatArray
+    hazard: FloatArray
+
+
+@quiet
+def classes(data: LifeData, start: float | None = None, width: float | None = None) -> Classes:
+    """The actuarial life table. By default, Sturges's number of classes just spans the ages.
+
+    Classes are added before `start` if an age lies there. An inspected failure counts at the
+    middle of its window.
+    """
+    age = data.time if data.after is None else (data.time + data.after) / 2
+    youngest, oldest = float(age.min()), float(age.max())
+    start = youngest if start is None else start
+    most = np.inf
+    if width is None:
+        most = np.ceil(np.log2(data.units)) + 1
+        width = (oldest - start if oldest > start else oldest) / most
+    position = np.minimum(np.floor((age - start) / width + _ON_BOUNDARY), most - 1)
+    first = min(position.min(), 0)
+    if position.max() - first >= MOST_CLASSES:
+        raise FitError(
+            f"fit.width={width:g} makes more than {MOST_CLASSES:,} classes. Choose a wider one."
+        )
+    index = (position - first).astype(np.intp)
+    failures = np.bincount(index, data.weight * data.failed)
+    suspensions = np.bincount(index, data.weight * ~data.failed)
+    edges = np.maximum(start + width * (first + np.arange(len(failures) + 1)), 0.0)
+    entering: Numeric = 0.0
+    at_risk = np.cumsum((failures + suspensions)[::-1])[::-1]
+    if data.entry is not None:
+        late = data.entry > edges[0]
+        joined = np.minimum(np.searchsorted(edges, data.entry[late]) - 1, index[late])
+        entering = np.bincount(joined, data.weight[late], len(failures))
+        at_risk = at_risk - np.cumsum(entering[::-1])[::-1]
+    exposed = np.maximum(at_risk + (entering - suspensions) / 2, failures)
+    risk = np.where(exposed > 0, failures / exposed, 0.0)
+    surviving = np.concatenate([[1.0], np.cumprod(1 - risk)[:-1]])
+    widths = np.diff(edges)
+    return Classes(
+        start=edges[:-1],
+        end=edges[1:],
+        midpoint=edges[:-1] + widths / 2,
+        at_risk=at_risk.astype(float),
+        failures=failures.astype(float),
+        suspensions=suspensions.astype(float),
+        reliability=surviving * (1 - risk / 2),
+        density=surviving * risk / widths,
+        hazard=risk / (1 - risk / 2) / widths,
+    )

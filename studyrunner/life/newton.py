@@ -1,0 +1,103 @@
+"""Newton's method on many small maximisations at once, with numerical derivatives.
+
+Differences are taken along the axes of the last Hessian, so the search doesn't mind the long thin
+ridges that heavy censoring gives a likelihood.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray, IntArray
+
+# Takes points shaped (..., problems, coordinates) and the problems' indices. Should be of order 1.
+Objective = Callable[[FloatArray, IntArray], FloatArray]
+
+_DIFFERENCE = 3e-4  # balances the gradient's truncation against the Hessian's rounding
+_SETTLED = 1e-5  # the step after one this small is about its square
+_FLAT = 1e3  # an axis this long means that the maximum is at infinity
+_MOST_STEPS = 120
+
+
+@cache
+def _stencil(size: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Offsets, and the weights that turn values there into a gradient and a Hessian."""
+    axes, pairs = np.eye(size), list(combinations(range(size), 2))
+    forward = np.array([*axes, *(axes[i] + axes[j] for i, j in pairs)])
+    offsets = np.concatenate([np.zeros((1, size)), forward, -forward])
+    ahead, behind = np.split(np.eye(len(offsets))[1:], 2)
+    bend = ahead + behind - 2 * np.eye(len(offsets))[0]
+    hessian = np.zeros((size, size, len(offsets)))
+    hessian[range(size), range(size)] = bend[:size]
+    for position, (i, j) in enumerate(pairs):
+        hessian[i, j] = hessian[j, i] = (bend[size + position] - bend[i] - bend[j]) / 2
+    gradient = (ahead - behind)[:size] / (2 * _DIFFERENCE)
+    return offsets * _DIFFERENCE, gradient.T, hessian.reshape(size * size, -1).T / _DIFFERENCE**2
+
+
+def _survey(
+    objective: Objective, points: FloatArray, axes: FloatArray, problems: IntArray
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    """The value, new axes of unit curvature, the slope along them, and the least curvature."""
+    size = points.shape[1]
+    offsets, to_gradient, to_hessian = _stencil(size)
+    values = objective(points + (axes @ offsets.T).transpose(2, 0, 1), problems).T
+    changes = values - values[:, :1]
+    usable = np.isfinite(changes).all(axis=1)
+    changes[~usable] = 0.0
+    curvature, turn = np.linalg.eigh(-(changes @ to_hessian).reshape(-1, size, size))
+    rescale = turn / np.sqrt(np.maximum(np.abs(curvature), 1e-4))[:, None, :]
+    slope = ((changes @ to_gradient)[:, None, :] @ rescale)[:, 0]
+    return values[:, 0], axes @ rescale, slope, np.where(usable, curvature[:, 0], np.nan)
+
+
+def _first_axes(start: FloatArray) -> FloatArray:
+    return np.tile(0.1 * np.eye(start.shape[1]), (len(start), 1, 1))
+
+
+def maximize(objective: Objective, start: FloatArray) -> FloatArray:
+    """Each problem's maximum, or NaN where it has none that the search can reach."""
+    found = np.full(start.shape, np.nan)
+    problems, points, axes = np.arange(len(start)), start, _first_axes(start)
+    for _ in range(_MOST_STEPS):
+        value, axes, slope, curvature = _survey(objective, points, axes, problems)
+        length = np.sqrt((slope * slope).sum(axis=1))
+        step = (axes @ slope[:, :, None])[:, :, 0]
+        bounded = np.abs(axes).max(axis=(1, 2)) < _FLAT
+        settled = (length < _SETTLED) & (curvature > 0) & (np.abs(step).max(axis=1) < 1e-2)
+        found[problems[settled]] = (points + step)[settled]
+        # Far from the top, a flat axis is only a poor guess at the scale.
+        axes[~bounded] *= _FLAT / np.abs(axes[~bounded]).max(axis=(1, 2), keepdims=True)
+        going = ~settled & ~np.isnan(curvature) & (bounded | (length > 1e-2))
+        if not going.any():
+            break
+        problems, points, axes = problems[going], points[going], axes[going]
+        step = (step / np.maximum(length / 2, 1.0)[:, None])[going]
+        points = _climb(objective, points, step, value[going], problems)
+    return found
+
+
+def _climb(
+    objective: Objective, points: FloatArray, step: FloatArray, value: FloatArray, ids: IntArray
+) -> FloatArray:
+    """Take each step, shortened until it doesn't lead downhill."""
+    pending = np.arange(len(points))
+    for _ in range(25):
+        floor = value[pending] - 1e-13 * (1 + np.abs(value[pending]))
+        pending = pending[objective(points[pending] + step[pending], ids[pending]) < floor]
+        if not len(pending):
+            break
+        step[pending] /= 3
+    return points + step
+
+
+def inverse_curvature(objective: Objective, point: FloatArray) -> FloatArray:
+    """The inverse of minus the Hessian at one maximum; NaN if it isn't one."""
+    axes, problems = _first_axes(point[None]), np.zeros(1, dtype=np.intp)
+    for _ in range(3):
+        _, axes, _, curvature = _survey(objective, point[None], axes, problems)
+        if 0.01 < curvature[0] < 100:
+            break
+    return np.asarray(axes[0] @ axes[0].T * (1.0 if curvature[0] > 0 else np.nan))

@@ -1,0 +1,106 @@
+"""Estimators that draw a straight line on probability paper."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray
+from studyrunner.errors import ConfigError, FitError
+from studyrunner.life.data import LifeData
+from studyrunner.life.distribution import Distribution
+from studyrunner.life.empirical import median_ranks
+from studyrunner.life.families import Exponential, LogLocationScale
+from studyrunner.life.life_table import classes
+
+MOST_RANKED_FAILURES = 20_000_000
+
+
+@dataclass(frozen=True)
+class RankRegression:
+    """Least squares through the median ranks: age on rank ("x"), or rank on age ("y")."""
+
+    response: Literal["x", "y"]
+
+    def estimate(
+        self, distribution: Distribution, data: LifeData, fixed: Mapping[str, float]
+    ) -> dict[str, float]:
+        name = f"rank_{self.response}"
+        _refuse_unless_ranked(name, data)
+        if data.failures > MOST_RANKED_FAILURES:
+            raise FitError(f"fit={name} ranks at most {MOST_RANKED_FAILURES:,} failures. Use fit=mle.")
+        age, probability = median_ranks(data)
+        return _line(name, distribution, age, -np.log1p(-probability), fixed, self.response)
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    """Least squares through the reliability at the midpoints of age classes."""
+
+    start: float | None = None
+    width: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.start is not None and self.start < 0:
+            raise ConfigError(f"fit.start is {self.start:g}, but it is an age. Give 0 or more.")
+        if self.width is not None and self.width <= 0:
+            raise ConfigError(f"fit.width is {self.width:g}. Give a class width above 0.")
+
+    def estimate(
+        self, distribution: Distribution, data: LifeData, fixed: Mapping[str, float]
+    ) -> dict[str, float]:
+        _refuse_unless_ranked("life_table", data)
+        if not data.failed.all():
+            raise FitError("fit=life_table can't use suspensions. Use fit=mle or fit=rank_x.")
+        table = classes(data, self.start, self.width)
+        begun = table.reliability < 1
+        hazard = -np.log(table.reliability[begun])
+        return _line("life_table", distribution, table.midpoint[begun], hazard, fixed, "y")
+
+
+def _refuse_unless_ranked(name: str, data: LifeData) -> None:
+    if data.after is not None:
+        raise FitError(f"fit={name} can't use inspection windows (lower and upper). Use fit=mle.")
+    if data.entry is not None:
+        raise FitError(f"fit={name} can't use late entry. Use fit=mle.")
+
+
+def _line(
+    name: str,
+    family: Distribution,
+    age: FloatArray,
+    hazard: FloatArray,
+    fixed: Mapping[str, float],
+    response: str,
+) -> dict[str, float]:
+    if not isinstance(family, LogLocationScale):
+        raise FitError(
+            f"fit={name} needs a distribution that is straight on probability paper: weibull, "
+            "lognormal, loglogistic or exponential. Use one of them, or fit=mle."
+        )
+    if isinstance(family, Exponential):  # on its own paper, H against t, through the origin
+        return {"scale": _slope(age, hazard, response)}
+    x, z = np.log(age), family.standard(hazard)
+    mu, sigma = family.to_line(*(fixed.get(key, np.nan) for key in family.parameters))
+    if np.isnan(sigma) and np.isnan(mu):
+        if x[-1] - x[0] < 1e-6:
+            where = "one class. Set a narrower fit.width" if name == "life_table" else "one age"
+            raise FitError(
+                f"fit={name} can't draw a line, as every failure is at {where}. Use fit=mle, or "
+                "hold the shape fixed (such as params.shape=2)."
+            )
+        sigma = _slope(x - x.mean(), z - z.mean(), response)
+    elif np.isnan(sigma):
+        sigma = _slope(x - mu, z, response)
+    if np.isnan(mu):
+        mu = x.mean() - sigma * z.mean()
+    if not sigma > 0:
+        raise FitError(f"fit={name} finds no rising line with these params. Use fit=mle.")
+    values = map(float, family.from_line(mu, sigma))
+    return {**dict(zip(family.parameters, values, strict=True)), **fixed}
+
+
+def _slope(x: FloatArray, y: FloatArray, response: str) -> float:
+    """dx/dy of a line through the origin."""
+    return float(x @ y / (y @ y) if response == "x" else x @ x / (x @ y))
