@@ -1,0 +1,1 @@
+"""Files to tables, and tables and maintenance logs to lives."""

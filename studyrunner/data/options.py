@@ -1,0 +1,33 @@
+"""The `data.*` keys that say how to read a file."""
+
+from dataclasses import dataclass
+
+NO_COLUMN = "none"
+"""As a column's name: the file has no such column, whatever its headers suggest."""
+
+
+@dataclass(frozen=True)
+class DataOptions:
+    """None means: detect it where that is safe, else ask.
+
+    A column is named by its header (any case or spacing, with or without its unit), by its
+    1-based number, or as `NO_COLUMN`.
+    """
+
+    sheet: str | int | None = None
+    time: str | None = None
+    status: str | None = None
+    count: str | None = None
+    entry: str | None = None
+    lower: str | None = None
+    upper: str | None = None
+    group: str | None = None
+    asset: str | None = None
+    date: str | None = None
+    meter: str | None = None
+    failed_value: tuple[str, ...] | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    date_format: str | None = None
+    start: str | None = None
+    end: str | None = None

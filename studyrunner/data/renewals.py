@@ -1,0 +1,69 @@
+"""From replacements to the lives between them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from studyrunner.arrays import BoolArray, FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class Events:
+    """Replacements in any order, at a time in seconds or at a meter reading."""
+
+    asset: IntArray
+    group: IntArray
+    when: FloatArray
+    failed: BoolArray
+
+    def take(self, rows: IntArray | BoolArray) -> "Events":
+        return Events(self.asset[rows], self.group[rows], self.when[rows], self.failed[rows])
+
+
+@dataclass(frozen=True)
+class Renewals:
+    """Lives, sorted by component, asset and start."""
+
+    asset: IntArray
+    group: IntArray
+    start: FloatArray
+    end: FloatArray
+    failed: BoolArray
+    left_out: dict[str, int]
+
+
+def renewals(events: Events, start: float | None, ends: FloatArray) -> Renewals:
+    """`ends` holds the end of observation for each asset."""
+    late = events.when > ends[events.asset]
+    events = events.take(~late)
+    # Failures sort first among simultaneous events, so the one that is kept says if any failed.
+    events = events.take(np.lexsort((~events.failed, events.when, events.asset, events.group)))
+    repeat = _follows(events) & (events.when == np.roll(events.when, 1))
+    # A failure with its replacement is one event; only a second record of one kind is a duplicate.
+    duplicate = repeat & (events.failed == np.roll(events.failed, 1))
+    events = events.take(~repeat)
+
+    follows = _follows(events)
+    closed = np.roll(follows, -1)
+    end = np.where(closed, np.roll(events.when, -1), ends[events.asset])
+    failed = closed & np.roll(events.failed, -1)
+    empty = end == events.when
+    early = ~empty & (end <= (-np.inf if start is None else start))
+    keep = ~empty & ~early
+    left_out = {
+        "before_first_event": int((~follows).sum()),
+        "failures_without_start": int((~follows & events.failed).sum()),
+        "duplicates": int(duplicate.sum()),
+        "zero_length": int(empty.sum()),
+        "before_start": int(early.sum()),
+        "after_end": int(late.sum()),
+    }
+    kept = events.take(keep)
+    return Renewals(kept.asset, kept.group, kept.when, end[keep], failed[keep], left_out)
+
+
+def _follows(events: Events) -> BoolArray:
+    """Whether each sorted event has an earlier one for the same asset and component."""
+    follows = np.zeros(len(events.when), bool)
+    follows[1:] = (np.diff(events.asset) == 0) & (np.diff(events.group) == 0)
+    return follows

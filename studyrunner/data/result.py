@@ -1,0 +1,28 @@
+"""What reading a file gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from studyrunner.errors import Notice
+from studyrunner.life.data import LifeData
+
+
+@dataclass(frozen=True)
+class Reading:
+    groups: dict[str, LifeData]
+    """By component, sorted by name; one entry named "" without `data.group`. Any may be empty."""
+    columns: dict[str, str]
+    """The header used for each role."""
+    settings: dict[str, str | list[str]]
+    """The keys under `data`, without that prefix, that reproduce this reading."""
+    unit: str | None
+    notes: list[str]
+    """What was chosen, in sentences that don't depend on the order of the rows."""
+    notices: list[Notice]
+    assets: dict[str, int] = field(default_factory=dict)
+    """For a log: the number of assets in each group."""
+    left_out: dict[str, int] = field(default_factory=dict)
+    """For a log: how much was left out, by reason."""
+    lives: dict[str, Sequence[Any]] | None = None
+    """For a log: the derived lives as columns, which read back as a table of lives."""
