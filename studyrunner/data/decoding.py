@@ -5,7 +5,7 @@ import re
 
 from studyrunner.data.source import Source
 from studyrunner.data.wording import quoted
-from studyrunner.errors import DataError
+from studyrunner.errors import DataError, Notice
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -25,16 +25,22 @@ _OTHER_FORMATS = {
 }
 INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c"
 _CONTROL = bytes([*range(9), *range(14, 28)])
+# From the stand-ins that 'surrogateescape' leaves for undecodable bytes.
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _MEND = "Save the table as CSV or xlsx."
 
 
-def as_utf8(source: Source, encoding: str | None, section: str, notes: list[str]) -> bytes:
+def as_utf8(
+    source: Source, encoding: str | None, section: str, notes: list[str], notices: list[Notice]
+) -> bytes:
     """The file's text in UTF-8, with plain line ends and no invisible marks."""
     for magic, kind in _OTHER_FORMATS.items():
         if source.content.startswith(magic):
             raise DataError(f"{source.name} is {kind}, not a table. {_MEND}")
     # DOS programs end a file with Ctrl-Z, and some loggers pad it with zeros.
-    text = _decode(source, encoding, section, notes).rstrip("\x1a\0")
+    text = _decode(source, encoding, section, notes, notices).rstrip("\x1a\0")
     for mark in INVISIBLE:
         text = text.replace(mark, "")
     for line_end in ("\r\r\n", "\r\n", "\r", "\u2028", "\u2029"):
@@ -52,7 +58,9 @@ def as_utf8(source: Source, encoding: str | None, section: str, notes: list[str]
     return content
 
 
-def _decode(source: Source, encoding: str | None, section: str, notes: list[str]) -> str:
+def _decode(
+    source: Source, encoding: str | None, section: str, notes: list[str], notices: list[Notice]
+) -> str:
     content = source.content
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     chosen = marked or encoding or _unmarked_utf16(content[:2000])
@@ -72,15 +80,20 @@ def _decode(source: Source, encoding: str | None, section: str, notes: list[str]
             f"{section}.encoding={quoted(encoding or '')} can't be used to read {source.name}. "
             "Name a text encoding such as utf-8, utf-16, cp1252 or cp1251."
         ) from None
-    # Code pages agree on digits and separators, so a wrong guess can only garble names.
-    notes.append(
-        f"{source.name} is not UTF-8, and was read as Windows-1252. If names look garbled, "
+    # Code pages agree on digits and separators, so a wrong guess can only garble names. What is
+    # valid UTF-8 stays so: a file pasted together from two sources keeps one spelling of a name.
+    text = content.decode(errors="surrogateescape")
+    # Accents come one or two at a time. Longer runs are another alphabet.
+    foreign = re.search("[^\x00-\x7f]{3}", text)
+    message = (
+        f"{source.name} is not all UTF-8, and was read as Windows-1252. If names look garbled, "
         f"set {section}.encoding."
     )
-    try:
-        return content.decode("cp1252")
-    except UnicodeDecodeError:
-        return content.decode("latin-1")
+    if foreign:
+        notices.append(Notice("encoding", message))
+    else:
+        notes.append(message)
+    return text.translate(_WINDOWS_1252)
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

@@ -72,7 +72,6 @@ def _separator(sample: list[str]) -> str:
     roles = {headers.role_of(cell) for cell in spaced[0]} if spaced else set()
     if not scores and ({"lower", "upper"} <= roles or {"time", "entry"} <= roles):
         return " "
-    # In a file of decimal commas, only some of them may be followed by a space.
     if best == "," and len(sample) > 2 and _spaced_decimal_commas(spaced):
         return " "
     return best
@@ -131,11 +130,8 @@ def _is_unit_after_comma(first: str, second: str) -> bool:
     """'Time, h' is one header; 'km,hours' and 'time,d' may be two."""
     if first.count("(") > first.count(")"):
         return True
-    return (
-        headers.is_unit(second)
-        and len(second) + (second == "h") > 1
-        and (headers.role_of(first) == "time" and headers.unit_of(first) is None)
-    )
+    unit = headers.is_unit(second) and (len(second) > 1 or second == "h")
+    return unit and headers.role_of(first) == "time" and headers.unit_of(first) is None
 
 
 def _rows(name: str, content: bytes, separator: str) -> Iterator[list[str]]:

@@ -22,7 +22,7 @@ _STATISTIC = (
     r"|st(?:andard|d)?\.? ?dev(?:iation)?|std|sd"
 )
 _FOOTNOTE = re.compile(
-    r"#\s|\*+ ?\w|(?:source|notes?)\s*:|(?:exported|generated|printed|created)\b|end of\b"
+    r"#\s|\*+ ?[a-z]{2}|(?:source|notes?)\s*:|(?:exported|generated|printed|created)\b|end of\b"
     r"|page \d|\(?\d+ (?:rows?|records?)\b",
     re.IGNORECASE,
 )
@@ -56,7 +56,8 @@ def frame(name: str, rows: Iterator[list[str]], *, of_lives: bool) -> Frame:
             f"{header} ({unit})" if unit.strip("-–") else header
             for header, unit in zip_longest(names, units, fillvalue="")
         ]
-    if names and body and all(re.fullmatch(r":?[-=]{3,}:?|", cell) for cell in body[0][1]):
+    ruled = bool(names and body) and all(re.fullmatch(r"[-–=:]*", cell) for cell in body[0][1])
+    if ruled:
         del body[0]
     if not body:
         raise DataError(f"{name} has no rows of data under {quoted(', '.join(names))}.")
@@ -64,6 +65,12 @@ def frame(name: str, rows: Iterator[list[str]], *, of_lives: bool) -> Frame:
     table = Frame(names, *_store(name, body, rows, head[-1][0], len(names)))
     _report_titles(name, titles, table)
     _trim_foot(name, table, of_lives)
+    if ruled:
+        table.notes.append(f"Skipped a row of dashes under the header of {name}.")
+    # In a single column, an empty row may be a value that was never filled in.
+    above = body[0][0] - 1 if place is None else head[-len(body) - 1][0]
+    if empty := int(table.numbers[-1]) - above - len(table.numbers):
+        table.notes.append(f"Skipped {counted(empty, 'empty row')} in {name}.")
     return table
 
 
@@ -200,9 +207,11 @@ def _trim_foot(name: str, table: Frame, of_lives: bool) -> None:
         text = quoted(" ".join(cells).replace(STORED, ""))
         after_gap = table.numbers[rows - 1] > table.numbers[rows - 2] + 1
         sentence = len(cells) == 1 and " " in cells[0] and cells[0][0].isalpha()
-        if _FOOTNOTE.match(cells[0]) and not any(map(is_number, cells[1:])):
+        # A row that also has a date or a status is a life of a part that happens to be named so.
+        figures = all(is_number(c) or is_missing(c) or summary.fullmatch(c) for c in cells[1:])
+        if _FOOTNOTE.match(cells[0]) and not any(map(is_value, cells[1:])):
             table.notes.append(f"Skipped a footnote in {name}: {text}.")
-        elif summary.fullmatch(cells[0]) or (of_lives and after_gap and sentence):
+        elif (summary.fullmatch(cells[0]) and figures) or (of_lives and after_gap and sentence):
             message = (
                 f"{name}, row {table.numbers[rows - 1]}: {text} looks like a total or a remark "
                 "under the table, and was left out."

@@ -124,7 +124,7 @@ def names_a_life(header: str) -> bool:
 
 
 def names_a_count(header: str) -> bool:
-    return not (_COUNT | _NUMBER_OF).isdisjoint(words(header)) or "#" in header[:1]
+    return not (_COUNT | _NUMBER_OF).isdisjoint(words(header)) or "#" in header
 
 
 @lru_cache(maxsize=4096)
@@ -141,6 +141,8 @@ def role_of(header: str) -> str:
     for role, known in _BY_WORD:
         if have & known:
             return role
+    if "hz" in words(header):
+        return "other"
     life = names_a_life(header)
     if have & SURVIVED and not have & FAILED and not (life and have & {"running", "working"}):
         return "suspensions"

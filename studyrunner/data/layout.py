@@ -11,6 +11,7 @@ _STILL_GOING = (
     rf"[^{END}]*?\b(?:suspen(?:ded|sion)|censored|surviv(?:ed|or)|not (?:yet )?failed|no failure"
     rf"|did(?: not|n.t) fail|still (?:running|working|operating|ok|good|in)|preventive)[^{END}]*"
 )
+_PAIRED = ("suspensions", "suspension_count")
 _FLAGS = status.TRUE | status.FALSE | {"f", "x", ""}
 
 
@@ -137,7 +138,7 @@ def _count(roles: Roles) -> None:
     timed = roles.chosen.keys() & {"time", "upper"} or _numeric(roles, "time", "end", "")
     for column in _numeric(roles, "failures") if timed else ():
         header, seen = table.headers[column], roles.tokens(column)
-        plural = headers.names_a_count(header) or headers.words(header)[-1].endswith("s")
+        plural = headers.names_a_count(header) or headers.key(header).endswith("s")
         if not plural:
             continue
         # A 0 is a suspension in a status column, and nothing at all in a count column.
@@ -145,7 +146,10 @@ def _count(roles: Roles) -> None:
             cause = f"{table.label(column)} could be a status, or the number of failures"
             otherwise = f"data.count={quoted(roles.setting(column))}"
             raise roles.question("status", cause, column, otherwise=otherwise)
-        if not headers.names_a_count(header) and not roles.repeats(column) and not seen & {"1"}:
+        # 'Failure no.' numbers the failures, and doesn't count them.
+        ordinal = header.endswith("#") or headers.words(header)[-1] in ("no", "nr", "num", "number")
+        few = headers.names_a_count(header) or roles.repeats(column) or "1" in seen
+        if ordinal or roles.is_index(column) or not few:
             raise roles.question("count", f"{table.label(column)} could hold counts", column)
         named.append(column)
     for column in _numeric(roles, "maybe count", "numbering") if not named else ():
@@ -161,7 +165,7 @@ def _count(roles: Roles) -> None:
 
 def _status(roles: Roles, options: DataOptions) -> None:
     table = roles.table
-    paired = roles.chosen.keys() & {"suspensions", "suspension_count"}
+    paired = roles.chosen.keys() & _PAIRED
     if not roles.open("status") or len(table.headers) == 1:
         return
     free = [c for c in roles.free() if roles.kinds[c] in ("number", "text")]
@@ -204,13 +208,11 @@ def _could_be_status(roles: Roles, column: int, seen: set[str]) -> bool:
         return True
     if roles.kinds[column] == "number":
         return hint in ("", "kind") and seen == {"1", "2"} and roles.table.rows > 2
-    if seen & (status.SUSPENSION - {"c", "right"}) or (seen & status.FAILURE - {"f"} and seen):
+    # Single letters and sides are more often a plant, a grade or a position.
+    if seen & ((status.SUSPENSION | status.FAILURE) - {"c", "f", "right"}):
         return True
     # A failure mode is left empty for the parts that haven't failed.
     if hint == "kind" and seen & {"", "-", "none", "na"}:
-        return True
-    # Two values under a header that we can't read: a status in another language, perhaps.
-    if hint == "" and len(seen) == 2 and not roles.table.headers[column].isascii():
         return True
     return roles.table.columns[column].search(_STILL_GOING) is not None
 
@@ -273,6 +275,18 @@ def _warn_of_unused(roles: Roles) -> None:
                     f"{quoted(roles.setting(column))}; if not, data.count=none."
                 )
                 warn("unused_column", column, text)
+    if roles.open("status") and not roles.chosen.keys() & {"upper", *_PAIRED}:
+        # Two values under an unknown header: a status in another language, perhaps.
+        for column in roles.free("", kind="text"):
+            if len(roles.tokens(column)) == 2 and roles.repeats(column):
+                text = (
+                    "was not used, so every row is a failure. If it is the status, set "
+                    f"data.status={quoted(roles.setting(column))}; if not, data.status=none."
+                )
+                warn("unused_column", column, text)
+    for role in filter(roles.open, ("status", "count")):
+        for column in roles.free(role, kind="empty"):
+            warn("unused_column", column, f"is empty, so it was not used as the {role}.")
     if "upper" in roles.chosen:
         for column in _numeric(roles, "time"):
             warn("unused_column", column, "was not used: the lives come from lower and upper.")

@@ -19,6 +19,7 @@ from studyrunner.data.wording import counted, listed, quoted
 from studyrunner.errors import DataError, Notice
 from studyrunner.life.data import LifeData
 
+_SUMMARY = rf"(?:{TOTAL}|mean|average|[^{END}]* (?:sub)?total):?"
 _PLUS = re.compile(rf"(?<=\d) ?\+(?={END})")
 _INFINITY = re.compile(rf"(?<![^{END}])\+?(?:inf|infinity|∞)(?={END})", re.IGNORECASE)
 
@@ -263,14 +264,15 @@ def _read_unit_column(roles: Roles, ages: Ages) -> None:
 
 def _refuse_subtotals(roles: Roles) -> None:
     table = roles.table
-    if roles.kinds[0] == "date" or (0 not in roles.free() and roles.chosen.get("group") != 0):
-        return
-    row = table.columns[0].search(rf"(?:{TOTAL}|mean|average|[^{END}]* (?:sub)?total):?")
-    if row is not None:
-        raise DataError(
-            f"{table.where(row, 0)}: {quoted(table.cell(row, 0))} looks like a total, not a life. "
-            "Remove the row, or rename it."
-        )
+    group = [roles.chosen["group"]] if "group" in roles.chosen else []
+    for column in roles.free() + group:
+        row = table.columns[column].search(_SUMMARY)
+        # Further right and far from the foot, 'total' or 'average' is more likely a comment.
+        if row is not None and (column == 0 or row >= table.rows - 2):
+            raise DataError(
+                f"{table.where(row, column)}: {quoted(table.cell(row, column))} looks like a "
+                "total, not a life. Remove the row, or reword the cell."
+            )
 
 
 def _warn_of_bare_total(table: Table, column: int, time: FloatArray) -> None:

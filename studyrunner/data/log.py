@@ -149,7 +149,7 @@ def _warn_of_late_failure_log(files: list[Roles], clock: Clock) -> None:
 def _warn_of_double_records(table: Table, found: Renewals) -> None:
     """A work order logged just before its failure makes a long suspension and a tiny failure."""
     length: FloatArray = found.end - found.start
-    brief = found.failed & (length <= DAY) & (length < np.median(length) / 200)
+    brief = found.failed & (length <= DAY) & (length < np.median(length) / 100)
     if brief.any():
         message = (
             f"{counted(int(brief.sum()), 'failure')} came within a day of the part's replacement. "

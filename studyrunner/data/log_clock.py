@@ -15,8 +15,7 @@ from studyrunner.data.wording import quoted
 from studyrunner.errors import DataError, Notice
 
 _YEAR = 365.25 * DAY
-_SECONDS = {"s": 1, "min": 60, "h": 3600, "day": DAY, "week": 7 * DAY, "month": _YEAR / 12}
-_SECONDS["year"] = _YEAR
+_SECONDS = {"min": 60, "h": 3600, "day": DAY, "week": 7 * DAY, "month": _YEAR / 12, "year": _YEAR}
 
 
 @dataclass(frozen=True)
@@ -48,6 +47,13 @@ def calendar(files: list[Roles], options: DataOptions, assets: int, unit: str | 
     elif len({column.zoned for column in dates}) > 1:
         message = "Only one of the two files has time zones. The other's times were read as UTC."
         table.notices.append(Notice("time_zones", message))
+
+    if _SECONDS[name] < DAY and not (when % DAY).any() and files[0].free(kind="clock"):
+        message = (
+            f"{table.name}: times of day in a column of their own are not used, so lives are "
+            "whole days. Join date and time in one column to count the hours."
+        )
+        table.notices.append(Notice("unused_column", message))
 
     start, end = (
         None if text is None else read_date(text, key, options.date_format, dates[0].order)

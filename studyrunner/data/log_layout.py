@@ -32,7 +32,7 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
     if not ages:
         return len(dates) == 1
     # Meter readings look just like lives, and would give a life far too long.
-    assets = roles.free_named(headers.names_an_asset)
+    assets = roles.free_named(headers.names_an_asset) or roles.free("", kind="text")
     meters = [c for c in ages if roles.hints[c] == "meter"]
     recurring = any(map(roles.repeats, assets))
     unnamed = len(dates) == 1 and roles.hints[ages[0]] == ""

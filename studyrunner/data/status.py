@@ -121,6 +121,13 @@ def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozens
     flags = seen <= TRUE | FALSE | ({"f"} if "t" in seen else set())
     lone_f = seen == {"f"} and headers.role_of(header) == "failures"
     if flags and one_is_failed is not None:
+        if log and len(seen) > 1:
+            message = (
+                f"{table.name}, {table.label(column)}: every row that is no failure was read as a "
+                "replacement. Remove any rows where the part stayed in place; setting "
+                "data.failed_value ends this warning."
+            )
+            table.notices.append(Notice("status_values", message))
         return TRUE if one_is_failed else FALSE | {"f"}
     known = FAILURE | (REPLACEMENT | READING if log else SUSPENSION)
     # A log's 'event' is any event at all.

@@ -211,7 +211,7 @@ def read_table(
 
         rows, title = read_sheet(source, sheet, section, notes)
     else:
-        text = decoding.as_utf8(source, encoding, section, notes)
+        text = decoding.as_utf8(source, encoding, section, notes, notices)
         rows, separator = delimited.split(name, text, mark, section, notices)
         if sheet is not None:
             notes.append(f"{name} is a text file, so {section}.sheet has no effect.")

@@ -1,0 +1,67 @@
+import io
+from pathlib import Path
+
+import pytest
+
+from studyrunner.data.options import DataOptions
+from studyrunner.data.reading import read_lives
+from studyrunner.data.source import Source, load
+
+
+def _source(content, name):
+    return Source(name, content.encode() if isinstance(content, str) else content)
+
+
+@pytest.fixture(scope="session")
+def read():
+    """Read text or bytes as a data file, with `data.*` options as keywords."""
+
+    def read(content, *, failure_log=None, unit=None, **options):
+        failures = failure_log and _source(failure_log, "failures.csv")
+        source = _source(content, "data.csv")
+        return read_lives(source, DataOptions(**options), failure_log=failures, unit=unit)
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def lives():
+    """A group's lives as sorted (time, failed) pairs, one for each unit."""
+
+    def lives(reading, group=""):
+        data = reading.groups[group]
+        rows = zip(data.time.tolist(), data.failed.tolist(), data.weight.tolist(), strict=True)
+        return sorted((time, failed) for time, failed, n in rows for _ in range(int(n)))
+
+    return lives
+
+
+@pytest.fixture(scope="session")
+def xlsx():
+    """A workbook's bytes, from the rows of each sheet."""
+    import openpyxl
+
+    def xlsx(rows=None, **sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, cells in (sheets or {"Sheet1": rows}).items():
+            sheet = book.create_sheet(title)
+            for row in cells:
+                sheet.append(row)
+        book.save(buffer := io.BytesIO())
+        return buffer.getvalue()
+
+    return xlsx
+
+
+@pytest.fixture(scope="session")
+def public_file():
+    """A public data set that is kept beside the checkout, and not in it."""
+
+    def public_file(name):
+        path = Path(__file__).parents[3] / "shared" / "data" / "public" / name
+        if not path.exists():
+            pytest.skip(f"{name} is not available")
+        return load(path)
+
+    return public_file
