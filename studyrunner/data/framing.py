@@ -89,7 +89,9 @@ def _is_units_row(row: list[str]) -> bool:
 def _header(head: list[_Row]) -> int | None:
     """The row of words that covers the body's columns best, and names most of them."""
     valued = [any(map(is_value, row)) for _, row in head]
-    body = [row for _, row in compress(head, valued)] or [row for _, row in head]
+    body = [row for _, row in compress(head, valued)]
+    if not body:
+        return max(range(len(head)), key=lambda place: len(_filled(head[place][1])))
     used = set().union(*map(_filled, body[len(body) // 2 :]))
     best, best_score = None, (0, 0)
     for place, (number, row) in enumerate(head):
@@ -112,6 +114,11 @@ def _header(head: list[_Row]) -> int | None:
         after_gap = place > 0 and head[place - 1][0] < number - 1
         after_values = any(valued[:place])
         if after_values and not (any(valued[place:]) and (named or after_gap)):
+            continue
+        if best is not None and after_values and best_score[1] > 1:
+            break
+        # A first row of data may be all words too, and one of them like a header.
+        if len(covered) == best_score[0] > 1 and named < len(covered) and not after_gap:
             continue
         score = (len(covered), named)
         if len(used) == 1 and not _short(cells[0]):

@@ -5,13 +5,14 @@ from studyrunner.data.cells import END
 from studyrunner.data.options import DataOptions
 from studyrunner.data.roles import Roles
 from studyrunner.data.wording import listed, quoted
-from studyrunner.errors import AmbiguousDataError, DataError, Notice
+from studyrunner.errors import AmbiguousDataError, DataError
 
 _STILL_GOING = (
     rf"[^{END}]*?\b(?:suspen(?:ded|sion)|censored|surviv(?:ed|or)|not (?:yet )?failed|no failure"
-    rf"|did(?: not|n.t) fail|still (?:running|working|operating|ok|good|in)|preventive)[^{END}]*"
+    rf"|did(?: not|n.t) fail|still (?:running|working|operating|ok|good|in)"
+    rf"|preventive|overhaul)[^{END}]*"
 )
-_PAIRED = ("suspensions", "suspension_count")
+PAIRED = ("suspensions", "suspension_count")
 _FLAGS = status.TRUE | status.FALSE | {"f", "x", ""}
 
 
@@ -31,7 +32,6 @@ def choose_columns(roles: Roles, options: DataOptions) -> None:
     _status(roles, options)
     if "upper" not in roles.chosen:
         _time(roles)
-    _warn_of_unused(roles)
     if options.failed_value and "status" not in roles.chosen:
         raise AmbiguousDataError(
             f"data.failed_value is set, but no status column was found in {table.name}. Name it "
@@ -165,11 +165,12 @@ def _count(roles: Roles) -> None:
 
 def _status(roles: Roles, options: DataOptions) -> None:
     table = roles.table
-    paired = roles.chosen.keys() & _PAIRED
+    paired = roles.chosen.keys() & PAIRED
     if not roles.open("status") or len(table.headers) == 1:
         return
-    free = [c for c in roles.free() if roles.kinds[c] in ("number", "text")]
-    named = [c for c in free if roles.hints[c] in ("status", "failures", "suspensions")]
+    free = [c for c in roles.free() if roles.kinds[c] in ("number", "text", "date")]
+    named = [c for c in roles.free("status", "failures", "suspensions") if c in free]
+    named = [c for c in named if roles.kinds[c] != "date"]
     if "upper" not in roles.chosen and "time" not in roles.chosen and not _numeric(roles, "time"):
         # Then a lone column of numbers under 'Failures' holds the ages.
         named = [c for c in named if roles.kinds[c] == "text" or roles.tokens(c) & {"0", "1"}]
@@ -204,6 +205,11 @@ def _could_be_status(roles: Roles, column: int, seen: set[str]) -> bool:
     hint = roles.hints[column]
     if hint in ("id", "asset", "group", "other", "numbering"):
         return False
+    # A part without a date of failure or removal is still running.
+    if roles.kinds[column] == "date":
+        return roles.table.columns[column].search("") is not None
+    if "atrisk" in headers.key(roles.table.headers[column]):
+        return True
     if seen and seen <= _FLAGS and (hint != "time" or "0" in seen):
         return True
     if roles.kinds[column] == "number":
@@ -247,49 +253,3 @@ def _time(roles: Roles) -> None:
             f"data.time.{dates if 'date' in roles.kinds else ''}",
             key="data.time",
         )
-
-
-def _warn_of_unused(roles: Roles) -> None:
-    table = roles.table
-
-    def warn(code: str, column: int, text: str) -> None:
-        table.notices.append(Notice(code, f"{table.name}, {table.label(column)} {text}"))
-
-    if roles.open("group"):
-        modes = [c for c in roles.free("kind") if roles.kinds[c] == "text"]
-        for column in roles.free_named(headers.names_a_group) or modes:
-            names = sorted(set(table.columns[column]) - {""}) if roles.repeats(column) else []
-            if len({name.casefold() for name in names}) > 1:
-                text = (
-                    f"holds {listed(names, most=4)}, and their lives were pooled. Set data.group="
-                    f"{quoted(roles.setting(column))} to study each, or data.group=none to pool."
-                )
-                warn("pooled_groups", column, text)
-    if roles.open("count"):
-        for column in _numeric(roles, ""):
-            seen = roles.tokens(column)
-            whole = all(word.isdigit() for word in seen)
-            if whole and "1" in seen and len(seen) > 1 and roles.repeats(column):
-                text = (
-                    f"was not used. If it holds counts, set data.count="
-                    f"{quoted(roles.setting(column))}; if not, data.count=none."
-                )
-                warn("unused_column", column, text)
-    if roles.open("status") and not roles.chosen.keys() & {"upper", *_PAIRED}:
-        # Two values under an unknown header: a status in another language, perhaps.
-        for column in roles.free("", kind="text"):
-            if len(roles.tokens(column)) == 2 and roles.repeats(column):
-                text = (
-                    "was not used, so every row is a failure. If it is the status, set "
-                    f"data.status={quoted(roles.setting(column))}; if not, data.status=none."
-                )
-                warn("unused_column", column, text)
-    for role in filter(roles.open, ("status", "count")):
-        for column in roles.free(role, kind="empty"):
-            warn("unused_column", column, f"is empty, so it was not used as the {role}.")
-    if "upper" in roles.chosen:
-        for column in _numeric(roles, "time"):
-            warn("unused_column", column, "was not used: the lives come from lower and upper.")
-    if "status" not in roles.declined:
-        for column in _numeric(roles, "suspensions"):
-            warn("unused_column", column, "was not used, although it may hold suspensions.")

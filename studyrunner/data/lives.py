@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
-from studyrunner.data import grouping, headers, limits
+from studyrunner.data import doubts, grouping, headers, limits
 from studyrunner.data.cells import END, Column
 from studyrunner.data.framing import TOTAL
 from studyrunner.data.layout import choose_columns
@@ -16,7 +16,7 @@ from studyrunner.data.roles import Roles
 from studyrunner.data.status import read_status
 from studyrunner.data.table import Table
 from studyrunner.data.wording import counted, listed, quoted
-from studyrunner.errors import DataError, Notice
+from studyrunner.errors import DataError
 from studyrunner.life.data import LifeData
 
 _SUMMARY = rf"(?:{TOTAL}|mean|average|[^{END}]* (?:sub)?total):?"
@@ -64,6 +64,7 @@ class Ages:
 def read_life_table(roles: Roles, options: DataOptions) -> Reading:
     table, chosen = roles.table, roles.chosen
     choose_columns(roles, options)
+    doubts.warn_of_unused(roles)
     _refuse_subtotals(roles)
     ages = Ages(table)
     if "suspensions" in chosen:
@@ -77,6 +78,9 @@ def read_life_table(roles: Roles, options: DataOptions) -> Reading:
         lives = _with_counts(roles, lives)
     entry = _entry(roles, ages, lives) if "entry" in chosen else None
     _read_unit_column(roles, ages)
+
+    if options.time is None and "time" in chosen and len(lives.time) == table.rows:
+        doubts.warn_of_meter_readings(roles, lives.time)
 
     keep = _informative(roles, lives)
     data = LifeData(lives.time, lives.failed, lives.count, entry, lives.after)
@@ -108,7 +112,7 @@ def _times(roles: Roles, ages: Ages, said: BoolArray | None) -> _Lives:
     elif said is None and "suspension_count" not in roles.chosen:
         table.notes.append("There is no status column, so every row is a failure.")
     time = ages.read(column, cells=cells)
-    _warn_of_bare_total(table, column, time)
+    doubts.warn_of_bare_total(table, column, time)
     return _Lives(np.arange(table.rows), time, failed)
 
 
@@ -129,7 +133,7 @@ def _side_by_side(roles: Roles, ages: Ages) -> _Lives:
     )
     side, row = np.nonzero(given)
     for place, column in enumerate((left, right)):
-        _warn_of_bare_total(table, column, both[place, given[place]])
+        doubts.warn_of_bare_total(table, column, both[place, given[place]])
     return _Lives(row, both[given], side == 0)
 
 
@@ -273,19 +277,3 @@ def _refuse_subtotals(roles: Roles) -> None:
                 f"{table.where(row, column)}: {quoted(table.cell(row, column))} looks like a "
                 "total, not a life. Remove the row, or reword the cell."
             )
-
-
-def _warn_of_bare_total(table: Table, column: int, time: FloatArray) -> None:
-    """A total or mean without a label can only be told by its value, so it stays in."""
-    if len(time) < 5 or time.max() > 1e290:
-        return
-    last, total = float(time[-1]), float(time[:-1].sum())
-    mean = total / (len(time) - 1)
-    is_mean = abs(last - mean) <= 1e-9 * mean and last not in time[:-1] and last != round(last, 1)
-    if last > 0 and (abs(last - total) <= 1e-9 * total or is_mean):
-        message = (
-            f"{table.name}, {table.label(column)}: the last value, {last:g}, is the "
-            f"{'mean' if is_mean else 'sum'} of those above it. It was read as a life; remove it "
-            "if it is none."
-        )
-        table.notices.append(Notice("possible_total", message))

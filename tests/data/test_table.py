@@ -158,6 +158,12 @@ def test_a_matrix_keeps_alternatives_named_like_statistics():
     assert found.numbers(2).tolist() == [-3, 2, 1]
 
 
+@pytest.mark.parametrize("content", ["name,a\nPump unit,low\nFan,3\n", "name,a\nSeal,\nFan,\n"])
+def test_a_row_without_numbers_is_not_taken_for_the_header(content):
+    found = table(content, section="matrix")
+    assert (found.headers, found.rows) == (["name", "a"], 2)
+
+
 def test_two_columns_of_one_name_are_not_chosen_between():
     with pytest.raises(DataError, match="both match"):
         table("Time (h),Time (km)\n1,2\n").find("time")

@@ -1,0 +1,57 @@
+"""A table of periodic checks: the vehicle's age at each, and how it turned out."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray, IntArray
+from studyrunner.data.table import Table
+from studyrunner.errors import DataError, Notice
+
+# In the paper's order, n1 to n4.
+_WORDS = (
+    ("1", "n1", "found", "detected", "defectfound", "truepositive"),
+    ("2", "n2", "missed", "undetected", "defectmissed", "falsenegative"),
+    ("3", "n3", "passed", "pass", "correctlypassed", "ok", "truenegative"),
+    ("4", "n4", "falsealarm", "falsepositive"),
+)
+_OUTCOMES = {word: index for index, spellings in enumerate(_WORDS) for word in spellings}
+
+
+@dataclass(frozen=True)
+class Checks:
+    age: FloatArray
+    outcome: IntArray
+    count: FloatArray
+    notices: list[Notice]
+
+
+def read_checks(table: Table, oldest: float) -> Checks:
+    age, outcome = table.find("age"), table.find("outcome", "result")
+    count = table.find("count", "number", "quantity", "n")
+    if age is None or outcome is None:
+        raise DataError(
+            f"{table.name} needs a column 'age' and a column 'outcome', but has "
+            f"{', '.join(table.headers)}. Rename them."
+        )
+    ages = table.numbers(age)
+    table.refuse(
+        (ages <= 0) | (ages > oldest * (1 + 1e-9)),
+        age,
+        f"is outside the stages. Give the age since the vehicle was new, above 0 and at most "
+        f"{oldest:g}, counting control.tau_step for each check.",
+    )
+    spelled = [re.sub(r"[\W_]+", "", text.casefold().removesuffix(".0")) for text in table.texts(outcome)]
+    outcomes = np.array([_OUTCOMES.get(word, -1) for word in spelled], dtype=np.intp)
+    table.refuse(outcomes < 0, outcome, "is not an outcome. Write found, missed, passed or false alarm.")
+    counts = np.ones(table.rows)
+    if count is not None:
+        counts = table.numbers(count)
+        table.refuse((counts < 0) | (counts % 1 != 0), count, "is not a count. Give a whole number.")
+    unused = [h for column, h in enumerate(table.headers) if column not in (age, outcome, count)]
+    notices = list(table.notices)
+    if unused:
+        text = f"Only age, outcome and count are read from {table.name}, not {', '.join(unused)}."
+        notices.append(Notice("unused_column", text))
+    return Checks(ages, outcomes, counts, notices)
