@@ -83,6 +83,22 @@ def bisect(holds: Callable[[FloatArray], Numeric], good: Numeric, bad: Numeric) 
     return np.asarray(good)
 
 
+def boundary(
+    holds: Callable[[FloatArray], Numeric], good: FloatArray, bad: FloatArray
+) -> FloatArray:
+    """As `bisect`, for rows of narrow brackets, in fewer calls when there is one row."""
+    if len(good) > 1:
+        return bisect(holds, good, bad)
+    each, good, bad = np.arange(good.size), good[0], bad[0]
+    for _ in range(9):
+        trial = good[:, None] * (bad / good)[:, None] ** _fractions(49)
+        inside = holds(trial.reshape(1, -1)).reshape(trial.shape)
+        inside[:, 0], inside[:, -1] = True, False
+        first = inside.argmin(axis=1)
+        good, bad = trial[each, first - 1], trial[each, first]
+    return np.asarray(good[None])
+
+
 def join(*parts: Numeric) -> FloatArray:
     """Side by side along the last axis, broadcasting the others."""
     arrays = [np.atleast_1d(part) for part in parts]

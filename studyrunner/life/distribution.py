@@ -48,7 +48,9 @@ class Distribution(ABC):
 
     def age_at(self, hazard: Numeric, *params: Numeric) -> Numeric:
         """The age at which the cumulative hazard reaches `hazard`."""
-        return bisect(lambda age: self.cumulative_hazard(age, *params) < hazard, _SMALLEST, _LARGEST)
+        return bisect(
+            lambda age: self.cumulative_hazard(age, *params) < hazard, _SMALLEST, _LARGEST
+        )
 
     def restricted_mean(self, age: Numeric, *params: Numeric) -> Numeric | None:
         """The integral of R from 0 to `age`, or None to have it computed numerically."""

@@ -27,7 +27,9 @@ def check_params(distribution: Distribution, name: str, params: Mapping[str, flo
         if key not in distribution.parameters:
             known = " and ".join(distribution.parameters)
             hint = suggest(key, distribution.parameters)
-            raise ConfigError(f"params.{key} isn't a parameter of {name}, which has {known}. {hint}")
+            raise ConfigError(
+                f"params.{key} isn't a parameter of {name}, which has {known}. {hint}"
+            )
         threshold = key in distribution.thresholds
         valid = key in distribution.signed or value > 0 or (threshold and value == 0)
         if not (valid and np.isfinite(value)):
@@ -54,7 +56,8 @@ def require_estimable(
     if not data.failures:
         raise FitError(
             f"The data has no failures ({data.suspensions:,} suspensions), so no life can be "
-            "fitted. Check the status column, wait for a failure, or give every parameter in params."
+            "fitted. Check the status column, wait for a failure, or give every "
+            "parameter in params."
         )
     if data.after is not None:
         cause = "One failure age would explain every inspection"

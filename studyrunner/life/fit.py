@@ -87,7 +87,7 @@ class Fitted:
 
     @quiet
     def bounds(self, level: float = 0.9) -> dict[str, tuple[float, float]]:
-        """Two-sided Wald bounds on each parameter, `mttf` and `b10`, on the log scale if positive."""
+        """Wald bounds on each parameter, `mttf` and `b10`; on the log scale if positive."""
         family, found = self.life.distribution, {}
         errors = _z(level) * np.sqrt(np.diag(self.covariance))
         for (name, value), error in zip(self.params.items(), errors, strict=True):
@@ -105,7 +105,9 @@ class Fitted:
         return {name: (float(low), float(high)) for name, (low, high) in found.items()}
 
     @quiet
-    def band(self, quantity: Callable[[Lifetime], Numeric], level: float) -> tuple[Numeric, Numeric]:
+    def band(
+        self, quantity: Callable[[Lifetime], Numeric], level: float
+    ) -> tuple[Numeric, Numeric]:
         """Bounds on a positive function of the life, by the delta method on its logarithm."""
         value, coordinates = quantity(self.life), self.coordinates
         if not coordinates.free:

@@ -55,7 +55,9 @@ def _residuals(life: Lifetime, data: LifeData) -> FloatArray:
     expected = -np.expm1(np.minimum(entry - hazard, 0.0))
     observed = -np.expm1(np.minimum(seen - hazard, 0.0))
     window = np.where(data.failed[:, None], -np.expm1(seen - found), 1.0)
-    return np.asarray(np.where(window > 0, np.fmin(observed / window, 1), hazard >= found) - expected)
+    return np.asarray(
+        np.where(window > 0, np.fmin(observed / window, 1), hazard >= found) - expected
+    )
 
 
 def _scores(life: Lifetime, coordinates: Coordinates, data: LifeData) -> FloatArray:

@@ -85,7 +85,7 @@ def row_likelihoods(distribution: Distribution, data: LifeData, *params: Numeric
         window = _log_between(before, distribution.cumulative_hazard(data.time, *params))
         failing = np.where(data.after < data.time, window, failing)
     late = 0.0 if data.entry is None else distribution.cumulative_hazard(data.entry, *params)
-    return np.where(data.failed, failing, -before) + late
+    return np.asarray(np.where(data.failed, failing, -before) + late)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar
 
 import numpy as np
 
@@ -19,9 +19,9 @@ MOST_RANKED_FAILURES = 20_000_000
 
 @dataclass(frozen=True)
 class RankRegression:
-    """Least squares through the median ranks: age on rank ("x"), or rank on age ("y")."""
+    """Least squares through the median ranks."""
 
-    response: Literal["x", "y"]
+    response: ClassVar[str]
 
     def estimate(
         self, distribution: Distribution, data: LifeData, fixed: Mapping[str, float]
@@ -29,9 +29,23 @@ class RankRegression:
         name = f"rank_{self.response}"
         _refuse_unless_ranked(name, data)
         if data.failures > MOST_RANKED_FAILURES:
-            raise FitError(f"fit={name} ranks at most {MOST_RANKED_FAILURES:,} failures. Use fit=mle.")
+            raise FitError(
+                f"fit={name} ranks at most {MOST_RANKED_FAILURES:,} failures. Use fit=mle."
+            )
         age, probability = median_ranks(data)
         return _line(name, distribution, age, -np.log1p(-probability), fixed, self.response)
+
+
+class RankX(RankRegression):
+    """Age regressed on rank."""
+
+    response = "x"
+
+
+class RankY(RankRegression):
+    """Rank regressed on age."""
+
+    response = "y"
 
 
 @dataclass(frozen=True)
@@ -46,6 +60,14 @@ class LifeTable:
             raise ConfigError(f"fit.start is {self.start:g}, but it is an age. Give 0 or more.")
         if self.width is not None and self.width <= 0:
             raise ConfigError(f"fit.width is {self.width:g}. Give a class width above 0.")
+
+    def check_start(self, data: LifeData) -> None:
+        """For real data. A resample may well fall before the start, and then gets more classes."""
+        if self.start is not None and data.rows and self.start > data.time.min():
+            raise ConfigError(
+                f"fit.start is {self.start:g}, but the data begins at {data.time.min():g}. Start "
+                "the classes at or before that."
+            )
 
     def estimate(
         self, distribution: Distribution, data: LifeData, fixed: Mapping[str, float]

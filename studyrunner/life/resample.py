@@ -19,7 +19,7 @@ _MOST_SIMULATED = 20_000  # units; beyond it, counts are redrawn instead
 
 
 def simulate(life: Lifetime, data: LifeData, samples: int, rng: np.random.Generator) -> LifeData:
-    """New lives from `life`, watched as the real units were (Davison and Hinkley, 1997, §3.5).
+    """New lives from `life`, watched as the real units were (Davison and Hinkley, 1997, 3.5).
 
     Each unit keeps its age at entry. A suspended unit keeps its follow-up; a failed one draws a
     follow-up longer than its own from the product-limit estimate of the follow-ups.

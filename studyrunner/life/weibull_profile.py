@@ -28,8 +28,9 @@ class WeibullProfile:
         self._mean_log = np.einsum("...i,...i", self._log_age, failing) / self.failures
 
     def _logs(self, ages: FloatArray) -> FloatArray:
-        logs = ages / self._oldest[..., None]
-        return np.maximum(np.log(logs, out=logs), -1e6, out=logs)
+        logs: FloatArray = ages / self._oldest[..., None]
+        np.log(logs, out=logs)
+        return logs if ages.all() else np.maximum(logs, -1e6)
 
     def _moments(self, shape: Numeric) -> tuple[Numeric, Numeric, Numeric]:
         """S, and the mean and variance of the log age that its terms weight."""

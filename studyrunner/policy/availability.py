@@ -1,0 +1,81 @@
+"""Availability models. Each gives downtime over uptime, which keeps its digits near 100%."""
+
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray, Numeric
+from studyrunner.policy.policies import Cycle
+
+Schedule = float | tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Downtime:
+    """How long actions take, and how long the part waits in working order."""
+
+    preventive: float
+    corrective_time: Schedule
+    waiting_time: Schedule = 0.0
+    waiting_ratio: float = 0.0
+
+    def corrective(self, interval: Numeric) -> Numeric:
+        return _read(self.corrective_time, interval)
+
+    def uptime(self, length: Numeric) -> Numeric:
+        """Operating time with the waiting that goes with it."""
+        return length * (1 + self.waiting_ratio) + _read(self.waiting_time, length)
+
+    @property
+    def tables(self) -> list[tuple[tuple[float, float], ...]]:
+        return [s for s in (self.corrective_time, self.waiting_time) if isinstance(s, tuple)]
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The intervals that the tables cover."""
+        return (
+            max((table[0][0] for table in self.tables), default=0.0),
+            min((table[-1][0] for table in self.tables), default=np.inf),
+        )
+
+
+def _read(schedule: Schedule, age: Numeric) -> Numeric:
+    return np.interp(age, *np.transpose(schedule)) if isinstance(schedule, tuple) else schedule
+
+
+@runtime_checkable
+class Availability(Protocol):
+    def down_per_up(self, cycle: Cycle, interval: FloatArray, downtime: Downtime) -> Numeric:
+        """Downtime over uptime; the availability is 1 / (1 + this). Must broadcast."""
+
+
+@dataclass(frozen=True)
+class Renewal:
+    """The exact long-run availability, for any policy."""
+
+    def down_per_up(self, cycle: Cycle, interval: FloatArray, downtime: Downtime) -> Numeric:
+        planned = downtime.preventive * cycle.preventive
+        unplanned = downtime.corrective(interval) * cycle.corrective
+        return (planned + unplanned) / downtime.uptime(cycle.length)
+
+
+@dataclass(frozen=True)
+class Operational:
+    """Krstić's equation: a whole interval of work, and F/R failures to each preventive action."""
+
+    def down_per_up(self, cycle: Cycle, interval: FloatArray, downtime: Downtime) -> Numeric:
+        corrective = downtime.corrective(interval)
+        unplanned = np.where(corrective > 0, corrective * self.failures(cycle), 0.0)
+        return (downtime.preventive + unplanned) / downtime.uptime(interval)
+
+    def failures(self, cycle: Cycle) -> Numeric:
+        return cycle.corrective / cycle.preventive
+
+
+@dataclass(frozen=True)
+class OperationalCompound(Operational):
+    """What the clutch paper's table computes: it counts the odds F/R twice."""
+
+    def failures(self, cycle: Cycle) -> Numeric:
+        return super().failures(cycle) ** 2

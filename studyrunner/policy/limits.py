@@ -1,0 +1,93 @@
+"""Constraints on the interval, and each criterion's best interval within them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from studyrunner.arrays import BoolArray, FloatArray, Numeric, quiet
+from studyrunner.numerics import boundary, finite_or_worst, join
+from studyrunner.policy.model import Model, Values
+from studyrunner.policy.optimum import Optimum, can_run_to_failure, search_grid
+
+_MOST_BOUNDARIES = 6
+_SLACK = 1e-13  # a boundary stays allowed when it is evaluated again
+
+
+def loss(values: Values, criterion: str) -> Numeric:
+    """Lower is better."""
+    return values[criterion] if criterion == "cost" else -values[criterion]
+
+
+@dataclass(frozen=True)
+class Limit:
+    """At most this cost, or at least this availability or reliability."""
+
+    criterion: str
+    bound: float
+
+    def holds(self, values: Values, slack: float = 0.0) -> Numeric:
+        worst = loss({self.criterion: self.bound}, self.criterion)
+        return loss(values, self.criterion) <= worst + slack * self.bound
+
+
+def allowed(values: Values, criteria: Sequence[str], limits: Sequence[Limit]) -> BoolArray:
+    """Where every limit holds and every criterion has a value."""
+    passes = np.isfinite(values["cost"])
+    for criterion in criteria:
+        passes = passes & np.isfinite(values[criterion])
+    for limit in limits:
+        passes = passes & limit.holds(values, _SLACK)
+    return np.asarray(passes)
+
+
+@quiet
+def best_allowed(
+    model: Model, optima: Mapping[str, Optimum], criteria: Sequence[str], limits: Sequence[Limit]
+) -> FloatArray:
+    """A column for each criterion: an interval as in an Optimum, or NaN if none is allowed."""
+    zero = 0 * optima["cost"].value
+    tables = model.downtime is not None and model.downtime.tables
+    tabled = tables and "availability" in (*criteria, *(limit.criterion for limit in limits))
+    if not limits and not tabled:
+        return np.hstack([optima[c].interval if c in optima else zero for c in criteria])
+    grid = (search_grid(model) if tabled else model.life.landmarks) + zero
+    dips = join(*(optimum.dips for optimum in optima.values()))
+    dips = np.where(np.isnan(dips), grid[:, :1], dips)
+    ages = np.sort(join(grid, dips), axis=-1)
+    # A best allowed interval is an end of the range, a local optimum, or on a limit.
+    edges = [_boundaries(model, limit, ages) for limit in limits]
+    points = join(grid[:, :1], dips, *edges, *([grid[:, -1:]] if tabled else []))
+    values = model.values(points)
+    passes = allowed(values, criteria, limits)
+    may_fail = allowed(model.run_to_failure, criteria, limits)
+    columns = []
+    for criterion in criteria:
+        losses = np.where(passes, finite_or_worst(loss(values, criterion)), np.inf)
+        best, least = losses.argmin(axis=1)[:, None], losses.min(axis=1, keepdims=True)
+        interval = np.where((best == 0) & (not tabled), 0.0, np.take_along_axis(points, best, 1))
+        failing = loss(model.run_to_failure, criterion) <= least
+        if not can_run_to_failure(model):
+            failing = np.zeros_like(failing)
+        if criterion in optima:
+            failing |= np.isinf(optima[criterion].interval)
+        interval = np.where(np.isinf(least), np.nan, interval)
+        columns.append(np.where(failing & may_fail, np.inf, interval))
+    return np.hstack(columns)
+
+
+def _boundaries(model: Model, limit: Limit, ages: FloatArray) -> FloatArray:
+    """Where the limit starts or stops holding; the first age in places that a row doesn't need."""
+    holds = partial(_holds, model, limit)
+    passes = holds(ages)
+    flips = passes[:, 1:] != passes[:, :-1]
+    kept = min(max(int(flips.sum(axis=1).max()), 1), _MOST_BOUNDARIES)
+    rows, index = np.arange(len(ages))[:, None], np.argsort(~flips, axis=1, kind="stable")[:, :kept]
+    inside = passes[rows, index]
+    edge = boundary(holds, ages[rows, index + ~inside], ages[rows, index + inside])
+    return np.where(flips[rows, index], edge, ages[:, :1])
+
+
+def _holds(model: Model, limit: Limit, ages: FloatArray) -> Numeric:
+    return limit.holds(model.values(ages))

@@ -1,0 +1,91 @@
+"""A part under a policy: its cost rate, availability and reliability at any interval."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray, Numeric, quiet
+from studyrunner.life.distribution import Lifetime
+from studyrunner.policy.availability import Availability, Downtime, Renewal
+from studyrunner.policy.policies import Cycle, DelayTime, Discountable, Policy, failure_cycle
+
+CRITERIA = ("cost", "availability", "reliability")
+Values = dict[str, Numeric]
+
+
+@dataclass(frozen=True)
+class Costs:
+    corrective: float
+    preventive: float
+    discount_rate: float = 0.0
+
+    def rate(self, cycle: Cycle) -> Numeric:
+        actions = self.preventive * cycle.preventive + self.corrective * cycle.corrective
+        return (actions + cycle.other_cost) / cycle.length
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    life: Lifetime
+    policy: Policy
+    costs: Costs
+    downtime: Downtime | None = None
+    availability: Availability = Renewal()  # noqa: RUF009 (frozen)
+
+    @property
+    def action(self) -> str:
+        return str(getattr(self.policy, "action", "replace"))
+
+    def cost(self, interval: FloatArray, cycle: Cycle | None = None) -> Numeric:
+        if rate := self.costs.discount_rate:
+            cycle = cast(Discountable, self.policy).discounted(self.life, interval, rate)
+        return self.costs.rate(cycle or self.policy.cycle(self.life, interval))
+
+    def down_per_up(self, interval: FloatArray, cycle: Cycle | None = None) -> Numeric:
+        """NaN where the tables of downtimes don't reach."""
+        assert self.downtime is not None
+        cycle = cycle or self.policy.cycle(self.life, interval)
+        ratio = self.availability.down_per_up(cycle, interval, self.downtime)
+        if self.downtime.tables:
+            low, high = self.downtime.limits
+            covered = (interval >= low * (1 - 1e-12)) & (interval <= high * (1 + 1e-12))
+            ratio = np.where(covered, ratio, np.nan)
+        return ratio
+
+    @quiet
+    def values(self, interval: FloatArray) -> Values:
+        """Every criterion that the inputs allow. Reliability is the chance of a clean interval."""
+        cycle = self.policy.cycle(self.life, interval)
+        found = {"cost": self.cost(interval, cycle)}
+        if self.downtime is not None:
+            found["availability"] = 1 / (1 + self.down_per_up(interval, cycle))
+        if isinstance(self.policy, DelayTime):  # failures are a Poisson process
+            found["reliability"] = np.exp(-cycle.corrective)
+        else:
+            found["reliability"] = self.life.reliability(interval)
+        return found
+
+    def failure_cycle(self, rate: float = 0.0) -> Cycle:
+        if isinstance(self.policy, DelayTime):
+            return self.policy.never()
+        return failure_cycle(self.life, rate)
+
+    @cached_property
+    @quiet
+    def failure_down_per_up(self) -> Numeric:
+        """The exact value, as the operational models have none for an endless interval."""
+        assert self.downtime is not None
+        return Renewal().down_per_up(self.failure_cycle(), np.array(np.inf), self.downtime)
+
+    @cached_property
+    @quiet
+    def run_to_failure(self) -> Values:
+        """Each criterion as a column, with a row for each resample."""
+        found = {"cost": self.costs.rate(self.failure_cycle(self.costs.discount_rate))}
+        if self.downtime is not None:
+            found["availability"] = 1 / (1 + self.failure_down_per_up)
+        found["reliability"] = 0.0
+        column = np.zeros((np.size(self.life.values[0]), 1))
+        return {name: column + value for name, value in found.items()}

@@ -1,0 +1,98 @@
+"""The one search for a best interval, whatever the policy and the criterion.
+
+It scans ages set by the life's own quantiles, so the time unit doesn't matter; refines every dip;
+and keeps the best only if it beats running to failure.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray, quiet
+from studyrunner.numerics import Function, boundary, finite_or_worst, local_minima
+from studyrunner.policy.model import Model
+from studyrunner.policy.policies import MinimalRepair
+
+# A smaller relative gain over running to failure may be rounding error.
+_REAL_GAIN = 1e-9
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """Columns with a row for each resample."""
+
+    interval: FloatArray
+    """Infinite: run to failure. 0: the shorter the better, without end."""
+    value: FloatArray
+    dips: FloatArray
+    """Every local optimum, best first; NaN in unused places."""
+
+
+def can_run_to_failure(model: Model) -> bool:
+    """Not if Ck is the price of a patch: then it can't also be the price of a new part."""
+    patched = isinstance(model.policy, MinimalRepair)
+    return not (patched and model.costs.preventive > model.costs.corrective)
+
+
+@quiet
+def cost_optimum(model: Model) -> Optimum:
+    baseline = model.run_to_failure["cost"]
+    return _search(model.cost, model.life.landmarks, baseline, rival=can_run_to_failure(model))
+
+
+@quiet
+def availability_optimum(model: Model) -> Optimum:
+    assert model.downtime is not None
+    baseline = model.failure_down_per_up + 0 * model.run_to_failure["reliability"]
+    grid, bounded = search_grid(model), bool(model.downtime.tables)
+    found = _search(model.down_per_up, grid, baseline, can_run_to_failure(model), bounded)
+    return Optimum(found.interval, 1 / (1 + found.value), found.dips)
+
+
+def search_grid(model: Model) -> FloatArray:
+    """Ages that resolve every criterion, within any tables of downtimes."""
+    if model.downtime is None or not model.downtime.tables:
+        return model.life.landmarks
+    low, high = model.downtime.limits
+    low = max(low, high * 1e-9)
+    knots = np.array([age for table in model.downtime.tables for age, _ in table])
+    between = np.r_[np.linspace(low, high, 129), np.geomspace(low, high, 48)]
+    # Points just inside the ends tell an optimum at an end from one next to it.
+    ages = np.r_[knots, low, low * (1 + 1e-6), high * (1 - 1e-6), high]
+    apart = np.abs(between[:, None] / ages - 1).min(axis=1) > 1e-5
+    ages = np.r_[ages, between[apart]]
+    return np.unique(ages[(ages >= low) & (ages <= high)])
+
+
+def _search(
+    loss: Function, ages: FloatArray, baseline: FloatArray, rival: bool, bounded: bool = False
+) -> Optimum:
+    def at(log_age: FloatArray) -> FloatArray:
+        return finite_or_worst(loss(np.exp(log_age)))
+
+    ages = ages + np.zeros(baseline.shape)
+    grid = np.log(ages)
+    values = at(grid)
+    places, least = local_minima(at, grid, values)
+    dips = np.where(np.isfinite(least), np.exp(places), np.nan)
+    interval, value = dips[:, :1], least[:, :1]
+    shortest = values[:, :1] <= value
+    interval = np.where(shortest, ages[:, :1] if bounded else 0.0, interval)
+    value = np.minimum(values[:, :1], value)
+    if bounded:
+        interval = np.where(values[:, -1:] < value, ages[:, -1:], interval)
+        value = np.minimum(values[:, -1:], value)
+    pays = value < (baseline if rival else values[:, -1:]) * (1 - _REAL_GAIN)
+    return Optimum(np.where(pays, interval, np.inf), np.where(pays, value, baseline), dips)
+
+
+@quiet
+def near_optimal(model: Model, optimum: Optimum, margin: float) -> tuple[float, float]:
+    """The unbroken range around one finite cost optimum that costs at most `margin` more."""
+    best, ceiling = optimum.interval.item(), optimum.value.item() * (1 + margin)
+    ages = model.life.landmarks
+    dear = ages[~(model.cost(ages) <= ceiling)]
+    shorter, longer = dear[dear < best], dear[dear > best]
+    outer = np.array([[shorter.max(initial=ages[0]), longer.min(initial=ages[-1])]])
+    low, high = boundary(lambda age: model.cost(age) <= ceiling, np.full((1, 2), best), outer)[0]
+    return float(low), float(high) if len(longer) else np.inf

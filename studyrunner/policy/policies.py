@@ -1,0 +1,162 @@
+"""Maintenance policies: what happens in one cycle, given the interval."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar, Protocol, runtime_checkable
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray, Numeric
+from studyrunner.errors import ConfigError
+from studyrunner.life.distribution import Lifetime
+from studyrunner.numerics import Function, RunningIntegral, join
+from studyrunner.policy.renewal import renewal_function
+
+# Ages, times the discount rate, that resolve the discount factor until nothing is left of it.
+_DISCOUNT_AGES = np.geomspace(1e-3, 60, 18)
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """Expected operating time, counts of actions, and any cost beside theirs."""
+
+    length: Numeric
+    preventive: Numeric
+    corrective: Numeric
+    other_cost: Numeric = 0.0
+
+
+@runtime_checkable
+class Policy(Protocol):
+    def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
+        """One cycle for each interval. Must broadcast."""
+
+
+@runtime_checkable
+class Discountable(Protocol):
+    def discounted(self, life: Lifetime, interval: FloatArray, rate: float) -> Cycle:
+        """The cycle with each moment and action weighted by exp(-rate·t)."""
+
+
+@dataclass(frozen=True)
+class AgeReplacement:
+    """Renew at the age `interval`, or at failure if that comes first."""
+
+    def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
+        hazard = life.cumulative_hazard(interval)
+        return Cycle(life.restricted_mean(interval), np.exp(-hazard), -np.expm1(-hazard))
+
+    def discounted(self, life: Lifetime, interval: FloatArray, rate: float) -> Cycle:
+        length = _discounted_integral(life, rate, Lifetime.reliability)(interval)
+        exponent = -life.cumulative_hazard(interval) - rate * interval
+        # By parts, the discounted density integrates to 1 - exp(-rate·t)·R - rate·length.
+        return Cycle(length, np.exp(exponent), -np.expm1(exponent) - rate * length)
+
+
+@dataclass(frozen=True)
+class BlockReplacement:
+    """Renew every `interval` whatever the age, and at each failure in between."""
+
+    def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
+        return Cycle(length=interval, preventive=1.0, corrective=_renewals(life, interval))
+
+    def discounted(self, life: Lifetime, interval: FloatArray, rate: float) -> Cycle:
+        return _discounted_calendar(life, interval, rate, _renewals)
+
+
+@dataclass(frozen=True)
+class MinimalRepair:
+    """Renew every `interval`; a failure in between is repaired to the state just before it."""
+
+    def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
+        return Cycle(length=interval, preventive=1.0, corrective=life.cumulative_hazard(interval))
+
+    def discounted(self, life: Lifetime, interval: FloatArray, rate: float) -> Cycle:
+        return _discounted_calendar(life, interval, rate, Lifetime.cumulative_hazard)
+
+
+@dataclass(frozen=True)
+class DelayTime:
+    """Inspect every `interval` for defects, which fail after a delay: the study's distribution."""
+
+    defect_rate: float
+    Ci: float  # named as in the config
+    detection: float = 1.0
+    action: ClassVar[str] = "inspect"
+
+    def __post_init__(self) -> None:
+        for key, value in (("defect_rate", self.defect_rate), ("Ci", self.Ci)):
+            if value <= 0:
+                raise ConfigError(f"cost.{key} is {value:g}. Give a number above 0.")
+        if not 0 < self.detection <= 1:
+            raise ConfigError(
+                f"cost.detection is {self.detection:g}. Give the probability that an inspection "
+                "finds a defect: above 0 and at most 1."
+            )
+
+    def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
+        # Summed by parts, Σ p·q^(n-1)·(M(nt) - M((n-1)t)) is p·Σ p·q^(n-1)·M(nt).
+        tries, weight = _geometric(self.detection, 24 if life.many else 1024)
+        ages = np.asarray(interval)[..., None] * tries
+        lead = ages.shape[:-2] if life.many else ()
+        means = life.restricted_mean(ages.reshape(*lead, -1))
+        in_time = self.detection * (means.reshape(*means.shape[:-1], -1, len(tries)) @ weight)
+        in_time = in_time if life.many else in_time.reshape(np.shape(interval))
+        late = np.maximum(interval - in_time, 0.0)
+        return Cycle(interval, self.defect_rate * in_time, self.defect_rate * late, self.Ci)
+
+    def never(self) -> Cycle:
+        """One cycle so long that nothing charged by the cycle counts."""
+        return Cycle(length=1e18 / self.defect_rate, preventive=0.0, corrective=1e18)
+
+
+@lru_cache(maxsize=64)
+def _geometric(chance: float, most: int) -> tuple[FloatArray, FloatArray]:
+    """Numbers of tries to a first success, with probabilities; neighbours pooled beyond `most`."""
+    if chance == 1:
+        return np.ones(1), np.ones(1)
+    decay = -np.log1p(-chance)
+    last = np.ceil((32 if most > 100 else 12) / decay)
+    if last <= most:
+        edges = np.arange(last + 1)
+    else:
+        edges = np.unique(np.round(last * np.linspace(0, 1, most + 1) ** 2.5))
+    sizes = np.diff(edges)
+    weight = np.exp(-decay * edges[:-1]) * -np.expm1(-decay * sizes)
+    mean = edges[:-1] + 1 / chance - sizes / np.expm1(decay * sizes)
+    return mean, weight / weight.sum()
+
+
+def _renewals(life: Lifetime, age: FloatArray) -> Numeric:
+    return renewal_function(life)(age)
+
+
+Curve = Callable[[Lifetime, FloatArray], Numeric]
+
+
+@lru_cache(maxsize=8)
+def _discounted_integral(life: Lifetime, rate: float, curve: Curve) -> Function:
+    def weighted(age: FloatArray) -> FloatArray:
+        factor = np.exp(-rate * age)
+        return np.where(factor > 0, factor * curve(life, age), 0.0)
+
+    edges = np.sort(join(life.landmarks, _DISCOUNT_AGES / rate), axis=-1)
+    return RunningIntegral(weighted, edges)
+
+
+def _discounted_calendar(life: Lifetime, interval: FloatArray, rate: float, count: Curve) -> Cycle:
+    """A cycle of fixed length, in which `count` failures are expected by each age."""
+    factor = np.exp(-rate * interval)
+    earlier = rate * _discounted_integral(life, rate, count)(interval)
+    failures = factor * count(life, interval) + earlier
+    return Cycle(-np.expm1(-rate * interval) / rate, factor, failures)
+
+
+def failure_cycle(life: Lifetime, rate: float = 0.0) -> Cycle:
+    """Running to failure: age replacement with no age limit."""
+    if not rate:
+        return Cycle(length=life.mean, preventive=0.0, corrective=1.0)
+    end = np.full((len(np.atleast_2d(life.landmarks)), 1), np.inf)
+    length = _discounted_integral(life, rate, Lifetime.reliability)(end)
+    return Cycle(length=length, preventive=0.0, corrective=np.maximum(1 - rate * length, 0.0))
