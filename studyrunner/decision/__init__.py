@@ -1,0 +1,1 @@
+"""Normalization, weighting and ranking of alternatives. Pure NumPy."""

@@ -1,0 +1,94 @@
+"""Ways to put criteria on one scale, on which higher is better."""
+
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from studyrunner.arrays import BoolArray, FloatArray
+from studyrunner.decision.matrix import DecisionMatrix
+
+
+@runtime_checkable
+class Normalization(Protocol):
+    def normalize(self, matrix: DecisionMatrix) -> FloatArray:
+        """An array shaped like the matrix's values, with higher better in every column."""
+
+
+def _require(matrix: DecisionMatrix, name: str, valid: BoolArray, need: str) -> None:
+    matrix.require(valid, f"normalization={name}", need, "normalization=minmax")
+
+
+def _scaled(matrix: DecisionMatrix) -> FloatArray:
+    """Columns at most 1 in size, so that no square overflows; a constant one is all 1."""
+    size = np.where(matrix.constant, 1.0, np.maximum(matrix.high, -matrix.low))
+    return np.where(matrix.constant, 1.0, matrix.values / size)
+
+
+def _reciprocal_costs(matrix: DecisionMatrix, name: str) -> FloatArray:
+    _require(
+        matrix, name, ~matrix.minimize | (matrix.low > 0), "values above 0 where less is better"
+    )
+    scaled = _scaled(matrix)
+    return np.divide(1.0, scaled, out=scaled, where=matrix.minimize)
+
+
+def _unit_length(values: FloatArray) -> FloatArray:
+    return np.asarray(values / np.sqrt(np.einsum("ij,ij->j", values, values)))
+
+
+@dataclass(frozen=True)
+class VectorReciprocal:
+    """x/√Σx², with 1/x in place of a cost."""
+
+    def normalize(self, matrix: DecisionMatrix) -> FloatArray:
+        return _unit_length(_reciprocal_costs(matrix, "vector_reciprocal"))
+
+
+@dataclass(frozen=True)
+class Vector:
+    """x/√Σx², or 1 less that for a cost."""
+
+    def normalize(self, matrix: DecisionMatrix) -> FloatArray:
+        shares = _unit_length(_scaled(matrix))
+        return np.where(matrix.minimize, 1 - shares, shares)
+
+
+@dataclass(frozen=True)
+class Linear:
+    """x/max, or min/x for a cost."""
+
+    def normalize(self, matrix: DecisionMatrix) -> FloatArray:
+        _require(matrix, "linear", matrix.high > 0, "a best value above 0")
+        values = _reciprocal_costs(matrix, "linear")
+        return np.asarray(values / values.max(axis=0))
+
+
+@dataclass(frozen=True)
+class Max:
+    """x/max, or 1 less that for a cost."""
+
+    def normalize(self, matrix: DecisionMatrix) -> FloatArray:
+        _require(matrix, "max", matrix.high > 0, "a largest value above 0")
+        values = _scaled(matrix)
+        shares: FloatArray = values / values.max(axis=0)
+        # A constant cost would be 0 in every row, and so wipe out a weighted product.
+        return np.where(matrix.minimize & ~matrix.constant, 1 - shares, shares)
+
+
+@dataclass(frozen=True)
+class Sum:
+    """x/Σx, with 1/x in place of a cost."""
+
+    def normalize(self, matrix: DecisionMatrix) -> FloatArray:
+        _require(matrix, "sum", matrix.low >= 0, "values of 0 or more")
+        values = _reciprocal_costs(matrix, "sum")
+        return np.asarray(values / values.sum(axis=0))
+
+
+@dataclass(frozen=True)
+class MinMax:
+    """From 0 at the worst value to 1 at the best."""
+
+    def normalize(self, matrix: DecisionMatrix) -> FloatArray:
+        return matrix.merit

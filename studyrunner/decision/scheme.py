@@ -1,0 +1,95 @@
+"""A normalization, a weighting and a ranking together, and the winner that they pick."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from studyrunner.arrays import BoolArray, FloatArray, IntArray
+from studyrunner.decision.matrix import TIE, DecisionMatrix
+from studyrunner.decision.normalization import Normalization
+from studyrunner.decision.ranking import Ranking
+from studyrunner.decision.weighting import Weighting
+from studyrunner.errors import ConfigError
+
+
+@dataclass(frozen=True)
+class Scheme:
+    normalization: Normalization
+    weighting: Weighting
+    ranking: Ranking
+    given: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def ignores_normalization(self) -> bool:
+        return hasattr(self.ranking, "normalization")
+
+    def weights(self, matrix: DecisionMatrix) -> FloatArray:
+        weights = np.asarray(self.weighting.weigh(matrix, self.given), dtype=float)
+        total = weights.sum()
+        if weights.shape != matrix.minimize.shape or not (weights.min() >= 0 and total < np.inf):
+            raise ConfigError("The weighting must give each criterion a finite weight, 0 or more.")
+        # Where no criterion varies, a weighting that goes by variation has nothing to say.
+        return weights / total if total else np.full(len(weights), 1 / len(weights))
+
+    def normalized(self, matrix: DecisionMatrix) -> FloatArray:
+        own: Normalization = getattr(self.ranking, "normalization", self.normalization)
+        return own.normalize(matrix)
+
+    def rank(self, matrix: DecisionMatrix, precedence: FloatArray) -> "Ranked":
+        """Among rows that tie, the lowest in `precedence` comes first."""
+        weights = self.weights(matrix)
+        if len(matrix.values) == 1:
+            return Ranked(matrix, weights, np.ones((1, len(weights))), np.ones(1), precedence)
+        normalized = self.normalized(matrix)
+        scores = np.asarray(self.ranking.score(normalized, weights), dtype=float)
+        if scores.shape != precedence.shape or not np.isfinite(scores).all():
+            raise ConfigError(
+                "The normalization and ranking don't give each alternative a finite score. Check "
+                "the values for extreme sizes, or use normalization=minmax."
+            )
+        return Ranked(matrix, weights, normalized, scores, precedence)
+
+
+@dataclass(frozen=True, eq=False)
+class Ranked:
+    matrix: DecisionMatrix
+    weights: FloatArray
+    normalized: FloatArray
+    scores: FloatArray
+    precedence: FloatArray
+
+    @cached_property
+    def _tolerance(self) -> float:
+        return float(TIE * max(np.abs(self.scores).max(), 1e-3))
+
+    @cached_property
+    def winner(self) -> int:
+        """The best-scored row that no other dominates."""
+        best = self._first(self.scores >= self.scores.max() - self._tolerance)
+        return self._first(self.leaders) if self.matrix.is_dominated(best) else best
+
+    def _first(self, rows: BoolArray) -> int:
+        return int(np.where(rows, self.precedence, np.inf).argmin())
+
+    @cached_property
+    def leaders(self) -> BoolArray:
+        """The undominated rows that share the best score."""
+        front = self.matrix.pareto
+        return np.asarray(front & (self.scores >= self.scores[front].max() - self._tolerance))
+
+    @cached_property
+    def ranks(self) -> IntArray:
+        """1 for the leaders. Equal scores share a rank, the undominated ahead of the rest."""
+        order = np.argsort(-self.scores, kind="stable")
+        steps = np.empty(len(order), dtype=np.intp)
+        steps[order] = np.r_[0, np.cumsum(-np.diff(self.scores[order]) > self._tolerance)]
+        place = np.where(self.leaders, -1, 2 * steps + ~self.matrix.pareto)
+        return np.searchsorted(np.sort(place), place) + 1
+
+    @property
+    def influence(self) -> FloatArray:
+        """Each criterion's share of the weighted spread that separates the alternatives."""
+        spread = np.ptp(self.normalized, axis=0) * self.weights
+        return np.asarray(spread / spread.sum() if spread.any() else self.weights)
