@@ -1,0 +1,2 @@
+# The best interval for a part, or for each part of a fleet.
+{}

@@ -1,0 +1,2 @@
+# A ranking of any table of alternatives.
+{}

@@ -1,0 +1,2 @@
+# The cost of periodic checks over a vehicle's life.
+{}

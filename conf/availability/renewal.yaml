@@ -1,0 +1,2 @@
+# The exact long-run availability, for any policy.
+_target_: studyrunner.policy.availability.Renewal

@@ -1,0 +1,11 @@
+# The option that each group takes unless a study names another. No number has a default here.
+defaults:
+  - analysis: interval
+  - distribution: weibull
+  - fit: mle
+  - cost: age_replacement
+  - availability: renewal
+  - normalization: vector_reciprocal
+  - weighting: fixed
+  - ranking: weighted_sum
+  - _self_

@@ -1,0 +1,2 @@
+# The lowest AICc among all but weibull3.
+_target_: studyrunner.life.families.Auto

@@ -1,0 +1,2 @@
+# scale: a constant failure rate, 1/scale
+_target_: studyrunner.life.families.Exponential

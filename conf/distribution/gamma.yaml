@@ -1,0 +1,2 @@
+# shape, scale
+_target_: studyrunner.life.families.Gamma

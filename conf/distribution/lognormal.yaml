@@ -1,0 +1,2 @@
+# mu, sigma: the mean and spread of ln t
+_target_: studyrunner.life.families.Lognormal

@@ -1,0 +1,2 @@
+# shape, scale, location: a Weibull that starts after a failure-free time
+_target_: studyrunner.life.families.Weibull3

@@ -1,0 +1,2 @@
+# Maximum likelihood, with any censoring, late entry and counts.
+_target_: studyrunner.life.mle.MaximumLikelihood

@@ -1,0 +1,2 @@
+# Regression of median rank on age.
+_target_: studyrunner.life.regression.RankY

@@ -1,0 +1,2 @@
+# x/max, or 1 less that for a cost.
+_target_: studyrunner.decision.normalization.Max

@@ -1,0 +1,2 @@
+# Nearness to the ideal alternative.
+_target_: studyrunner.decision.ranking.Topsis

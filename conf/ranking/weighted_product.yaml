@@ -1,0 +1,2 @@
+# Π value^weight.
+_target_: studyrunner.decision.ranking.WeightedProduct

@@ -1,0 +1,2 @@
+# Σ weight·value.
+_target_: studyrunner.decision.ranking.WeightedSum

@@ -1,0 +1,2 @@
+# The study's own weights.
+_target_: studyrunner.decision.weighting.Fixed

@@ -1,0 +1,1 @@
+"""From study files and overrides, through Hydra and validation, to a frozen Study."""

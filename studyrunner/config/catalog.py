@@ -1,0 +1,264 @@
+"""The options of each group, found through Hydra's search path and made into strategy objects."""
+
+import dataclasses
+import importlib
+import inspect
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from studyrunner.config.messages import UnknownKeyError, explain
+from studyrunner.config.tree import Tree, plain, pruned
+from studyrunner.config.yaml_text import parse_yaml
+from studyrunner.decision.normalization import Normalization
+from studyrunner.decision.ranking import Ranking
+from studyrunner.decision.weighting import Weighting
+from studyrunner.errors import ConfigError, suggest
+from studyrunner.life.distribution import Distribution
+from studyrunner.life.estimator import Estimator
+from studyrunner.life.families import Auto
+from studyrunner.policy.availability import Availability
+from studyrunner.policy.policies import Policy
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel holds conf inside the package; a checkout, beside it.
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+
+_PROTOCOLS: dict[str, tuple[type, ...]] = {
+    "distribution": (Distribution, Auto),
+    "fit": (Estimator,),
+    "cost": (Policy,),
+    "availability": (Availability,),
+    "normalization": (Normalization,),
+    "weighting": (Weighting,),
+    "ranking": (Ranking,),
+}
+_NAMING = ("name", "_target_", "object")
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """A group's option with its settings. A catalog gives the same object for the same request."""
+
+    name: str
+    strategy: Any
+    written: Any
+    """How a study file asks for it."""
+
+
+class Catalog:
+    """The packaged options, after those of any config folders and plugins."""
+
+    def __init__(self, folders: Sequence[str] = (), plugins: Sequence[str] = ()) -> None:
+        self.folders = [str(Path(folder).resolve()) for folder in folders]
+        self.plugins = [str(Path(p).resolve()) if p.endswith(".py") else p for p in plugins]
+        self.home = str(Path.cwd()) if plugins else ""
+        for folder in folders:
+            if not Path(folder).is_dir():
+                raise ConfigError(f"--config-dir {folder} isn't a folder. Check the path.")
+        self._modules = [_import_plugin(plugin, self.home) for plugin in self.plugins]
+        beside = [Path(m.__file__).parent / "conf" for m in self._modules if m.__file__]
+        self._roots = [*map(Path, self.folders), *filter(Path.is_dir, beside), CONF]
+        self._files: dict[tuple[str, str], Tree] = {}
+        self._choices: dict[tuple[str, str], Choice] = {}
+
+    @cached_property
+    def search_path(self) -> Any:
+        from hydra._internal.utils import create_config_search_path
+
+        path = create_config_search_path(None)
+        for root in reversed(self._roots):
+            path.prepend("main", f"file://{root}")
+        return path
+
+    @cached_property
+    def _repository(self) -> Any:
+        from hydra._internal.config_repository import ConfigRepository
+
+        return ConfigRepository(self.search_path)
+
+    @cached_property
+    def defaults(self) -> dict[str, str]:
+        from hydra._internal.config_repository import ConfigRepository
+        from hydra._internal.utils import create_config_search_path
+
+        # From the package alone: a user's folder may hold a config.yaml that is something else.
+        root: Any = ConfigRepository(create_config_search_path(f"file://{CONF}")).load_config(
+            "config"
+        )
+        return {item.group: item.value for item in root.defaults_list if not item.is_self()}
+
+    def options(self, group: str) -> list[str]:
+        if group not in (*self.defaults, "component"):
+            raise ConfigError(f"glob() picks among a group's options, and {group} isn't a group.")
+        found = self._repository.get_group_options(group)
+        return [name for name in found if self._file(group, name)]
+
+    def _file(self, group: str, name: str) -> Path | None:
+        roots = [CONF] if group == "analysis" else self._roots
+        return next(filter(Path.is_file, (root / group / f"{name}.yaml" for root in roots)), None)
+
+    def locate(self, group: str, name: str) -> Path:
+        options = self.options(group)
+        if name not in options or not (path := self._file(group, name)):
+            hint, every = suggest(name, options), f"Choose from: {', '.join(options)}."
+            hint = hint if hint == every else f"{hint} {every}"
+            if name.endswith((".yaml", ".yml")):
+                hint = f"To run a study file, give its path alone: studyrunner {name}"
+            raise UnknownKeyError(f"Unknown {group} '{name}'. {hint}")
+        return path
+
+    def load(self, group: str, name: str) -> Tree:
+        """An option's file. One with a defaults list is composed with the files that it names."""
+        if (group, name) not in self._files:
+            path = self.locate(group, name)
+            content = parse_yaml(path.read_bytes(), path.name)
+            if not isinstance(content, dict):
+                raise ConfigError(f"{group}/{path.name} must hold keys and values.")
+            content = plain(content, "")
+            self._files[group, name] = (
+                self._composed(group, name) if "defaults" in content else content
+            )
+        return self._files[group, name]
+
+    def _composed(self, group: str, name: str) -> Tree:
+        from hydra._internal.config_loader_impl import ConfigLoaderImpl
+        from hydra.errors import HydraException
+        from hydra.types import RunMode
+        from omegaconf import OmegaConf
+
+        try:
+            config = ConfigLoaderImpl(self.search_path).load_configuration(
+                f"{group}/{name}", [], RunMode.RUN
+            )
+        except HydraException as error:
+            raise ConfigError(f"{group}/{name}.yaml: {str(error).splitlines()[0]}") from None
+        tree: Any = OmegaConf.to_container(config, resolve=False)
+        del tree["hydra"]
+        composed: Tree = plain(tree.pop(group, {}) | tree, "")
+        return composed
+
+    def settings_of(self, group: str, name: str) -> list[str]:
+        if group == "analysis":
+            return []
+        return _settings(self._class(group, self.load(group, name).get("_target_")))
+
+    def choose(self, group: str, spec: Tree | None) -> Choice:
+        spec = spec or {}
+        key = (group, repr(spec) + str(id(spec.get("object"))))
+        if key not in self._choices:
+            if len(self._choices) > 10_000:  # a sweep over a setting makes one for each value
+                self._choices.clear()
+            self._choices[key] = self._choose(group, pruned(spec))
+        return self._choices[key]
+
+    def _choose(self, group: str, spec: Tree) -> Choice:
+        settings = {key: value for key, value in spec.items() if key not in _NAMING}
+        name = None if "_target_" in spec else str(spec.get("name", self.defaults[group]))
+        if group == "analysis" and name:
+            self.locate(group, name)
+            if settings:
+                raise UnknownKeyError(f"Unknown key 'analysis.{next(iter(settings))}'. Remove it.")
+            return Choice(name, None, name)
+        if "object" in spec:
+            name, strategy = None, spec["object"]
+            if dataclasses.is_dataclass(strategy) and not isinstance(strategy, type):
+                settings = plain(dataclasses.asdict(strategy), group)
+        else:
+            file = pruned(self.load(group, name)) if name else {"_target_": spec["_target_"]}
+            kind = self._class(group, file.pop("_target_", None))
+            settings = file | settings
+            strategy = _built(kind, settings, group, name or kind.__name__)
+        kind = type(strategy)
+        if not isinstance(strategy, _PROTOCOLS.get(group, ())):
+            raise ConfigError(
+                f"{kind.__name__} isn't a strategy for {group}. See docs/strategies.md."
+            )
+        target = f"{kind.__module__}.{kind.__qualname__}"
+        # An archive must open without the user's folders, so it uses the packaged name if it can.
+        packaged = (
+            name if name and self._file(group, name) == CONF / group / f"{name}.yaml" else None
+        )
+        written = packaged or _packaged(group).get(target) or name
+        if written is None:
+            return Choice(kind.__name__, strategy, {"_target_": target, **settings})
+        return Choice(written, strategy, {"name": written, **settings} if settings else written)
+
+    def _class(self, group: str, target: Any) -> type:
+        """Only a packaged strategy of this group, or a class defined in a plugin."""
+        module, _, attribute = str(target).rpartition(".")
+        trusted = [plugin.__name__ for plugin in self._modules]
+
+        def in_plugin(name: str) -> bool:
+            return any(f"{name}.".startswith(f"{plugin}.") for plugin in trusted)
+
+        if module.startswith("studyrunner.") and target in _packaged(group):
+            return getattr(importlib.import_module(module), attribute)  # type: ignore[no-any-return]
+        if not in_plugin(module):
+            raise ConfigError(
+                f"{group} has _target_: {target}, which isn't one of its packaged strategies. A "
+                "study is data and can't run code: if you trust that module, name it on the "
+                "command line with --plugin MODULE."
+            )
+        try:
+            kind = getattr(importlib.import_module(module), attribute, None)
+        except ImportError:
+            kind = None
+        if not (isinstance(kind, type) and in_plugin(kind.__module__)):
+            raise ConfigError(f"_target_: {target} isn't a class defined in the plugin. Check it.")
+        return kind
+
+
+_TARGETS: dict[str, dict[str, str]] = {}
+
+
+def _packaged(group: str) -> dict[str, str]:
+    """The names of a group's packaged options, by their classes."""
+    if group not in _TARGETS:
+        files = {p.stem: parse_yaml(p.read_bytes(), p.name) for p in (CONF / group).glob("*.yaml")}
+        _TARGETS[group] = {file.get("_target_"): name for name, file in files.items()}
+    return _TARGETS[group]
+
+
+def _settings(kind: type) -> list[str]:
+    return list(inspect.signature(kind).parameters)
+
+
+def _built(kind: type, settings: Tree, group: str, name: str) -> Any:
+    known = _settings(kind)
+    for key in settings:
+        if key not in known:
+            hint = suggest(key, known) if known else "It has no settings: remove the key."
+            raise UnknownKeyError(f"Unknown key '{group}.{key}' for {group}={name}. {hint}")
+    try:
+        if known and dataclasses.is_dataclass(kind):
+            return TypeAdapter(kind).validate_python(settings)
+        return kind(**settings)
+    except ValidationError as error:
+        raise explain(error, f"{group}.") from None
+    except TypeError as error:
+        raise ConfigError(f"{group}={name} can't be built: {error}. Check its class.") from None
+
+
+def _import_plugin(plugin: str, home: str) -> Any:
+    """A module by name, from the environment or the working folder, or a .py file."""
+    name = plugin
+    if plugin.endswith(".py"):
+        name, home = Path(plugin).stem, str(Path(plugin).parent)
+    if name.partition(".")[0] == "studyrunner":
+        raise ConfigError("--plugin names a module of your own. The packaged ones need no flag.")
+    sys.path.append(home)
+    try:
+        return importlib.import_module(name)
+    except Exception as error:
+        raise ConfigError(
+            f"--plugin {name} can't be imported ({type(error).__name__}: {error}). Give an "
+            "installed module, one in this folder, or the path of a .py file."
+        ) from None
+    finally:
+        sys.path.remove(home)

@@ -1,0 +1,56 @@
+"""The files that a study reads. Each is read once, so what is archived is what was used."""
+
+from pathlib import Path, PurePosixPath
+
+from studyrunner.data.source import Source, load
+from studyrunner.errors import DataError
+
+FOLDER = "inputs"
+
+
+class Files:
+    """Sources by their place in an output folder. With a root, nothing outside it is read."""
+
+    def __init__(self, root: Path | None = None) -> None:
+        self.sources: dict[str, Source] = {}
+        self._places: dict[str, str] = {}
+        self._root = root and root.resolve()
+
+    def add(self, path: str, *, needed: bool = True) -> str:
+        """A file that isn't needed at once keeps its error for whoever asks for it."""
+        if path not in self._places:
+            if self._root and not Path(path).resolve().is_relative_to(self._root):
+                raise DataError(f"The study names {Path(path).name}, which is outside its folder.")
+            self._places[path] = self._vacant(Path(path).name)
+        place = self._places[path]
+        if place not in self.sources:
+            try:
+                self.sources[place] = load(Path(path))
+            except DataError:
+                if needed:
+                    raise
+        return place
+
+    def hold(self, source: Source) -> str:
+        """Keep bytes that were read already, and return a path that `add` knows them by."""
+        path = str(Path(f"/\0{len(self._places)}") / source.name)
+        self._places[path] = self._vacant(source.name)
+        self.sources[self._places[path]] = source
+        return path
+
+    def origin(self, place: str) -> str:
+        return next(path for path, known in self._places.items() if known == place)
+
+    def __getitem__(self, place: str) -> Source:
+        if place not in self.sources:
+            name = PurePosixPath(place).name
+            raise DataError(f"{name} is missing or can't be read. Check its path.")
+        return self.sources[place]
+
+    def _vacant(self, name: str) -> str:
+        taken = {place.casefold() for place in self._places.values()}
+        place, copy = f"{FOLDER}/{name}", 1
+        while place.casefold() in taken:
+            copy += 1
+            place = f"{FOLDER}/{copy}/{name}"
+        return place

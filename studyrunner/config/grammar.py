@@ -1,0 +1,129 @@
+"""Command-line values, in Hydra's override grammar but with no need to quote text."""
+
+import math
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from studyrunner.config.tree import FILE_KEYS, FILES
+from studyrunner.config.yaml_text import parse_yaml
+from studyrunner.errors import ConfigError
+
+MOST_POINTS = 5_000_000
+
+_TEXT_SECTIONS = ("data", "fleet")
+_TEXT_KEYS = {"name", "unit", "output.dir", *FILES, *FILE_KEYS}
+_TEXT_LEAVES = ("sheet", "decimal", "encoding")
+_LIST_KEYS = ("criteria", "matrix.minimize", "evaluate_at", "data.failed_value")
+
+
+@dataclass(frozen=True)
+class Swept:
+    """The values of a swept key: a list, or the text of a range or a glob."""
+
+    values: list[Any] | str
+
+
+def parse_override(argument: str, multirun: bool) -> tuple[str, Any]:
+    """A key and its value, which is a `Swept` if the argument lists several."""
+    key, _, text = argument.partition("=")
+    key, text = key.strip(), text.strip()
+    if key.startswith("~"):
+        return key[1:], None
+    key = key.lstrip("+")
+    if not key:
+        raise ConfigError(f"'{argument}' has no key. Write key=value, with no spaces around =.")
+    value = parse_value(key, text, multirun)
+    if isinstance(value, Swept) and not multirun:
+        if key in _LIST_KEYS and isinstance(value.values, list):
+            return key, value.values
+        if key.startswith("sweep."):
+            return key, value.values
+        raise ConfigError(
+            f"{key}={text} lists several values. Add -m to run them all; or, if it is one number, "
+            "write it with a dot for decimals and no thousands separator."
+        )
+    return key, value
+
+
+def parse_value(key: str, text: str, multirun: bool) -> Any:
+    section, _, leaf = key.partition(".")
+    is_text = key in _TEXT_KEYS or section in _TEXT_SECTIONS or leaf in _TEXT_LEAVES
+    structured = text.startswith(("'", '"')) or (text.startswith("{") and key in FILES)
+    if is_text and not (structured or text == "null" or "${" in text or key in _LIST_KEYS):
+        parts = [part.strip() for part in text.split(",")]
+        whole = key in ("name", "output.dir") or os.path.lexists(text)
+        if multirun and len(parts) > 1 and all(parts) and not whole:
+            return Swept(parts)
+        return int(text) if leaf == "sheet" and text.isdecimal() else text
+    parsed = _parse(text)
+    if parsed is None:  # Hydra's grammar has no accents and few symbols
+        if text.startswith(("[", "{", "'", '"')):
+            return parse_yaml(text.encode(errors="replace"), f"The value of {key}")
+        if text.startswith(("range(", "glob(", "choice(", "sort(")):
+            raise ConfigError(f"{key}={text} isn't valid. Write range(1, 10, 2), glob(*) or 1,2,3.")
+        return text
+    if not parsed.is_sweep_override():
+        return _unquoted(parsed.value())
+    if parsed.is_interval_sweep():
+        raise ConfigError(f"{key}={text} has no steps to sweep. Write range(start, stop, step).")
+    listed = getattr(parsed.value(), "list", None)
+    return Swept(text if listed is None else [_unquoted(item) for item in listed])
+
+
+@cache
+def _parse(text: str) -> Any:
+    from hydra.core.override_parser.overrides_parser import OverridesParser
+    from hydra.errors import HydraException
+
+    try:
+        return OverridesParser.create().parse_override(f"key={text}")
+    except (HydraException, RecursionError):
+        return None
+
+
+def _unquoted(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_unquoted(item) for item in value]
+    if isinstance(value, dict):
+        return {_unquoted(key): _unquoted(item) for key, item in value.items()}
+    return getattr(value, "text", value)
+
+
+def listed(key: str, values: Any, options: Callable[[str], list[str]]) -> list[Any] | str:
+    """A swept key's values as a list; a range stays text, as it may be long."""
+    if isinstance(values, str):
+        parsed = parse_value(key, values, multirun=True)
+        values = parsed.values if isinstance(parsed, Swept) else [parsed]
+    if isinstance(values, str) and hasattr(pattern := _parse(values).value(), "filter"):
+        values = pattern.filter(options(key))
+    if values == []:
+        raise ConfigError(f"The sweep over {key} has no values. Give it at least one.")
+    return values if isinstance(values, list | str) else [values]
+
+
+def expand(key: str, values: list[Any] | str) -> Sequence[Any]:
+    """The values that `listed` stands for. A range steps in decimals, so 0.1·3 is 0.3."""
+    if isinstance(values, list):
+        return values
+    sweep = _parse(values).value()
+    ends = (sweep.start, sweep.stop, sweep.step)
+    start, stop, step = (Decimal(repr(number)) for number in ends)
+    count = math.ceil((stop - start) / step) if step and all(map(math.isfinite, ends)) else 0
+    if count <= 0:
+        raise ConfigError(f"{key}={values} has no values. Write range(start, stop, step).")
+    check_points(count)
+    if all(isinstance(number, int) for number in ends):
+        return range(*ends)
+    return [float(start + index * step) for index in range(count)]
+
+
+def check_points(count: int) -> None:
+    if count > MOST_POINTS:
+        raise ConfigError(
+            f"The sweep has {count:,} points, and the limit is {MOST_POINTS:,}. Use coarser "
+            "steps, or split it."
+        )

@@ -1,0 +1,162 @@
+"""The points of a sweep: each case with each combination of the swept values."""
+
+import math
+import shlex
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from pydantic import ValidationError
+
+from studyrunner.config import grammar
+from studyrunner.config.files import FOLDER
+from studyrunner.config.messages import UnknownKeyError, explain
+from studyrunner.config.request import Request
+from studyrunner.config.schema import Settings
+from studyrunner.config.study import Study, build_study
+from studyrunner.config.tree import FILE_KEYS, FILES, GROUPS, Tree, apply, leaves, overlap, pruned
+from studyrunner.config.yaml_text import inline_yaml
+from studyrunner.errors import ConfigError, StudyError
+
+_PROBES = 200
+
+
+class Grid:
+    """Points are numbered as Hydra numbers them: the last key changes fastest."""
+
+    def __init__(self, request: Request) -> None:
+        self.request, tree = request, request.tree
+        self.cases: dict[str, Tree] = tree.get("cases") or {}
+        self.axes: dict[str, Sequence[Any]] = {"case": list(self.cases)} if self.cases else {}
+        swept = tree.get("sweep") or {}
+        self.axes |= {key: grammar.expand(key, values) for key, values in swept.items()}
+        self.size = math.prod(len(values) for values in self.axes.values())
+        grammar.check_points(self.size)
+        self._base = {k: v for k, v in tree.items() if k not in ("sweep", "cases", "expect")}
+        try:
+            self.output = Settings.model_validate(pruned({"output": tree.get("output")})).output
+        except ValidationError as error:
+            raise explain(error) from None
+        self._settings_of = cache(request.catalog.settings_of)
+        for name, case in {"": {}, **self.cases}.items():
+            for key in leaves(case):
+                if overlap(key, swept):
+                    raise ConfigError(
+                        f"{key} is both swept and set by the case '{name}'. Keep one."
+                    )
+            for key in (*swept, *case):
+                if key.partition(".")[0] in ("output", "sweep", "cases", "case", "expect"):
+                    raise ConfigError(f"{key} can't vary within a sweep. Give it one value.")
+
+    @property
+    def columns(self) -> list[str]:
+        """The groups `cost` and `availability` share their names with results, so take `.name`."""
+        return [f"{key}.name" if key in ("cost", "availability") else key for key in self.axes]
+
+    @property
+    def has_checks(self) -> bool:
+        components = [
+            *self.axes.get("component", ()),
+            *(c.get("component") for c in self.cases.values()),
+        ]
+        return any(tree and tree.get("expect") for tree in (self.request.tree, *components))
+
+    def point(self, index: int) -> Tree:
+        values = []
+        for axis in reversed(self.axes.values()):
+            index, position = divmod(index, len(axis))
+            values.append(axis[position])
+        return dict(zip(self.axes, reversed(values), strict=True))
+
+    def _overrides(self, point: Tree) -> Tree:
+        swept = dict(point)
+        return {**self.cases[swept.pop("case")], **swept} if self.cases else swept
+
+    def labels(self, point: Tree) -> list[Any]:
+        return [_label(key, value) for key, value in point.items()]
+
+    def command(self, point: Tree) -> str:
+        """The overrides that give this point."""
+        words = []
+        for key, value in self._overrides(point).items():
+            shown = _label(key, value) if key == "component" else value
+            text = (
+                shown
+                if isinstance(shown, str | float) or type(shown) is int
+                else inline_yaml(shown)
+            )
+            words.append(shlex.quote(f"{key}={text}"))
+        return " ".join(words)
+
+    def study(self, point: Tree) -> Study:
+        overrides, tree = self._overrides(point), self._base
+        if component := overrides.pop("component", None):
+            tree = apply(component, tree | {"expect": None, "name": component.get("name")})
+        options = {g: name for g in GROUPS if isinstance(name := overrides.get(g), str)}
+        tree = apply(tree, {key: value for key, value in overrides.items() if key not in options})
+        for group, name in options.items():
+            # Each option takes those of the group's settings that it has.
+            known = self._settings_of(group, name)
+            kept = {k: v for k, v in (tree.get(group) or {}).items() if k in known}
+            tree[group] = {"name": name, **kept}
+        return build_study(tree, self.request.catalog)
+
+    def check(self) -> None:
+        """Refuse a misspelt key or option, or a mistake that spoils every point that is tried."""
+        self._check_settings()
+        first = self.point(0)
+        tried = [self.point(i * (self.size - 1) // _PROBES) for i in range(_PROBES + 1)]
+        for key, values in self.axes.items():
+            if key in (*GROUPS, "case", "component"):
+                tried += [first | {key: value} for value in values]
+        errors = []
+        for point in (tried := list({repr(point): point for point in tried}.values())):
+            try:
+                self.study(point)
+            except UnknownKeyError:
+                raise
+            except StudyError as error:
+                errors.append(error)
+        if len(errors) == len(tried):
+            raise errors[0]
+
+    def _check_settings(self) -> None:
+        """A setting that no option of its group takes would be dropped at every point."""
+        for group in GROUPS:
+            names = [*self.axes.get(group, ()), *(case.get(group) for case in self.cases.values())]
+            spec = pruned(self._base.get(group) or {})
+            names.append(spec.pop("name", self.request.catalog.defaults[group]))
+            named = [n.get("name") if isinstance(n, dict) else n for n in names]
+            known = {s for n in named if isinstance(n, str) for s in self._settings_of(group, n)}
+            varied = [*self.axes, *(key for case in self.cases.values() for key in case)]
+            given = [key.split(".")[1] for key in varied if key.startswith(f"{group}.")]
+            for key in () if "_target_" in spec or "object" in spec else (*spec, *given):
+                if key not in (*known, "name") and any(isinstance(n, str) for n in names[:-1]):
+                    raise UnknownKeyError(
+                        f"Unknown key '{group}.{key}': none of the swept options has it. Remove it."
+                    )
+
+    def written(self) -> Tree:
+        """As a study file."""
+        tree, catalog = dict(self.request.tree), self.request.catalog
+        tree["output"] = {k: v for k, v in (tree.get("output") or {}).items() if k != "dir"} or None
+        if tree.get("expect"):
+            tree["expect"] = "skipped"
+        if "component" in self.axes or any("component" in case for case in self.cases.values()):
+            return {k: v for k, v in tree.items() if v is not None or k not in ("output", "sweep")}
+        for group in GROUPS:
+            spec = pruned(tree.get(group) or {})
+            try:
+                tree[group] = catalog.choose(group, spec).written
+            except StudyError:  # its settings are for other options, or are swept
+                tree[group] = {"name": catalog.defaults[group]} | spec
+        varied = {key: tree.pop(key, None) for key in ("sweep", "cases")}
+        return pruned(tree) | {key: value for key, value in varied.items() if value is not None}
+
+
+def _label(key: str, value: Any) -> Any:
+    if isinstance(value, dict) and (key == "component" or set(value) == {"name"}):
+        return value.get("name")
+    if isinstance(value, str):
+        return value.removeprefix(f"{FOLDER}/") if key in FILES or key in FILE_KEYS else value
+    return inline_yaml(value) if isinstance(value, dict | list) else value

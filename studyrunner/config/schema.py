@@ -1,0 +1,251 @@
+"""Every config key outside the groups, with its type and range."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
+
+MOST_SAMPLES = 100_000
+MOST_CHECKS = 100_000
+
+
+def _no_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("it must be a number")
+    return value
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _word(value: Any) -> Any:
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+def _rising(table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    if len(table) < 2 or len({age for age, _ in table}) < len(table):
+        raise ValueError("a table needs two or more [interval, value] pairs, each interval once")
+    return tuple(sorted(table))
+
+
+# Sizes at which no product or quotient of a study overflows.
+Number = Annotated[float, BeforeValidator(_no_flag)]
+Positive = Annotated[float, Field(gt=0, le=1e100), BeforeValidator(_no_flag)]
+NonNegative = Annotated[float, Field(ge=0, le=1e100), BeforeValidator(_no_flag)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_no_flag)]
+Whole = Annotated[int, Field(ge=0), BeforeValidator(_no_flag)]
+Text = Annotated[str, BeforeValidator(_word)]
+Words = Annotated[tuple[Text, ...], BeforeValidator(_listed)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+
+class BuildUp(Section):
+    materials: NonNegative = 0
+    labour: NonNegative = 0
+    workshop_overhead_pct: NonNegative = 0
+    company_overhead_pct: NonNegative = 0
+    parts: NonNegative = 0
+    downtime: NonNegative = 0
+
+    def __float__(self) -> float:
+        overhead = (self.workshop_overhead_pct + self.company_overhead_pct) / 100
+        return float(self.materials + self.labour * (1 + overhead) + self.parts + self.downtime)
+
+    @model_validator(mode="after")
+    def _costs_something(self) -> Self:
+        if not float(self):
+            raise ValueError("its parts must add up to more than 0")
+        return self
+
+
+def _form(value: Any) -> str:
+    """Tags in angle brackets are left out of messages."""
+    return "<many>" if isinstance(value, dict | list | tuple | BuildUp) else "<one>"
+
+
+Cost = Annotated[
+    Annotated[Positive, Tag("<one>")] | Annotated[BuildUp, Tag("<many>")], Discriminator(_form)
+]
+_Table = Annotated[tuple[tuple[NonNegative, NonNegative], ...], AfterValidator(_rising)]
+Schedule = Annotated[
+    Annotated[NonNegative, Tag("<one>")] | Annotated[_Table, Tag("<many>")], Discriminator(_form)
+]
+
+
+class TableFile(Section):
+    """How to read a table, where that can't be detected."""
+
+    sheet: int | str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+class Data(TableFile):
+    path: str
+    time: Text | None = None
+    status: Text | None = None
+    count: Text | None = None
+    entry: Text | None = None
+    lower: Text | None = None
+    upper: Text | None = None
+    group: Text | None = None
+    asset: Text | None = None
+    date: Text | None = None
+    meter: Text | None = None
+    failure_log: str | None = None
+    start: str | None = None
+    end: str | None = None
+    failed_value: Words | None = None
+    date_format: str | None = None
+
+
+class Candidates(Section):
+    start: Positive | None = None
+    stop: Positive | None = None
+    step: Positive | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.start and self.stop and self.start > self.stop:
+            raise ValueError("start must be at most stop")
+        return self
+
+
+class Constraints(Section):
+    min_reliability: Share | None = None
+    min_availability: Share | None = None
+    max_cost: Positive | None = None
+
+
+class Monitoring(Section):
+    A: NonNegative
+    D: Positive
+    Ca: NonNegative
+    K: Annotated[Share, Field(gt=0)]
+
+
+class Matrix(TableFile):
+    path: str | None = None
+    rows: Any = None
+    minimize: Words | None = None
+
+
+class Fleet(TableFile):
+    costs: str | None = None
+
+
+class Stage(Section):
+    checks: Annotated[int, Field(ge=1, le=MOST_CHECKS), BeforeValidator(_no_flag)]
+    rate: NonNegative | None = Field(None, alias="lambda")
+    beta: Positive | None = None
+    counts: tuple[Whole, Whole, Whole, Whole] | None = None
+
+
+def _number_or_word(value: Any) -> str:
+    return "<word>" if value == "counts" else "<one>"
+
+
+class Control(TableFile):
+    checks_per_year: Positive
+    t_ptc: NonNegative
+    t_rc: NonNegative
+    T_d: NonNegative
+    c_ptc: NonNegative
+    c_rc: NonNegative
+    c_inl: NonNegative
+    c_i: NonNegative
+    C_ps: NonNegative
+    stages: Annotated[dict[str, Stage], Field(min_length=1, max_length=100)]
+    p: (
+        Annotated[
+            Annotated[Share, Tag("<one>")] | Annotated[Literal["counts"], Tag("<word>")],
+            Discriminator(_number_or_word),
+        ]
+        | None
+    ) = None
+    records: str | None = None
+    equation: Literal[12, 13] = 12
+    tau_from: Literal["stage", "life"] = "stage"
+    tau_step: Positive = 1
+
+
+class Uncertainty(Section):
+    samples: Annotated[int, Field(ge=0, le=MOST_SAMPLES), BeforeValidator(_no_flag)] | None = None
+    level: Annotated[float, Field(gt=0, lt=1)] = 0.9
+
+
+class Check(Section):
+    key: str
+    value: Any = None
+    tolerance: NonNegative | None = None
+    note: str | None = None
+
+
+def _checks(value: Any) -> Any:
+    """A mapping from keys to values, or to the rest of a check, is short for the list."""
+    if not isinstance(value, dict):
+        return value
+    if "key" in value:
+        return [value]
+    return [{"key": k, **(v if isinstance(v, dict) else {"value": v})} for k, v in value.items()]
+
+
+class Output(Section):
+    dir: str | None = None
+    report: bool = True
+    runs: bool = False
+
+
+class Settings(Section):
+    name: Text = "study"
+    unit: Text | None = None
+    data: Data | None = None
+    params: dict[str, Number] = Field(default_factory=dict)
+    Ck: Cost | None = None
+    Cp: Cost | None = None
+    tp: NonNegative | None = None
+    tk: Schedule | None = None
+    tcr: Schedule | None = None
+    tcr_ratio: NonNegative | None = None
+    discount_rate: NonNegative | None = None
+    current_interval: Positive | None = None
+    criteria: Annotated[Words, Field(min_length=1)] | None = None
+    weights: dict[str, NonNegative] = Field(default_factory=dict)
+    candidates: Candidates | None = None
+    constraints: Constraints | None = None
+    evaluate_at: Annotated[tuple[Positive, ...], BeforeValidator(_listed)] | None = None
+    monitoring: Monitoring | None = None
+    period: Positive | None = None
+    units: Positive | None = None
+    matrix: Matrix | None = None
+    fleet: Fleet | None = None
+    control: Control | None = None
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    seed: Whole = 0
+    expect: (
+        Annotated[
+            Annotated[Literal["skipped"], Tag("<word>")]
+            | Annotated[tuple[Check, ...], BeforeValidator(_checks), Tag("<many>")],
+            Discriminator(lambda value: "<word>" if value == "skipped" else "<many>"),
+        ]
+        | None
+    ) = None
+    output: Output = Field(default_factory=Output)

@@ -1,0 +1,170 @@
+"""A study as nested plain dicts, and how overrides change it. Nothing is changed in place."""
+
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from studyrunner.errors import ConfigError
+
+Tree = dict[str, Any]
+
+GROUPS = (
+    "analysis",
+    "distribution",
+    "fit",
+    "cost",
+    "availability",
+    "normalization",
+    "weighting",
+    "ranking",
+)
+# The sections that name files, and their keys that do. The section alone is short for the first.
+FILES = {
+    "data": ("path", "failure_log"),
+    "matrix": ("path",),
+    "fleet": ("costs",),
+    "control": ("records",),
+}
+FILE_KEYS = frozenset(f"{section}.{key}" for section, keys in FILES.items() for key in keys)
+# Keyed by users' own names, which may hold dots. Given whole, they replace and don't merge.
+_NAMED = ("weights", "params", "expect", "sweep", "cases")
+
+
+def plain(value: Any, key: str) -> Any:
+    """Python's and NumPy's containers as dicts and lists, refusing what a study may not hold."""
+    if isinstance(value, str):
+        if "${" in value:
+            raise ConfigError(
+                f"{key} holds an interpolation, {value[:60]!r}. A study is data, and can't read "
+                "the environment or other keys. Write the value itself."
+            )
+        return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {str(k): plain(v, f"{key}.{k}".lstrip(".")) for k, v in value.items()}
+    if isinstance(value, range):
+        if key.startswith("sweep."):
+            return f"range({value.start}, {value.stop}, {value.step})"
+        return list(value)
+    if hasattr(value, "tolist"):
+        return plain(value.tolist(), key)
+    if isinstance(value, list | tuple):
+        return [plain(item, key) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ConfigError(f"{key} is {value}, but it must be a finite number.")
+    return value
+
+
+def apply(tree: Tree, overrides: Mapping[str, Any]) -> Tree:
+    """Dotted keys set one value; None unsets one. Their order doesn't matter."""
+    tree = dict(tree)
+    for key in sorted(
+        overrides, key=lambda key: (key.partition(".")[2] != "name") * key.count(".")
+    ):
+        section, dot, rest = key.partition(".")
+        value = overrides[key]
+        if dot:
+            for part in reversed([rest] if section in _NAMED[:-1] else rest.split(".")):
+                value = {part: value}
+        value = _long_form(section, value)
+        if section in GROUPS:
+            tree[section] = _switched(tree.get(section), value)
+        elif dot or section not in _NAMED:
+            tree[section] = _merged(tree.get(section), value, key if dot else None)
+        else:
+            tree[section] = value
+    return tree
+
+
+def _long_form(section: str, value: Any) -> Any:
+    if value is None or isinstance(value, dict):
+        return value
+    if section in GROUPS:
+        return (
+            {"name": str(value)}
+            if isinstance(value, str | int | float | list)
+            else {"object": value}
+        )
+    return {FILES[section][0]: value} if section in FILES else value
+
+
+def option(spec: Tree | None) -> Any:
+    """What a group's value names, if it names anything."""
+    return spec and (spec.get("name") or spec.get("_target_") or spec.get("object"))
+
+
+def _switched(old: Tree | None, new: Tree | None) -> Tree | None:
+    """Settings belong to an option, so naming another drops them."""
+    if old is None or new is None or (option(new) and option(old) not in (None, option(new))):
+        return new
+    return {**old, **new}
+
+
+def _merged(old: Any, new: Any, dotted: str | None) -> Any:
+    if not isinstance(new, dict):
+        return new
+    if not isinstance(old, dict):
+        if dotted and old is not None:
+            raise ConfigError(
+                f"{dotted} can't be set on its own, as the study gives that key one value and "
+                "not a section. Give the whole key instead."
+            )
+        return new
+    return {**old, **{key: _merged(old.get(key), value, dotted) for key, value in new.items()}}
+
+
+def pruned(tree: Tree) -> Tree:
+    """Without the keys that are unset."""
+    return {k: pruned(v) if type(v) is dict else v for k, v in tree.items() if v is not None}
+
+
+def leaves(overrides: Mapping[str, Any], prefix: str = "") -> Tree:
+    """Nested sections as dotted keys."""
+    flat: Tree = {}
+    for key, value in overrides.items():
+        if isinstance(value, dict) and value and key != "component":
+            flat |= leaves(value, f"{prefix}{key}.")
+        else:
+            flat[prefix + key] = value
+    return flat
+
+
+def overlap(key: str, others: Iterable[str]) -> bool:
+    """Whether another is the same key, or inside or around it. An option isn't its settings."""
+    keys = [f"{k}.name." if k in GROUPS else f"{k}." for k in (key, *others)]
+    return any(other.startswith(keys[0]) or keys[0].startswith(other) for other in keys[1:])
+
+
+def map_files(tree: Tree, change: Callable[[str, str, bool], str], varied: bool = False) -> Tree:
+    """With `change(key, path, varied)` applied to each file named, in sweeps and cases too."""
+
+    def changed(key: str, value: Any, varied: bool) -> Any:
+        if key == "component" and isinstance(value, dict):
+            return map_files(value, change, varied)
+        if key in FILES and isinstance(value, dict):
+            return {k: changed(f"{key}.{k}", v, varied) for k, v in value.items()}
+        if (key in FILES or key in FILE_KEYS) and isinstance(value, str | int | float):
+            return change(key, str(value), varied)
+        if key == "sweep" and isinstance(value, dict):
+            return {
+                k: [changed(k, v, True) for v in values] if isinstance(values, list) else values
+                for k, values in value.items()
+            }
+        if key == "cases" and isinstance(value, dict):
+            return {name: changed("component", case, True) for name, case in value.items()}
+        return value
+
+    return {key: changed(key, value, varied) for key, value in tree.items()}
+
+
+def named_files(tree: Tree) -> list[str]:
+    found = []
+
+    def note(key: str, path: str, varied: bool) -> str:
+        found.append(path)
+        return path
+
+    map_files(tree, note)
+    return list(dict.fromkeys(found))

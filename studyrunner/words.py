@@ -1,0 +1,69 @@
+"""Numbers and text as people read them."""
+
+import math
+import re
+from collections.abc import Sequence
+
+NOTHING = "–"
+# Control characters, the marks that reorder text, and halves of characters.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(text: str) -> str:
+    """Users' text with nothing in it that a terminal or an SVG reader would act on."""
+    return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    if value is None or math.isnan(value):
+        return NOTHING
+    if math.isinf(value):
+        return "∞"
+    if value and not 1e-5 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value) or 1)), 0)
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    if share is None or math.isnan(share):
+        return NOTHING
+    return f"{round(100 * share, decimals) + 0.0:,.{decimals}f}%"
+
+
+def near_one(share: float | None) -> str:
+    """A percentage with enough decimals to tell it from 100."""
+    gap = 1 - share if share is not None and share < 1 else 1.0
+    return percent(share, min(max(-math.floor(math.log10(gap)), 2), 8))
+
+
+def age(value: float | None, unit: str | None) -> str:
+    """An age or interval. None, in a result, stands for never."""
+    if value is None or math.isinf(value):
+        return "never"
+    spelled = unit in ("minute", "hour", "day", "week", "month", "year", "cycle", "mile")
+    return f"{number(value)} {unit or ''}{'s' * (spelled and value != 1)}".strip()
+
+
+def ages(ends: Sequence[float | None], unit: str | None) -> str:
+    low, high = ends
+    if low is None or math.isinf(low) or number(low) == number(high):
+        return age(low, unit)
+    if high is None or math.isinf(high):
+        return f"{age(low, unit)} to never"
+    return f"{number(low)} to {age(high, unit)}"
+
+
+def per(unit: str | None) -> str:
+    return f"per {unit or 'unit of time'}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def series(words: Sequence[str]) -> str:
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
