@@ -39,16 +39,22 @@ def read_checks(table: Table, oldest: float) -> Checks:
     table.refuse(
         (ages <= 0) | (ages > oldest * (1 + 1e-9)),
         age,
-        f"is outside the stages. Give the age since the vehicle was new, above 0 and at most "
+        "{} is outside the stages. Give the age since the vehicle was new, above 0 and at most "
         f"{oldest:g}, counting control.tau_step for each check.",
     )
-    spelled = [re.sub(r"[\W_]+", "", text.casefold().removesuffix(".0")) for text in table.texts(outcome)]
+    spelled = [
+        re.sub(r"[\W_]+", "", text.casefold().removesuffix(".0")) for text in table.texts(outcome)
+    ]
     outcomes = np.array([_OUTCOMES.get(word, -1) for word in spelled], dtype=np.intp)
-    table.refuse(outcomes < 0, outcome, "is not an outcome. Write found, missed, passed or false alarm.")
+    table.refuse(
+        outcomes < 0, outcome, "{} is not an outcome. Write found, missed, passed or false alarm."
+    )
     counts = np.ones(table.rows)
     if count is not None:
         counts = table.numbers(count)
-        table.refuse((counts < 0) | (counts % 1 != 0), count, "is not a count. Give a whole number.")
+        table.refuse(
+            (counts < 0) | (counts % 1 != 0), count, "{} is not a count. Give a whole number."
+        )
     unused = [h for column, h in enumerate(table.headers) if column not in (age, outcome, count)]
     notices = list(table.notices)
     if unused:

@@ -25,7 +25,7 @@ def read_fleet_costs(
     for key, column in columns.items():
         positive = key in _POSITIVE
         wrong = values[key] <= 0 if positive else values[key] < 0
-        table.refuse(wrong, column, f"must be {'above 0' if positive else '0 or more'}.")
+        table.refuse(wrong, column, f"{{}} must be {'above 0' if positive else '0 or more'}.")
     by_spelling = {_folded(name): name for name in components}
     found: dict[str, dict[str, float]] = {}
     notices = list(table.notices)

@@ -1,0 +1,1 @@
+"""The pipelines: one part, a fleet, a matrix, periodic control, and sweeps over any of them."""

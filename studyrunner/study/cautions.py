@@ -1,0 +1,136 @@
+"""Warnings about one part's recommendation."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.arrays import quiet
+from studyrunner.config.catalog import Choice
+from studyrunner.errors import Notice, StudyError
+from studyrunner.policy.availability import Operational, OperationalCompound
+from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.policy.policies import MinimalRepair
+from studyrunner.study.answer import Answer
+from studyrunner.study.choice import decide
+from studyrunner.study.problem import Problem
+
+_SMALL_SAVING = 0.01
+
+
+def quick_cautions(answer: Answer) -> Iterator[Notice]:
+    """Those cheap enough to look for at every point of a sweep."""
+    interval, unit = answer.decision.interval, answer.unit
+    if answer.fitted and answer.action == "replace":
+        oldest = float(answer.fitted.data.time[-1])
+        if interval > oldest:
+            yield Notice(
+                "extrapolation",
+                f"The interval, {words.age(interval, unit)}, lies beyond the oldest age in the "
+                f"data, {words.age(oldest, unit)}. It rests on the distribution's shape alone.",
+            )
+    yield from _edges(answer)
+    if isinstance(answer.model.policy, MinimalRepair):
+        yield from _minimal_repair(answer)
+
+
+def cautions(answer: Answer) -> Iterator[Notice]:
+    yield from quick_cautions(answer)
+    saving = answer.recommendation()["saving"]
+    if np.isfinite(answer.decision.interval) and saving is not None and saving < _SMALL_SAVING:
+        if saving < 0:
+            yield Notice(
+                "costs_more",
+                f"This interval costs {words.percent(-saving)} more than running to failure. That "
+                "is the price of the other criteria or the constraints.",
+            )
+        else:
+            yield Notice(
+                "small_saving", "Prevention saves under 1%, which may not be worth planning."
+            )
+    if answer.model.downtime is None:
+        given = [key for key in ("tcr", "tcr_ratio") if getattr(answer.study.settings, key)]
+        if given:
+            yield Notice("unused_setting", f"{given[0]} has no effect without tp and tk.")
+    yield from double_count(answer)
+
+
+def _edges(answer: Answer) -> Iterator[Notice]:
+    problem, decision, unit = answer.problem, answer.decision, answer.unit
+    downtime = answer.model.downtime
+    if downtime and downtime.tables:
+        low, high = downtime.limits
+        optima = [answer.optimum(name) for name in problem.optima]
+        if any(np.isfinite(age) and not low * 1.000001 < age < high / 1.000001 for age in optima):
+            yield Notice(
+                "table_edge",
+                f"The tables of tk and tcr cover {words.ages((low, high), unit)}, and "
+                "an optimum lies "
+                "at or beyond an end. Extend them to find the best interval.",
+            )
+    ages = decision.intervals[np.isfinite(decision.intervals)]
+    if decision.ranked is None or not len(ages):
+        return
+    step = (ages[-1] - ages[0]) / max(len(ages) - 1, 1) + 1e-6 * ages[-1]
+    anchors = problem.anchors[0]
+    too_long = decision.interval == ages[0] and anchors.min() < ages[0] - step
+    too_short = decision.interval >= ages[-1] and anchors.max() > ages[-1] + step
+    if np.isinf(decision.interval):
+        too_short = problem.has_own_candidates and np.isfinite(anchors).all()
+    if too_long or too_short:
+        yield Notice(
+            "candidate_edge",
+            f"The candidates cover {words.ages((ages[0], ages[-1]), unit)}, and the "
+            "winner is at their "
+            "edge, so a better interval may lie outside. Change candidates.start and "
+            "candidates.stop.",
+        )
+
+
+@quiet
+def _minimal_repair(answer: Answer) -> Iterator[Notice]:
+    model, optimum = answer.model, answer.problem.optima["cost"]
+    dip = optimum.dips[:, :1]
+    if not can_run_to_failure(model):
+        yield Notice(
+            "no_baseline",
+            "Ck is below Cp, so it pays for a repair and not for a new part. Running to failure at "
+            "Ck/MTTF isn't on offer, and no saving is quoted against it.",
+        )
+    elif answer.action == "run_to_failure" and np.isfinite(dip).all():
+        yield Notice(
+            "failure_renews",
+            "Running to failure assumes that Ck buys a new part. If it buys only a minimal repair, "
+            f"replace every {words.age(dip.item(), answer.unit)}, at a cost of "
+            f"{words.number(model.cost(dip).item())} {words.per(answer.unit)}.",
+        )
+    if model.cost(model.life.landmarks[-1:]).item() < optimum.value.item() * (1 - 1e-9):
+        yield Notice(
+            "falling_hazard",
+            "This distribution's failure rate falls at great ages, so on paper "
+            "patching for ever is "
+            "cheaper still. No data supports those ages, and they were left out of the search.",
+        )
+
+
+def double_count(answer: Answer) -> list[Notice]:
+    if not (answer.model.downtime and isinstance(answer.model.availability, OperationalCompound)):
+        return []
+    text = "The clutch paper's availability (operational_compound) counts the failure odds twice."
+    plain = Choice("operational", Operational(), "operational")
+    try:
+        problem = Problem.of(answer.study.choosing(availability=plain), answer.model.life)
+        other = replace(answer, problem=problem, decision=decide(problem))
+    except StudyError:
+        return [Notice("double_counted_odds", f"{text} Use availability=operational.")]
+    best = other.optimum("availability")
+    where = (
+        "has no finite optimum"
+        if not np.isfinite(best)
+        else f"peaks at {words.age(best, other.unit)}"
+    )
+    interval = other.decision.interval
+    chosen = words.age(interval, other.unit) if np.isfinite(interval) else other.action
+    text += f" Without that (availability=operational), availability {where} and the"
+    return [Notice("double_counted_odds", f"{text} recommendation is {chosen.replace('_', ' ')}.")]

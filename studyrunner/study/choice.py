@@ -1,0 +1,104 @@
+"""Choosing among the candidate intervals and running to failure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray
+from studyrunner.decision.matrix import DecisionMatrix
+from studyrunner.decision.scheme import Ranked
+from studyrunner.errors import ConfigError, StudyError
+from studyrunner.policy.limits import allowed
+from studyrunner.policy.model import Values
+from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.study.problem import Problem
+
+_MOST_FOR_A_RESAMPLE = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    intervals: FloatArray
+    """The ranked alternatives; inf is running to failure."""
+    values: Values
+    ranked: Ranked | None
+    """None if nothing meets the constraints."""
+    row: int = 0
+
+    @property
+    def interval(self) -> float:
+        return np.nan if self.ranked is None else float(self.intervals[self.row])
+
+    def value(self, criterion: str) -> float | None:
+        known = self.ranked is not None and criterion in self.values
+        return float(self.values[criterion][self.row]) if known else None
+
+
+def decide(problem: Problem, ages: FloatArray | None = None) -> Decision:
+    """For one life, among the study's candidates or the row of `ages`."""
+    if ages is None:
+        if not problem.anchors.any() and not problem.has_own_candidates:
+            raise ConfigError(
+                f"The shorter the interval, the better the {' and '.join(problem.study.criteria)}, "
+                "without end, so none is best. Add cost to the criteria, or set "
+                "constraints.max_cost."
+            )
+        ages = problem.candidates()
+    return _decide(problem, ages, problem.model.values(ages), 0)
+
+
+def decide_each(problem: Problem) -> FloatArray:
+    """The interval chosen for each resampled life: inf to run to failure, NaN if there is none."""
+    chosen = problem.agreed.copy()
+    if problem.has_own_candidates:
+        chosen[np.isfinite(chosen)] = np.nan
+    if not np.isnan(chosen).any():
+        return chosen
+    ages = problem.candidates(_MOST_FOR_A_RESAMPLE)
+    values = problem.model.values(ages)
+    for row in np.flatnonzero(np.isnan(chosen)):
+        try:
+            chosen[row] = _decide(problem, ages, values, int(row)).interval
+        except StudyError:
+            continue
+    return chosen
+
+
+def _decide(problem: Problem, ages: FloatArray, everywhere: Values, row: int) -> Decision:
+    criteria, model = problem.study.criteria, problem.model
+    values = {name: column[row] for name, column in everywhere.items()}
+    passes = allowed(values, criteria, problem.limits)
+    intervals, values = ages[row][passes], {name: column[passes] for name, column in values.items()}
+    failing = {name: column[row] for name, column in model.run_to_failure.items()}
+    wanted = np.isinf(problem.anchors[row])
+    may_fail = wanted.any() or can_run_to_failure(model)
+    may_fail = may_fail and bool(allowed(failing, criteria, problem.limits))
+    if len(intervals) and not wanted.any():
+        decision = _ranked(problem, intervals, values)
+        if not (may_fail and _is_rival(failing, decision, criteria)):
+            return decision
+    if not may_fail:
+        return Decision(intervals, values, None)
+    both = {name: np.append(column, failing[name]) for name, column in values.items()}
+    decision = _ranked(problem, np.append(intervals, np.inf), both)
+    if wanted.all():  # a very long interval may tie with it, but is never better
+        return Decision(decision.intervals, both, decision.ranked, len(intervals))
+    return decision
+
+
+def _is_rival(failing: Values, decision: Decision, criteria: tuple[str, ...]) -> bool:
+    """Whether running to failure beats every candidate on one criterion, or the winner on all."""
+    assert decision.ranked is not None
+    matrix, own = decision.ranked.matrix, np.concatenate([failing[name] for name in criteria])
+    lead = np.where(matrix.minimize, matrix.low - own, own - matrix.high)
+    over_winner = (own - matrix.values[decision.row]) * np.where(matrix.minimize, -1, 1)
+    return bool(lead.max() > 0 or over_winner.min() >= 0)
+
+
+def _ranked(problem: Problem, intervals: FloatArray, values: Values) -> Decision:
+    criteria = problem.study.criteria
+    minimize = np.array([name == "cost" for name in criteria])
+    # Built by rows and transposed, each criterion's values lie together in memory.
+    matrix = DecisionMatrix(np.array([values[name] for name in criteria]).T, criteria, minimize)
+    ranked = problem.study.scheme.rank(matrix, precedence=values["cost"])
+    return Decision(intervals, values, ranked, ranked.winner)

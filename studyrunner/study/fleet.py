@@ -1,0 +1,106 @@
+"""A study for each component in the data, and the plan that they add up to."""
+
+from studyrunner.config.study import Study, check_part
+from studyrunner.data.fleet_costs import read_fleet_costs
+from studyrunner.data.result import Reading
+from studyrunner.errors import ConfigError, Notice, StudyError
+from studyrunner.study.answer import SUMMARY, Answer
+from studyrunner.study.fits import flat_fit
+from studyrunner.study.interval import Part, describe_reading, study_part, unit_of
+from studyrunner.study.outcome import (
+    Columns,
+    Outcome,
+    Progress,
+    Record,
+    as_columns,
+    heading,
+    strict,
+)
+from studyrunner.study.stages import Stages
+
+_LAST = ("units", "saving_rate", "failures", "suspensions", "warnings", "error")
+
+
+def study_fleet(study: Study, stages: Stages, progress: Progress) -> Outcome:
+    reading = stages.reading(study)
+    assert reading is not None
+    studies, notices = _component_studies(study, stages, reading)
+    unit, samples = unit_of(study, reading), study.settings.uncertainty.samples or 0
+    parts: dict[str, Part] = {}
+    components, errors = [], []
+    for name, data in reading.groups.items():
+        own = studies[name]
+        result: Record = heading(name, unit, "interval") | {
+            "data": {"failures": data.failures, "suspensions": data.suspensions},
+            "units": own.settings.units or reading.assets.get(name) or 1,
+        }
+        try:
+            check_part(own)
+            parts[name] = study_part(Answer.of(own, stages, data, unit), samples, brief=True)
+            result |= parts[name].result | {
+                "saving_rate": _saving_rate(parts[name], result["units"])
+            }
+        except StudyError as error:
+            errors.append(error)
+            result |= {
+                "recommendation": None,
+                "saving_rate": None,
+                "warnings": [],
+                "error": str(error),
+            }
+        components.append(strict(result))
+        progress(len(components), len(reading.groups))
+    if not parts and all(isinstance(error, ConfigError) for error in errors):
+        raise errors[0]
+    components.sort(
+        key=lambda c: ("error" in c, c["saving_rate"] is None, -(c["saving_rate"] or 0))
+    )
+    if errors:
+        text = f"{len(errors):,} of {len(components):,} components have no answer. Each says why."
+        notices.append(Notice("components_without_answer", text))
+    priced = [c for c in components if c["saving_rate"] is not None]
+    total = {
+        "cost": sum(c["units"] * c["recommendation"]["cost"] for c in priced),
+        "saving_rate": sum(c["saving_rate"] for c in priced),
+    }
+    baseline = total["cost"] + total["saving_rate"]
+    result = heading(study.settings.name, unit, "fleet") | describe_reading(reading)
+    result["total"] = total | {"saving": total["saving_rate"] / baseline if baseline else None}
+    result |= {"components": components, "warnings": [*reading.notices, *notices]}
+    fits = [
+        {"component": c["name"]} | flat_fit(row) for c in components for row in c.get("fits", ())
+    ]
+    tables: dict[str, Columns] = {
+        "summary": as_columns([_summary(c, parts.get(c["name"])) for c in components], last=_LAST),
+        "fits": as_columns(fits, last=["error"]),
+        **({"lives": reading.lives} if reading.lives else {}),
+    }
+    return Outcome("fleet", strict(result), tables, parts)
+
+
+def _component_studies(
+    study: Study, stages: Stages, reading: Reading
+) -> tuple[dict[str, Study], list[Notice]]:
+    fleet = study.settings.fleet
+    if fleet is None or fleet.costs is None:
+        return dict.fromkeys(reading.groups, study), []
+    table = stages.table(fleet.costs, fleet, "fleet")
+    costs, notices = read_fleet_costs(
+        table, reading.groups, reading.columns.get("group", "component")
+    )
+    return {name: study.setting(**costs.get(name, {})) for name in reading.groups}, notices
+
+
+def _saving_rate(part: Part, units: float) -> float | None:
+    """Money saved in a unit of time, over all the component's units."""
+    saving = part.result["recommendation"]["saving"]
+    return None if saving is None else float(saving * part.answer.run_to_failure["cost"] * units)
+
+
+def _summary(component: Record, part: Part | None) -> Record:
+    row = {"component": component["name"]} | (
+        part.answer.summary() if part else dict.fromkeys(SUMMARY)
+    )
+    codes = " ".join(warning["code"] for warning in component["warnings"])
+    rest = {key: component.get(key) for key in ("units", "saving_rate", "error")}
+    return {**row, **rest, **component["data"], "warnings": codes}

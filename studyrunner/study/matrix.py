@@ -1,0 +1,164 @@
+"""Ranking any table of alternatives."""
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray
+from studyrunner.config.catalog import Catalog
+from studyrunner.config.study import Study
+from studyrunner.decision.matrix import DecisionMatrix
+from studyrunner.decision.scheme import Ranked
+from studyrunner.errors import ConfigError, DataError, Notice, StudyError, suggest
+from studyrunner.study.outcome import Outcome, heading, strict
+from studyrunner.study.schemes import compare_schemes, ranking_cautions, weighing
+from studyrunner.study.stages import Stages
+
+_FORM = "a header and then a row for each alternative, such as [[pump, price], [A, 900], [B, 750]]"
+
+
+@dataclass(frozen=True, eq=False)
+class Alternatives:
+    names: list[str]
+    matrix: DecisionMatrix
+    notices: list[Notice]
+
+    @property
+    def precedence(self) -> FloatArray:
+        """By name, so that the order of the rows can't break a tie."""
+        return np.argsort(np.argsort(self.names)).astype(float)
+
+
+def rank_matrix(study: Study, stages: Stages) -> tuple[Study, Alternatives, Ranked]:
+    """The study comes back with its weights under the table's own spelling of the criteria."""
+    settings = study.settings
+    inputs = (repr(settings.matrix), settings.criteria)
+    found = stages.remember("matrix", inputs, lambda: _alternatives(study, stages))
+    criteria = found.matrix.criteria
+    weights = {_column("weights", name, criteria): w for name, w in settings.weights.items()}
+    study = study.setting(weights=weights)
+    return study, found, study.scheme.rank(found.matrix, found.precedence)
+
+
+def study_matrix(study: Study, stages: Stages, catalog: Catalog) -> Outcome:
+    study, found, ranked = rank_matrix(study, stages)
+    matrix, names, precedence = found.matrix, found.names, ranked.precedence
+    order = np.lexsort((precedence, ranked.ranks))
+    columns = {
+        "alternative": [names[row] for row in order],
+        "score": ranked.scores[order].tolist(),
+        "rank": ranked.ranks[order].tolist(),
+        "pareto": matrix.pareto[order].tolist(),
+    }
+    notices = [*found.notices, *ranking_cautions(study, ranked, "the first by name")]
+    notices += [
+        Notice(
+            "constant_criterion", f"Every alternative has the same '{name}', so it decides nothing."
+        )
+        for name, constant in zip(matrix.criteria, matrix.constant, strict=True)
+        if constant and len(names) > 1
+    ]
+    with suppress(StudyError):
+        front = np.flatnonzero(matrix.pareto)
+        other = front[study.scheme.rank(matrix.take(front), precedence[front]).winner]
+        if not ranked.leaders[other]:
+            text = "The winner hangs on which alternatives are listed: without the dominated ones"
+            notices.append(Notice("range_dependent", f"{text} it would be {names[other]}."))
+    result = heading(study.settings.name, study.settings.unit, "matrix") | {
+        "ranking": [
+            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+        ],
+        **weighing(study, ranked),
+        "minimize": [
+            name for name, low in zip(matrix.criteria, matrix.minimize, strict=True) if low
+        ],
+        "best": {
+            name: names[np.lexsort((precedence, -merit))[0]]
+            for name, merit in zip(matrix.criteria, matrix.merit.T, strict=True)
+        },
+        "schemes": compare_schemes(study, catalog, ranked, names.__getitem__),
+        "warnings": notices,
+    }
+    values = {
+        f"{name} (criterion)" if name in columns else name: column[order]
+        for name, column in zip(matrix.criteria, matrix.values.T, strict=True)
+    }
+    return Outcome("matrix", strict(result), {"candidates": columns | values})
+
+
+def _alternatives(study: Study, stages: Stages) -> Alternatives:
+    given = study.settings.matrix
+    if given is None or (given.path is None) == (given.rows is None):
+        raise ConfigError(f"Give either matrix.path, a table, or matrix.rows: {_FORM}.")
+    table = stages.table(given.path, given, "matrix") if given.path else _Inline(given.rows)
+    headers, names = table.headers[1:], table.texts(0)
+    if not headers or not names:
+        raise DataError(f"{table.name} needs a column of names, a criterion, and an alternative.")
+    for kind, listed in (("alternative", names), ("criterion", headers)):
+        for name, count in Counter(listed).items():
+            if count > 1 or not name:
+                fault = f"the {kind} '{name}' twice" if name else f"one {kind} with no name"
+                raise DataError(f"{table.name} has {fault}. Give each a name of its own.")
+    chosen = [_column("criteria", name, headers) for name in study.settings.criteria or headers]
+    chosen = list(dict.fromkeys(chosen))
+    minimize = {_column("matrix.minimize", name, headers) for name in given.minimize or ()}
+    values = np.array([table.numbers(headers.index(name) + 1) for name in chosen]).T
+    notices = list(table.notices)
+    if given.minimize is None:
+        text = "matrix.minimize isn't set, so more counts as better for every criterion."
+        notices.append(Notice("all_maximized", f"{text} List the costs there, or give []."))
+    lower = np.array([name in minimize for name in chosen])
+    return Alternatives(names, DecisionMatrix(values, tuple(chosen), lower), notices)
+
+
+def _column(key: str, name: str, headers: Sequence[str]) -> str:
+    """The header itself, or the only one that differs just by case or by a unit in brackets."""
+    if name in headers:
+        return name
+    wanted = name.casefold().strip()
+    near = [h for h in headers if wanted in (h.casefold(), h.casefold().split("(")[0].strip())]
+    if len(near) != 1:
+        raise ConfigError(
+            f"{key} names '{name}', which isn't a criterion. {suggest(name, headers)}"
+        )
+    return near[0]
+
+
+class _Inline:
+    """Rows written in the study file, with as much of a Table's interface as is needed."""
+
+    name = "matrix.rows"
+    notices: Sequence[Notice] = ()
+
+    def __init__(self, rows: Any) -> None:
+        if isinstance(rows, dict) and all(isinstance(row, dict) for row in rows.values()):
+            rows = [{"alternative": name, **row} for name, row in rows.items()]
+        if isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows):
+            keys = list(dict.fromkeys(key for row in rows for key in row))
+            rows = [keys, *([row.get(key) for key in keys] for row in rows)]
+        lists = isinstance(rows, list) and rows and all(isinstance(r, list) and r for r in rows)
+        if not lists or not all(isinstance(cell, str) for cell in rows[0][1:]):
+            raise ConfigError(f"matrix.rows must hold {_FORM}.")
+        self.headers, self._rows = [str(cell) for cell in rows[0]], rows[1:]
+        for row in self._rows:
+            if len(row) != len(self.headers):
+                raise ConfigError(
+                    f"matrix.rows has {len(row)} cells for '{row[0]}' and {len(self.headers)} in "
+                    "its header. Give each row a name and a value for each criterion."
+                )
+
+    def texts(self, column: int) -> list[str]:
+        return ["" if row[column] is None else str(row[column]) for row in self._rows]
+
+    def numbers(self, column: int) -> FloatArray:
+        for row in self._rows:
+            if type(row[column]) not in (int, float):
+                raise ConfigError(
+                    f"matrix.rows has {row[column]!r} for '{row[0]}' under "
+                    f"'{self.headers[column]}'. Give a number."
+                )
+        return np.array([row[column] for row in self._rows], dtype=float)
