@@ -1,0 +1,95 @@
+"""The parts that every kind of report has: what was read, the checks, and the schemes."""
+
+from collections.abc import Callable
+from typing import Any
+
+from studyrunner import words
+from studyrunner.report.page import Block, Table, spaced
+from studyrunner.study.outcome import Record
+
+
+def what_was_read(result: Record) -> list[str]:
+    if not result.get("read"):
+        return []
+    data, read = result["data"], result["read"]
+    columns = ", ".join(f"{role} from '{header}'" for role, header in read["columns"].items())
+    counts = (words.counted(data[f"{noun}s"], noun) for noun in ("failure", "suspension"))
+    return [f"Read {' and '.join(counts)}: {columns}.", *read["notes"]]
+
+
+def checks_table(result: Record) -> Table | None:
+    checks = result.get("checks")
+    if not checks:
+        return None
+    rows = [
+        [c["key"], shown(c["expected"], 8), shown(c["actual"], 6), spaced(c["status"])]
+        for c in checks
+    ]
+    statuses = [check["status"] for check in checks]
+    tally = f"{statuses.count('match')} of {len(checks)} match"
+    if known := statuses.count("known_difference"):
+        tally += f", with {words.counted(known, 'known difference')}"
+    return Table(
+        ["Result", "Published or expected", "Computed", "Status"],
+        rows,
+        f"Checks: {tally}.",
+        text_columns=(0, 3),
+        marked=[row for row, check in enumerate(checks) if check["status"] == "differs"],
+    )
+
+
+def known_differences(result: Record) -> list[str]:
+    keys: dict[str, list[str]] = {}
+    for check in result.get("checks", ()):
+        if check["status"] == "known_difference":
+            keys.setdefault(check["note"], []).append(check["key"])
+    return [f"{', '.join(names)}: {note}" for note, names in keys.items()]
+
+
+def shown(value: Any, digits: int = 4) -> str:
+    """Any value of a result."""
+    if isinstance(value, list):
+        return f"[{', '.join(shown(item, digits) for item in value)}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return words.number(value, digits) if isinstance(value, int | float | None) else str(value)
+
+
+def scheme_tables(
+    schemes: Record, label: Callable[[Any], str], shade: Callable[[Any], float]
+) -> list[Block]:
+    """Heat maps of the winner: rankings against normalizations, then against weightings."""
+    own, blocks = schemes["own"], list[Block]()
+    for varied, held in (("normalization", "weighting"), ("weighting", "normalization")):
+        cells = {(w["ranking"], w[varied]): w for w in schemes["winners"] if w[held] == own[held]}
+        rankings, options = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
+        grid = [[cells[ranking, option] for option in options] for ranking in rankings]
+        blocks.append(
+            Table(
+                ["Ranking", *map(spaced, options)],
+                [
+                    [spaced(ranking), *(_cell(cell, label) for cell in row)]
+                    for ranking, row in zip(rankings, grid, strict=True)
+                ],
+                f"The winner under each ranking and {varied}, with the {held} {spaced(own[held])}. "
+                "Under it is the rank correlation with this study's own order.",
+                shades=[
+                    [None, *(shade(c["winner"]) if "winner" in c else None for c in r)]
+                    for r in grid
+                ],
+            )
+        )
+    return blocks
+
+
+def _cell(cell: Record, label: Callable[[Any], str]) -> str:
+    if "winner" not in cell:
+        return "n/a"
+    agreement = cell["agreement"]
+    return f"{label(cell['winner'])}\n{words.NOTHING if agreement is None else f'{agreement:.2f}'}"
+
+
+def weights_sentence(result: Record) -> str:
+    weights = ", ".join(f"{name} {words.percent(w, 0)}" for name, w in result["weights"].items())
+    ratio = result.get("consistency_ratio")
+    return weights + ("" if ratio is None else f" (consistency ratio {ratio:.3f})")

@@ -1,0 +1,108 @@
+"""The report of a fleet: the plan, then each component."""
+
+from functools import partial
+
+from studyrunner import words
+from studyrunner.report import part, part_summary, plotting
+from studyrunner.report.page import Block, Figure, Page, Section, Table
+from studyrunner.study.interval import Part
+from studyrunner.study.outcome import Outcome, Record
+
+_MOST_DRAWN = 12  # components with figures; more would make the page slow to write and to open
+
+
+def fleet_page(outcome: Outcome) -> Page:
+    result, parts = outcome.result, outcome.detail
+    components, unit, total = result["components"], result["unit"], result["total"]
+    actions = [c["recommendation"]["action"] if c["recommendation"] else None for c in components]
+    planned = sum(action not in (None, "run_to_failure", "infeasible") for action in actions)
+    headline = f"Service {planned:,} of {words.counted(len(components), 'component')} on a schedule"
+    if total["saving"] and total["saving"] > 0:
+        headline += (
+            f": that saves {words.number(total['saving_rate'])} {words.per(unit)}, or "
+            f"{words.percent(total['saving'])}, against running them all to failure"
+        )
+    if not any(actions):
+        headline = "No component has an answer: each row says why"
+    facts = [
+        ("Cost of the plan", f"{words.number(total['cost'])} {words.per(unit)}, for all units")
+    ]
+    for name, action in (
+        ("Run to failure", "run_to_failure"),
+        ("Infeasible", "infeasible"),
+        ("No answer", None),
+    ):
+        if action in actions:
+            facts.append((name, words.counted(actions.count(action), "component")))
+    anchors = [f"component-{index}" for index in range(1, len(components) + 1)]
+    plan = Table(
+        [
+            "Component",
+            "Interval",
+            f"Saves {words.per(unit)}",
+            "Saving",
+            "Units",
+            "Failures seen",
+            "Warnings",
+        ],
+        [_row(component, unit) for component in components],
+        "The plan, by the money saved over all of a component's units.",
+        links=anchors,
+    )
+    sections = []
+    if saving := [c for c in components[:_MOST_DRAWN] if (c["saving_rate"] or 0) > 0]:
+        names, rates = ([c[key] for c in saving] for key in ("name", "saving_rate"))
+        quantity = plotting.label(f"Saved {words.per(unit)}, over all units", 45)
+        draw = partial(plotting.bars, names=names, values=rates, quantity=quantity)
+        sections.append(
+            Section("Where the money is", [Figure("savings", "The largest savings.", draw)])
+        )
+    for index, (component, anchor) in enumerate(zip(components, anchors, strict=True)):
+        blocks = _blocks(component, parts.get(component["name"]), anchor, index < _MOST_DRAWN)
+        sections.append(Section(component["name"], blocks, anchor))
+    return Page(result, f"{headline}.", "", facts if any(actions) else [], [plan], sections)
+
+
+def _row(component: Record, unit: str | None) -> list[str]:
+    advice = component["recommendation"]
+    return [
+        component["name"],
+        part_summary.advice_text(advice, unit) if advice else "no answer",
+        words.number(component["saving_rate"]),
+        words.percent(advice and advice["saving"]),
+        words.number(component["units"]),
+        words.number(component["data"]["failures"]),
+        str(len(component["warnings"]) or ""),
+    ]
+
+
+def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -> list[Block]:
+    if studied is None:
+        return [f"No answer. {component['error']}"]
+    headline = part_summary.headline(component, studied.answer.study.choices["cost"].name)
+    advice, costs = component["recommendation"], studied.answer.model.costs
+    facts = part_summary.facts(component)
+    facts.append(
+        ("Costs used", f"Ck {words.number(costs.corrective)}, Cp {words.number(costs.preventive)}")
+    )
+    if advice["failures"] is not None:
+        planned, failures = (
+            words.number(advice[k] * component["units"], 3) for k in ("replacements", "failures")
+        )
+        period = words.age(component["period"], component["unit"] or "time units")
+        facts.append(
+            (
+                "Spares for all units",
+                f"{planned} planned and {failures} after failures, in {period}",
+            )
+        )
+    blocks: list[Block] = [f"{headline} {advice['reason']}"]
+    blocks += [f"Warning: {warning['message']}" for warning in component["warnings"]]
+    blocks.append(Table([], facts, text_columns=(0, 1)))
+    if drawn:
+        blocks += [
+            part.curves(studied, f"{anchor}-")[0],
+            part.probability_plot(studied, f"{anchor}-"),
+        ]
+        blocks.append(part.strategies(component))
+    return blocks

@@ -1,0 +1,63 @@
+"""A report as plain text in a structure. The terminal and the HTML template both show it."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from studyrunner.study.outcome import Record
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+    text_columns: Collection[int] = (0,)
+    """The others hold numbers, and are set flush right."""
+    marked: Collection[int] = ()
+    """Rows to stand out."""
+    shades: Sequence[Sequence[float | None]] | None = None
+    """For a heat map: from 0 to 1 for each cell."""
+    links: Sequence[str] | None = None
+    """The anchor that each row's first cell leads to."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    """Of its file. Never users' text."""
+    caption: str
+    draw: Callable[[Any], None]
+    """Takes Matplotlib axes. Called only if a report is written."""
+
+
+@dataclass(frozen=True)
+class Listing:
+    text: str
+
+
+Block = str | Table | Figure | Listing
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+    anchor: str = ""
+
+
+@dataclass(frozen=True)
+class Page:
+    result: Record
+    headline: str
+    """The decision, in a sentence."""
+    explanation: str = ""
+    facts: Sequence[tuple[str, str]] = ()
+    overview: Sequence[Table] = ()
+    """Tables that belong with the decision, in the terminal too."""
+    sections: Sequence[Section] = field(default_factory=list)
+
+
+def spaced(name: str) -> str:
+    """One of our own identifiers as words."""
+    return name.replace("_", " ")

@@ -1,0 +1,218 @@
+"""The report of a sweep: what moved the answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.arrays import FloatArray
+from studyrunner.report import common
+from studyrunner.report import plotting as plot
+from studyrunner.report.page import Block, Figure, Page, Section, Table, spaced
+from studyrunner.study.outcome import Outcome, Record
+from studyrunner.study.sweep import Digest, Sweep
+
+_MOST_DRAWN = 400  # values of one key in a figure
+_MOST_NAMED = 12
+_MOST_EFFECTS = 8
+
+
+@dataclass(frozen=True)
+class _Axis:
+    key: str
+    labels: Sequence[Any]
+    positions: Sequence[int]
+    """In the grid, of the values that are drawn: in rising order if they are numbers."""
+
+    @property
+    def numeric(self) -> bool:
+        return all(type(value) in (int, float) for value in self.labels)
+
+
+def sweep_page(outcome: Outcome) -> Page:
+    result = outcome.result
+    sweep, digest = outcome.detail
+    axes = _axes(sweep)
+    shape = [len(values) for values in sweep.grid.axes.values() if len(values) > 1]
+    grids = {key: column.reshape(shape) for key, column in digest.plotted.items()}
+    grids = {key: grid for key, grid in grids.items() if np.isfinite(grid).any()}
+    quantities = _quantities(result["unit"])
+    facts = [("Points", f"{result['points']:,}, of which {result['failed']:,} failed")]
+    if tally := sorted(result["outcomes"].items(), key=lambda item: -item[1])[:8]:
+        facts.append(
+            ("Answers", ", ".join(f"{_answer(name, digest)} at {n:,}" for name, n in tally))
+        )
+    facts += [
+        (quantities[key], " to ".join(words.number(end(grid)) for end in (np.nanmin, np.nanmax)))
+        for key, grid in grids.items()
+    ]
+    blocks: list[Block] = []
+    main = next(iter(grids), None)
+    effects = _effects(axes, grids[main]) if main else []
+    if len(axes) > 2 and main:
+        blocks += _main_effects(effects, grids[main], quantities[main])
+    elif axes:
+        draw, caption = (_line, "against") if len(axes) == 1 else (_heat_map, "over")
+        keys = " and ".join(axis.key for axis in axes)
+        for key, grid in grids.items():
+            gaps = " Gaps are points that have none." * bool(np.isnan(grid).any())
+            text = f"{quantities[key]} {caption} {keys}.{gaps}"
+            blocks.append(Figure(key, text, partial(draw, axes, grid, quantities[key])))
+    errors = [[message, f"{count:,}"] for message, count in digest.errors.items()]
+    overview = [Table(["Error", "Points"], errors, "Why points failed.")] if errors else []
+    sections = [
+        Section("What moved the answer", blocks),
+        Section("The points", [_points(sweep, digest)]),
+    ]
+    return Page(result, _headline(result, digest, grids, effects), "", facts, overview, sections)
+
+
+def _answer(name: str, digest: Digest) -> str:
+    return name if "winner" in digest.answers else spaced(name)
+
+
+def _quantities(unit: str | None) -> dict[str, str]:
+    return {
+        "interval": plot.in_unit("Interval", unit),
+        "cost": plot.cost_label(unit),
+        "saving": "Saving (share)",
+        "total_cost": "Life-cycle cost",
+        "score": "Winner's score",
+    }
+
+
+def _headline(
+    result: Record,
+    digest: Digest,
+    grids: dict[str, FloatArray],
+    effects: list[tuple[_Axis, FloatArray]],
+) -> str:
+    points, outcomes = words.counted(result["points"], "point"), result["outcomes"]
+    if result["failed"] == result["points"]:
+        return f"All {points} failed."
+    if outcomes and "interval" not in grids:
+        name = max(outcomes, key=outcomes.get)
+        return f"The answer is {_answer(name, digest)} at {outcomes[name]:,} of {points}."
+    if not grids:
+        return f"The sweep ran {points}."
+    key, grid = next(iter(grids.items()))
+    unit = result["unit"] if key == "interval" else None
+    low, high = np.nanmin(grid), np.nanmax(grid)
+    verb = "is" if words.number(low) == words.number(high) else "runs from"
+    mover = f"; {effects[0][0].key} moves it most" if len(effects) > 1 and verb != "is" else ""
+    return f"Over {points} the {spaced(key)} {verb} {words.ages((low, high), unit)}{mover}."
+
+
+def _axes(sweep: Sweep) -> list[_Axis]:
+    found = []
+    for key, values in sweep.grid.axes.items():
+        if len(values) > 1:
+            numeric = isinstance(values, range) or all(type(v) in (int, float) for v in values)
+            order = (
+                np.argsort(np.asarray(values, dtype=float)) if numeric else np.arange(len(values))
+            )
+            drawn = order[
+                np.unique(np.linspace(0, len(order) - 1, _MOST_DRAWN).round().astype(int))
+            ]
+            labels = [sweep.grid.labels({key: values[position]})[0] for position in drawn.tolist()]
+            found.append(_Axis(key, labels, drawn.tolist()))
+    return found
+
+
+def _effects(axes: list[_Axis], grid: FloatArray) -> list[tuple[_Axis, FloatArray]]:
+    """The mean answer at each value of each key, the key that moves it most first."""
+    known, effects = np.isfinite(grid), []
+    for dimension, axis in enumerate(axes):
+        others = tuple(d for d in range(grid.ndim) if d != dimension)
+        counts = known.sum(axis=others)
+        means = np.where(known, grid, 0.0).sum(axis=others) / np.where(counts, counts, np.nan)
+        effects.append((axis, means))
+    return sorted(effects, key=lambda effect: np.nanmin(effect[1]) - np.nanmax(effect[1]))
+
+
+def _main_effects(
+    effects: list[tuple[_Axis, FloatArray]], grid: FloatArray, quantity: str
+) -> list[Block]:
+    ends = np.array([(np.nanmin(means), np.nanmax(means)) for _, means in effects])
+    margin = np.ptp(ends) * 0.08 or abs(ends.max()) * 0.05 or 1.0
+    gaps = " Points that have none are left out." * bool(np.isnan(grid).any())
+
+    def draw(axis: _Axis, means: FloatArray, axes: Any) -> None:
+        _line([axis], means, quantity, axes, (ends.min() - margin, ends.max() + margin))
+
+    return [
+        Figure(
+            f"effect_{index}",
+            f"The main effect of {axis.key}: the mean over all the other keys.{gaps}",
+            partial(draw, axis, means),
+        )
+        for index, (axis, means) in enumerate(effects[:_MOST_EFFECTS], 1)
+    ]
+
+
+def _line(
+    keys: list[_Axis], grid: FloatArray, quantity: str, axes: Any, limits: Any = None
+) -> None:
+    (axis,) = keys
+    values = grid[axis.positions]
+    axes.figure.subplots_adjust(top=0.96)
+    if axis.numeric:
+        axes.plot(axis.labels, values, color=plot.BLUE, marker="o", ms=4 if len(values) < 40 else 1)
+        axes.set(xlabel=plot.label(axis.key, 45), ylabel=quantity, ylim=limits)
+    else:
+        axes.plot(values, range(len(values)), "o", color=plot.BLUE, ms=7)
+        plot.name_rows(axes, _names(axis))
+        axes.grid(len(values) <= _MOST_NAMED, axis="y")
+        axes.set(xlabel=quantity, xlim=limits)
+
+
+def _names(axis: _Axis, most: int = _MOST_NAMED) -> list[str]:
+    """A label for every value that there is room for."""
+    stride = -(-len(axis.labels) // most)
+    return [common.shown(value) if i % stride == 0 else "" for i, value in enumerate(axis.labels)]
+
+
+def _heat_map(keys: list[_Axis], grid: FloatArray, quantity: str, axes: Any) -> None:
+    values = grid[np.ix_(keys[0].positions, keys[1].positions)]
+    down, across = keys
+    if down.numeric and not across.numeric:  # names read best along the side
+        down, across, values = across, down, values.T
+    image = axes.imshow(values, cmap="cividis", aspect="auto", interpolation="nearest")
+    bar = axes.figure.colorbar(image, label=quantity, pad=0.03)
+    bar.ax.yaxis.set_major_formatter(lambda value, _: plot.tick(value))
+    plot.name_rows(axes, _names(down))
+    for side, names in (
+        (axes.yaxis, _names(down)),
+        (axes.xaxis, _names(across, 4 if across.numeric else 8)),
+    ):
+        places = [place for place, name in enumerate(names) if name]
+        side.set_ticks(places, [plot.label(names[place]) for place in places])
+    axes.grid(False)
+    axes.set(xlabel=plot.label(across.key, 35), ylabel=plot.label(down.key, 35))
+    axes.figure.subplots_adjust(left=axes.figure.subplotpars.left + 0.04, right=0.92, top=0.96)
+    if down.numeric:
+        axes.invert_yaxis()
+    if not across.numeric:
+        axes.tick_params(axis="x", labelrotation=60, labelsize=8)
+        axes.figure.subplots_adjust(bottom=0.38)
+    if values.shape[0] <= 8 and values.shape[1] <= 4:
+        for (row, column), value in np.ndenumerate(values):
+            colour = "white" if np.isfinite(value) and image.norm(value) < 0.5 else "black"
+            axes.text(
+                column, row, words.number(value), ha="center", va="center", color=colour, fontsize=9
+            )
+
+
+def _points(sweep: Sweep, digest: Digest) -> Table:
+    answers = digest.answers[:5]
+    lines = list(sweep.lines(digest.first_rows, answers))
+    keys = len(sweep.grid.axes)
+    rows = [
+        [common.shown(cell, 6 if c < keys else 4) for c, cell in enumerate(line[:-2])]
+        for line in lines
+    ]
+    caption = f"The first {len(rows)} of {sweep.grid.size:,}; summary.csv has them all."
+    return Table([*sweep.grid.columns, *answers], rows, caption * (len(rows) < sweep.grid.size))
