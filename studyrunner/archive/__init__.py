@@ -1,0 +1,1 @@
+"""Output folders: writing them whole, resuming sweeps, verifying and comparing."""

@@ -1,0 +1,148 @@
+"""The differences between two results, or two tables."""
+
+import csv
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from studyrunner.errors import StudyError
+
+RELATIVE_TOLERANCE = 1e-5
+# Shares and scores have no unit, so near 0 they may differ by this much outright.
+SHARE_TOLERANCE = 1e-9
+_SHARES = (
+    "saving",
+    "score",
+    "p_value",
+    "agreement",
+    "share",
+    "ratio",
+    "weight",
+    "influence",
+    "normalized",
+)
+_PROSE = {"message", "reason", "notes", "error"}  # a later release may word these better
+_NAMES = ("code", "alternative", "strategy", "input", "key", "name")
+
+
+class _Absent:
+    def __repr__(self) -> str:
+        return "(absent)"
+
+
+ABSENT = _Absent()
+
+
+@dataclass(frozen=True)
+class Difference:
+    key: str
+    old: Any
+    new: Any
+
+    def __str__(self) -> str:
+        return f"{self.key}: {_short(self.old)} → {_short(self.new)}"
+
+
+def _short(value: Any) -> str:
+    text = f"{value:.8g}" if isinstance(value, float) else "null" if value is None else str(value)
+    return text if len(text) <= 70 else text[:69] + "…"
+
+
+def same(key: str, old: Any, new: Any, tolerance: float) -> bool:
+    if type(old) in (int, float) and type(new) in (int, float):
+        if type(old) is int and type(new) is int:
+            return old == new
+        floor = SHARE_TOLERANCE if tolerance and any(word in key for word in _SHARES) else 0.0
+        return math.isclose(old, new, rel_tol=tolerance, abs_tol=floor)
+    return bool(old == new)
+
+
+def differences(
+    old: Any, new: Any, key: str = "", tolerance: float = RELATIVE_TOLERANCE
+) -> Iterator[Difference]:
+    """Items of lists are paired by name where they have one. With a tolerance, prose is skipped."""
+    if isinstance(old, list) and isinstance(new, list):
+        if (named_old := _by_name(old)) is not None and (named_new := _by_name(new)) is not None:
+            pairs = [
+                (f"{key}[{n}]", named_old.get(n, ABSENT), named_new.get(n, ABSENT))
+                for n in named_old | named_new
+            ]
+        else:
+            pairs = [
+                (f"{key}.{i}", *pair)
+                for i, pair in enumerate(zip_longest(old, new, fillvalue=ABSENT))
+            ]
+    elif isinstance(old, dict) and isinstance(new, dict):
+        pairs = [
+            (f"{key}.{name}".lstrip("."), old.get(name, ABSENT), new.get(name, ABSENT))
+            for name in old | new
+            if not (tolerance and name in _PROSE and name in old and name in new)
+        ]
+    else:
+        if not same(key, old, new, tolerance):
+            yield Difference(key, old, new)
+        return
+    for inner, before, after in pairs:
+        yield from differences(before, after, inner, tolerance)
+
+
+def _by_name(items: list[Any]) -> dict[str, Any] | None:
+    if not all(isinstance(item, dict) for item in items):
+        return None
+    named: dict[str, Any] = {}
+    for item in items:
+        if "distribution" in item:
+            name = f"{item['distribution']} {item.get('method')}"
+        elif (field := next((f for f in _NAMES if f in item), None)) is None:
+            return None
+        else:
+            name = str(item[field])
+        while name in named:
+            name += "'"
+        named[name] = item
+    return named
+
+
+def read_csv(path: Path) -> Iterator[list[str]]:
+    csv.field_size_limit(2**30)
+    try:
+        with path.open(encoding="utf-8-sig", errors="replace", newline="") as stream:
+            yield from csv.reader(stream)
+    except csv.Error:
+        raise StudyError(f"{path.name} is damaged. Restore it from a copy.") from None
+
+
+def table_differences(
+    name: str, old: Iterable[Sequence[str]], new: Iterable[Sequence[str]]
+) -> Iterator[Difference]:
+    """Row by row, over the old table's columns."""
+    old, new = iter(old), iter(new)
+    headers, new_headers = next(old, ()), next(new, ())
+    for header in headers:
+        if header not in new_headers:
+            yield Difference(f"{name}, column", header, ABSENT)
+    for number, (before, after) in enumerate(zip_longest(old, new), 2):
+        if before is None or after is None:
+            yield Difference(
+                f"{name}, row {number}",
+                *(ABSENT if r is None else "present" for r in (before, after)),
+            )
+        elif before != after or headers != new_headers:
+            cells = dict(zip(new_headers, after, strict=False))
+            for header, cell in zip_longest(headers, before, fillvalue=""):
+                other = cells.get(header, cell)
+                reworded = header in (*_PROSE, "warnings") and bool(cell) == bool(other)
+                if not reworded and not same(
+                    header, _value(cell), _value(other), RELATIVE_TOLERANCE
+                ):
+                    yield Difference(f"{name}, row {number}, {header}", _value(cell), _value(other))
+
+
+def _value(cell: str) -> Any:
+    try:
+        return number if math.isfinite(number := float(cell)) else cell
+    except ValueError:
+        return cell or None

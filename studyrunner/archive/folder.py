@@ -1,0 +1,118 @@
+"""Output folders, which appear whole or not at all and never replace another."""
+
+import hashlib
+import re
+import secrets
+import shutil
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from studyrunner.archive.formats import csv_bytes, json_bytes
+from studyrunner.archive.manifest import MANIFEST, new_manifest
+from studyrunner.config.study import Study
+from studyrunner.config.yaml_text import MOST_BYTES, dump_yaml
+from studyrunner.data.source import Source
+from studyrunner.errors import ConfigError
+from studyrunner.report.html import report_files
+from studyrunner.report.pages import page_of
+from studyrunner.study.outcome import FORMAT, Outcome, Record
+
+CONFIG, RESULT = "config.yaml", "result.json"
+STAGING = ".partial-"
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # on Windows
+
+
+def save_study(
+    outcome: Outcome,
+    study: Study,
+    inputs: Mapping[str, Source],
+    command: Sequence[str],
+    directory: str | None,
+) -> Path:
+    config = config_text(study.written())
+    files = input_files(config, inputs) | result_files(
+        outcome, config, study.settings.output.report
+    )
+    manifest = new_manifest(outcome.kind, study.settings.seed, command)
+    return publish(files, manifest, study.settings.name, directory)
+
+
+def config_text(tree: Record) -> str:
+    text = (
+        f"# A study file, format {FORMAT}. Its paths are relative to this "
+        f"folder.\n{dump_yaml(tree)}"
+    )
+    if len(text.encode()) > MOST_BYTES:
+        raise ConfigError(
+            "The study is too large to archive as a study file. Keep tables in a data file, and "
+            "write long sweeps with range()."
+        )
+    return text
+
+
+def input_files(config: str, inputs: Mapping[str, Source]) -> dict[str, bytes]:
+    return {CONFIG: config.encode()} | {place: source.content for place, source in inputs.items()}
+
+
+def result_files(outcome: Outcome, config: str, report: bool) -> dict[str, bytes]:
+    files = {f"{name}.csv": csv_bytes(columns) for name, columns in outcome.tables.items()}
+    if report:
+        files |= report_files(page_of(outcome), config)
+    return files | {RESULT: json_bytes(outcome.result)}
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def publish(
+    files: Mapping[str, bytes],
+    manifest: Record,
+    name: str,
+    directory: str | None,
+    unlisted: Mapping[str, bytes] | None = None,
+) -> Path:
+    """Written under a hidden name, then renamed. A rename never replaces a folder's files."""
+    hashes = {place: hashlib.sha256(files[place]).hexdigest() for place in sorted(files)}
+    everything = {**files, **(unlisted or {}), MANIFEST: json_bytes(manifest | {"files": hashes})}
+    target = destination(name, directory)
+    staging = target.parent / f"{STAGING}{secrets.token_hex(6)}"
+    try:
+        write_files(staging, everything)
+        with suppress(FileNotFoundError):
+            target.rmdir()
+        staging.rename(target)
+    except OSError as error:
+        raise ConfigError(
+            f"The output folder {target} can't be written: {error.strerror}. Choose another with "
+            "output.dir."
+        ) from None
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+    return target
+
+
+def destination(name: str, directory: str | None) -> Path:
+    """`directory` itself if it is new or empty; under it, if it holds other things."""
+    root = Path.cwd() / "outputs"
+    if directory is not None:
+        root = Path(directory).resolve()
+        if (root / MANIFEST).exists() or root.is_file():
+            held = "is a file" if root.is_file() else "already holds a study"
+            raise ConfigError(
+                f"output.dir {root} {held}, and is never overwritten. Name a new folder."
+            )
+        if not root.exists() or not (any(root.iterdir()) or root == Path.cwd() or root.is_mount()):
+            return root
+    return (
+        root / _folder_name(name) / f"{time.strftime('%Y-%m-%d_%H-%M-%S')}-{secrets.token_hex(4)}"
+    )
+
+
+def _folder_name(name: str) -> str:
+    safe = re.sub(r"[^\w .,()+-]|\.{2,}", "_", name)[:60].strip(" .") or "study"
+    return f"_{safe}" if _RESERVED.fullmatch(safe) else safe

@@ -1,0 +1,106 @@
+"""manifest.json: what made a folder, and the hash of every file in it."""
+
+import hashlib
+import json
+import platform
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from studyrunner.errors import StudyError
+from studyrunner.study.outcome import FORMAT, Record
+
+MANIFEST = "manifest.json"
+_PACKAGES = (
+    "studyrunner",
+    "numpy",
+    "scipy",
+    "pandas",
+    "python-calamine",
+    "hydra-core",
+    "omegaconf",
+    "pydantic",
+    "matplotlib",
+)
+
+
+@cache
+def versions() -> dict[str, str | None]:
+    from importlib import metadata
+
+    def version(package: str) -> str | None:
+        try:
+            return metadata.version(package)
+        except metadata.PackageNotFoundError:
+            return None
+
+    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+
+
+def new_manifest(kind: str, seed: Any, command: Sequence[str], status: str = "complete") -> Record:
+    return {
+        "format": FORMAT,
+        "kind": kind,
+        "status": status,
+        "time": datetime.now(UTC).isoformat(timespec="seconds"),
+        "command": list(command),
+        "seed": seed,
+        "versions": versions(),
+    }
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def inside(folder: Path, name: str) -> Path | None:
+    """The regular file of that name, unless it is missing or a link leads out of the folder."""
+    try:
+        path = (folder / name).resolve()
+        return path if path.is_relative_to(folder.resolve()) and path.is_file() else None
+    except (OSError, ValueError, RuntimeError):
+        return None
+
+
+def read_json(folder: Path, name: str) -> Record:
+    path = inside(folder, name)
+    if path is None:
+        where = "has no " + name if folder.is_dir() else "isn't a folder"
+        raise StudyError(f"{folder} {where}. Name a finished output folder of studyrunner.")
+    try:
+        content = json.loads(path.read_bytes())
+    except (ValueError, RecursionError):
+        content = None
+    if not isinstance(content, dict):
+        raise StudyError(f"{name} in {folder} is damaged. Restore it from a copy.")
+    if type(version := content.get("format")) is int and version > FORMAT:
+        raise NewerFormatError(
+            f"{folder} has format {version}, from a newer studyrunner; this one reads format "
+            f"{FORMAT}. Upgrade studyrunner to open it."
+        )
+    return content
+
+
+class NewerFormatError(StudyError):
+    """Never to be taken for damage."""
+
+
+def read_manifest(folder: Path) -> Record:
+    manifest = read_json(folder, MANIFEST)
+    sections = all(isinstance(manifest.get(key), dict) for key in ("files", "versions"))
+    if manifest.get("format") != FORMAT or not sections:
+        raise StudyError(f"{MANIFEST} in {folder} isn't studyrunner's, or is damaged. Restore it.")
+    return manifest
+
+
+def altered_files(folder: Path, manifest: Record) -> list[str]:
+    found = []
+    for name, digest in manifest["files"].items():
+        if (path := inside(folder, name)) is None:
+            found.append(f"{name} is missing, or lies outside the folder.")
+        elif file_hash(path) != digest:
+            found.append(f"{name} was altered: its SHA-256 isn't the manifest's.")
+    return found

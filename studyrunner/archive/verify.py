@@ -1,0 +1,109 @@
+"""Checking an output folder against its hashes, and against a fresh computation."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from studyrunner.archive import manifest as manifests
+from studyrunner.archive.compare import ABSENT, Difference, differences, read_csv, table_differences
+from studyrunner.archive.folder import CONFIG, RESULT
+from studyrunner.archive.formats import cell, table_lines
+from studyrunner.archive.reopen import reopen
+from studyrunner.archive.sweep_folder import SUMMARY
+from studyrunner.config.catalog import Catalog
+from studyrunner.config.grid import Grid
+from studyrunner.config.request import Request
+from studyrunner.config.study import build_study
+from studyrunner.config.tree import named_files
+from studyrunner.errors import StudyError
+from studyrunner.study.outcome import Outcome, Progress, Record
+from studyrunner.study.pipeline import run_study, silently
+from studyrunner.study.stages import Stages
+from studyrunner.study.sweep import Sweep
+
+_MOST_NAMED = 200
+_ESSENTIAL = re.compile(
+    r"(ranking|components|stages)(\[.*\])?|recommendation|fit|optima|total_cost"
+)
+Tables = dict[str, Iterable[Sequence[Any]]]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    files: int
+    problems: list[str]
+    notes: list[str]
+    """What changed around the folder without making it wrong, such as package versions."""
+
+
+def verify(folder: Path, catalog: Catalog, progress: Progress = silently) -> Verdict:
+    manifest = manifests.read_manifest(folder)
+    listed, now = manifest["files"], manifests.versions()
+    problems = manifests.altered_files(folder, manifest)
+    notes = [
+        f"{package} was {version} and is now {now.get(package)}."
+        for package, version in manifest["versions"].items()
+        if now.get(package) != version
+    ]
+    if manifest.get("status") != "complete":
+        problems.append(f"The sweep is unfinished. Finish it with: studyrunner --resume {folder}")
+        return Verdict(len(listed), problems, notes)
+    present = (
+        path.relative_to(folder).as_posix() for path in folder.rglob("*") if not path.is_dir()
+    )
+    added = sorted(set(present) - {*listed, manifests.MANIFEST})
+    notes += [f"{name} was added later, and isn't checked." for name in added[:_MOST_NAMED]]
+    try:
+        changed = _recomputed(folder, listed, reopen(folder, catalog), progress)
+        for count, difference in enumerate(changed):
+            if count == _MOST_NAMED:
+                problems.append(f"... and {1 + sum(1 for _ in changed):,} more differences.")
+            else:
+                problems.append(str(difference))
+    except manifests.NewerFormatError:
+        raise
+    except StudyError as error:
+        problems.append(f"The study can't be recomputed: {error}")
+    return Verdict(len(listed), problems, notes)
+
+
+def _recomputed(
+    folder: Path, listed: Record, request: Request, progress: Progress
+) -> Iterator[Difference | str]:
+    archived = manifests.read_json(folder, RESULT)
+    outcome, tables = _sweep(request, progress) if request.is_sweep else _single(request, progress)
+    read = [
+        request.files.origin(p) for p in named_files(request.tree) if p in request.files.sources
+    ]
+    needed = [CONFIG, RESULT, *[SUMMARY] * (SUMMARY in tables)]
+    needed += [Path(path).resolve().relative_to(folder.resolve()).as_posix() for path in read]
+    yield from (f"{name} isn't listed in the manifest." for name in needed if name not in listed)
+    for difference in differences(archived, outcome.result):
+        # A later release may add keys, warnings and families, but not alternatives or components.
+        if difference.old is not ABSENT or _ESSENTIAL.fullmatch(difference.key):
+            yield difference
+    for name, lines in tables.items():
+        if name in listed and (path := manifests.inside(folder, name)):
+            fresh = ([cell(value) for value in line] for line in lines)
+            yield from table_differences(name, read_csv(path), fresh)
+
+
+def _single(request: Request, progress: Progress) -> tuple[Outcome, Tables]:
+    study = build_study(request.tree, request.catalog)
+    outcome = run_study(study, Stages(request.files), request.catalog, progress)
+    return outcome, {
+        f"{name}.csv": table_lines(columns) for name, columns in outcome.tables.items()
+    }
+
+
+def _sweep(request: Request, progress: Progress) -> tuple[Outcome, Tables]:
+    grid = Grid(request)
+    grid.check()
+    sweep = Sweep(grid)
+    # Kept as text, a million rows take a few hundred megabytes and not several gigabytes.
+    rows = [json.dumps(row) for row in sweep.rows(progress)]
+    outcome = sweep.outcome(map(json.loads, rows))
+    return outcome, {SUMMARY: sweep.summary(outcome, map(json.loads, rows))}
