@@ -1,0 +1,175 @@
+"""`run` and `sweep`: studies from Python, with the same keys as on the command line."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from copy import deepcopy
+from functools import cache, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from studyrunner.archive.folder import save_study
+from studyrunner.archive.reopen import refuse_newer
+from studyrunner.archive.sweep_folder import SweepFolder
+from studyrunner.config.catalog import Catalog
+from studyrunner.config.files import Files
+from studyrunner.config.grid import Grid
+from studyrunner.config.request import STUDY_SUFFIXES, Request, hold_table, make_request
+from studyrunner.config.study import build_study
+from studyrunner.errors import ConfigError, suggest
+from studyrunner.report.pages import page_of
+from studyrunner.study.outcome import Outcome
+from studyrunner.study.pipeline import run_study
+from studyrunner.study.stages import Stages
+from studyrunner.study.sweep import Sweep
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+StudyLike = str | os.PathLike[str] | Mapping[str, Any] | None
+
+
+class _Section(dict[str, Any]):
+    """A dict whose keys can also be read as attributes."""
+
+    def __getattr__(self, key: str) -> Any:
+        if key not in self:
+            raise AttributeError(f"The result has no '{key}' here. {suggest(key, self)}")
+        return self[key]
+
+
+def _readable(value: Any) -> Any:
+    if isinstance(value, dict):
+        return _Section({key: _readable(item) for key, item in value.items()})
+    return [_readable(item) for item in value] if isinstance(value, list) else value
+
+
+class Result(Mapping[str, Any]):
+    """The content of result.json, by key or by attribute: `result.recommendation.interval`."""
+
+    def __init__(self, outcome: Outcome, save: Callable[[str | None], Path]) -> None:
+        self._content: _Section = _readable(outcome.result)
+        self._outcome, self._save = outcome, save
+        self.folder: Path | None = None
+        """Where it was last saved."""
+
+    def __getitem__(self, key: str) -> Any:
+        return self._content[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._content)
+
+    def __len__(self) -> int:
+        return len(self._content)
+
+    def __getattr__(self, key: str) -> Any:
+        if key.startswith("_"):
+            raise AttributeError(key)
+        return getattr(self._content, key)
+
+    def __repr__(self) -> str:
+        return f"<Result {self['name']}: {page_of(self._outcome).headline}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        return deepcopy(self._outcome.result)
+
+    def save(self, directory: str | os.PathLike[str] | None = None) -> Path:
+        """Write the output folder, by default under outputs/, and return its path."""
+        self.folder = self._save(None if directory is None else os.fspath(directory))
+        return self.folder
+
+
+def run(study: StudyLike = None, **overrides: Any) -> Result:
+    """Run one study: a study file, a data file, a packaged component's name, or a mapping of keys.
+
+    Overrides are config keys, nested (`weights={"cost": 0.7}`) or dotted (`**{"ranking.v": 0.3}`).
+    `data` may be a pandas DataFrame, and a group may be given a strategy object. Nothing is
+    written unless the overrides have `output.dir`. Raises StudyError for bad input.
+    """
+    request = _request(study, overrides, None)
+    if request.is_sweep:
+        raise ConfigError("This study has a sweep or cases. Run it with studyrunner.sweep().")
+    checked = build_study(request.tree, request.catalog)
+    outcome = run_study(checked, Stages(request.files), request.catalog)
+    result = Result(
+        outcome, partial(save_study, outcome, checked, request.files.sources, ["studyrunner.run"])
+    )
+    if _asks_for_folder(overrides):
+        result.save(checked.settings.output.dir)
+    return result
+
+
+def sweep(
+    study: StudyLike = None, *, grid: Mapping[str, Any] | None = None, **overrides: Any
+) -> "pd.DataFrame":
+    """Run each combination of `grid`'s values, with the study's own sweep and cases.
+
+    A key's values are a list, an array, or text such as "range(0, 1.01, 0.1)" or "glob(*)". The
+    table is summary.csv; a point that fails is a row with its `error`. Its `attrs` hold the
+    sweep's `warnings`, and its `folder` if the overrides have `output.dir`.
+    """
+    import pandas as pd
+
+    if not isinstance(grid, Mapping | None):
+        raise ConfigError("grid must map keys to their values, such as {'Ck': [2000, 3000]}.")
+    points = Grid(_request(study, overrides, grid or {}))
+    points.check()
+    folder = None
+    if _asks_for_folder(overrides):
+        folder = SweepFolder.start(points, ["studyrunner.sweep"])
+        folder.work(folder.remaining())
+        engine, rows = folder.sweep, list(folder.rows())
+        outcome = folder.finish()
+    else:
+        engine = Sweep(points)
+        rows = list(engine.rows())
+        outcome = engine.outcome(rows)
+    header, *lines = engine.summary(outcome, rows)
+    table = pd.DataFrame(lines, columns=list(header))
+    for name in outcome.detail[1].answers:
+        if name not in ("action", "winner"):  # a column of nothing but None is still numbers
+            table[name] = table[name].astype(float)
+    table.attrs = {"warnings": outcome.result["warnings"], "folder": folder and folder.path}
+    return table
+
+
+def _asks_for_folder(overrides: Mapping[str, Any]) -> bool:
+    output = overrides.get("output")
+    return bool(overrides.get("output.dir") or (isinstance(output, Mapping) and output.get("dir")))
+
+
+@cache
+def _catalog() -> Catalog:
+    return Catalog()
+
+
+def _request(
+    study: StudyLike, overrides: dict[str, Any], grid: Mapping[str, Any] | None
+) -> Request:
+    files, data_file, source = Files(), None, None
+    if isinstance(study, Mapping):
+        source = _with_tables_held(study, files)
+    elif isinstance(study, str | os.PathLike):
+        path = Path(study).expanduser()
+        if path.suffix.lower() in STUDY_SUFFIXES:
+            refuse_newer(path)
+            return make_request(
+                _catalog(), path, _with_tables_held(overrides, files), grid=grid, files=files
+            )
+        if study in _catalog().options("component") or not (path.suffix or path.exists()):
+            overrides = {"component": str(study), **overrides}
+        else:
+            data_file = str(path)
+    elif study is not None:
+        raise ConfigError(
+            "study must be a path, a component's name or a mapping. Pass a table as data=."
+        )
+    given = _with_tables_held(overrides, files)
+    return make_request(_catalog(), source, given, data_file=data_file, grid=grid, files=files)
+
+
+def _with_tables_held(keys: Mapping[str, Any], files: Files) -> dict[str, Any]:
+    held = dict(keys)
+    for section in ("data", "matrix"):
+        if hasattr(held.get(section), "to_csv"):
+            held[section] = {"path": hold_table(held[section], files), "decimal": "."}
+    return held

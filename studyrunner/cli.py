@@ -1,0 +1,35 @@
+"""Arguments in, exit code out."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from studyrunner.errors import StudyError
+from studyrunner.words import printable
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a legacy console can't show every character
+            stream.reconfigure(errors="replace")
+    try:
+        from studyrunner.commands.arguments import parse
+        from studyrunner.commands.dispatch import dispatch
+
+        return dispatch(parse(sys.argv[1:] if argv is None else argv))
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except StudyError as error:
+        print(printable(f"Error: {error}"), file=sys.stderr)
+    except OSError as error:
+        text = (
+            f"Error: {error.filename or 'a file'}: {error.strerror}. Check the path and the disk."
+        )
+        print(printable(text), file=sys.stderr)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    return BAD_INPUT

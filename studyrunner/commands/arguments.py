@@ -1,0 +1,69 @@
+"""The command line, sorted into flags, files and overrides."""
+
+import argparse
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NoReturn
+
+from studyrunner.errors import ConfigError, suggest
+
+COMMANDS = ("init", "verify", "diff")
+
+
+@dataclass(frozen=True)
+class Arguments:
+    typed: list[str]
+    command: str
+    paths: list[str]
+    overrides: list[str]
+    hydra: list[str]
+    """Overrides of Hydra's own keys."""
+    flags: argparse.Namespace
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ConfigError(f"{message[0].upper()}{message[1:]}. See studyrunner --help.")
+
+
+def _parser() -> tuple[_Parser, list[str]]:
+    parser = _Parser(add_help=False, allow_abbrev=False)
+    add = parser.add_argument
+    flags = [
+        add("-h", "--help", action="store_true"),
+        add("--version", action="store_true"),
+        add("-m", "--multirun", action="store_true"),
+        add("--json", action="store_true"),
+        add("--plugin", action="append", default=[]),
+        add("--resume"),
+        add("--batches", type=int),
+        add("-cd", "--config-dir", "-cp", "--config-path", action="append", default=[]),
+        add("-cn", "--config-name"),
+        add("-c", "--cfg", choices=("job", "hydra", "all")),
+        add("--resolve", action="store_true"),  # there is nothing to resolve, but scripts pass it
+    ]
+    return parser, [name for flag in flags for name in flag.option_strings]
+
+
+def parse(typed: Sequence[str]) -> Arguments:
+    parser, known = _parser()
+    flags, words = parser.parse_known_args(list(typed))
+    paths, overrides, hydra = [], [], []
+    for word in words:
+        if word.startswith("-") and not os.path.lexists(word):
+            name = word.lstrip("-")
+            hint = f"Keys take no dashes: write {name}." if "=" in word else suggest(word, known)
+            raise ConfigError(f"Unknown flag {word}. {hint}")
+        if re.match(r"[+~]*hydra[/.=]", word) and "=" in word:
+            hydra.append(word)
+        elif re.match(r"[^/\\=]*=|weights\..*=|~[\w.]+$", word) and not os.path.lexists(word):
+            overrides.append(word)
+        else:
+            paths.append(word)
+    command = paths.pop(0) if paths and paths[0] in COMMANDS else "run"
+    if flags.batches is not None and flags.batches < 1:
+        raise ConfigError("--batches must be 1 or more.")
+    flags.help = flags.help or not typed
+    return Arguments(list(typed), command, paths, overrides, hydra, flags)

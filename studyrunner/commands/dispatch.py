@@ -1,0 +1,55 @@
+"""From the arguments to the command that they ask for."""
+
+import textwrap
+
+from studyrunner.archive.manifest import versions
+from studyrunner.commands.archives import compare_folders, verify_folder
+from studyrunner.commands.arguments import Arguments
+from studyrunner.commands.init import write_study_file
+from studyrunner.commands.run import run
+from studyrunner.config.catalog import Catalog
+
+_HELP = """\
+How often to service a part, what that saves, and how sure the answer is.
+
+  studyrunner component=clutch                     a packaged study
+  studyrunner failures.xlsx Ck=3000 Cp=600         your own data
+  studyrunner pump.yaml normalization=minmax       your own study file
+  studyrunner params.shape=2.5 params.scale=1000 Ck=5 Cp=1
+  studyrunner -m component=clutch Ck=2000,3000 'normalization=glob(*)'
+  studyrunner init failures.xlsx                   write a study file for that data
+  studyrunner verify FOLDER                        check an output folder, and recompute it
+  studyrunner diff FOLDER FOLDER                   what changed between two
+
+Ck and Cp are the costs of a failure and of a preventive action; tk and tp are their downtimes.
+Other keys: unit, current_interval, data.time, data.status, weights.cost, output.dir, ...
+
+  -m, --multirun      sweep over lists, range() and glob()
+  --json              print result.json and nothing else
+  --resume FOLDER     finish a sweep that was stopped
+  --batches N         jobs to split a sweep into, with hydra/launcher=...
+  --plugin MODULE     allow your own strategies from this module
+  --config-dir DIR    look for more options of the groups there
+  --cfg job           print the composed study, and don't run it
+  --version
+
+Groups and their options (* is the default):"""
+
+_COMMANDS = {"run": run, "init": write_study_file, "verify": verify_folder, "diff": compare_folders}
+
+
+def dispatch(arguments: Arguments) -> int:
+    flags = arguments.flags
+    if flags.version:
+        print(f"studyrunner {versions()['studyrunner']}")
+        return 0
+    catalog = Catalog(flags.config_dir, flags.plugin)
+    if not flags.help:
+        return _COMMANDS[arguments.command](arguments, catalog)
+    print(_HELP)
+    for group in ("component", *catalog.defaults):
+        names = [
+            name + "*" * (name == catalog.defaults.get(group)) for name in catalog.options(group)
+        ]
+        print(textwrap.fill(f"  {group:<15}{', '.join(names)}", 96, subsequent_indent=" " * 17))
+    return 0

@@ -1,0 +1,103 @@
+"""The command `init`: a commented study file for a data file."""
+
+import os
+import shlex
+import textwrap
+from pathlib import Path
+
+from studyrunner.commands.arguments import Arguments
+from studyrunner.commands.run import parse_overrides
+from studyrunner.config.catalog import Catalog
+from studyrunner.config.request import STUDY_SUFFIXES, make_request
+from studyrunner.config.study import build_study
+from studyrunner.config.tree import Tree, map_files, pruned
+from studyrunner.config.yaml_text import inline_yaml
+from studyrunner.errors import AmbiguousDataError, ConfigError
+from studyrunner.report.common import what_was_read
+from studyrunner.study.interval import describe_reading
+from studyrunner.study.stages import Stages
+from studyrunner.words import printable
+
+# Each key with an example and its meaning. Ck and Cp have no example: they must be the user's own.
+_KEYS = {
+    "unit": ("h", "of every time, interval and downtime"),
+    "Ck": ("", "the whole cost of a failure and its repair"),
+    "Cp": ("", "the cost of a preventive replacement"),
+    "current_interval": ("500", "today's practice, to measure the saving against"),
+    "tp": ("12", "downtime of a preventive action; with tk, availability counts too"),
+    "tk": ("60", "downtime of a failure"),
+    "distribution": ("auto", "weibull, unless you name another; auto takes the best fit"),
+    "weights": ("{cost: 0.7}", "availability gets the rest"),
+    "constraints": ("{min_reliability: 0.9}", "also min_availability and max_cost"),
+}
+
+
+def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
+    if len(arguments.paths) != 1 or arguments.paths[0].lower().endswith(STUDY_SUFFIXES):
+        raise ConfigError("Write: studyrunner init FILE, naming one data file.")
+    request = make_request(catalog, None, parse_overrides(arguments), data_file=arguments.paths[0])
+    target = Path(f"{Path(arguments.paths[0]).stem}.yaml")
+    study = build_study(
+        {"Ck": 2, "Cp": 1} | pruned(request.tree), catalog
+    )  # costs play no part here
+    tree = pruned(
+        map_files(request.tree, lambda key, place, _: _relative(request.files.origin(place)))
+    )
+    question = ""
+    try:
+        reading = Stages(request.files).reading(study)
+        assert reading is not None
+        notes = what_was_read(describe_reading(reading)) + [n.message for n in reading.notices]
+        tree = pruned({"unit": reading.unit}) | tree | {"data": tree["data"] | reading.settings}
+    except AmbiguousDataError as error:
+        notes, question = [f"To settle: {error}"], error.key
+    try:
+        with target.open("x", encoding="utf-8", errors="replace") as stream:
+            stream.write(_text(tree, notes, question, target))
+    except FileExistsError:
+        raise ConfigError(
+            f"{target} exists, and is never overwritten. Rename or remove it."
+        ) from None
+    missing = [key for key in (question, "Ck", "Cp") if key and key not in tree]
+    then = f"Fill in {', '.join(missing)}, then run" if missing else "Run it with"
+    print(
+        printable(
+            "\n".join([*notes, f"Wrote {target}. {then}: studyrunner {shlex.quote(str(target))}"])
+        )
+    )
+    return 0
+
+
+def _relative(path: str) -> str:
+    try:
+        return Path(os.path.relpath(path)).as_posix()
+    except ValueError:  # on another drive
+        return path
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(
+        " ".join(printable(text).split()), 98, initial_indent="# ", subsequent_indent="# "
+    )
+
+
+def _text(tree: Tree, notes: list[str], question: str, target: Path) -> str:
+    lines = _comment(f"Run this study with: studyrunner {shlex.quote(str(target))}")
+    lines += [f"name: {inline_yaml(tree['name'])}", ""]
+    lines += [line for note in notes for line in _comment(note)]
+    lines += ["data:  # paths are relative to this file"]
+    lines += [f"  {key}: {inline_yaml(value)}" for key, value in tree["data"].items()]
+    if (key := question.removeprefix("data.")) and key not in tree["data"]:
+        lines.append(f"  {key}:  # fill this in")
+    lines.append("")
+    for key, (example, meaning) in _KEYS.items():
+        if key in tree:
+            lines.append(f"{key}: {inline_yaml(tree[key])}  # {meaning}")
+        else:
+            lines.append(
+                f"# {key}: {example}  # {meaning}" if example else f"{key}:  # fill in {meaning}"
+            )
+    lines += [
+        f"{k}: {inline_yaml(v)}" for k, v in tree.items() if k not in (*_KEYS, "name", "data")
+    ]
+    return "\n".join(lines) + "\n"

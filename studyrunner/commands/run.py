@@ -1,0 +1,182 @@
+"""The default command: one study, or a sweep."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Any
+
+from studyrunner.archive.folder import RESULT, destination, save_study
+from studyrunner.archive.launch import Launcher, LaunchError
+from studyrunner.archive.manifest import read_json
+from studyrunner.archive.reopen import refuse_newer
+from studyrunner.archive.sweep_folder import SweepFolder
+from studyrunner.commands.arguments import COMMANDS, Arguments
+from studyrunner.config.catalog import Catalog
+from studyrunner.config.grammar import Swept, parse_override
+from studyrunner.config.grid import Grid
+from studyrunner.config.messages import UnknownKeyError
+from studyrunner.config.request import STUDY_SUFFIXES, Request, make_request
+from studyrunner.config.study import build_study
+from studyrunner.config.tree import GROUPS, apply, map_files, pruned
+from studyrunner.config.yaml_text import dump_yaml
+from studyrunner.errors import ConfigError, StudyError, suggest
+from studyrunner.report import terminal
+from studyrunner.report.pages import page_of
+from studyrunner.study.outcome import Outcome
+from studyrunner.study.pipeline import run_study
+from studyrunner.study.stages import Stages
+from studyrunner.words import printable
+
+
+def run(arguments: Arguments, catalog: Catalog) -> int:
+    flags = arguments.flags
+    launcher = Launcher(arguments.hydra, catalog, flags.batches) if arguments.hydra else None
+    if flags.resume:
+        return _resume(arguments, catalog, launcher)
+    request, command = _request(arguments, catalog), ["studyrunner", *arguments.typed]
+    if flags.cfg:
+        return _print_config(flags.cfg, request, launcher)
+    if request.is_sweep:
+        if launcher and launcher.stock:
+            request = Request(apply(request.tree, {"output.runs": True}), request.files, catalog)
+        grid = Grid(request)
+        grid.check()
+        return _finish_sweep(SweepFolder.start(grid, command), arguments, launcher)
+    if launcher:
+        raise ConfigError(f"{arguments.hydra[0]} applies to a sweep. Add -m, or remove it.")
+    study = build_study(request.tree, catalog)
+    destination(study.settings.name, study.settings.output.dir)  # refuse before the work is done
+    with terminal.progress_bar("Components") as progress:
+        outcome = run_study(study, Stages(request.files), catalog, progress)
+    folder = save_study(outcome, study, request.files.sources, command, study.settings.output.dir)
+    return _present(outcome, folder, flags.json)
+
+
+def parse_overrides(arguments: Arguments) -> dict[str, Any]:
+    overrides = {}
+    for argument in arguments.overrides:
+        key, value = parse_override(argument, arguments.flags.multirun)
+        overrides[key] = value
+    return overrides
+
+
+def _request(arguments: Arguments, catalog: Catalog) -> Request:
+    paths = list(arguments.paths)
+    if name := arguments.flags.config_name:
+        file = name if name.endswith(STUDY_SUFFIXES) else f"{name}.yaml"
+        paths.append(str(Path(next(iter(catalog.folders), ".")) / file))
+    for path in paths:
+        _refuse_misplaced(path, catalog)
+    studies = [Path(path) for path in paths if path.lower().endswith(STUDY_SUFFIXES)]
+    tables = [path for path in paths if Path(path) not in studies]
+    for several in (studies, tables):
+        if len(several) > 1:
+            raise ConfigError(
+                f"Both '{several[0]}' and '{several[1]}' are given, but a run takes one study file "
+                "and one data file. Put a name with spaces in quotes; write keys as key=value."
+            )
+    for study in studies:
+        refuse_newer(study)
+    given = parse_overrides(arguments)
+    grid = {key: value.values for key, value in given.items() if isinstance(value, Swept)}
+    return make_request(
+        catalog,
+        next(iter(studies), None),
+        {key: value for key, value in given.items() if key not in grid},
+        data_file=next(iter(tables), None),
+        grid=grid if arguments.flags.multirun else None,
+    )
+
+
+def _refuse_misplaced(word: str, catalog: Catalog) -> None:
+    path = Path(word)
+    if (path / "config.yaml").is_file():
+        raise ConfigError(
+            f"{word} is a folder. To run its study again, give {path / 'config.yaml'}."
+        )
+    if not path.suffix and not path.exists() and path.name == word:
+        known = [*COMMANDS, *(f"component={name}" for name in catalog.options("component"))]
+        near = f"component={word}" if f"component={word}" in known else word
+        raise ConfigError(
+            f"'{word}' isn't a file, a command or a key=value. {suggest(near, known)}"
+        )
+
+
+def _print_config(which: str, request: Request, launcher: Launcher | None) -> int:
+    from omegaconf import OmegaConf
+
+    catalog = request.catalog
+    if which != "job":
+        hydra = (launcher or Launcher([], catalog)).config.hydra
+        print(dump_yaml({"hydra": OmegaConf.to_container(hydra, resolve=False)}), end="")
+    if which == "hydra":
+        return 0
+    if request.is_sweep:
+        tree = Grid(request).written()
+    else:
+        try:
+            tree = build_study(request.tree, catalog).written()
+        except UnknownKeyError:
+            raise
+        except StudyError:  # an unfinished study is worth seeing too
+            tree = {group: catalog.defaults[group] for group in GROUPS} | pruned(request.tree)
+    print(
+        printable(dump_yaml(map_files(tree, lambda key, place, _: request.files.origin(place)))),
+        end="",
+    )
+    return 0
+
+
+def _resume(arguments: Arguments, catalog: Catalog, launcher: Launcher | None) -> int:
+    if arguments.paths or arguments.overrides:
+        raise ConfigError("--resume finishes a sweep as it was begun. Remove the other arguments.")
+    folder = SweepFolder.open(Path(arguments.flags.resume), catalog)
+    if not folder.finished:
+        folder.drop_damaged_parts()
+        return _finish_sweep(folder, arguments, launcher)
+    folder.tidy()
+    if arguments.flags.json:
+        _print_result(folder.path)
+    else:
+        print(printable(f"{folder.path} is already finished."))
+    return int(bool(read_json(folder.path, RESULT).get("failed")))
+
+
+def _finish_sweep(folder: SweepFolder, arguments: Arguments, launcher: Launcher | None) -> int:
+    try:
+        with terminal.progress_bar("Points") as progress:
+            if launcher:
+                launcher.run(folder, progress)
+            else:
+                folder.work(folder.remaining(), progress)
+        outcome = folder.finish()
+    except (KeyboardInterrupt, LaunchError) as error:
+        flags = [f"--config-dir={name}" for name in arguments.flags.config_dir]
+        flags += [f"--plugin={name}" for name in arguments.flags.plugin]
+        resume = shlex.join(["studyrunner", "--resume", str(folder.path), *flags])
+        saved = f"{folder.done:,} of {folder.sweep.grid.size:,} points are saved."
+        print(
+            printable(f"{error} {saved} Finish the sweep with: {resume}".strip()), file=sys.stderr
+        )
+        if isinstance(error, KeyboardInterrupt):
+            raise
+        return 1
+    return _present(outcome, folder.path, arguments.flags.json)
+
+
+def _present(outcome: Outcome, folder: Path, as_json: bool) -> int:
+    if as_json:
+        _print_result(folder)
+    else:
+        report = folder / "report.html"
+        terminal.show(page_of(outcome), report if report.exists() else folder)
+    return int(outcome.failed)
+
+
+def _print_result(folder: Path) -> None:
+    content = (folder / RESULT).read_bytes()
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+    else:
+        sys.stdout.write(content.decode())
