@@ -45,7 +45,7 @@ def age(value: float | None, unit: str | None) -> str:
     if value is None or math.isinf(value):
         return "never"
     spelled = unit in ("minute", "hour", "day", "week", "month", "year", "cycle", "mile")
-    return f"{number(value)} {unit or ''}{'s' * (spelled and value != 1)}".strip()
+    return f"{number(value)} {unit or ''}{'s' if spelled and value != 1 else ''}".strip()
 
 
 def ages(ends: Sequence[float | None], unit: str | None) -> str:

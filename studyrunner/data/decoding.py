@@ -24,7 +24,8 @@ _OTHER_FORMATS = {
     b"SQLite format": "a database",
 }
 INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c"
-_CONTROL = bytes([*range(9), *range(14, 28)])
+# Bell, backspace and escape can be pasted into a name from a terminal; these can't.
+_CONTROL = bytes([*range(7), *range(14, 27)])
 # From the stand-ins that 'surrogateescape' leaves for undecodable bytes.
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)

@@ -55,7 +55,7 @@ def require_estimable(
         return
     if not data.failures:
         raise FitError(
-            f"The data has no failures ({data.suspensions:,} suspensions), so no life can be "
+            f"The data has no failures (suspended: {data.suspensions:,}), so no life can be "
             "fitted. Check the status column, wait for a failure, or give every "
             "parameter in params."
         )

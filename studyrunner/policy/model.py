@@ -38,6 +38,7 @@ class Model:
     def action(self) -> str:
         return str(getattr(self.policy, "action", "replace"))
 
+    @quiet
     def cost(self, interval: FloatArray, cycle: Cycle | None = None) -> Numeric:
         if rate := self.costs.discount_rate:
             cycle = cast(Discountable, self.policy).discounted(self.life, interval, rate)
@@ -57,6 +58,9 @@ class Model:
     @quiet
     def values(self, interval: FloatArray) -> Values:
         """Every criterion that the inputs allow. Reliability is the chance of a clean interval."""
+        if (padding := np.isnan(interval)).any():  # no policy should have to expect NaN
+            filled = self.values(np.where(padding, self.life.quantile(0.5), interval))
+            return {name: np.where(padding, np.nan, value) for name, value in filled.items()}
         cycle = self.policy.cycle(self.life, interval)
         found = {"cost": self.cost(interval, cycle)}
         if self.downtime is not None:

@@ -81,7 +81,10 @@ def cost_label(unit: str | None) -> str:
 
 def legend(axes: Any, columns: int = 3) -> None:
     """Above the plot, where it hides nothing."""
-    axes.legend(loc="lower center", bbox_to_anchor=(0.45, 1.0), ncols=columns, borderaxespad=0.2)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(
+            loc="lower center", bbox_to_anchor=(0.45, 1.0), ncols=columns, borderaxespad=0.2
+        )
 
 
 def name_rows(axes: Any, names: Sequence[object]) -> None:

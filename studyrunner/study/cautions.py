@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from studyrunner import words
-from studyrunner.arrays import quiet
 from studyrunner.config.catalog import Choice
 from studyrunner.errors import Notice, StudyError
 from studyrunner.policy.availability import Operational, OperationalCompound
@@ -88,7 +87,6 @@ def _edges(answer: Answer) -> Iterator[Notice]:
         )
 
 
-@quiet
 def _minimal_repair(answer: Answer) -> Iterator[Notice]:
     model, optimum = answer.model, answer.problem.optima["cost"]
     dip = optimum.dips[:, :1]

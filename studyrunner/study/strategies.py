@@ -38,16 +38,15 @@ def counts(cycle: Cycle, period: float) -> dict[str, float]:
 
 
 @quiet
-def recommended_counts(answer: Answer) -> dict[str, float | None]:
-    model, interval = answer.model, answer.decision.interval
-    if np.isnan(interval):
-        return {"replacements": None, "failures": None}
-    return dict(counts(_cycle(model, interval), period_of(answer)))
+def recommended_counts(answer: Answer) -> dict[str, float]:
+    return counts(_cycle(answer.model, answer.decision.interval), period_of(answer))
 
 
 def _cycle(model: Model, interval: float) -> Cycle:
     if np.isinf(interval):
         return model.failure_cycle()
+    if np.isnan(interval):
+        return Cycle(np.nan, np.nan, np.nan)
     return model.policy.cycle(model.life, np.array([[interval]]))
 
 

@@ -70,7 +70,7 @@ def _resampled(answer: Answer, lives: Lifetime) -> dict[str, FloatArray]:
     return {
         **{f"{name}_optimum": optimum.interval for name, optimum in problem.optima.items()},
         "interval": decide_each(problem),
-        "cost": baseline if np.isinf(interval) else problem.model.cost(followed),
+        "cost": baseline if np.isinf(interval) else problem.model.values(followed)["cost"],
         "least": problem.optima["cost"].value,
         "baseline": baseline,
     }

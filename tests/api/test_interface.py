@@ -1,0 +1,114 @@
+import json
+import logging
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hydra.core.global_hydra import GlobalHydra
+from pytest import approx
+
+import studyrunner
+from studyrunner import DataError, StudyError, fit, run, sweep
+
+
+def test_the_public_names():
+    assert set(studyrunner.__all__) == {
+        *(
+            "run",
+            "sweep",
+            "fit",
+            "Result",
+            "Fit",
+            "StudyError",
+            "ConfigError",
+            "DataError",
+            "FitError",
+        ),
+        *(
+            "Distribution",
+            "Estimator",
+            "Policy",
+            "Cycle",
+            "Availability",
+            "Normalization",
+            "Weighting",
+            "Ranking",
+        ),
+    }
+    assert all(getattr(studyrunner, name) for name in studyrunner.__all__)
+
+
+def test_nothing_is_left_behind_unless_asked(cli, tmp_path):
+    handlers = list(logging.root.handlers)
+    result = run(component="clutch", Ck=np.float64(4000))
+    sweep("clutch", grid={"Ck": [1000, 2000]})
+    assert not list(tmp_path.iterdir())
+    assert not GlobalHydra.instance().is_initialized()
+    assert logging.root.handlers == handlers
+    assert result.to_dict() == cli("component=clutch Ck=4000 --json").result
+    assert result["recommendation"]["interval"] == result.recommendation.interval
+    assert json.loads((result.save("kept") / "result.json").read_text()) == dict(result)
+    assert run("cardan_matrix", output={"dir": "asked"}).folder == tmp_path / "asked"
+    assert (
+        cli(
+            "verify", sweep("clutch", grid={"Ck": [1000]}, output={"dir": "swept"}).attrs["folder"]
+        ).code
+        == 0
+    )
+
+
+@pytest.mark.parametrize(
+    ("call", "heavy"),
+    [
+        (
+            "studyrunner.fit([1, 2, 3])",
+            "hydra pandas matplotlib pydantic scipy.stats scipy.optimize",
+        ),
+        ("studyrunner.run('clutch')", "pandas matplotlib scipy.stats scipy.optimize"),
+    ],
+)
+def test_heavy_libraries_load_only_where_needed(call, heavy):
+    code = f"import sys, studyrunner; {call}; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not set(heavy.split()) & set(loaded.stdout.split())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"time": [1, -2]}, r"time\[1\] is -2"),
+        ({"time": [1, np.nan]}, r"time\[1\] is nan"),
+        ({"time": [0, 1]}, r"time\[0\] is 0"),
+        ({"time": ["a"]}, "plain numbers"),
+        ({"time": np.array([1, 2], dtype="m8[D]")}, "durations"),
+        ({"time": [[1, 2]]}, "flat"),
+        ({"time": [1, 2], "failed": [1]}, "one for each row"),
+        ({"time": [1, 2], "failed": [1, 2]}, r"failed\[1\]"),
+        ({"time": [1, 2], "count": [1, 0.5]}, r"count\[1\]"),
+        ({"time": [1, 2], "entry": [0, 3]}, r"entry\[1\]"),
+        ({"lower": [3], "upper": [2]}, "at least lower"),
+        ({}, "either time"),
+    ],
+)
+def test_fit_refuses_bad_arrays(arguments, cause):
+    with pytest.raises(DataError, match=cause):
+        fit(**arguments)
+
+
+def test_a_fit_does_not_change_with_its_callers_array():
+    time = np.array([1.0, 2, 3])
+    found = fit(time, distribution="exponential")
+    time *= 10
+    assert found.loglik == approx(-3 * np.log(2) - 3)
+
+
+def test_bad_keys_raise_the_products_errors():
+    with pytest.raises(StudyError, match="Did you mean 'weibull'"):
+        fit([1, 2], distribution="weibul")
+    with pytest.raises(StudyError, match="Did you mean 'Ck'"):
+        run("clutch", ck=1)
+    with pytest.raises(StudyError, match=r"sweep\(\)"):
+        run("clutch", sweep={"Ck": [1, 2]})

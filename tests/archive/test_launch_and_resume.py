@@ -1,0 +1,74 @@
+import json
+import signal
+import sys
+import time
+
+import pytest
+
+SWEEP = ["-m", "component=clutch", "output.report=false", "normalization=minmax,sum"]
+
+
+def summary(folder):
+    return (folder / "summary.csv").read_bytes()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
+def test_a_stopped_sweep_resumes_to_the_same_bytes(stop, spawn, cli, checkout, tmp_path):
+    data = tmp_path / "own.csv"
+    data.write_bytes((checkout / "conf/component/clutch.csv").read_bytes())
+    line, folder = [*SWEEP, "own.csv", "Ck=range(2000,4500)"], tmp_path / "stopped"
+    process = spawn(*line, "output.dir=stopped")
+    while not list(folder.glob("parts/*.jsonl")) and process.poll() is None:
+        time.sleep(0.01)
+    process.send_signal(getattr(signal, stop))
+    message = process.communicate()[1]
+    if stop == "SIGINT":
+        assert (process.returncode, "--resume" in message) == (130, True)
+    assert {p.name for p in folder.iterdir()} == {
+        "UNFINISHED.txt",
+        "config.yaml",
+        "inputs",
+        "manifest.json",
+        "parts",
+    }
+    assert "unfinished" in cli("verify", folder).out
+    whole = cli(line).folder
+    data.unlink()
+    assert cli("--resume", folder).code == 0
+    assert summary(folder) == summary(whole)
+    assert (folder / "result.json").read_bytes() == (whole / "result.json").read_bytes()
+    assert {p.name for p in folder.iterdir()} == {p.name for p in whole.iterdir()}
+    assert "already finished" in cli("--resume", folder).out
+
+
+@pytest.mark.parametrize(
+    "hydra",
+    [
+        "hydra/launcher=joblib hydra.launcher.n_jobs=2",
+        "hydra/launcher=submitit_local --batches 2",
+        "hydra/sweeper=basic",
+    ],
+)
+def test_every_launcher_gives_the_same_summary(hydra, spawn, cli, tmp_path):
+    line = [*SWEEP, "Ck=-1,2000,3000"]
+    process = spawn(*line, *hydra.split(), "output.dir=launched", "--json")
+    out, err = process.communicate()
+    assert (process.returncode, json.loads(out)["failed"]) == (1, 2), err
+    folder = tmp_path / "launched"
+    assert summary(folder) == summary(cli(line).folder)
+    assert {p.name for p in tmp_path.iterdir()} == {"launched", "outputs"}
+    assert len(list(folder.glob("runs/*/result.json"))) == (4 if "sweeper" in hydra else 0)
+    assert cli("verify", folder).code == 0
+
+
+def test_a_folder_for_each_point(cli):
+    folder = cli([*SWEEP, "output.runs=true"]).folder
+    results = [json.loads((folder / f"runs/{point}/result.json").read_text()) for point in (0, 1)]
+    assert [result["recommendation"]["interval"] for result in results] == [308, 286]
+    assert cli("verify", folder / "runs/0").code == 0
+
+
+def test_a_wrong_launcher_leaves_nothing(refused):
+    assert "extra 'parallel'" in refused([*SWEEP, "hydra/launcher=jobib"])
+    assert "Add -m" in refused("component=clutch hydra/launcher=joblib")

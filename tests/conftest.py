@@ -1,0 +1,130 @@
+import csv
+import json
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+from studyrunner.cli import main
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("quick")
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def result(self):
+        assert self.code in (0, 1), self.err
+        return json.loads(self.out)
+
+    @property
+    def folder(self):
+        title, _, path = self.out.splitlines()[-1].partition(": ")
+        assert title in ("Report", "Folder"), self.out + self.err
+        return Path(path).parent if title == "Report" else Path(path)
+
+    def table(self, name):
+        with (self.folder / name).open(encoding="utf-8", newline="") as stream:
+            return list(csv.DictReader(stream))
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """The command line, in an empty folder. Text is split at spaces; a list isn't."""
+    monkeypatch.chdir(tmp_path)
+
+    def cli(line="", *more, report=False):
+        words = [*(line.split() if isinstance(line, str) else line), *map(str, more)]
+        if words and not report and not {"init", "verify", "diff", "--resume"} & set(words):
+            words.append("output.report=false")
+        code = main(words)
+        return Run(code, *capsys.readouterr())
+
+    return cli
+
+
+@pytest.fixture
+def refused(cli, tmp_path):
+    """The one line that bad input gets, having checked that it left no folder."""
+
+    def refused(*arguments):
+        before = set(tmp_path.rglob("manifest.json"))
+        run = cli(*arguments)
+        assert (run.code, run.out) == (2, "")
+        assert run.err.count("\n") == 1
+        assert set(tmp_path.rglob("manifest.json")) == before
+        return run.err
+
+    return refused
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    """The command line as a process of its own."""
+    started = []
+
+    def spawn(*words):
+        command = [sys.executable, "-m", "studyrunner", *map(str, words)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        started.append(subprocess.Popen(command, cwd=tmp_path, **pipes))
+        return started[-1]
+
+    yield spawn
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture(scope="session")
+def checkout():
+    return CHECKOUT
+
+
+@pytest.fixture(scope="session")
+def clutch_times():
+    return np.loadtxt(CHECKOUT / "conf/component/clutch.csv", delimiter=",", skiprows=1)[:, 1]
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """Third-party files, which the project may not carry."""
+
+    def public_data(name):
+        path = CHECKOUT.parent / "shared/data/public" / name
+        if not path.exists():
+            pytest.skip(f"{name} isn't on this machine")
+        return path
+
+    return public_data
+
+
+@pytest.fixture(scope="session")
+def codes():
+    return lambda result: {warning["code"] for warning in result["warnings"]}
+
+
+@pytest.fixture(scope="session")
+def families():
+    """A member of each family, as parameters and as SciPy's distribution."""
+    from scipy import stats
+
+    return {
+        "weibull": ({"shape": 2.5, "scale": 100}, stats.weibull_min(2.5, scale=100)),
+        "weibull3": ({"shape": 2.2, "scale": 70, "location": 30}, stats.weibull_min(2.2, 30, 70)),
+        "lognormal": ({"mu": 4.5, "sigma": 0.4}, stats.lognorm(0.4, scale=np.exp(4.5))),
+        "gamma": ({"shape": 5, "scale": 20}, stats.gamma(5, scale=20)),
+        "loglogistic": ({"shape": 4.5, "scale": 90}, stats.fisk(4.5, scale=90)),
+        "exponential": ({"scale": 100}, stats.expon(scale=100)),
+        "gompertz": ({"shape": 0.05, "rate": 0.03}, stats.gompertz(0.05, scale=1 / 0.03)),
+    }

@@ -1,0 +1,97 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from studyrunner import StudyError, run
+
+
+@pytest.fixture
+def lives():
+    rng = np.random.default_rng(0)
+    times = np.r_[100 * rng.weibull(3, 30), 500 * rng.weibull(2, 30), 50]
+    return pd.DataFrame({"part": ["seal"] * 30 + ["belt"] * 30 + ["lone"], "time": times})
+
+
+@pytest.fixture
+def fleet(lives, tmp_path):
+    def fleet(costs, **keys):
+        (tmp_path / "costs.csv").write_text(costs)
+        return run(
+            {"data": lives}, data={"group": "part"}, fleet={"costs": tmp_path / "costs.csv"}, **keys
+        )
+
+    return fleet
+
+
+def test_each_component_equals_its_own_study(fleet, lives):
+    result = fleet("Component;Ck;Cp;units\nSEAL;10;;2\nbelt;900;100;3\n", Cp=1, Ck=7)
+    belt, seal, lone = result.components
+    for component, keys, units in (
+        (belt, {"Ck": 900, "Cp": 100}, 3),
+        (seal, {"Ck": 10, "Cp": 1}, 2),
+    ):
+        own = run(data=lives[lives.part == component.name], **keys)
+        assert component.recommendation == own.recommendation
+        assert component.saving_rate == approx(
+            units * (own.run_to_failure.cost - own.recommendation.cost)
+        )
+    assert (lone.name, lone.recommendation) == ("lone", None)
+    assert "one failure" in lone.error
+
+
+def test_a_component_without_costs_is_a_row_and_a_misspelt_one_is_warned_of(fleet, codes):
+    result = fleet("component,Ck,Cp\nseal,10,1\nbelts,5,1\n")
+    assert "Ck is missing" in result.components[1].error
+    assert "unknown_component" in codes(result)
+
+
+@pytest.mark.parametrize(
+    ("costs", "cause"),
+    [
+        ("component,Ck,Cp\nseal,-1,1\n", "row 2.*above 0"),
+        ("component,Ck\nseal,3\nSeal,4\n", "twice"),
+        ("component,Ck\nseal,3\n", "is missing"),
+        ("name,price\nseal,3\n", "Rename"),
+    ],
+)
+def test_bad_cost_tables(costs, cause, fleet):
+    with pytest.raises(StudyError, match=cause):
+        fleet(costs)
+
+
+def test_the_packaged_fleet_recovers_what_was_simulated(cli):
+    done = cli("component=pumps")
+    rows = {row["component"]: row for row in done.table("summary.csv")}
+    assert list(rows) == ["seal", "bearing", "impeller", "sensor", "casing"]
+    assert (float(rows["seal"]["shape"]), float(rows["seal"]["scale"])) == approx(
+        (2.8, 240), rel=0.2
+    )
+    assert rows["sensor"]["action"] == "run_to_failure"
+    assert "no failures" in rows["casing"]["error"]
+    again = cli(
+        [str(done.folder / "lives.csv"), "data.group=component", "Ck=2400", "Cp=350"]
+    ).table("summary.csv")
+    assert again[0]["interval"] == rows["seal"]["interval"]
+
+
+@pytest.mark.parametrize(
+    ("start", "fits"),
+    [
+        ([], [1.65806, 175.543, 1.50964, 151.244]),
+        (["data.start=2015-01-01"], [1.72561, 143.750, 1.62013, 118.609]),
+    ],
+)
+def test_microsofts_predictive_maintenance_sample(start, fits, cli, public_data):
+    files = [public_data("PdM_maint.csv"), f"data.failure_log={public_data('PdM_failures.csv')}"]
+    done = cli(
+        "data.asset=machineID data.group=comp data.date=datetime unit=day Ck=5 Cp=1 --json",
+        *files,
+        *start,
+    )
+    first, second = sorted(done.result["components"], key=lambda c: c["name"])[:2]
+    assert [*first["fit"]["params"].values(), *second["fit"]["params"].values()] == approx(
+        fits, rel=1e-5
+    )
+    if not start:
+        assert [*first["data"].values(), *second["data"].values()] == [192, 619, 259, 605]

@@ -1,0 +1,75 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy import stats
+
+from studyrunner import run
+
+COSTS = {"Ck": 5, "Cp": 1}
+
+
+def test_clutch_interval_of_the_cost_optimum():
+    spread = run("clutch", fit="mle").uncertainty
+    assert (spread.method, spread.samples, spread.level) == ("parametric_bootstrap", 1000, 0.9)
+    # Plain percentiles give 260 to 317; undoing the estimator's bias lowers both ends a little.
+    assert spread.cost_optimum == approx([260, 317], rel=0.02)
+    assert spread.beats_run_to_failure == 1
+    assert 0 < spread.extra_cost_share < 0.01
+
+
+def test_exponential_scale_has_the_exact_chi_square_interval():
+    times = np.random.default_rng(0).exponential(10, 8)
+    keys = {"distribution": "exponential", "uncertainty": {"samples": 20_000}}
+    spread = run(COSTS, data=pd.DataFrame({"time": times}), **keys).uncertainty
+    assert spread.params.scale == approx(
+        2 * times.sum() / stats.chi2.ppf([0.95, 0.05], 16), rel=0.02
+    )
+    assert (spread.no_optimum, spread.cost_optimum, spread.extra_cost) == (20_000, [None, None], 0)
+
+
+def test_lognormal_mu_has_students_interval():
+    logs = np.random.default_rng(1).normal(3, 0.3, 6)
+    keys = {"distribution": "lognormal", "uncertainty": {"samples": 20_000, "level": 0.8}}
+    spread = run(COSTS, data=pd.DataFrame({"time": np.exp(logs)}), **keys).uncertainty
+    assert spread.params.mu == approx(
+        stats.t.interval(0.8, 5, logs.mean(), stats.sem(logs)), abs=0.006
+    )
+
+
+def test_the_seed_decides_and_the_way_of_writing_does_not():
+    counted = pd.DataFrame({"time": [5, 7, 9, 12], "failed": [1, 1, 1, 0], "count": [2, 3, 4, 3]})
+    repeated = counted.loc[counted.index.repeat(counted["count"])].drop(columns="count")[::-1]
+    first = run(COSTS, data=counted).uncertainty
+    assert first == run(COSTS, data=repeated).uncertainty
+    assert first != run(COSTS, data=counted, seed=1).uncertainty
+
+
+def test_resamples_without_a_fit_or_an_optimum_are_counted(codes):
+    data = pd.DataFrame({"time": [60, 90, 100], "failed": [1, 1, 0], "count": [1, 1, 20]})
+    result = run(COSTS, data=data)
+    spread, params = result.uncertainty, result.fit.params
+    assert spread.no_fit / 1000 == approx(
+        np.exp(-22 * (100 / params.scale) ** params.shape), abs=0.035
+    )
+    assert spread.no_optimum > 0
+    assert spread.cost_optimum[1] is None
+    assert "resamples_without_fit" in codes(result)
+
+
+@pytest.mark.parametrize("inspected", [False, True])
+def test_other_methods_are_named_and_agree_with_the_information(inspected):
+    life = 100 * np.random.default_rng(2).weibull(3, 4000)
+    data = pd.DataFrame(
+        {"lower": life // 20 * 20, "upper": life // 20 * 20 + 20} if inspected else {"time": life}
+    )
+    result = run(COSTS, data=data)
+    assert result.uncertainty.method == ("case_bootstrap" if inspected else "asymptotic")
+    assert np.diff(result.uncertainty.params.shape) == approx(
+        np.diff(result.fit.bounds.shape), rel=0.12
+    )
+
+
+def test_nothing_to_resample():
+    assert run(COSTS, params={"shape": 2, "scale": 1}).uncertainty is None
+    assert run("clutch", uncertainty={"samples": 0}).uncertainty is None
