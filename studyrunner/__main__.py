@@ -1,3 +1,3 @@
-from studyrunner.cli import main
+from studyrunner.cli import console
 
-raise SystemExit(main())
+raise SystemExit(console())

@@ -1,5 +1,6 @@
 """Arguments in, exit code out."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -8,6 +9,16 @@ from studyrunner.errors import StudyError
 from studyrunner.words import printable
 
 BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def console() -> int:
+    """The entry point of a process of its own, which can tune the garbage collector."""
+    # Imports make many objects and no garbage. Scanning them, then and again at exit, takes a
+    # fifth of a short run.
+    gc.set_threshold(100_000)
+    code = main()
+    gc.freeze()
+    return code
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -64,6 +64,7 @@ class Catalog:
         self._modules = [_import_plugin(plugin, self.home) for plugin in self.plugins]
         beside = [Path(m.__file__).parent / "conf" for m in self._modules if m.__file__]
         self._roots = [*map(Path, self.folders), *filter(Path.is_dir, beside), CONF]
+        self._options: dict[str, list[str]] = {}
         self._files: dict[tuple[str, str], Tree] = {}
         self._choices: dict[tuple[str, str], Choice] = {}
 
@@ -96,8 +97,10 @@ class Catalog:
     def options(self, group: str) -> list[str]:
         if group not in (*self.defaults, "component"):
             raise ConfigError(f"glob() picks among a group's options, and {group} isn't a group.")
-        found = self._repository.get_group_options(group)
-        return [name for name in found if self._file(group, name)]
+        if group not in self._options:
+            found = self._repository.get_group_options(group)
+            self._options[group] = [name for name in found if self._file(group, name)]
+        return self._options[group]
 
     def _file(self, group: str, name: str) -> Path | None:
         roots = [CONF] if group == "analysis" else self._roots

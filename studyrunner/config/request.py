@@ -89,8 +89,7 @@ def make_request(
         tree["sweep"] = tree.get("sweep") or {}
     if "matrix.path" in leaves(given) and "matrix.rows" not in leaves(given):
         tree = apply(tree, {"matrix.rows": None})
-    if tree.get("expect") and "expect" not in given and _changes_answer(written, tree, catalog):
-        tree["expect"] = "skipped"
+    tree = _with_checks_settled(written, tree, given, catalog)
     varied = list(tree.get("sweep") or ())
     tree = map_files(
         tree, lambda key, path, each: files.add(path, needed=not (each or overlap(key, varied)))
@@ -121,10 +120,7 @@ def _study_tree(content: Any, name: str, folder: Path, catalog: Catalog) -> Tree
     keys = _prepared(plain(content, ""), name, folder, catalog)
     component = keys.pop("component", None)
     base = {} if component is None else _component(component, catalog)
-    tree = apply(base, keys)
-    if base.get("expect") and "expect" not in keys and _changes_answer(base, tree, catalog):
-        tree["expect"] = "skipped"
-    return tree
+    return _with_checks_settled(base, apply(base, keys), keys, catalog)
 
 
 def _prepared(keys: Tree, name: str, folder: Path, catalog: Catalog) -> Tree:
@@ -195,9 +191,12 @@ def _without_variation(tree: Tree, fixed: Tree) -> Tree:
     return tree
 
 
-def _changes_answer(before: Tree, after: Tree, catalog: Catalog) -> bool:
-    checks = after["expect"]
-    keys = [str(c.get("key") if isinstance(c, dict) else c) for c in checks] if checks else []
+def _with_checks_settled(before: Tree, after: Tree, given: Tree, catalog: Catalog) -> Tree:
+    """Checks belong to the study that they were written for, so a change of answer skips them."""
+    checks = after.get("expect")
+    if not (checks and isinstance(checks, list | dict)) or overlap("expect", given):
+        return after
+    keys = [str(c.get("key") if isinstance(c, dict) else c) for c in checks]
     ignored = [
         key for key, words in _SIDE_KEYS.items() if not any(k.startswith(words) for k in keys)
     ]
@@ -206,7 +205,7 @@ def _changes_answer(before: Tree, after: Tree, catalog: Catalog) -> bool:
         named = {g: {"name": catalog.defaults[g]} | (tree.get(g) or {}) for g in GROUPS}
         return {key: value for key, value in pruned(tree | named).items() if key not in ignored}
 
-    return essence(before) != essence(after)
+    return after if essence(before) == essence(after) else after | {"expect": "skipped"}
 
 
 def hold_table(frame: Any, files: Files) -> str:

@@ -1,10 +1,11 @@
 """Lives grouped into age classes."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from studyrunner.arrays import FloatArray, Numeric, quiet
+from studyrunner.arrays import FloatArray, IntArray, Numeric, quiet
 from studyrunner.errors import FitError
 from studyrunner.life.data import LifeData
 
@@ -29,9 +30,8 @@ class Classes:
     hazard: FloatArray
 
 
-@quiet
-def classes(data: LifeData, start: float | None = None, width: float | None = None) -> Classes:
-    """The actuarial life table. By default, Sturges's number of classes just spans the ages.
+def assign(data: LifeData, start: float | None, width: float | None) -> tuple[IntArray, FloatArray]:
+    """Each row's class, and the classes' edges. By default, Sturges's number just spans the ages.
 
     Classes are added before `start` if an age lies there. An inspected failure counts at the
     middle of its window.
@@ -39,20 +39,26 @@ def classes(data: LifeData, start: float | None = None, width: float | None = No
     age = data.time if data.after is None else (data.time + data.after) / 2
     youngest, oldest = float(age.min()), float(age.max())
     start = youngest if start is None else start
-    most = np.inf
+    most = math.inf
     if width is None:
-        most = np.ceil(np.log2(data.units)) + 1
+        most = math.ceil(math.log2(data.units)) + 1
         width = (oldest - start if oldest > start else oldest) / most
-    position = np.minimum(np.floor((age - start) / width + _ON_BOUNDARY), most - 1)
-    first = min(position.min(), 0)
-    if position.max() - first >= MOST_CLASSES:
+    if not (oldest - min(start, youngest)) / width < MOST_CLASSES:
         raise FitError(
             f"fit.width={width:g} makes more than {MOST_CLASSES:,} classes. Choose a wider one."
         )
-    index = (position - first).astype(np.intp)
+    position = np.minimum(np.floor((age - start) / width + _ON_BOUNDARY), most - 1)
+    first = min(position.min(), 0)
+    edges = start + width * np.arange(first, position.max() + 2)
+    return (position - first).astype(np.intp), np.maximum(edges, 0.0)
+
+
+@quiet
+def classes(data: LifeData, start: float | None = None, width: float | None = None) -> Classes:
+    """The actuarial life table."""
+    index, edges = assign(data, start, width)
     failures = np.bincount(index, data.weight * data.failed)
     suspensions = np.bincount(index, data.weight * ~data.failed)
-    edges = np.maximum(start + width * (first + np.arange(len(failures) + 1)), 0.0)
     entering: Numeric = 0.0
     at_risk = np.cumsum((failures + suspensions)[::-1])[::-1]
     if data.entry is not None:

@@ -1,5 +1,6 @@
 """Estimators that draw a straight line on probability paper."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
@@ -12,7 +13,7 @@ from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Distribution
 from studyrunner.life.empirical import median_ranks
 from studyrunner.life.families import Exponential, LogLocationScale
-from studyrunner.life.life_table import classes
+from studyrunner.life.life_table import assign
 
 MOST_RANKED_FAILURES = 20_000_000
 
@@ -75,10 +76,11 @@ class LifeTable:
         _refuse_unless_ranked("life_table", data)
         if not data.failed.all():
             raise FitError("fit=life_table can't use suspensions. Use fit=mle or fit=rank_x.")
-        table = classes(data, self.start, self.width)
-        begun = table.reliability < 1
-        hazard = -np.log(table.reliability[begun])
-        return _line("life_table", distribution, table.midpoint[begun], hazard, fixed, "y")
+        index, edges = assign(data, self.start, self.width)
+        begun = index.min()  # empty classes before the first failure have no place on the paper
+        failures, edges = np.bincount(index, data.count)[begun:], edges[begun:]
+        hazard = -np.log1p((failures / 2 - failures.cumsum()) / data.units)
+        return _line("life_table", distribution, (edges[:-1] + edges[1:]) / 2, hazard, fixed, "y")
 
 
 def _refuse_unless_ranked(name: str, data: LifeData) -> None:
@@ -104,19 +106,20 @@ def _line(
     if isinstance(family, Exponential):  # on its own paper, H against t, through the origin
         return {"scale": _slope(age, hazard, response)}
     x, z = np.log(age), family.standard(hazard)
+    mean_x, mean_z = x.sum() / len(x), z.sum() / len(z)
     mu, sigma = family.to_line(*(fixed.get(key, np.nan) for key in family.parameters))
-    if np.isnan(sigma) and np.isnan(mu):
+    if math.isnan(sigma) and math.isnan(mu):
         if x[-1] - x[0] < 1e-6:
             where = "one class. Set a narrower fit.width" if name == "life_table" else "one age"
             raise FitError(
                 f"fit={name} can't draw a line, as every failure is at {where}. Use fit=mle, or "
                 "hold the shape fixed (such as params.shape=2)."
             )
-        sigma = _slope(x - x.mean(), z - z.mean(), response)
-    elif np.isnan(sigma):
+        sigma = _slope(x - mean_x, z - mean_z, response)
+    elif math.isnan(sigma):
         sigma = _slope(x - mu, z, response)
-    if np.isnan(mu):
-        mu = x.mean() - sigma * z.mean()
+    if math.isnan(mu):
+        mu = mean_x - sigma * mean_z
     if not sigma > 0:
         raise FitError(f"fit={name} finds no rising line with these params. Use fit=mle.")
     values = map(float, family.from_line(mu, sigma))

@@ -12,7 +12,7 @@ from studyrunner.policy.model import Model
 from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.study.choice import Decision, decide
 from studyrunner.study.outcome import Record
-from studyrunner.study.problem import Problem, model_of
+from studyrunner.study.problem import Problem
 from studyrunner.study.stages import Stages
 
 SUMMARY = (
@@ -28,6 +28,7 @@ SUMMARY = (
 
 @dataclass(frozen=True, eq=False)
 class Answer:
+    study: Study
     problem: Problem
     decision: Decision
     fitted: Fitted | None = None
@@ -36,13 +37,16 @@ class Answer:
     @classmethod
     def of(cls, study: Study, stages: Stages, data: LifeData | None, unit: str | None) -> "Answer":
         life, fitted = stages.life(study, data)
-        model = model_of(study, life)
-        problem = Problem(study, model, stages.optima(study, model))
-        return cls(problem, decide(problem), fitted, unit)
+        problem = stages.problem(study, life)
+        return cls(study, problem, decide(problem, study.scheme), fitted, unit)
 
-    @property
-    def study(self) -> Study:
-        return self.problem.study
+    def instead(self, study: Study | None = None, fitted: Fitted | None = None) -> "Answer":
+        """The answer with another study's settings, or another fit."""
+        study = study or self.study
+        problem = Problem.of(study, fitted.life if fitted else self.model.life)
+        return Answer(
+            study, problem, decide(problem, study.scheme), fitted or self.fitted, self.unit
+        )
 
     @property
     def model(self) -> Model:

@@ -1,7 +1,6 @@
 """Warnings about one part's recommendation."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,8 +11,6 @@ from studyrunner.policy.availability import Operational, OperationalCompound
 from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.policy.policies import MinimalRepair
 from studyrunner.study.answer import Answer
-from studyrunner.study.choice import decide
-from studyrunner.study.problem import Problem
 
 _SMALL_SAVING = 0.01
 
@@ -76,7 +73,7 @@ def _edges(answer: Answer) -> Iterator[Notice]:
     too_long = decision.interval == ages[0] and anchors.min() < ages[0] - step
     too_short = decision.interval >= ages[-1] and anchors.max() > ages[-1] + step
     if np.isinf(decision.interval):
-        too_short = problem.has_own_candidates and np.isfinite(anchors).all()
+        too_short = bool(problem.given) and np.isfinite(anchors).all()
     if too_long or too_short:
         yield Notice(
             "candidate_edge",
@@ -118,8 +115,7 @@ def double_count(answer: Answer) -> list[Notice]:
     text = "The clutch paper's availability (operational_compound) counts the failure odds twice."
     plain = Choice("operational", Operational(), "operational")
     try:
-        problem = Problem.of(answer.study.choosing(availability=plain), answer.model.life)
-        other = replace(answer, problem=problem, decision=decide(problem))
+        other = answer.instead(answer.study.choosing(availability=plain))
     except StudyError:
         return [Notice("double_counted_odds", f"{text} Use availability=operational.")]
     best = other.optimum("availability")

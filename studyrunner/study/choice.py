@@ -6,7 +6,7 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray
 from studyrunner.decision.matrix import DecisionMatrix
-from studyrunner.decision.scheme import Ranked
+from studyrunner.decision.scheme import Ranked, Scheme
 from studyrunner.errors import ConfigError, StudyError
 from studyrunner.policy.limits import allowed
 from studyrunner.policy.model import Values
@@ -34,23 +34,22 @@ class Decision:
         return float(self.values[criterion][self.row]) if known else None
 
 
-def decide(problem: Problem, ages: FloatArray | None = None) -> Decision:
+def decide(problem: Problem, scheme: Scheme, ages: FloatArray | None = None) -> Decision:
     """For one life, among the study's candidates or the row of `ages`."""
-    if ages is None:
-        if not problem.anchors.any() and not problem.has_own_candidates:
-            raise ConfigError(
-                f"The shorter the interval, the better the {' and '.join(problem.study.criteria)}, "
-                "without end, so none is best. Add cost to the criteria, or set "
-                "constraints.max_cost."
-            )
-        ages = problem.candidates()
-    return _decide(problem, ages, problem.model.values(ages), 0)
+    if ages is not None:
+        return _decide(problem, scheme, ages, problem.model.values(ages), 0)
+    if not problem.anchors.any() and not problem.given:
+        raise ConfigError(
+            f"The shorter the interval, the better the {' and '.join(problem.criteria)}, without "
+            "end, so none is best. Add cost to the criteria, or set constraints.max_cost."
+        )
+    return _decide(problem, scheme, *problem.evaluated, 0)
 
 
-def decide_each(problem: Problem) -> FloatArray:
+def decide_each(problem: Problem, scheme: Scheme) -> FloatArray:
     """The interval chosen for each resampled life: inf to run to failure, NaN if there is none."""
     chosen = problem.agreed.copy()
-    if problem.has_own_candidates:
+    if problem.given:
         chosen[np.isfinite(chosen)] = np.nan
     if not np.isnan(chosen).any():
         return chosen
@@ -58,14 +57,16 @@ def decide_each(problem: Problem) -> FloatArray:
     values = problem.model.values(ages)
     for row in np.flatnonzero(np.isnan(chosen)):
         try:
-            chosen[row] = _decide(problem, ages, values, int(row)).interval
+            chosen[row] = _decide(problem, scheme, ages, values, int(row)).interval
         except StudyError:
             continue
     return chosen
 
 
-def _decide(problem: Problem, ages: FloatArray, everywhere: Values, row: int) -> Decision:
-    criteria, model = problem.study.criteria, problem.model
+def _decide(
+    problem: Problem, scheme: Scheme, ages: FloatArray, everywhere: Values, row: int
+) -> Decision:
+    criteria, model = problem.criteria, problem.model
     values = {name: column[row] for name, column in everywhere.items()}
     passes = allowed(values, criteria, problem.limits)
     intervals, values = ages[row][passes], {name: column[passes] for name, column in values.items()}
@@ -74,13 +75,13 @@ def _decide(problem: Problem, ages: FloatArray, everywhere: Values, row: int) ->
     may_fail = wanted.any() or can_run_to_failure(model)
     may_fail = may_fail and bool(allowed(failing, criteria, problem.limits))
     if len(intervals) and not wanted.any():
-        decision = _ranked(problem, intervals, values)
+        decision = _ranked(problem, scheme, intervals, values)
         if not (may_fail and _is_rival(failing, decision, criteria)):
             return decision
     if not may_fail:
         return Decision(intervals, values, None)
     both = {name: np.append(column, failing[name]) for name, column in values.items()}
-    decision = _ranked(problem, np.append(intervals, np.inf), both)
+    decision = _ranked(problem, scheme, np.append(intervals, np.inf), both)
     if wanted.all():  # a very long interval may tie with it, but is never better
         return Decision(decision.intervals, both, decision.ranked, len(intervals))
     return decision
@@ -95,10 +96,10 @@ def _is_rival(failing: Values, decision: Decision, criteria: tuple[str, ...]) ->
     return bool(lead.max() > 0 or over_winner.min() >= 0)
 
 
-def _ranked(problem: Problem, intervals: FloatArray, values: Values) -> Decision:
-    criteria = problem.study.criteria
+def _ranked(problem: Problem, scheme: Scheme, intervals: FloatArray, values: Values) -> Decision:
+    criteria = problem.criteria
     minimize = np.array([name == "cost" for name in criteria])
     # Built by rows and transposed, each criterion's values lie together in memory.
     matrix = DecisionMatrix(np.array([values[name] for name in criteria]).T, criteria, minimize)
-    ranked = problem.study.scheme.rank(matrix, precedence=values["cost"])
+    ranked = scheme.rank(matrix, precedence=values["cost"])
     return Decision(intervals, values, ranked, ranked.winner)

@@ -12,9 +12,7 @@ from studyrunner.life.families import FAMILIES, Auto
 from studyrunner.life.fit import Fitted, fit_life
 from studyrunner.life.mle import MaximumLikelihood
 from studyrunner.study.answer import Answer
-from studyrunner.study.choice import decide
 from studyrunner.study.outcome import Record
-from studyrunner.study.problem import Problem
 
 _POOR_FIT = 0.01  # one false alarm in a hundred studies
 _CLEARLY_BETTER = 6.0  # in AICc: an evidence ratio of 20
@@ -59,9 +57,8 @@ def compare_fits(answer: Answer, *, brief: bool = False) -> list[Record]:
         if name == own.distribution and repeats:
             continue
         try:
-            fitted = _fit(name, own.data, binned)
-            problem = Problem.of(answer.study, fitted.life)
-            rows.append(_row(Answer(problem, decide(problem), fitted), False, tested=not brief))
+            other = answer.instead(fitted=_fit(name, own.data, binned))
+            rows.append(_row(other, chosen=False, tested=not brief))
         except StudyError as error:
             rows.append(
                 {"distribution": name, "method": "mle", "chosen": False, "error": str(error)}

@@ -128,7 +128,7 @@ def _evaluated(answer: Answer, intervals: Sequence[float]) -> list[Record]:
 def _candidates(answer: Answer) -> Columns:
     """The ranked alternatives in order of interval, then the candidates that a constraint bars."""
     decision, ranked = answer.decision, answer.decision.ranked
-    barred = answer.problem.candidates()
+    barred = answer.problem.evaluated[0]
     barred = barred[np.isfinite(barred) & ~np.isin(barred, decision.intervals)]
     values = answer.model.values(barred[None]) if len(barred) else {}
     intervals = np.r_[decision.intervals, barred]

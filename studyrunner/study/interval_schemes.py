@@ -23,7 +23,7 @@ def compare_interval_schemes(
     ages = decision.intervals[np.isfinite(decision.intervals)]
     if len(ages) > _MOST_COMPARED:
         ages = ages[np.linspace(0, len(ages) - 1, _MOST_COMPARED).round().astype(np.intp)]
-        decision = decide(answer.problem, ages[None])
+        decision = decide(answer.problem, answer.study.scheme, ages[None])
     if decision.ranked is None:
         return None, []
     found = compare_schemes(answer.study, catalog, decision.ranked, decision.intervals.item)
@@ -41,7 +41,7 @@ def compare_interval_schemes(
     resolution = max(np.diff(ages).max(), wider[1] - wider[0])
     for other in (ages[(ages >= front[0]) & (ages <= front[-1])], wider):
         with suppress(StudyError):
-            winner = decide(answer.problem, other[None]).interval
+            winner = decide(answer.problem, answer.study.scheme, other[None]).interval
             found["other_ranges"].append({"start": other[0], "stop": other[-1], "winner": winner})
     for other_range in found["other_ranges"]:
         low, high = sorted((other_range["winner"], decision.interval))

@@ -1,16 +1,18 @@
 """From a model to its candidate intervals, for one life or for a column of resampled ones."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
+from studyrunner.config.schema import Candidates
 from studyrunner.config.study import Study
 from studyrunner.errors import ConfigError
 from studyrunner.life.distribution import Lifetime
 from studyrunner.policy.limits import Limit, best_allowed
-from studyrunner.policy.model import Model
+from studyrunner.policy.model import Model, Values
 from studyrunner.policy.optimum import Optimum, availability_optimum, cost_optimum
 
 MOST_CANDIDATES = 1_000_000
@@ -27,34 +29,44 @@ def model_of(study: Study, life: Lifetime) -> Model:
     return Model(life, policy.strategy, study.costs, study.downtime, availability.strategy)
 
 
+def find_optima(model: Model) -> dict[str, Optimum]:
+    optima = {"cost": cost_optimum(model)}
+    if model.downtime is not None:
+        optima["availability"] = availability_optimum(model)
+    return optima
+
+
+Search = Callable[[Model], dict[str, Optimum]]
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
-    study: Study
+    """All that the choice rests on, but for the scheme that makes it."""
+
     model: Model
     optima: dict[str, Optimum]
+    criteria: tuple[str, ...]
+    limits: list[Limit]
+    given: Candidates | None
 
     @classmethod
-    def of(cls, study: Study, life: Lifetime) -> "Problem":
-        model = model_of(study, life)
-        optima = {"cost": cost_optimum(model)}
-        if model.downtime is not None:
-            optima["availability"] = availability_optimum(model)
-        return cls(study, model, optima)
+    def of(cls, study: Study, life: Lifetime, search: Search = find_optima) -> "Problem":
+        model, settings = model_of(study, life), study.settings
+        bounds = [(key, bound) for key, bound in settings.constraints or () if bound is not None]
+        limits = [Limit(key.partition("_")[2], bound) for key, bound in bounds]
+        given = settings.candidates if any(v for _, v in settings.candidates or ()) else None
+        return cls(model, search(model), study.criteria, limits, given)
 
     @cached_property
-    def limits(self) -> list[Limit]:
-        given = self.study.settings.constraints or ()
-        return [Limit(key.partition("_")[2], bound) for key, bound in given if bound is not None]
+    def evaluated(self) -> tuple[FloatArray, Values]:
+        """One life's candidates, and the criteria at each."""
+        ages = self.candidates()
+        return ages, self.model.values(ages)
 
     @cached_property
     def anchors(self) -> FloatArray:
         """Each criterion's best interval within the constraints, a column for each."""
-        return best_allowed(self.model, self.optima, self.study.criteria, self.limits)
-
-    @property
-    def has_own_candidates(self) -> bool:
-        given = self.study.settings.candidates
-        return given is not None and any(value for _, value in given)
+        return best_allowed(self.model, self.optima, self.criteria, self.limits)
 
     @cached_property
     @quiet
@@ -80,8 +92,7 @@ class Problem:
     @quiet
     def candidates(self, most: int | None = None) -> FloatArray:
         """A row of intervals for each life, padded with NaN. `most` thins a longer row."""
-        given = self.study.settings.candidates
-        if given is None or not self.has_own_candidates:
+        if (given := self.given) is None:
             return self._default_candidates()
         column = 0 * self.anchors[:, :1].astype(bool)
         low, high = (column, column) if given.start and given.stop else self._span()

@@ -21,7 +21,7 @@ def reason(answer: Answer) -> str:
     )
     bound = problem.limits and not np.allclose(free, problem.anchors[0], rtol=1e-6, atol=0)
     within = " within the constraints" if bound else ""
-    among = " among the candidates" if problem.has_own_candidates else ""
+    among = " among the candidates" if problem.given else ""
     if len(criteria) == 1:
         best = "lowest" if criteria == ("cost",) else "highest"
         return f"It has the {best} {criteria[0]}{among}{within}."

@@ -5,9 +5,7 @@ import numpy as np
 from studyrunner.config.study import Study
 from studyrunner.errors import StudyError
 from studyrunner.study.answer import Answer
-from studyrunner.study.choice import decide
 from studyrunner.study.outcome import Record
-from studyrunner.study.problem import Problem
 
 CHANGE = 0.2
 
@@ -21,7 +19,7 @@ def sensitivity(answer: Answer) -> list[Record]:
         intervals, costs = [], []
         for factor in (1 - CHANGE, 1 + CHANGE):
             try:
-                decision = decide(Problem.of(_scaled(answer.study, key, factor), answer.model.life))
+                decision = answer.instead(_scaled(answer.study, key, factor)).decision
                 interval, cost = decision.interval, decision.value("cost")
             except StudyError:
                 interval, cost = np.nan, None

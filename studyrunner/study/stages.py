@@ -3,7 +3,10 @@
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
+
+import numpy as np
 
 from studyrunner.config.files import Files
 from studyrunner.config.schema import TableFile
@@ -20,9 +23,11 @@ from studyrunner.life.fit import Fitted, fit_life
 from studyrunner.life.regression import LifeTable
 from studyrunner.policy.model import Model
 from studyrunner.policy.optimum import Optimum, availability_optimum, cost_optimum
+from studyrunner.study.problem import Problem
 
 T = TypeVar("T")
-_MOST_REMEMBERED = {"reading": 16, "table": 16, "fit": 512}
+_MOST_REMEMBERED = {"reading": 16, "table": 16, "fit": 512, "problem": 2048}
+_MOST_KEPT_CANDIDATES = 2000  # for each remembered problem
 _MOST_OTHERS = 50_000
 
 
@@ -88,7 +93,19 @@ class Stages:
 
         return self.remember("fit", (data, family, method, *params.items()), fit)
 
-    def optima(self, study: Study, model: Model) -> dict[str, Optimum]:
+    def problem(self, study: Study, life: Lifetime) -> Problem:
+        given = study.settings.candidates
+
+        def pose() -> Problem:
+            return Problem.of(study, life, partial(self._optima, study))
+
+        if given and given.step and (given.stop or np.inf) > given.step * _MOST_KEPT_CANDIDATES:
+            return pose()
+        models = (life, study.choices["cost"], study.choices["availability"], study.costs)
+        inputs = (*models, study.downtime, study.criteria, given, study.settings.constraints)
+        return self.remember("problem", inputs, pose)
+
+    def _optima(self, study: Study, model: Model) -> dict[str, Optimum]:
         shared = (model.life, study.choices["cost"])
         found = {"cost": self.remember("cost", (*shared, model.costs), lambda: cost_optimum(model))}
         if model.downtime is not None:

@@ -69,7 +69,7 @@ def _resampled(answer: Answer, lives: Lifetime) -> dict[str, FloatArray]:
     followed = np.full(baseline.shape, interval)
     return {
         **{f"{name}_optimum": optimum.interval for name, optimum in problem.optima.items()},
-        "interval": decide_each(problem),
+        "interval": decide_each(problem, answer.study.scheme),
         "cost": baseline if np.isinf(interval) else problem.model.values(followed)["cost"],
         "least": problem.optima["cost"].value,
         "baseline": baseline,

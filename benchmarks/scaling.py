@@ -1,0 +1,61 @@
+"""Time and peak memory of whole commands, reports included, at ten times the size."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.timing import STUDYRUNNER, Row, duration, process
+
+HEADERS = ("Work", "Time", "Ratio", "Peak memory", "Target")
+MOST_RATIO, MOST_MEGABYTES = 12, 1000
+_CHUNK = 50_000  # a child inherits this process's peak memory, so it must stay small
+
+
+def measure() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as scratch:
+        yield _row("rows of censored lives", _rows, 500_000, Path(scratch))
+        yield _row("sweep points", _points, 10_000, Path(scratch))
+        yield _row("components of 100 lives", _components, 100, Path(scratch))
+
+
+def _row(noun: str, prepare: Callable[[int, Path], list[str]], size: int, folder: Path) -> Row:
+    small, large = (process([*STUDYRUNNER, *prepare(n, folder)], folder) for n in (size, 10 * size))
+    ratio = large.seconds / small.seconds
+    return (
+        f"{size:,} and {10 * size:,} {noun}",
+        f"{duration(small.seconds)} and {duration(large.seconds)}",
+        f"{ratio:.1f}×",
+        f"{small.megabytes:.0f} and {large.megabytes:.0f} MB",
+        f"{MOST_RATIO}×, {MOST_MEGABYTES:,} MB",
+        ratio <= MOST_RATIO and large.megabytes < MOST_MEGABYTES,
+    )
+
+
+def _write_lives(path: Path, rows: int, in_a_component: int | None = None) -> list[str]:
+    rng = np.random.default_rng(0)
+    with path.open("w") as stream:
+        stream.write("time,failed" + ",component" * bool(in_a_component) + "\n")
+        for first in range(0, rows, _CHUNK):
+            size = min(_CHUNK, rows - first)
+            life, end = 1000 * rng.weibull(2.5, size), rng.uniform(1, 2500, size)
+            for row, (age, failed) in enumerate(
+                zip(np.minimum(life, end), life <= end, strict=True), first
+            ):
+                part = f",part {row // in_a_component}" if in_a_component else ""
+                stream.write(f"{age:.6f},{int(failed)}{part}\n")
+    return [path.name, "Ck=5", "Cp=1"]
+
+
+def _rows(size: int, folder: Path) -> list[str]:
+    return _write_lives(folder / "lives.csv", size)
+
+
+def _components(size: int, folder: Path) -> list[str]:
+    return [*_write_lives(folder / "fleet.csv", 100 * size, 100), "data.group=component"]
+
+
+def _points(size: int, folder: Path) -> list[str]:
+    costs = [f"Ck=range(2000,{2000 + size // 200})", "Cp=range(400,800,10)"]
+    return ["-m", "component=clutch", *costs, "normalization=glob(*,exclude=vector)"]

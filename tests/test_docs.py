@@ -1,0 +1,69 @@
+"""The docs' commands run, and the reference names everything."""
+
+import io
+import re
+import shlex
+
+import pandas as pd
+import pytest
+
+from studyrunner.config.catalog import Catalog
+from studyrunner.config.messages import known_keys
+
+
+@pytest.fixture
+def blocks(checkout):
+    def blocks(page, language):
+        return re.findall(rf"```{language}\n(.*?)```", (checkout / page).read_text("utf-8"), re.S)
+
+    return blocks
+
+
+@pytest.fixture
+def seals(blocks, tmp_path):
+    (text,) = blocks("docs/tutorial.md", "csv")
+    (tmp_path / "seals.csv").write_text(text)
+    for name in ("failures.xlsx", "seals.xlsx"):
+        pd.read_csv(io.StringIO(text)).to_excel(tmp_path / name, index=False)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/sweeps.md"])
+def test_commands(page, blocks, seals, cli):
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
+    runs = [
+        cli(shlex.split(line)[1:], report=True) for line in lines if line.startswith("studyrunner")
+    ]
+    assert {(run.code, run.err) for run in runs} == {(0, "")}
+    assert page == "docs/sweeps.md" or "12 failures and 4 suspensions" in runs[0].out
+
+
+def test_the_references_examples(blocks, seals, cli, tmp_path):
+    study, _ = blocks("docs/reference.md", "yaml")
+    (tmp_path / "a.yaml").write_text(study)
+    (tmp_path / "b.yaml").write_text(study + blocks("docs/sweeps.md", "yaml")[0])
+    assert cli("a.yaml --json").result["recommendation"]["reliability"] >= 0.9
+    assert cli("b.yaml --json").result["points"] == 44
+    names = {}
+    exec(blocks("docs/reference.md", "python")[0], names)
+    assert len(names["table"]) == 12
+
+
+def test_every_key_option_and_warning_is_documented(checkout):
+    text = "".join(
+        (checkout / "docs" / page).read_text("utf-8")
+        for page in ("reference.md", "data.md", "methods.md")
+    )
+    documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
+    source = "".join(path.read_text("utf-8") for path in checkout.glob("studyrunner/**/*.py"))
+    catalog = Catalog()
+    names = {key.rpartition(".")[2] for key in known_keys()} | set(
+        re.findall(r'Notice\(\s*"(\w+)"', source)
+    )
+    names |= {name for group in ("component", *catalog.defaults) for name in catalog.options(group)}
+    assert names - documented == set()
+
+
+def test_links_lead_somewhere(checkout):
+    for page in (checkout / "README.md", *checkout.glob("docs/*.md")):
+        for target in re.findall(r"\]\(([^)#]+)\)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
