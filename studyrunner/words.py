@@ -40,12 +40,12 @@ def near_one(share: float | None) -> str:
     return percent(share, min(max(-math.floor(math.log10(gap)), 2), 8))
 
 
-def age(value: float | None, unit: str | None) -> str:
+def age(value: float | None, unit: str | None, digits: int = 4) -> str:
     """An age or interval. None, in a result, stands for never."""
     if value is None or math.isinf(value):
         return "never"
     spelled = unit in ("minute", "hour", "day", "week", "month", "year", "cycle", "mile")
-    return f"{number(value)} {unit or ''}{'s' if spelled and value != 1 else ''}".strip()
+    return f"{number(value, digits)} {unit or ''}{'s' if spelled and value != 1 else ''}".strip()
 
 
 def ages(ends: Sequence[float | None], unit: str | None) -> str:

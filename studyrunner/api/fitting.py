@@ -75,7 +75,7 @@ class Fit:
 
     def reliability(self, age: ArrayLike) -> FloatArray:
         """The chance of lasting to each age."""
-        return self._fitted.life.reliability(np.maximum(age, 0.0))  # type: ignore[no-any-return]
+        return np.asarray(self._fitted.life.reliability(np.maximum(age, 0.0)))
 
 
 def fit(

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import time
@@ -63,10 +64,11 @@ class SweepFolder:
         return bool(read_manifest(self.path)["status"] == "complete")
 
     def _parts(self) -> list[tuple[int, int, Path]]:
+        """Each file of rows, with its first point and the one after its last."""
         named = (
-            (*map(int, p.stem.split("-")), p) for p in self.path.glob(f"{PARTS}/[0-9]*-*.jsonl")
+            (re.fullmatch(r"(\d+)-(\d+)\.jsonl", p.name), p) for p in self.path.glob(f"{PARTS}/*")
         )
-        return sorted(named)  # type: ignore[arg-type]
+        return sorted((int(span[1]), int(span[2]), path) for span, path in named if span)
 
     def remaining(self) -> list[range]:
         gaps, reached = [], 0

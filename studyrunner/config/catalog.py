@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -201,7 +201,7 @@ class Catalog:
             return any(f"{name}.".startswith(f"{plugin}.") for plugin in trusted)
 
         if module.startswith("studyrunner.") and target in _packaged(group):
-            return getattr(importlib.import_module(module), attribute)  # type: ignore[no-any-return]
+            return cast(type, getattr(importlib.import_module(module), attribute))
         if not in_plugin(module):
             raise ConfigError(
                 f"{group} has _target_: {target}, which isn't one of its packaged strategies. A "

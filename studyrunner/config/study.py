@@ -41,7 +41,8 @@ class Study:
     @cached_property
     def costs(self) -> Costs:
         settings = self.settings
-        assert settings.Ck is not None and settings.Cp is not None  # noqa: PT018
+        assert settings.Ck is not None
+        assert settings.Cp is not None
         return Costs(float(settings.Ck), float(settings.Cp), settings.discount_rate or 0.0)
 
     @cached_property
@@ -57,8 +58,10 @@ class Study:
 
     @cached_property
     def scheme(self) -> Scheme:
-        strategies = (self.choices[g].strategy for g in ("normalization", "weighting", "ranking"))
-        return Scheme(*strategies, given=self.settings.weights)  # type: ignore[misc]
+        strategies = {
+            g: self.choices[g].strategy for g in ("normalization", "weighting", "ranking")
+        }
+        return Scheme(**strategies, given=self.settings.weights)
 
     def choosing(self, **choices: Choice) -> "Study":
         return Study(self.settings, self.choices | choices)
@@ -126,7 +129,6 @@ def _check_life(study: Study) -> None:
 
 def _check_policy(study: Study) -> None:
     settings, cost, availability = study.settings, *map(study.choices.get, ("cost", "availability"))
-    assert cost and availability  # noqa: PT018
     if isinstance(availability.strategy, Operational) and type(cost.strategy) is not AgeReplacement:
         raise ConfigError(
             f"availability={availability.name} counts F/R failures to each replacement, which "

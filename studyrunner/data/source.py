@@ -9,8 +9,6 @@ from pathlib import Path
 from studyrunner.data import limits
 from studyrunner.errors import DataError
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
-
 
 @dataclass(frozen=True)
 class Source:

@@ -1,6 +1,7 @@
 """The cost of checking a vehicle at fixed intervals (Cucu and Dumitru), and its calibration."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -82,8 +83,8 @@ def fit_defects(tau: FloatArray, defects: FloatArray, checks: FloatArray) -> tup
     point = np.array([np.log(defects.sum() / checks.sum()), 1.0])
     for _ in range(3):  # the cap leaves kinks, on which one simplex can stall
         simplex = point + np.array([[0, 0], [-0.1, 0], [-0.1, 0.05]])
-        options = {"xatol": 1e-10, "fatol": 1e-14, "maxiter": 2000, "initial_simplex": simplex}
-        point = minimize(loss, point, method="Nelder-Mead", options=options).x  # type: ignore[call-overload]
+        options: Any = {"xatol": 1e-10, "fatol": 1e-14, "maxiter": 2000, "initial_simplex": simplex}
+        point = minimize(loss, point, method="Nelder-Mead", options=options).x
     shape = float(point[1])
     if shape <= 0:
         raise FitError("its defects fall faster with age than any β above 0 allows")

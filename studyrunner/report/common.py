@@ -72,7 +72,9 @@ def scheme_tables(
                     for ranking, row in zip(rankings, grid, strict=True)
                 ],
                 f"The winner under each ranking and {varied}, with the {held} {spaced(own[held])}. "
-                "Under it is the rank correlation with this study's own order.",
+                "Under it is the rank correlation with this study's own order."
+                + " A star marks a tie."
+                * any(cell.get("tied") for cell in cells.values()),
                 shades=[
                     [None, *(shade(c["winner"]) if "winner" in c else None for c in r)]
                     for r in grid
@@ -85,8 +87,8 @@ def scheme_tables(
 def _cell(cell: Record, label: Callable[[Any], str]) -> str:
     if "winner" not in cell:
         return "n/a"
-    agreement = cell["agreement"]
-    return f"{label(cell['winner'])}\n{words.NOTHING if agreement is None else f'{agreement:.2f}'}"
+    agreement = words.NOTHING if cell["agreement"] is None else f"{cell['agreement']:.2f}"
+    return f"{label(cell['winner'])}{'*' * cell['tied']}\n{agreement}"
 
 
 def weights_sentence(result: Record) -> str:

@@ -45,7 +45,7 @@ def fleet_page(outcome: Outcome) -> Page:
             "Failures seen",
             "Warnings",
         ],
-        [_row(component, unit) for component in components],
+        [_row(c, parts.get(c["name"])) for c in components],
         "The plan, by the money saved over all of a component's units.",
         links=anchors,
     )
@@ -63,11 +63,15 @@ def fleet_page(outcome: Outcome) -> Page:
     return Page(result, f"{headline}.", "", facts if any(actions) else [], [plan], sections)
 
 
-def _row(component: Record, unit: str | None) -> list[str]:
-    advice = component["recommendation"]
+def _row(component: Record, studied: Part | None) -> list[str]:
+    advice, interval = component["recommendation"], "no answer"
+    if studied:
+        interval = part_summary.advice_text(
+            advice, component["unit"], part_summary.digits(studied.answer)
+        )
     return [
         component["name"],
-        part_summary.advice_text(advice, unit) if advice else "no answer",
+        interval,
         words.number(component["saving_rate"]),
         words.percent(advice and advice["saving"]),
         words.number(component["units"]),
@@ -79,7 +83,7 @@ def _row(component: Record, unit: str | None) -> list[str]:
 def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -> list[Block]:
     if studied is None:
         return [f"No answer. {component['error']}"]
-    headline = part_summary.headline(component, studied.answer.study.choices["cost"].name)
+    headline = part_summary.headline(component, studied.answer)
     advice, costs = component["recommendation"], studied.answer.model.costs
     facts = part_summary.facts(component)
     facts.append(

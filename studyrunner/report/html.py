@@ -1,5 +1,6 @@
 """A page as one self-contained HTML file, with its figures beside it."""
 
+import re
 from base64 import b64encode
 from functools import cache
 from itertools import groupby
@@ -26,10 +27,11 @@ def _template() -> Any:
 def report_files(page: Page, config: str) -> dict[str, bytes]:
     result, checks = page.result, common.checks_table(page.result)
     compared: list[Block] = [checks, *common.known_differences(result)] if checks else []
+    settings = re.sub(r"^expect:\n(?:[- ].*\n)*", "", config, flags=re.MULTILINE)  # shown above
     sections = [
         *page.sections,
         Section("Published beside computed", compared),
-        Section("Inputs", [*common.what_was_read(result), Listing(config)]),
+        Section("Inputs", [*common.what_was_read(result), Listing(settings)]),
     ]
     figures = {b.name: render(b) for s in sections for b in s.blocks if isinstance(b, Figure)}
     text = _template().render(

@@ -1,5 +1,6 @@
 """The report of a ranked table of alternatives."""
 
+from collections import Counter
 from functools import partial
 
 from studyrunner import words
@@ -39,6 +40,8 @@ def matrix_page(outcome: Outcome) -> Page:
         ("Less is better for", ", ".join(result["minimize"]) or "nothing"),
         ("Best on each", "; ".join(f"{name}: {best}" for name, best in result["best"].items())),
     ]
+    if result["schemes"]:
+        facts.append(("Other ways of ranking", _tally(result["schemes"])))
     names, scores = (columns[key][:_MOST_BARS] for key in ("alternative", "score"))
     draw = partial(plotting.bars, names=names, values=scores, quantity="Score (higher is better)")
     sections = [
@@ -48,20 +51,27 @@ def matrix_page(outcome: Outcome) -> Page:
     return Page(result, headline, "", facts, [Table(headers, rows, caption, marked=[0])], sections)
 
 
+def _tally(schemes: Record) -> str:
+    rows = [row for row in schemes["winners"] if "winner" in row]
+    wins = Counter(row["winner"] for row in rows if not row["tied"])
+    parts = [f"{name} wins {count}" for name, count in wins.most_common()]
+    parts += [f"{len(rows) - wins.total()} end in a tie"] * (wins.total() < len(rows))
+    return f"Of {len(rows)} schemes, {words.series(parts)}"
+
+
 def _schemes(result: Record) -> list[Block]:
     schemes = result["schemes"]
     if not schemes:
         return ["No: with one criterion or one alternative there is nothing to trade off."]
-    winners = [row["winner"] for row in schemes["winners"] if "winner" in row]
-    order = [row["alternative"] for row in result["ranking"] if row["alternative"] in set(winners)]
-    tally = words.series([f"{name} in {winners.count(name)}" for name in order])
+    winners = {row.get("winner") for row in schemes["winners"]}
+    order = [row["alternative"] for row in result["ranking"] if row["alternative"] in winners]
     paths = [
         [name, "; ".join(f"from {step['weight']:g}: {step['winner']}" for step in path)]
         for name, path in schemes["weight_paths"].items()
     ]
     caption = "The winner as one weight moves from 0 to 1, the others keeping their ratios."
     return [
-        f"Of {len(winners)} schemes, the winner is {tally}.",
+        f"{_tally(schemes)}.",
         *common.scheme_tables(
             schemes, str, lambda name: order.index(name) / max(len(order) - 1, 1)
         ),

@@ -12,6 +12,11 @@ from studyrunner.study.interval import Part
 from studyrunner.study.outcome import Columns, Outcome, Record
 
 _MOST_CLASSES = 60
+_FITS = {
+    "mle": "maximum likelihood",
+    "life_table": "the life table",
+    "given": "the given parameters",
+}
 _METHODS = {
     "parametric_bootstrap": "simulated data sets, watched as the real one was and refitted",
     "case_bootstrap": "data sets redrawn from the real one and refitted",
@@ -29,7 +34,7 @@ def part_page(outcome: Outcome) -> Page:
         Section("How the part fails", _life(part, result, outcome.tables.get("life_table"))),
         Section("Does the way of ranking matter?", _schemes(part, result)),
     ]
-    headline = part_summary.headline(result, part.answer.study.choices["cost"].name)
+    headline = part_summary.headline(result, part.answer)
     reason = result["recommendation"]["reason"]
     return Page(result, headline, reason, part_summary.facts(result), sections=sections)
 
@@ -158,7 +163,9 @@ def _life(part: Part, result: Record, classes: Columns | None) -> list[Block]:
         headers.append(f"{level} bounds (resampled)")
         for key, row in zip(fit["bounds"], rows, strict=True):
             row.append(" to ".join(map(words.number, resampled.get(key, ()))))
-    caption = f"The {fit['distribution']} distribution, by {spaced(fit['method'])}."
+    caption = (
+        f"The {fit['distribution']} distribution, by {_FITS.get(fit['method'], fit['method'])}."
+    )
     blocks: list[Block] = [probability_plot(part)] if part.answer.fitted.data.rows else []
     blocks += [Table(headers, rows, caption), _families(result)]
     return blocks + ([_life_table(classes, unit)] if classes else [])

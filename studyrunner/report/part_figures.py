@@ -44,7 +44,8 @@ def probability_plot(part: Part, axes: Any) -> None:
     points = plot_points(data, float(life.failure_probability(data.entered.min())))
     age, probability = _thinned(points.age, points.probability)
     heights = paper.standard(-np.log1p(-probability))
-    ages = np.geomspace(data.time.min() / 1.15, data.time.max() * 1.15, 120)
+    youngest = max(data.time.min(), age[0] / 4 if len(age) else 0)  # early suspensions say little
+    ages = np.geomspace(youngest / 1.15, data.time.max() * 1.15, 120)
     line = paper.standard(life.cumulative_hazard(ages))
     low, high = fitted.band(lambda other: other.cumulative_hazard(ages), level)
     if len(fitted.fixed) < len(fitted.params):

@@ -2,19 +2,25 @@
 
 from studyrunner import words
 from studyrunner.report.page import spaced
+from studyrunner.study.answer import Answer
 from studyrunner.study.outcome import Record
 
 
-def headline(result: Record, policy: str) -> str:
+def digits(answer: Answer) -> int:
+    """Of an interval to act on. More where rounding could miss a candidate or cross a limit."""
+    return 5 if answer.problem.given or answer.problem.limits else 3
+
+
+def headline(result: Record, answer: Answer) -> str:
     advice, unit = result["recommendation"], result["unit"]
     if advice["action"] == "infeasible":
         return "No interval meets the constraints."
     if advice["action"] == "run_to_failure":
         pays = result["optima"]["cost"]["interval"] is not None
         return "Run to failure." if pays else "Run to failure: prevention doesn't pay."
-    every = words.age(advice["interval"], unit or "time units")
+    every = words.age(advice["interval"], unit or "time units", digits(answer))
     sentence = f"{advice['action'].capitalize()} every {every}"
-    if policy in ("block_replacement", "minimal_repair"):
+    if answer.study.choices["cost"].name in ("block_replacement", "minimal_repair"):
         sentence += " by the calendar"
     if advice["saving"] is None:
         return f"{sentence}."
@@ -27,9 +33,9 @@ def _against(saving: float) -> str:
     return f"costs {words.percent(-saving)} more than"
 
 
-def advice_text(row: Record, unit: str | None) -> str:
+def advice_text(row: Record, unit: str | None, digits: int = 4) -> str:
     """For a table: the interval, or the action that has none."""
-    return words.age(row["interval"], unit) if row["interval"] else spaced(row["action"])
+    return words.age(row["interval"], unit, digits) if row["interval"] else spaced(row["action"])
 
 
 def params_text(params: Record) -> str:

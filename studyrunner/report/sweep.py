@@ -39,11 +39,17 @@ def sweep_page(outcome: Outcome) -> Page:
     shape = [len(values) for values in sweep.grid.axes.values() if len(values) > 1]
     grids = {key: column.reshape(shape) for key, column in digest.plotted.items()}
     grids = {key: grid for key, grid in grids.items() if np.isfinite(grid).any()}
+    grids |= {"saving": 100 * grids["saving"]} if "saving" in grids else {}
     quantities = _quantities(result["unit"])
     facts = [("Points", f"{result['points']:,}, of which {result['failed']:,} failed")]
     if tally := sorted(result["outcomes"].items(), key=lambda item: -item[1])[:8]:
         facts.append(
-            ("Answers", ", ".join(f"{_answer(name, digest)} at {n:,}" for name, n in tally))
+            (
+                "Answers",
+                ", ".join(
+                    f"{_answer(name, digest)} ({words.counted(n, 'point')})" for name, n in tally
+                ),
+            )
         )
     facts += [
         (quantities[key], " to ".join(words.number(end(grid)) for end in (np.nanmin, np.nanmax)))
@@ -78,7 +84,7 @@ def _quantities(unit: str | None) -> dict[str, str]:
     return {
         "interval": plot.in_unit("Interval", unit),
         "cost": plot.cost_label(unit),
-        "saving": "Saving (share)",
+        "saving": "Saving (%)",
         "total_cost": "Life-cycle cost",
         "score": "Winner's score",
     }
@@ -95,7 +101,7 @@ def _headline(
         return f"All {points} failed."
     if outcomes and "interval" not in grids:
         name = max(outcomes, key=outcomes.get)
-        return f"The answer is {_answer(name, digest)} at {outcomes[name]:,} of {points}."
+        return f"The answer is {_answer(name, digest)} for {outcomes[name]:,} of {points}."
     if not grids:
         return f"The sweep ran {points}."
     key, grid = next(iter(grids.items()))
@@ -181,7 +187,8 @@ def _heat_map(keys: list[_Axis], grid: FloatArray, quantity: str, axes: Any) -> 
     if down.numeric and not across.numeric:  # names read best along the side
         down, across, values = across, down, values.T
     image = axes.imshow(values, cmap="cividis", aspect="auto", interpolation="nearest")
-    bar = axes.figure.colorbar(image, label=quantity, pad=0.03)
+    bar = axes.figure.colorbar(image, pad=0.03)
+    axes.set_title(quantity, fontsize=10)
     bar.ax.yaxis.set_major_formatter(lambda value, _: plot.tick(value))
     plot.name_rows(axes, _names(down))
     for side, names in (
@@ -192,7 +199,7 @@ def _heat_map(keys: list[_Axis], grid: FloatArray, quantity: str, axes: Any) -> 
         side.set_ticks(places, [plot.label(names[place]) for place in places])
     axes.grid(False)
     axes.set(xlabel=plot.label(across.key, 35), ylabel=plot.label(down.key, 35))
-    axes.figure.subplots_adjust(left=axes.figure.subplotpars.left + 0.04, right=0.92, top=0.96)
+    axes.figure.subplots_adjust(left=axes.figure.subplotpars.left + 0.04, right=0.92, top=0.92)
     if down.numeric:
         axes.invert_yaxis()
     if not across.numeric:

@@ -66,8 +66,8 @@ def _show_table(console: Any, table: Table, gap: bool = True) -> None:
         return
     grid = Grid(box=None, show_header=bool(table.headers), pad_edge=False, header_style="bold")
     for column, header in enumerate(table.headers or ("", "")):
-        side = "left" if column in table.text_columns else "right"
-        grid.add_column(Text(words.printable(header)), justify=side, overflow="fold")  # type: ignore[arg-type]
+        side: Any = "left" if column in table.text_columns else "right"
+        grid.add_column(Text(words.printable(header)), justify=side, overflow="fold")
     for row in table.rows[:_MOST_ROWS]:
         grid.add_row(*(Text(words.printable(cell)) for cell in row))
     if gap:

@@ -7,7 +7,7 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.arrays import FloatArray
-from studyrunner.config.schema import Control
+from studyrunner.config.schema import Control, TableFile
 from studyrunner.config.study import Study
 from studyrunner.data.checks import read_checks
 from studyrunner.errors import ConfigError, FitError, Notice
@@ -16,6 +16,7 @@ from studyrunner.study.outcome import Outcome, Record, as_columns, heading, stri
 from studyrunner.study.stages import Stages
 
 _P_DIFFERS = 0.05
+_CALIBRATION_KEYS = {"records", "stages", "tau_from", "tau_step", *TableFile.model_fields}
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,7 @@ def study_control(study: Study, stages: Stages) -> Outcome:
             "analysis=periodic_control needs the section control. Start from component=car_fleet, "
             "and override its keys."
         )
-    inputs = (control.records, repr(control.stages), control.tau_from, control.tau_step)
-    inputs += (control.sheet, control.decimal, control.encoding)  # type: ignore[assignment]
+    inputs = control.model_dump_json(include=_CALIBRATION_KEYS)
     life, notices = stages.remember("control", inputs, lambda: _calibrated(control, stages))
     counts = np.sum([stage.counts or (0, 0, 0, 0) for stage in life], axis=0)
     measured = model.share_right(counts) if counts.any() else None
@@ -147,7 +147,10 @@ def _calibrated(control: Control, stages: Stages) -> tuple[list[_Stage], list[No
                     np.bincount(group, weight * (outcome < 2)),
                     np.bincount(group, weight),
                 )
-                (rate, shape), source = model.fit_defects(tau, defects, made), "records"  # type: ignore[arg-type]
+                (rate, shape), source = (
+                    model.fit_defects(tau, defects.astype(float), made.astype(float)),
+                    "records",
+                )
             except FitError as error:
                 fault = str(error)
                 text = f"The stage '{name}' keeps its given lambda and beta, as {fault}."

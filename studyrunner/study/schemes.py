@@ -69,6 +69,7 @@ def _winner(study: Study, own: Ranked, own_order: FloatArray, label: Label) -> R
     scale = np.sqrt((order @ order) * (own_order @ own_order))
     return {
         "winner": label(ranked.winner),
+        "tied": int(ranked.leaders.sum()) > 1,
         "agreement": order @ own_order / scale if scale else None,
     }
 

@@ -72,8 +72,13 @@ class Stages:
 
     def table(self, place: str, how: TableFile, section: str) -> Table:
         def read() -> Table:
-            options = {"sheet": how.sheet, "decimal": how.decimal, "encoding": how.encoding}
-            return read_table(self._files[place], section=section, **options)  # type: ignore[arg-type]
+            return read_table(
+                self._files[place],
+                sheet=how.sheet,
+                decimal=how.decimal,
+                encoding=how.encoding,
+                section=section,
+            )
 
         return self.remember("table", (place, how.sheet, how.decimal, how.encoding), read)
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from studyrunner import words
 from studyrunner.arrays import FloatArray
 from studyrunner.config.grid import Grid
 from studyrunner.config.study import Study
@@ -97,7 +96,7 @@ class Sweep:
                 notices += [Notice(n.code, f"At the first point: {n.message}") for n in found]
         for code, (count, message) in digest.warnings.items():
             if not any(notice.code == code for notice in notices):
-                where = words.counted(count, "point") + ", such as" * (count > 1)
+                where = "one point" if count == 1 else f"the first of {count:,} such points"
                 notices.append(Notice(code, f"At {where}: {message}"))
         result = heading(str(tree.get("name") or "study"), unit, "sweep") | {
             "keys": self.grid.columns,
