@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 from collections.abc import Sequence
 
@@ -12,10 +13,11 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def console() -> int:
-    """The entry point of a process of its own, which can tune the garbage collector."""
+    """The entry point of a process of its own, which may set what the whole process shares."""
     # Imports make many objects and no garbage. Scanning them, then and again at exit, takes a
     # fifth of a short run.
     gc.set_threshold(100_000)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as on Ctrl-C
     code = main()
     gc.freeze()
     return code

@@ -108,6 +108,11 @@ def fit(
             raise ConfigError("start and width belong to method='life_table'. Remove them.")
         estimator = LifeTable(start, width)
         estimator.check_start(data)
+    if params is not None:
+        try:
+            params = {key: float(value) for key, value in dict(params).items()}
+        except (TypeError, ValueError):
+            raise ConfigError("params must map names to numbers, such as {'shape': 2}.") from None
     if params:
         if isinstance(family, Auto):
             raise ConfigError("distribution='auto' takes no params. Name the distribution.")

@@ -7,13 +7,14 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from studyrunner.api.tables import with_tables_held
 from studyrunner.archive.folder import save_study
 from studyrunner.archive.reopen import refuse_newer
 from studyrunner.archive.sweep_folder import SweepFolder
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.files import Files
 from studyrunner.config.grid import Grid
-from studyrunner.config.request import STUDY_SUFFIXES, Request, hold_table, make_request
+from studyrunner.config.request import STUDY_SUFFIXES, Request, make_request
 from studyrunner.config.study import build_study
 from studyrunner.errors import ConfigError, suggest
 from studyrunner.report.pages import page_of
@@ -74,7 +75,7 @@ class Result(Mapping[str, Any]):
 
     def save(self, directory: str | os.PathLike[str] | None = None) -> Path:
         """Write the output folder, by default under outputs/, and return its path."""
-        self.folder = self._save(None if directory is None else os.fspath(directory))
+        self.folder = self._save(None if directory is None else os.path.expanduser(directory))
         return self.folder
 
 
@@ -126,7 +127,11 @@ def sweep(
     header, *lines = engine.summary(outcome, rows)
     table = pd.DataFrame(lines, columns=list(header))
     for name in outcome.detail[1].answers:
-        if name not in ("action", "winner"):  # a column of nothing but None is still numbers
+        if name not in (
+            "action",
+            "winner",
+            "family",
+        ):  # a column of nothing but None is still numbers
             table[name] = table[name].astype(float)
     table.attrs = {"warnings": outcome.result["warnings"], "folder": folder and folder.path}
     return table
@@ -147,15 +152,17 @@ def _request(
 ) -> Request:
     files, data_file, source = Files(), None, None
     if isinstance(study, Mapping):
-        source = _with_tables_held(study, files)
+        source = with_tables_held(study, files)
     elif isinstance(study, str | os.PathLike):
         path = Path(study).expanduser()
         if path.suffix.lower() in STUDY_SUFFIXES:
             refuse_newer(path)
             return make_request(
-                _catalog(), path, _with_tables_held(overrides, files), grid=grid, files=files
+                _catalog(), path, with_tables_held(overrides, files), grid=grid, files=files
             )
         if study in _catalog().options("component") or not (path.suffix or path.exists()):
+            if "component" in overrides:
+                raise ConfigError(f"Both '{study}' and component are given. Keep one.")
             overrides = {"component": str(study), **overrides}
         else:
             data_file = str(path)
@@ -163,13 +170,5 @@ def _request(
         raise ConfigError(
             "study must be a path, a component's name or a mapping. Pass a table as data=."
         )
-    given = _with_tables_held(overrides, files)
+    given = with_tables_held(overrides, files)
     return make_request(_catalog(), source, given, data_file=data_file, grid=grid, files=files)
-
-
-def _with_tables_held(keys: Mapping[str, Any], files: Files) -> dict[str, Any]:
-    held = dict(keys)
-    for section in ("data", "matrix"):
-        if hasattr(held.get(section), "to_csv"):
-            held[section] = {"path": hold_table(held[section], files), "decimal": "."}
-    return held

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -53,8 +54,8 @@ def _short(value: Any) -> str:
 
 def same(key: str, old: Any, new: Any, tolerance: float) -> bool:
     if type(old) in (int, float) and type(new) in (int, float):
-        if type(old) is int and type(new) is int:
-            return old == new
+        if (type(old) is int and type(new) is int) or max(abs(old), abs(new)) > sys.float_info.max:
+            return bool(old == new)
         floor = SHARE_TOLERANCE if tolerance and any(word in key for word in _SHARES) else 0.0
         return math.isclose(old, new, rel_tol=tolerance, abs_tol=floor)
     return bool(old == new)
@@ -136,12 +137,12 @@ def table_differences(
                 other = cells.get(header, cell)
                 reworded = header in (*_PROSE, "warnings") and bool(cell) == bool(other)
                 if not reworded and not same(
-                    header, _value(cell), _value(other), RELATIVE_TOLERANCE
+                    header, parsed(cell), parsed(other), RELATIVE_TOLERANCE
                 ):
-                    yield Difference(f"{name}, row {number}, {header}", _value(cell), _value(other))
+                    yield Difference(f"{name}, row {number}, {header}", parsed(cell), parsed(other))
 
 
-def _value(cell: str) -> Any:
+def parsed(cell: str) -> Any:
     try:
         return number if math.isfinite(number := float(cell)) else cell
     except ValueError:

@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from studyrunner.archive.compare import ABSENT, Difference, differences, read_csv, table_differences
+from studyrunner.archive.compare import ABSENT, Difference, differences, parsed, read_csv
 from studyrunner.archive.folder import CONFIG, RESULT
 from studyrunner.archive.manifest import file_hash, inside, read_json, read_manifest
 from studyrunner.archive.sweep_folder import SUMMARY
 from studyrunner.config.request import STUDY_SUFFIXES
 from studyrunner.config.yaml_text import parse_yaml
 from studyrunner.errors import StudyError
+from studyrunner.report.common import shown
 
 # The answer comes first, and the comparisons that follow from it are left out.
 _FIRST = ("recommendation", "ranking", "total_cost", "total", "optima", "fit")
@@ -21,13 +22,8 @@ def diff(old: Path, new: Path) -> dict[str, list[Difference]]:
     inputs = [_inputs(folder, m["files"]) for folder, m in zip((old, new), manifests, strict=True)]
     results = [_answers(read_json(folder, RESULT)) for folder in (old, new)]
     answers = list(differences(results[0], results[1], tolerance=1e-9))
-    summaries = [inside(folder, SUMMARY) for folder in (old, new)]
-    if (
-        all(manifest.get("kind") == "sweep" for manifest in manifests)
-        and summaries[0]
-        and summaries[1]
-    ):
-        answers += table_differences(SUMMARY, read_csv(summaries[0]), read_csv(summaries[1]))
+    if all(manifest.get("kind") == "sweep" for manifest in manifests):
+        answers += differences(_points(old), _points(new))
     return {
         "inputs": list(differences(inputs[0], inputs[1], tolerance=0)),
         "settings": list(differences(_config(old), _config(new), tolerance=0)),
@@ -49,11 +45,30 @@ def _inputs(folder: Path, listed: dict[str, str]) -> dict[str, Any]:
     }
 
 
+def _needed(folder: Path, name: str) -> Path:
+    if (path := inside(folder, name)) is None:
+        raise StudyError(f"{name} is missing from {folder}. Restore it from a copy.")
+    return path
+
+
+def _points(folder: Path) -> dict[str, Any]:
+    """A sweep's rows by their swept values, so that two grids are compared where they meet."""
+    lines, keys = read_csv(_needed(folder, SUMMARY)), read_json(folder, RESULT).get("keys")
+    headers, swept, points = next(lines, []), len(keys) if isinstance(keys, list) else 0, {}
+    for line in lines:
+        cells = list(zip(headers, map(parsed, line), strict=False))
+        label = " ".join(
+            f"{key}={shown(value, 10)}" for key, value in sorted(cells[:swept], key=str)
+        )
+        points[f"[{label}]"] = dict(cells[swept:-1])
+    return points
+
+
 def _config(folder: Path) -> Any:
-    if (path := inside(folder, CONFIG)) is None:
-        raise StudyError(f"{CONFIG} is missing from {folder}. Restore it from a copy.")
-    tree = parse_yaml(path.read_bytes(), CONFIG)
-    if isinstance(tree, dict) and isinstance(tree.get("expect"), list):
+    tree = parse_yaml(_needed(folder, CONFIG).read_bytes(), CONFIG)
+    if not isinstance(tree, dict):
+        raise StudyError(f"{CONFIG} in {folder} is damaged. Restore it from a copy.")
+    if isinstance(tree.get("expect"), list):
         tree["expect"] = f"{len(tree['expect'])} checks"
     return tree
 

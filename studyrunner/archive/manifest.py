@@ -91,9 +91,18 @@ class NewerFormatError(StudyError):
 def read_manifest(folder: Path) -> Record:
     manifest = read_json(folder, MANIFEST)
     sections = all(isinstance(manifest.get(key), dict) for key in ("files", "versions"))
-    if manifest.get("format") != FORMAT or not sections:
+    known = manifest.get("status") in ("complete", "unfinished")
+    if manifest.get("format") != FORMAT or not (sections and known):
         raise StudyError(f"{MANIFEST} in {folder} isn't studyrunner's, or is damaged. Restore it.")
     return manifest
+
+
+def changed_versions(manifest: Record) -> list[str]:
+    return [
+        f"{package} was {version} and is now {versions().get(package)}."
+        for package, version in manifest["versions"].items()
+        if versions().get(package) != version
+    ]
 
 
 def altered_files(folder: Path, manifest: Record) -> list[str]:

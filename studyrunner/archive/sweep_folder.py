@@ -18,6 +18,7 @@ from studyrunner.archive.manifest import (
     file_hash,
     new_manifest,
     read_manifest,
+    versions,
 )
 from studyrunner.archive.reopen import reopen
 from studyrunner.config.catalog import Catalog
@@ -83,9 +84,13 @@ class SweepFolder:
         return self.sweep.grid.size - sum(map(len, self.remaining()))
 
     def drop_damaged_parts(self) -> None:
-        """A power cut can leave a part short, though a kill can't."""
+        """A power cut can leave a part short or zeroed, though a kill can't."""
         for start, stop, path in self._parts():
-            if path.read_bytes().count(b"}\n") != stop - start:
+            try:
+                whole = len(list(map(json.loads, path.read_bytes().splitlines()))) == stop - start
+            except ValueError:
+                whole = False
+            if not whole:
                 path.unlink()
 
     def work(self, spans: Iterable[range], progress: Progress = silently) -> None:
@@ -152,6 +157,8 @@ class SweepFolder:
         for leftover in self.path.glob(f"{RUNS}/{folders.STAGING}*"):
             shutil.rmtree(leftover)
         manifest = read_manifest(self.path)
+        if manifest["versions"] != versions():
+            manifest["finished_with"] = versions()
         runs = [
             p.relative_to(self.path).as_posix()
             for p in self.path.glob(f"{RUNS}/**/*")

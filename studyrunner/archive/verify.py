@@ -26,7 +26,7 @@ from studyrunner.study.sweep import Sweep
 
 _MOST_NAMED = 200
 _ESSENTIAL = re.compile(
-    r"(ranking|components|stages)(\[.*\])?|recommendation|fit|optima|total_cost"
+    r"(ranking|components|stages)(\[.*\])?|(recommendation|fit|optima)(\.(action|interval|cost|params))?|total_cost"
 )
 Tables = dict[str, Iterable[Sequence[Any]]]
 
@@ -41,13 +41,9 @@ class Verdict:
 
 def verify(folder: Path, catalog: Catalog, progress: Progress = silently) -> Verdict:
     manifest = manifests.read_manifest(folder)
-    listed, now = manifest["files"], manifests.versions()
+    listed = manifest["files"]
     problems = manifests.altered_files(folder, manifest)
-    notes = [
-        f"{package} was {version} and is now {now.get(package)}."
-        for package, version in manifest["versions"].items()
-        if now.get(package) != version
-    ]
+    notes = manifests.changed_versions(manifest)
     if manifest.get("status") != "complete":
         problems.append(f"The sweep is unfinished. Finish it with: studyrunner --resume {folder}")
         return Verdict(len(listed), problems, notes)
@@ -57,7 +53,7 @@ def verify(folder: Path, catalog: Catalog, progress: Progress = silently) -> Ver
     added = sorted(set(present) - {*listed, manifests.MANIFEST})
     notes += [f"{name} was added later, and isn't checked." for name in added[:_MOST_NAMED]]
     try:
-        changed = _recomputed(folder, listed, reopen(folder, catalog), progress)
+        changed = _recomputed(folder, manifest, reopen(folder, catalog), progress)
         for count, difference in enumerate(changed):
             if count == _MOST_NAMED:
                 problems.append(f"... and {1 + sum(1 for _ in changed):,} more differences.")
@@ -67,13 +63,15 @@ def verify(folder: Path, catalog: Catalog, progress: Progress = silently) -> Ver
         raise
     except StudyError as error:
         problems.append(f"The study can't be recomputed: {error}")
+        if re.search("--plugin|--config-dir", str(manifest.get("command"))):
+            notes.append("It was made with --plugin or --config-dir. Give verify the same flags.")
     return Verdict(len(listed), problems, notes)
 
 
 def _recomputed(
-    folder: Path, listed: Record, request: Request, progress: Progress
+    folder: Path, manifest: Record, request: Request, progress: Progress
 ) -> Iterator[Difference | str]:
-    archived = manifests.read_json(folder, RESULT)
+    archived, listed = manifests.read_json(folder, RESULT), manifest["files"]
     outcome, tables = _sweep(request, progress) if request.is_sweep else _single(request, progress)
     read = [
         request.files.origin(p) for p in named_files(request.tree) if p in request.files.sources
@@ -81,6 +79,9 @@ def _recomputed(
     needed = [CONFIG, RESULT, *[SUMMARY] * (SUMMARY in tables)]
     needed += [Path(path).resolve().relative_to(folder.resolve()).as_posix() for path in read]
     yield from (f"{name} isn't listed in the manifest." for name in needed if name not in listed)
+    for key, value in (("kind", outcome.kind), ("seed", request.tree.get("seed") or 0)):
+        if str(manifest.get(key)) != str(value):
+            yield Difference(f"{manifests.MANIFEST}, {key}", manifest.get(key), value)
     for difference in differences(archived, outcome.result):
         # A later release may add keys, warnings and families, but not alternatives or components.
         if difference.old is not ABSENT or _ESSENTIAL.fullmatch(difference.key):

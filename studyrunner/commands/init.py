@@ -35,6 +35,8 @@ _KEYS = {
 def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
     if len(arguments.paths) != 1 or arguments.paths[0].lower().endswith(STUDY_SUFFIXES):
         raise ConfigError("Write: studyrunner init FILE, naming one data file.")
+    if arguments.flags.multirun or arguments.flags.json:
+        raise ConfigError("init writes a study file and runs nothing. Remove -m and --json.")
     request = make_request(catalog, None, parse_overrides(arguments), data_file=arguments.paths[0])
     target = Path(f"{Path(arguments.paths[0]).stem}.yaml")
     study = build_study(
@@ -43,6 +45,8 @@ def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
     tree = pruned(
         map_files(request.tree, lambda key, place, _: _relative(request.files.origin(place)))
     )
+    if directory := tree.get("output", {}).get("dir"):
+        tree["output"]["dir"] = _relative(directory)
     question = ""
     try:
         reading = Stages(request.files).reading(study)

@@ -7,7 +7,7 @@ from typing import Any
 
 from studyrunner.archive.folder import RESULT, destination, save_study
 from studyrunner.archive.launch import Launcher, LaunchError
-from studyrunner.archive.manifest import read_json
+from studyrunner.archive.manifest import changed_versions, read_json, read_manifest
 from studyrunner.archive.reopen import refuse_newer
 from studyrunner.archive.sweep_folder import SweepFolder
 from studyrunner.commands.arguments import COMMANDS, Arguments
@@ -128,10 +128,12 @@ def _print_config(which: str, request: Request, launcher: Launcher | None) -> in
 
 
 def _resume(arguments: Arguments, catalog: Catalog, launcher: Launcher | None) -> int:
-    if arguments.paths or arguments.overrides:
+    if arguments.paths or arguments.overrides or arguments.flags.cfg:
         raise ConfigError("--resume finishes a sweep as it was begun. Remove the other arguments.")
     folder = SweepFolder.open(Path(arguments.flags.resume), catalog)
     if not folder.finished:
+        for change in changed_versions(read_manifest(folder.path)):
+            print(printable(f"Note: {change} The saved rows are kept."), file=sys.stderr)
         folder.drop_damaged_parts()
         return _finish_sweep(folder, arguments, launcher)
     folder.tidy()

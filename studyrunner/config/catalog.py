@@ -4,9 +4,11 @@ import dataclasses
 import importlib
 import inspect
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, cast
 
@@ -98,7 +100,8 @@ class Catalog:
         if group not in (*self.defaults, "component"):
             raise ConfigError(f"glob() picks among a group's options, and {group} isn't a group.")
         if group not in self._options:
-            found = self._repository.get_group_options(group)
+            with _quietly():
+                found = self._repository.get_group_options(group)
             self._options[group] = [name for name in found if self._file(group, name)]
         return self._options[group]
 
@@ -111,7 +114,9 @@ class Catalog:
         if name not in options or not (path := self._file(group, name)):
             hint, every = suggest(name, options), f"Choose from: {', '.join(options)}."
             hint = hint if hint == every else f"{hint} {every}"
-            if name.endswith((".yaml", ".yml")):
+            if any((root / group / f"{name}.yml").is_file() for root in self._roots):
+                hint = f"Rename {name}.yml to {name}.yaml, as Hydra asks."
+            elif name.endswith((".yaml", ".yml")):
                 hint = f"To run a study file, give its path alone: studyrunner {name}"
             raise UnknownKeyError(f"Unknown {group} '{name}'. {hint}")
         return path
@@ -136,9 +141,9 @@ class Catalog:
         from omegaconf import OmegaConf
 
         try:
-            config = ConfigLoaderImpl(self.search_path).load_configuration(
-                f"{group}/{name}", [], RunMode.RUN
-            )
+            with _quietly():
+                loader = ConfigLoaderImpl(self.search_path)
+                config = loader.load_configuration(f"{group}/{name}", [], RunMode.RUN)
         except HydraException as error:
             raise ConfigError(f"{group}/{name}.yaml: {str(error).splitlines()[0]}") from None
         tree: Any = OmegaConf.to_container(config, resolve=False)
@@ -157,21 +162,34 @@ class Catalog:
         if key not in self._choices:
             if len(self._choices) > 10_000:  # a sweep over a setting makes one for each value
                 self._choices.clear()
-            self._choices[key] = self._choose(group, pruned(spec))
+            choice = self._choose(group, pruned(spec))
+            if choice.strategy is not None:  # an unset setting must be one of its own too
+                _refuse_unknown(
+                    type(choice.strategy), sorted(set(spec) - set(_NAMING)), group, choice.name
+                )
+            self._choices[key] = choice
         return self._choices[key]
 
     def _choose(self, group: str, spec: Tree) -> Choice:
         settings = {key: value for key, value in spec.items() if key not in _NAMING}
         name = None if "_target_" in spec else str(spec.get("name", self.defaults[group]))
-        if group == "analysis" and name:
+        if name is not None and "object" not in spec:
             self.locate(group, name)
+        if group == "analysis" and name:
             if settings:
                 raise UnknownKeyError(f"Unknown key 'analysis.{next(iter(settings))}'. Remove it.")
             return Choice(name, None, name)
         if "object" in spec:
             name, strategy = None, spec["object"]
-            if dataclasses.is_dataclass(strategy) and not isinstance(strategy, type):
-                settings = plain(dataclasses.asdict(strategy), group)
+            kind = type(strategy)
+            if isinstance(strategy, _PROTOCOLS.get(group, ())):
+                own = {
+                    key: getattr(strategy, key) for key in _settings(kind) if hasattr(strategy, key)
+                }
+                strategy = (
+                    _built(kind, own | settings, group, kind.__name__) if settings else strategy
+                )
+                settings = plain(own, group) | settings
         else:
             file = pruned(self.load(group, name)) if name else {"_target_": spec["_target_"]}
             kind = self._class(group, file.pop("_target_", None))
@@ -217,29 +235,34 @@ class Catalog:
         return kind
 
 
-_TARGETS: dict[str, dict[str, str]] = {}
+def _quietly() -> AbstractContextManager[None]:
+    """Hydra warns of its own past versions' ways, which mean nothing to our users."""
+    return warnings.catch_warnings(action="ignore", category=UserWarning)
 
 
+@cache
 def _packaged(group: str) -> dict[str, str]:
     """The names of a group's packaged options, by their classes."""
-    if group not in _TARGETS:
-        files = {p.stem: parse_yaml(p.read_bytes(), p.name) for p in (CONF / group).glob("*.yaml")}
-        _TARGETS[group] = {file.get("_target_"): name for name, file in files.items()}
-    return _TARGETS[group]
+    files = {p.stem: parse_yaml(p.read_bytes(), p.name) for p in (CONF / group).glob("*.yaml")}
+    return {file["_target_"]: name for name, file in files.items() if file}
 
 
 def _settings(kind: type) -> list[str]:
     return list(inspect.signature(kind).parameters)
 
 
-def _built(kind: type, settings: Tree, group: str, name: str) -> Any:
+def _refuse_unknown(kind: type, keys: Iterable[str], group: str, name: str) -> None:
     known = _settings(kind)
-    for key in settings:
+    for key in keys:
         if key not in known:
             hint = suggest(key, known) if known else "It has no settings: remove the key."
             raise UnknownKeyError(f"Unknown key '{group}.{key}' for {group}={name}. {hint}")
+
+
+def _built(kind: type, settings: Tree, group: str, name: str) -> Any:
+    _refuse_unknown(kind, settings, group, name)
     try:
-        if known and dataclasses.is_dataclass(kind):
+        if _settings(kind) and dataclasses.is_dataclass(kind):
             return TypeAdapter(kind).validate_python(settings)
         return kind(**settings)
     except ValidationError as error:

@@ -1,11 +1,13 @@
 """The files that a study reads. Each is read once, so what is archived is what was used."""
 
+from itertools import chain, count
 from pathlib import Path, PurePosixPath
 
 from studyrunner.data.source import Source, load
 from studyrunner.errors import DataError
 
 FOLDER = "inputs"
+IN_MEMORY = "\0"  # starts the stand-in path of a held file, as no real path can
 
 
 class Files:
@@ -21,7 +23,7 @@ class Files:
         if path not in self._places:
             if self._root and not Path(path).resolve().is_relative_to(self._root):
                 raise DataError(f"The study names {Path(path).name}, which is outside its folder.")
-            self._places[path] = self._vacant(Path(path).name)
+            self._places[path] = self._vacant(Path(path).name, Path(path).parent.name)
         place = self._places[path]
         if place not in self.sources:
             try:
@@ -33,7 +35,7 @@ class Files:
 
     def hold(self, source: Source) -> str:
         """Keep bytes that were read already, and return a path that `add` knows them by."""
-        path = str(Path(f"/\0{len(self._places)}") / source.name)
+        path = f"{IN_MEMORY}{len(self._places)}/{source.name}"
         self._places[path] = self._vacant(source.name)
         self.sources[self._places[path]] = source
         return path
@@ -47,10 +49,11 @@ class Files:
             raise DataError(f"{name} is missing or can't be read. Check its path.")
         return self.sources[place]
 
-    def _vacant(self, name: str) -> str:
+    def _vacant(self, name: str, parent: str = "") -> str:
+        """Files of one name are told apart by their folder's name, or else by a number."""
         taken = {place.casefold() for place in self._places.values()}
-        place, copy = f"{FOLDER}/{name}", 1
-        while place.casefold() in taken:
-            copy += 1
-            place = f"{FOLDER}/{copy}/{name}"
-        return place
+        folders = chain(["", parent] if parent.strip(".") else [""], map(str, count(2)))
+        places = (PurePosixPath(FOLDER, folder, name) for folder in folders)
+        return next(
+            str(p) for p in places if not {str(p).casefold(), str(p.parent).casefold()} & taken
+        )

@@ -14,6 +14,7 @@ from studyrunner.errors import ConfigError
 
 MOST_POINTS = 5_000_000
 
+_FUNCTIONS = ("range(", "glob(", "choice(", "sort(", "shuffle(")
 _TEXT_SECTIONS = ("data", "fleet")
 _TEXT_KEYS = {"name", "unit", "output.dir", *FILES, *FILE_KEYS}
 _TEXT_LEAVES = ("sheet", "decimal", "encoding")
@@ -52,7 +53,9 @@ def parse_override(argument: str, multirun: bool) -> tuple[str, Any]:
 def parse_value(key: str, text: str, multirun: bool) -> Any:
     section, _, leaf = key.partition(".")
     is_text = key in _TEXT_KEYS or section in _TEXT_SECTIONS or leaf in _TEXT_LEAVES
-    structured = text.startswith(("'", '"')) or (text.startswith("{") and key in FILES)
+    structured = text.startswith(("'", '"', *_FUNCTIONS * multirun)) or (
+        text.startswith("{") and key in FILES
+    )
     if is_text and not (structured or text == "null" or "${" in text or key in _LIST_KEYS):
         parts = [part.strip() for part in text.split(",")]
         whole = key in ("name", "output.dir") or os.path.lexists(text)
@@ -63,9 +66,9 @@ def parse_value(key: str, text: str, multirun: bool) -> Any:
     if parsed is None:  # Hydra's grammar has no accents and few symbols
         if text.startswith(("[", "{", "'", '"')):
             return parse_yaml(text.encode(errors="replace"), f"The value of {key}")
-        if text.startswith(("range(", "glob(", "choice(", "sort(")):
+        if text.startswith(_FUNCTIONS):
             raise ConfigError(f"{key}={text} isn't valid. Write range(1, 10, 2), glob(*) or 1,2,3.")
-        return text
+        return [part.strip() for part in text.split(",")] if key in _LIST_KEYS else text
     if not parsed.is_sweep_override():
         return _unquoted(parsed.value())
     if parsed.is_interval_sweep():

@@ -3,6 +3,7 @@
 import math
 import shlex
 from collections.abc import Sequence
+from dataclasses import is_dataclass
 from functools import cache
 from typing import Any
 
@@ -77,16 +78,23 @@ class Grid:
 
     def command(self, point: Tree) -> str:
         """The overrides that give this point."""
-        words = []
-        for key, value in self._overrides(point).items():
-            shown = _label(key, value) if key == "component" else value
-            text = (
-                shown
-                if isinstance(shown, str | float) or type(shown) is int
-                else inline_yaml(shown)
-            )
-            words.append(shlex.quote(f"{key}={text}"))
+        overrides, words = self._overrides(point), []
+        for key, value in overrides.items():
+            group, dot, setting = key.partition(".")
+            if not (dot and group in GROUPS) or self._takes(point, overrides, group, setting):
+                simple = type(value) in (str, int, float)
+                shown = (
+                    _label(key, value) if key == "component" else value if simple else _text(value)
+                )
+                words.append(shlex.quote(f"{key}={shown}"))
         return " ".join(words)
+
+    def _takes(self, point: Tree, overrides: Tree, group: str, setting: str) -> bool:
+        """A varied option passes over settings that it doesn't have, but for its own case's."""
+        name, case = overrides.get(group), self.cases.get(point.get("case", ""), {})
+        if not isinstance(name, str) or (group in case and f"{group}.{setting}" in case):
+            return True
+        return setting in self._settings_of(group, name)
 
     def study(self, point: Tree) -> Study:
         overrides, tree = self._overrides(point), self._base
@@ -95,9 +103,8 @@ class Grid:
         options = {g: name for g in GROUPS if isinstance(name := overrides.get(g), str)}
         tree = apply(tree, {key: value for key, value in overrides.items() if key not in options})
         for group, name in options.items():
-            # Each option takes those of the group's settings that it has.
-            known = self._settings_of(group, name)
-            kept = {k: v for k, v in (tree.get(group) or {}).items() if k in known}
+            given = (tree.get(group) or {}).items()
+            kept = {key: value for key, value in given if self._takes(point, overrides, group, key)}
             tree[group] = {"name": name, **kept}
         return build_study(tree, self.request.catalog)
 
@@ -159,4 +166,10 @@ def _label(key: str, value: Any) -> Any:
         return value.get("name")
     if isinstance(value, str):
         return value.removeprefix(f"{FOLDER}/") if key in FILES or key in FILE_KEYS else value
-    return inline_yaml(value) if isinstance(value, dict | list) else value
+    return value if isinstance(value, int | float | None) else _text(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict | list | bool | None):
+        return inline_yaml(value)
+    return repr(value) if is_dataclass(value) else type(value).__name__  # a strategy object

@@ -25,6 +25,7 @@ _NEEDS = {
     "list_type": _LIST,
     "dict_type": _SECTION,
     "model_type": _SECTION,
+    "string_pattern_mismatch": "it must be a key of the result, such as recommendation.interval",
     "too_short": "it needs more entries",
     "too_long": "it has too many entries",
 }
@@ -53,6 +54,8 @@ def explain(error: ValidationError, prefix: str = "") -> StudyError:
     for bound, words in _BOUNDS.items():
         if bound in context:
             need = f"it must be {words} {context[bound]:g}"
+    if kind == "float_type" and isinstance(problem["input"], list):
+        need = f"it must be one number. To try several, add -m and write {key}=1,2"
     given = repr(problem["input"])
     shown = given if len(given) <= 60 else given[:57] + "..."
     return ConfigError(f"{key} is {shown}, but {cause or need}.")

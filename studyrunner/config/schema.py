@@ -76,17 +76,17 @@ class BuildUp(Section):
         return self
 
 
-def _form(value: Any) -> str:
+def _form(*many: type) -> Discriminator:
     """Tags in angle brackets are left out of messages."""
-    return "<many>" if isinstance(value, dict | list | tuple | BuildUp) else "<one>"
+    return Discriminator(lambda value: "<many>" if isinstance(value, many) else "<one>")
 
 
 Cost = Annotated[
-    Annotated[Positive, Tag("<one>")] | Annotated[BuildUp, Tag("<many>")], Discriminator(_form)
+    Annotated[Positive, Tag("<one>")] | Annotated[BuildUp, Tag("<many>")], _form(dict, BuildUp)
 ]
 _Table = Annotated[tuple[tuple[NonNegative, NonNegative], ...], AfterValidator(_rising)]
 Schedule = Annotated[
-    Annotated[NonNegative, Tag("<one>")] | Annotated[_Table, Tag("<many>")], Discriminator(_form)
+    Annotated[NonNegative, Tag("<one>")] | Annotated[_Table, Tag("<many>")], _form(list, tuple)
 ]
 
 
@@ -193,7 +193,7 @@ class Uncertainty(Section):
 
 
 class Check(Section):
-    key: str
+    key: Annotated[str, Field(pattern=r"^\w")]
     value: Any = None
     tolerance: NonNegative | None = None
     note: str | None = None

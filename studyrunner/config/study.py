@@ -128,7 +128,8 @@ def _check_life(study: Study) -> None:
 
 
 def _check_policy(study: Study) -> None:
-    settings, cost, availability = study.settings, *map(study.choices.get, ("cost", "availability"))
+    settings, cost = study.settings, study.choices["cost"]
+    availability = study.choices["availability"]
     if isinstance(availability.strategy, Operational) and type(cost.strategy) is not AgeReplacement:
         raise ConfigError(
             f"availability={availability.name} counts F/R failures to each replacement, which "

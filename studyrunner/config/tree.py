@@ -2,7 +2,8 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, MappingView
+from datetime import date
 from typing import Any
 
 from studyrunner.errors import ConfigError
@@ -50,8 +51,12 @@ def plain(value: Any, key: str) -> Any:
         return list(value)
     if hasattr(value, "tolist"):
         return plain(value.tolist(), key)
-    if isinstance(value, list | tuple):
+    if isinstance(value, set | frozenset):
+        return plain(sorted(value, key=str), key)
+    if isinstance(value, list | tuple | Iterator | MappingView) and isinstance(value, Iterable):
         return [plain(item, key) for item in value]
+    if isinstance(value, date):
+        return value.isoformat()
     if isinstance(value, float) and not math.isfinite(value):
         raise ConfigError(f"{key} is {value}, but it must be a finite number.")
     return value

@@ -22,14 +22,24 @@ _SCALARS = {
 }
 
 
+class _Valueless(yaml.MarkedYAMLError):
+    """YAML reads {cost: 0,7} as a cost of 0 and a key 7, and {cost:1} as one key."""
+
+
 class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
     yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012 (PyYAML's interface)
 
     def construct_mapping(self, node: Any, deep: bool = False) -> dict[str, Any]:
         seen = set()
-        for key, _ in node.value:
+        for key, value in node.value:
             if not isinstance(key, yaml.ScalarNode):
                 raise yaml.MarkedYAMLError(None, None, "a key must be plain text", key.start_mark)
+            if (
+                node.flow_style
+                and isinstance(value, yaml.ScalarNode)
+                and not (value.value or value.style)
+            ):
+                raise _Valueless(None, None, f"'{key.value}' has no value", key.start_mark)
             if key.value in seen:
                 problem = f"the key '{key.value}' is given twice; keep one"
                 raise yaml.MarkedYAMLError(None, None, problem, key.start_mark)
@@ -64,7 +74,12 @@ def parse_yaml(content: bytes, name: str) -> Any:
         mark = error.problem_mark
         line = text.splitlines()[mark.line : mark.line + 1] if mark else []
         mend = "Check the indentation, and put text that holds : # [ or { in quotes."
-        if line and "\t" in line[0]:
+        if isinstance(error, _Valueless):
+            mend = (
+                "Put a space after each colon. Inside { } a comma ends a value, so write numbers "
+                "like 1200.5, and put range(...) or other text with commas in quotes."
+            )
+        elif line and "\t" in line[0]:
             mend = "Indent with spaces, not tabs."
         elif line and re.search(r'".*\\', line[0]):
             mend = "Put a path with backslashes in single quotes."
@@ -119,6 +134,16 @@ def _check_events(text: str, name: str) -> None:
                 f"{name} is too large: with its aliases expanded it passes the limit of "
                 f"{MOST_VALUES:,} values or {_MOST_DEPTH} levels. Write it out more simply."
             )
+
+
+def _refuse_object(dumper: Any, value: Any) -> Any:
+    raise ConfigError(
+        f"A {type(value).__name__} object can't be written in a study file. Give plain values, and "
+        "name a strategy by its option or its _target_."
+    )
+
+
+_Dumper.add_multi_representer(object, _refuse_object)
 
 
 def dump_yaml(tree: Any) -> str:

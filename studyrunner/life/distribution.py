@@ -88,6 +88,10 @@ class Lifetime:
     def many(self) -> bool:
         return np.size(self.values[0]) > 1
 
+    @cached_property
+    def failure_free_time(self) -> Numeric:
+        return sum(self.params[name] for name in self.distribution.thresholds)
+
     @quiet
     def cumulative_hazard(self, age: Numeric) -> Numeric:
         return self.distribution.cumulative_hazard(np.asarray(age, dtype=float), *self.values)

@@ -29,7 +29,8 @@ class Limit:
 
     def holds(self, values: Values, slack: float = 0.0) -> Numeric:
         worst = loss({self.criterion: self.bound}, self.criterion)
-        return loss(values, self.criterion) <= worst + slack * self.bound
+        certain = self.bound == 1 and self.criterion != "cost"
+        return loss(values, self.criterion) <= worst + (0.0 if certain else slack * self.bound)
 
 
 def allowed(values: Values, criteria: Sequence[str], limits: Sequence[Limit]) -> BoolArray:

@@ -12,6 +12,7 @@ from studyrunner.policy.availability import Availability, Downtime, Renewal
 from studyrunner.policy.policies import Cycle, DelayTime, Discountable, Policy, failure_cycle
 
 CRITERIA = ("cost", "availability", "reliability")
+_BELOW_ONE = np.nextafter(1.0, 0.0)
 Values = dict[str, Numeric]
 
 
@@ -66,10 +67,12 @@ class Model:
         if self.downtime is not None:
             found["availability"] = 1 / (1 + self.down_per_up(interval, cycle))
         if isinstance(self.policy, DelayTime):  # failures are a Poisson process
-            found["reliability"] = np.exp(-cycle.corrective)
+            clean = np.exp(-cycle.corrective)
         else:
-            found["reliability"] = self.life.reliability(interval)
-        return found
+            clean = self.life.reliability(interval)
+        # Rounding mustn't make a part look certain to last.
+        ceiling = np.where(interval > self.life.failure_free_time, _BELOW_ONE, 1.0)
+        return found | {"reliability": np.minimum(clean, ceiling)}
 
     def failure_cycle(self, rate: float = 0.0) -> Cycle:
         if isinstance(self.policy, DelayTime):

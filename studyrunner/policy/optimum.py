@@ -14,7 +14,7 @@ from studyrunner.policy.model import Model
 from studyrunner.policy.policies import MinimalRepair
 
 # A smaller relative gain over running to failure may be rounding error.
-_REAL_GAIN = 1e-9
+REAL_GAIN = 1e-9
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def _search(
     if bounded:
         interval = np.where(values[:, -1:] < value, ages[:, -1:], interval)
         value = np.minimum(values[:, -1:], value)
-    pays = value < (baseline if rival else values[:, -1:]) * (1 - _REAL_GAIN)
+    pays = value < (baseline if rival else values[:, -1:]) * (1 - REAL_GAIN)
     return Optimum(np.where(pays, interval, np.inf), np.where(pays, value, baseline), dips)
 
 

@@ -77,8 +77,8 @@ class Answer:
         return 1 - cost / baseline if comparable and cost is not None else None
 
     def recommendation(self) -> Record:
-        cost = self.decision.value("cost")
-        return {
+        cost, current = self.decision.value("cost"), self.study.settings.current_interval
+        advice: Record = {
             "action": self.action,
             "interval": self.decision.interval,
             "cost": cost,
@@ -86,9 +86,17 @@ class Answer:
             "reliability": self.decision.value("reliability"),
             "saving": self.saving(cost),
         }
+        if current:
+            today = self.model.cost(np.array([[current]])).item()
+            advice["saving_vs_current"] = 1 - cost / today if cost is not None and today else None
+        return advice
 
     def summary(self) -> Record:
         """Its row in summary.csv."""
         optima = {f"{name}_optimum": self.optimum(name) for name in ("cost", "availability")}
         known = self.recommendation() | optima
-        return {key: known[key] for key in SUMMARY} | self.model.life.params
+        row: Record = {key: known[key] for key in SUMMARY}
+        if self.fitted and self.fitted.distribution != self.study.choices["distribution"].name:
+            row["family"] = self.fitted.distribution  # what `auto` chose
+        row |= self.model.life.params
+        return row | {key: value for key, value in known.items() if key == "saving_vs_current"}

@@ -13,6 +13,7 @@ from studyrunner.policy.policies import MinimalRepair
 from studyrunner.study.answer import Answer
 
 _SMALL_SAVING = 0.01
+_STEEP_DISCOUNT = 7.0  # over the median life, which leaves under a thousandth
 
 
 def quick_cautions(answer: Answer) -> Iterator[Notice]:
@@ -26,6 +27,13 @@ def quick_cautions(answer: Answer) -> Iterator[Notice]:
                 f"The interval, {words.age(interval, unit)}, lies beyond the oldest age in the "
                 f"data, {words.age(oldest, unit)}. It rests on the distribution's shape alone.",
             )
+    rate = answer.model.costs.discount_rate
+    if rate and rate * float(answer.model.life.quantile(0.5)) > _STEEP_DISCOUNT:
+        yield Notice(
+            "steep_discount",
+            f"discount_rate is {rate:g} {words.per(unit)}, at which a cost one life ahead is worth "
+            "next to nothing. If that is a yearly rate, divide it by the time in a year.",
+        )
     yield from _edges(answer)
     if isinstance(answer.model.policy, MinimalRepair):
         yield from _minimal_repair(answer)

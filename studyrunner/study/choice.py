@@ -10,7 +10,7 @@ from studyrunner.decision.scheme import Ranked, Scheme
 from studyrunner.errors import ConfigError, StudyError
 from studyrunner.policy.limits import allowed
 from studyrunner.policy.model import Values
-from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.policy.optimum import REAL_GAIN, can_run_to_failure
 from studyrunner.study.problem import Problem
 
 _MOST_FOR_A_RESAMPLE = 400
@@ -82,7 +82,7 @@ def _decide(
         return Decision(intervals, values, None)
     both = {name: np.append(column, failing[name]) for name, column in values.items()}
     decision = _ranked(problem, scheme, np.append(intervals, np.inf), both)
-    if wanted.all():  # a very long interval may tie with it, but is never better
+    if wanted.all() or _gains_nothing(decision, failing, criteria):
         return Decision(decision.intervals, both, decision.ranked, len(intervals))
     return decision
 
@@ -92,8 +92,20 @@ def _is_rival(failing: Values, decision: Decision, criteria: tuple[str, ...]) ->
     assert decision.ranked is not None
     matrix, own = decision.ranked.matrix, np.concatenate([failing[name] for name in criteria])
     lead = np.where(matrix.minimize, matrix.low - own, own - matrix.high)
-    over_winner = (own - matrix.values[decision.row]) * np.where(matrix.minimize, -1, 1)
-    return bool(lead.max() > 0 or over_winner.min() >= 0)
+    return bool(lead.max() > 0) or _gains_nothing(decision, failing, criteria)
+
+
+def _gains_nothing(decision: Decision, failing: Values, criteria: tuple[str, ...]) -> bool:
+    """An interval that no part lives to see ties with running to failure, but for rounding."""
+    for name in criteria:
+        own, other = decision.values[name][decision.row], failing[name].item()
+        if (
+            (own < other * (1 - REAL_GAIN))
+            if name == "cost"
+            else (own > other + REAL_GAIN * (1 - other))
+        ):
+            return False
+    return True
 
 
 def _ranked(problem: Problem, scheme: Scheme, intervals: FloatArray, values: Values) -> Decision:

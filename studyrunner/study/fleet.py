@@ -88,6 +88,10 @@ def _component_studies(
     costs, notices = read_fleet_costs(
         table, reading.groups, reading.columns.get("group", "component")
     )
+    for key, value in study.settings:
+        if value is not None and all(key in costs.get(name, ()) for name in reading.groups):
+            text = f"{key} has no effect, as {table.name} gives it for every component."
+            notices.append(Notice("unused_setting", text))
     return {name: study.setting(**costs.get(name, {})) for name in reading.groups}, notices
 
 

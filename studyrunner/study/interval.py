@@ -83,11 +83,7 @@ def study_part(answer: Answer, samples: int, *, brief: bool) -> Part:
     fits, compared = compare_fits(answer, brief=brief), strategies.compare_strategies(answer)
     spread, least = assess(answer, samples), answer.problem.optima["cost"]
     recommendation = answer.recommendation() | strategies.recommended_counts(answer)
-    current = None
-    if settings.current_interval:
-        (current,) = _evaluated(answer, [settings.current_interval])
-        cost = recommendation["cost"]
-        recommendation["saving_vs_current"] = None if cost is None else 1 - cost / current["cost"]
+    today = settings.current_interval
     finite = np.isfinite(answer.optimum("cost"))
     warnings: list[Notice] = [
         *cautions(answer),
@@ -106,7 +102,7 @@ def study_part(answer: Answer, samples: int, *, brief: bool) -> Part:
         **weighing(answer.study, ranked),
         "recommendation": recommendation | {"reason": reason(answer)},
         "near_optimal": near_optimal(answer.model, least, NEAR) if finite else None,
-        "current": current,
+        "current": _evaluated(answer, [today])[0] if today else None,
         "uncertainty": spread and spread.result,
         "evaluated": _evaluated(answer, settings.evaluate_at or ()),
         "fits": fits,

@@ -1,5 +1,6 @@
 """Ranking any table of alternatives."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,11 +14,21 @@ from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
 from studyrunner.decision.matrix import DecisionMatrix
 from studyrunner.decision.scheme import Ranked
-from studyrunner.errors import ConfigError, DataError, Notice, StudyError, suggest
+from studyrunner.errors import (
+    AmbiguousDataError,
+    ConfigError,
+    DataError,
+    Notice,
+    StudyError,
+    suggest,
+)
 from studyrunner.study.outcome import Outcome, heading, strict
 from studyrunner.study.schemes import compare_schemes, ranking_cautions, weighing
 from studyrunner.study.stages import Stages
 
+_NOT_AN_ALTERNATIVE = re.compile(
+    r"(criteri\w+ )?(weight(s|ing)?|importance|direction|min/max|max/min|average|mean)\W*", re.I
+)
 _FORM = "a header and then a row for each alternative, such as [[pump, price], [A, 900], [B, 750]]"
 
 
@@ -103,10 +114,21 @@ def _alternatives(study: Study, stages: Stages) -> Alternatives:
             if count > 1 or not name:
                 fault = f"the {kind} '{name}' twice" if name else f"one {kind} with no name"
                 raise DataError(f"{table.name} has {fault}. Give each a name of its own.")
+    for name in filter(_NOT_AN_ALTERNATIVE.fullmatch, names):
+        raise DataError(
+            f"{table.name} has a row '{name}', which doesn't look like an alternative. Remove or "
+            "rename it; weights and directions go in the keys weights and matrix.minimize."
+        )
     chosen = [_column("criteria", name, headers) for name in study.settings.criteria or headers]
     chosen = list(dict.fromkeys(chosen))
     minimize = {_column("matrix.minimize", name, headers) for name in given.minimize or ()}
-    values = np.array([table.numbers(headers.index(name) + 1) for name in chosen]).T
+    try:
+        values = np.array([table.numbers(headers.index(name) + 1) for name in chosen]).T
+    except AmbiguousDataError:
+        raise
+    except DataError as error:
+        mend = "If that column is no criterion, list those that are in criteria."
+        raise DataError(f"{error} {mend}") from None
     notices = list(table.notices)
     if given.minimize is None:
         text = "matrix.minimize isn't set, so more counts as better for every criterion."

@@ -1,11 +1,13 @@
 """Why the recommendation is what it is, in plain words."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from studyrunner import words
 from studyrunner.arrays import quiet
 from studyrunner.policy.limits import Limit
-from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.policy.optimum import can_run_to_failure, cost_optimum
 from studyrunner.policy.policies import DelayTime
 from studyrunner.study.answer import Answer
 
@@ -74,6 +76,12 @@ def _why_prevention_costs_more(answer: Answer) -> str:
         shape = model.life.params.get("shape")
         evidence = "" if shape is None else f" (shape {words.number(shape)})"
         return f"The failure rate doesn't rise with age{evidence}, so a new part is no safer."
+    if costs.discount_rate:
+        undiscounted = replace(model, costs=replace(costs, discount_rate=0.0))
+        if np.isfinite(cost_optimum(undiscounted).interval.item()):
+            return (
+                "Prevention would pay, but at this discount rate a later failure counts for less."
+            )
     dip = answer.problem.optima["cost"].dips[:, :1]
     if np.isfinite(dip).all() and model.cost(dip).item() > 1.0001 * answer.run_to_failure["cost"]:
         return (

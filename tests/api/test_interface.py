@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from hydra.core.global_hydra import GlobalHydra
 from pytest import approx
@@ -112,3 +113,30 @@ def test_bad_keys_raise_the_products_errors():
         run("clutch", ck=1)
     with pytest.raises(StudyError, match=r"sweep\(\)"):
         run("clutch", sweep={"Ck": [1, 2]})
+
+
+def test_tables_in_memory_keep_their_index_and_their_names():
+    pumps = pd.DataFrame({"price": [900, 750], "flow": [30, 31]}, index=["A", "B"])
+    assert (
+        run({"matrix": pumps}, analysis="matrix", matrix={"minimize": "price"})
+        .ranking[0]
+        .alternative
+        == "B"
+    )
+    lives, keys = pd.DataFrame({"Hours": [4, 5, 7, 9], "State": list("FFFS")}), {"Ck": 5, "Cp": 1}
+    assert run(keys, data=lives.set_index("State")).data == {"failures": 3, "suspensions": 1}
+    for times in (
+        pd.Series([4, 5, 7], name=2024),
+        pd.DataFrame([4, 5, 7]),
+        [4, 5, 7],
+        np.array([4, 5, 7]),
+    ):
+        assert run(keys, data=times).fit.params == approx(fit([4, 5, 7]).params)
+    costs = pd.DataFrame({"component": ["casing", "seal"], "Ck": [2, 2], "Cp": [1, 1]})
+    assert run("pumps", fleet={"costs": costs}).components[0].name == "seal"
+
+
+def test_saving_under_the_home_folder(monkeypatch, tmp_path):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    assert run("cardan_matrix", output={"report": False}).save("~/x") == tmp_path / "x"

@@ -173,3 +173,9 @@ def test_diff(cli, archived):
     assert changes["inputs"][0]["key"] == "inputs/seals.csv"
     assert changes["settings"] == [{"key": "Ck", "old": 3000, "new": 9000}]
     assert changes["answers"][0]["key"] == "recommendation.interval"
+
+
+def test_diff_pairs_sweeps_by_their_points(cli):
+    old, new = (cli(f"-m {PART} Cp={values}").folder for values in ("2,3", "1,2,3"))
+    answers = [change["key"] for change in cli("diff --json", old, new).result["answers"]]
+    assert [key for key in answers if key.startswith("[")] == ["[Cp=1]"]

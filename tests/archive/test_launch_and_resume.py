@@ -5,6 +5,8 @@ import time
 
 import pytest
 
+from studyrunner.archive.sweep_folder import SweepFolder
+
 SWEEP = ["-m", "component=clutch", "output.report=false", "normalization=minmax,sum"]
 
 
@@ -72,3 +74,16 @@ def test_a_folder_for_each_point(cli):
 def test_a_wrong_launcher_leaves_nothing(refused):
     assert "extra 'parallel'" in refused([*SWEEP, "hydra/launcher=jobib"])
     assert "Add -m" in refused("component=clutch hydra/launcher=joblib")
+
+
+def test_a_damaged_part_is_done_again(cli, monkeypatch, tmp_path):
+    def interrupted(self):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(SweepFolder, "finish", interrupted)
+        assert cli([*SWEEP, "output.dir=cut"]).code == 130
+    part = next(tmp_path.glob("cut/parts/*.jsonl"))
+    part.write_bytes(b"\0" * 50 + part.read_bytes()[50:])
+    assert cli("--resume cut").code == 0
+    assert summary(tmp_path / "cut") == summary(cli(SWEEP).folder)

@@ -4,7 +4,8 @@ import re
 import pytest
 from pytest import approx
 
-from studyrunner import Cycle, run
+from studyrunner import ConfigError, Cycle, run, sweep
+from studyrunner.decision.ranking import Vikor
 
 
 @pytest.fixture
@@ -77,3 +78,25 @@ def test_a_strategy_object_from_python():
 
     result = run(params={"shape": 2.5, "scale": 1000}, Ck=5, Cp=1, cost=Patched())
     assert result.recommendation.interval == approx(446.658, rel=1e-5)
+
+
+def test_strategy_objects_take_settings_and_can_be_swept():
+    grid = {"ranking.v": [0.5, 1]}
+    assert sweep("clutch", grid=grid, ranking=Vikor(0.2)).interval.tolist() == [306, 308]
+    table = sweep("clutch", grid={"ranking": [Vikor(1), "vikor"]})
+    assert table[["ranking", "interval"]].to_numpy().tolist() == [
+        ["Vikor(v=1)", 308],
+        ["vikor", 306],
+    ]
+    with pytest.raises(ConfigError, match="bogus"):
+        run("clutch", ranking=Vikor(), **{"ranking.bogus": 1})
+
+
+@pytest.mark.parametrize("text", ["defaults: [clutch]", "component: clutch"])
+def test_a_component_builds_on_a_packaged_one(text, cli, tmp_path):
+    (tmp_path / "own/component").mkdir(parents=True)
+    (tmp_path / "own/component/mine.yaml").write_text(
+        f"{text}\nnormalization: minmax\nexpect: []\n"
+    )
+    done = cli("--config-dir own component=mine --json")
+    assert (done.result["recommendation"]["interval"], done.err) == (308, "")

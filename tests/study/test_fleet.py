@@ -95,3 +95,7 @@ def test_microsofts_predictive_maintenance_sample(start, fits, cli, public_data)
     )
     if not start:
         assert [*first["data"].values(), *second["data"].values()] == [192, 619, 259, 605]
+
+
+def test_a_key_that_the_table_always_overrules_is_warned_of(codes):
+    assert "unused_setting" in codes(run("pumps", Ck=9000))

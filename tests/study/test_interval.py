@@ -264,3 +264,22 @@ def test_checks(cli, tmp_path):
     skipped = cli("s.yaml Ck=6")
     assert skipped.code == 0
     assert "checks were skipped" in skipped.out
+
+
+def test_certainty_is_out_of_reach_without_a_failure_free_time():
+    certain = {"constraints": {"min_reliability": 1}}
+    assert run(PART, **certain).recommendation.action == "infeasible"
+    params = PART["params"] | {"location": 100}
+    assert run(
+        PART, distribution="weibull3", params=params, **certain
+    ).recommendation.interval == approx(100)
+
+
+def test_an_interval_that_no_part_reaches_is_running_to_failure():
+    assert run(PART, candidates={"start": 5000}).recommendation.action == "run_to_failure"
+
+
+def test_a_yearly_discount_rate_on_hours_is_pointed_out(codes):
+    result = run(PART, discount_rate=0.05)
+    assert "discount rate" in result.recommendation.reason
+    assert "steep_discount" in codes(result)

@@ -60,6 +60,7 @@ def test_directions_left_out_are_warned_of(codes):
         ({"matrix": {"rows": [*ROWS, ["D", 1]]}}, "2 cells"),
         ({"matrix": {"rows": [*ROWS, ["D", 1, None]]}}, "Give a number"),
         ({"matrix": {"rows": ROWS[1:]}}, "header"),
+        ({"matrix": {"rows": [*ROWS, ["Weights", 0.6, 0.4]]}}, "look like an alternative"),
         ({"matrix": {"rows": ROWS}, "constraints": {"max_cost": 1}}, "no use"),
     ],
 )

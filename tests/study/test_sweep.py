@@ -112,6 +112,7 @@ def test_components_and_files_can_be_swept(cli, tmp_path):
     files = cli("-m data.path=a/t.csv,b/t.csv,gone.csv Ck=5 Cp=1")
     first, second, gone = files.table("summary.csv")
     assert float(second["interval"]) == approx(2 * float(first["interval"]))
+    assert (first["data.path"], second["data.path"]) == ("t.csv", "b/t.csv")
     assert "gone.csv" in gone["error"]
     assert cli("verify", done.folder).code == cli("verify", files.folder).code == 0
 
@@ -153,3 +154,21 @@ def test_uncertainty_is_off_unless_asked_for():
 )
 def test_refused_before_starting(line, cause, refused):
     assert cause in refused(f"-m {PART} {line}")
+
+
+def test_rows_say_where_they_came_from():
+    table = sweep("clutch", grid={"current_interval": [286, 500]}, fit="mle", distribution="auto")
+    assert table.family.tolist() == ["lognormal"] * 2
+    assert table.saving_vs_current[1] > 0.2 > table.saving_vs_current[0] >= 0
+    table = sweep("clutch", grid={"ranking.name": {"topsis", "vikor"}, "ranking.v": [0.1]})
+    assert table.overrides.tolist() == ["ranking=topsis", "ranking=vikor ranking.v=0.1"]
+
+
+def test_cases_from_the_command_line(cli):
+    rows = cli("cases.a.component=clutch cases.a.ranking=vikor cases.b.component=clutch").table(
+        "summary.csv"
+    )
+    assert [(row["case"], row["interval"]) for row in rows] == [("a", "306.0"), ("b", "286.0")]
+    assert cli(f"{PART} Ck=5 cases.a=null --json").result["analysis"] == "interval"
+    rows = cli(f"-m {PART} Ck=5 unit=choice(h,day)").table("summary.csv")
+    assert [row["unit"] for row in rows] == ["h", "day"]
