@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, compress, islice
 
 import numpy as np
 
-from studyrunner.arrays import IntArray
+from studyrunner.arrays import BoolArray, IntArray
 from studyrunner.data.headers import CURRENCIES, UNITS
 
 END = "\0"
@@ -17,7 +17,8 @@ STORED = "\x01"
 
 SUFFIXES = "|".join(sorted({*UNITS, *CURRENCIES} - {"s"}, key=lambda word: (-len(word), word)))
 _NUMBER = re.compile(
-    rf"[\x01>(]?[-+−]?[$€£¥]? ?[-+−]?[.,]?\d+(?:[.,'’]\d+|\s\d{{3}}(?!\d))*\.?(?:e[-+]?\d+)?"
+    rf"(?:[\x01>≥(]|>=)?[-+−]?[$€£¥]? ?[-+−]?"
+    rf"[.,]?\d+(?:[.,'’]\d+|\s\d{{3}}(?!\d))*\.?(?:e[-+]?\d+)?"
     rf"\s?(?:[-+*%$€£¥)]|{SUFFIXES})?",
     re.IGNORECASE,
 )
@@ -34,6 +35,8 @@ _MISSING = re.compile(
     r"|#(?:n/a|[a-z/0]+[!?]|#+)|err:\d+",
     re.IGNORECASE,
 )
+OPEN_AGE = re.compile(rf"(?<=\d) ?\+(?={END})|(?<![^{END}])(?:>=?|≥) ?(?=[.,]?\d)")
+"""In a block, the sign of '100+' or '>100': the life is longer than that."""
 # No number or date is longer, and the patterns stay quick on a cell full of junk.
 _LONGEST_VALUE = 64
 
@@ -100,6 +103,11 @@ class Column:
                 break
         return Column(kept)
 
+    def take(self, keep: BoolArray) -> "Column":
+        flags = iter(keep.tolist())
+        blocks = (block_of(compress(cells_of(block), flags)) for block in self.blocks)
+        return Column(list(filter(None, blocks)))
+
     def sample(self, size: int = 200) -> list[str]:
         """The first cells that aren't empty."""
         return list(islice(filter(None, self), size))
@@ -127,3 +135,9 @@ class Column:
         """The different cells in order of appearance, and each row's place among them."""
         places = {cell: place for place, cell in enumerate(dict.fromkeys(self))}
         return list(places), np.fromiter(map(places.__getitem__, self), np.intp)
+
+
+def has_open_ages(column: Column) -> bool:
+    # Looking for the signs first is far quicker than the pattern, and most columns have none.
+    signed = (block for block in column.blocks if any(s in block for s in ("+" + END, ">", "≥")))
+    return any(map(OPEN_AGE.search, signed))

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import FloatArray, IntArray
+from studyrunner.data import headers
+from studyrunner.data.cells import is_number
 from studyrunner.data.table import Table
+from studyrunner.data.wording import listed
 from studyrunner.errors import DataError, Notice
 
 # In the paper's order, n1 to n4.
@@ -17,6 +20,9 @@ _WORDS = (
     ("4", "n4", "falsealarm", "falsepositive"),
 )
 _OUTCOMES = {word: index for index, spellings in enumerate(_WORDS) for word in spellings}
+_PLAIN_AGE = headers.vocabulary("age time t month months")
+_AGE = _PLAIN_AGE | headers.vocabulary("tau τ check inspection period") | set(headers.UNITS)
+_BESIDE_AGE = headers.vocabulary("vehicle no nr number at of in service since new operating")
 
 
 @dataclass(frozen=True)
@@ -28,8 +34,9 @@ class Checks:
 
 
 def read_checks(table: Table, oldest: float) -> Checks:
-    age, outcome = table.find("age"), table.find("outcome", "result")
+    outcome = table.find("outcome", "result")
     count = table.find("count", "number", "quantity", "n")
+    age = _age_column(table)
     if age is None or outcome is None:
         raise DataError(
             f"{table.name} needs a column 'age' and a column 'outcome', but has "
@@ -57,7 +64,32 @@ def read_checks(table: Table, oldest: float) -> Checks:
         )
     unused = [h for column, h in enumerate(table.headers) if column not in (age, outcome, count)]
     notices = list(table.notices)
+    if _PLAIN_AGE.isdisjoint(headers.words(table.headers[age])):
+        # A check's number is its age only with a step of 1, and τ may start anew in each stage.
+        text = (
+            f"{table.name}, {table.label(age)} was read as the age since the vehicle was new, "
+            "counting control.tau_step for each check. If it is, name it 'age'; if not, convert it."
+        )
+        notices.append(Notice("assumed_age", text))
     if unused:
         text = f"Only age, outcome and count are read from {table.name}, not {', '.join(unused)}."
         notices.append(Notice("unused_column", text))
     return Checks(ages, outcomes, counts, notices)
+
+
+def _age_column(table: Table) -> int | None:
+    if (named := table.find("age")) is not None:
+        return named
+    found = [
+        column
+        for column, said in enumerate(set(headers.words(header)) for header in table.headers)
+        if said & _AGE
+        and said <= _AGE | _BESIDE_AGE
+        and any(map(is_number, table.columns[column].sample()))
+    ]
+    if len(found) > 1:
+        raise DataError(
+            f"{table.name}: {listed(table.headers[column] for column in found)} could each be the "
+            "age. Rename the one that counts from when the vehicle was new to 'age'."
+        )
+    return found[0] if found else None

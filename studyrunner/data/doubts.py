@@ -4,8 +4,8 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray
 from studyrunner.data import headers
-from studyrunner.data.layout import PAIRED
 from studyrunner.data.roles import Roles
+from studyrunner.data.status_column import PAIRED
 from studyrunner.data.table import Table
 from studyrunner.data.wording import listed, quoted
 from studyrunner.errors import Notice

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Collection
 
+import numpy as np
+
 from studyrunner.data.table import Table
 from studyrunner.errors import DataError, Notice, suggest
 
@@ -21,6 +23,8 @@ def read_fleet_costs(
             f"{table.name} needs a column 'component' and some of {', '.join(_KEYS)}, but has "
             f"{', '.join(table.headers)}. Rename them."
         )
+    nameless = np.array([not text for text in table.texts(named)])
+    table.refuse(nameless, named, "the component's name is missing. Fill it in, or remove the row.")
     values = {key: table.numbers(column, blank=True) for key, column in columns.items()}
     for key, column in columns.items():
         positive = key in _POSITIVE

@@ -1,6 +1,7 @@
 """Find the table among a file's rows: titles above, a header, the body, totals below."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, compress, islice, zip_longest
@@ -93,6 +94,8 @@ def _header(head: list[_Row]) -> int | None:
     if not body:
         return max(range(len(head)), key=lambda place: len(_filled(head[place][1])))
     used = set().union(*map(_filled, body[len(body) // 2 :]))
+    if (annotated := _annotated_header(head, body)) is not None:
+        return annotated
     best, best_score = None, (0, 0)
     for place, (number, row) in enumerate(head):
         cells = [cell for cell in row if cell]
@@ -127,6 +130,27 @@ def _header(head: list[_Row]) -> int | None:
         if covered and (score > best_score or (score == best_score and later_wins)):
             best, best_score = place, score
     return best
+
+
+def _annotated_header(head: list[_Row], body: list[list[str]]) -> int | None:
+    """Names directly above the first row of data, with a note such as 'Ck, 3000' beside them."""
+    filled = Counter(chain.from_iterable(map(_filled, body)))
+    main = {column for column, rows in filled.items() if 2 * rows > len(body)}
+    values = [{c for c, cell in enumerate(row) if is_value(cell)} for _, row in head]
+    # Titles may hold numbers too, but the data is the first to do so in two rows running.
+    for place in range(len(head) - 2):
+        row = head[place][1]
+        if values[place] & main:
+            if values[place + 1] & main:
+                break
+            continue
+        below = place + 1 + _is_units_row(head[place + 1][1])
+        # Straight after a column of the table, a number belongs to a title: 'Test hours, 5000'.
+        beside = values[place] and main.isdisjoint(column - 1 for column in values[place])
+        names = main <= _filled(row) and any(headers.role_of(row[column]) for column in main)
+        if beside and names and values[below] & main and not any(is_missing(row[c]) for c in main):
+            return place
+    return None
 
 
 def _short(cell: str) -> bool:

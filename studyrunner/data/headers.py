@@ -176,6 +176,51 @@ def names_a_group(header: str) -> bool:
     return bool(have & _GROUP) and have <= _GROUP | _NUMBER_OF | FAILED | _GROUP_DETAILS
 
 
+def names_the_work(header: str) -> bool:
+    """True for 'Order type', 'Action' and 'Category', but not for 'Order' or 'Pump type'."""
+    have = set(_stem(header)) - {"of", "for"}
+    if have & _SORT and have & (_WORK | _ORDER):
+        return True
+    return bool(have) and have <= _WORK | _SORT
+
+
+def counts_lives(header: str) -> bool:
+    """True for 'Qty' and 'Number of failures', but not for 'Qty in stock' or 'Prior failures'."""
+    known = _COUNT | _NUMBER_OF | FAILED | SURVIVED | _COUNTED
+    return _BY_WHOLE_NAME.get(key(header)) == "count" or set(words(header)) <= known
+
+
+def dates_failures(header: str) -> bool:
+    """True for 'Failure date' and 'Failed on', but not for 'Last failure' or 'Failure or PM'."""
+    have = set(_stem(header))
+    return bool(have & FAILED) and have <= FAILED | _DATE | {"of", "on", "at", "time", "de"}
+
+
+def read_at_start(header: str) -> bool:
+    """True for 'Hours at install' and 'Odometer in', but not for 'Hours since install'."""
+    parts = _stem(header)
+    if {"since", "from", "after", "year"} & set(words(header)):
+        return False
+    return not _FITTING.isdisjoint(parts) or parts[-1:] in (["on"], ["in"])
+
+
+def read_at_end(header: str) -> bool:
+    have = set(words(header))
+    return bool(have & _REMOVAL) or ("at" in have and bool(have & FAILED))
+
+
+_WORK = vocabulary(
+    "work job task maintenance maint action activity intervention repair service removal "
+    "replacement reason auftragsart"
+)
+_ORDER = vocabulary("order wo workorder ticket notification")
+_SORT = vocabulary("type kind category class code worktype ordertype wotype")
+_COUNTED = vocabulary(
+    "of the total observed replaced removed lives unit units item items part parts piece pieces "
+    "pcs component components sample samples specimens event events"
+)
+_FITTING = vocabulary("install installed installation fitted fitting fitment start begin initial")
+_REMOVAL = vocabulary("removal removed replacement replaced end stop final off out")
 _EDGES = ("lower", "upper", "start", "end")
 _GROUP_DETAILS = vocabulary("id name code type replaced")
 # In order of precedence: an 'entry date' is a date, and an 'event id' is no status.

@@ -1,19 +1,11 @@
 """Work out the layout of a table of lives, or ask."""
 
-from studyrunner.data import headers, status
-from studyrunner.data.cells import END
+from studyrunner.data import headers
 from studyrunner.data.options import DataOptions
 from studyrunner.data.roles import Roles
+from studyrunner.data.status_column import FLAGS, choose_status
 from studyrunner.data.wording import listed, quoted
 from studyrunner.errors import AmbiguousDataError, DataError
-
-_STILL_GOING = (
-    rf"[^{END}]*?\b(?:suspen(?:ded|sion)|censored|surviv(?:ed|or)|not (?:yet )?failed|no failure"
-    rf"|did(?: not|n.t) fail|still (?:running|working|operating|ok|good|in)"
-    rf"|preventive|overhaul)[^{END}]*"
-)
-PAIRED = ("suspensions", "suspension_count")
-_FLAGS = status.TRUE | status.FALSE | {"f", "x", ""}
 
 
 def choose_columns(roles: Roles, options: DataOptions) -> None:
@@ -29,7 +21,7 @@ def choose_columns(roles: Roles, options: DataOptions) -> None:
     _entry(roles)
     _failures_beside_suspensions(roles)
     _count(roles)
-    _status(roles, options)
+    choose_status(roles, options)
     if "upper" not in roles.chosen:
         _time(roles)
     if options.failed_value and "status" not in roles.chosen:
@@ -74,17 +66,35 @@ def _entry(roles: Roles) -> None:
         cause = f"{table.label(named[0])} could number the rows, or be the age at entry"
         raise roles.question("entry", cause, named[0])
     roles.take("entry", named)
+    if roles.open("entry"):
+        _ask_about_start(roles)
+
+
+def _ask_about_start(roles: Roles) -> None:
+    """A start beside an end: the part's own ages, or readings of the machine's meter."""
+    table = roles.table
+    time = [roles.chosen["time"]] if "time" in roles.chosen else []
+    ages = _numeric(roles, "time", "meter", "end")
     starts = _numeric(roles, "start")
+    if len(time + ages) > 1:
+        starts += [c for c in ages if headers.read_at_start(table.headers[c])]
+    ages = [c for c in ages if c not in starts]
+    ends = _numeric(roles, "end") or [c for c in ages if headers.read_at_end(table.headers[c])]
+    lives = time or [c for c in ages if roles.hints[c] == "time" and c not in ends]
     # With a start, an end and a time, the time is the life and the others say when it was.
-    spanned = _numeric(roles, "end") and ("time" in roles.chosen or _numeric(roles, "time"))
-    if starts and not spanned and roles.open("entry"):
-        raise roles.question(
-            "entry",
-            f"{table.label(starts[0])} could be the age when observation began",
-            starts[0],
-            otherwise="data.lower and data.upper if a failure lies between two inspections, or "
-            "data.entry=none to ignore it",
-        )
+    if not starts or (ends and lives):
+        return
+    start = table.label(starts[0])
+    end = next((table.label(c) for c in ends + lives + ages), "the next column")
+    raise AmbiguousDataError(
+        f"{table.name}: {start} and {end} may be readings of the machine's meter when the part "
+        "went in and came out. The life is then their difference: add a column with it, and name "
+        "that in data.time. Only if they are the part's own ages, counted from new, set "
+        f"data.entry=COLUMN to the one at which observation began, or data.lower and data.upper if "
+        f"a failure lies between them. If {start} has no bearing on the lives, set "
+        "data.entry=none.",
+        key="data.entry",
+    )
 
 
 def _failures_beside_suspensions(roles: Roles) -> None:
@@ -96,7 +106,7 @@ def _failures_beside_suspensions(roles: Roles) -> None:
     if len(survivors) != 1:
         return
     survived = survivors[0]
-    flags = bool(seen := roles.tokens(survived)) and seen <= _FLAGS
+    flags = bool(seen := roles.tokens(survived)) and seen <= FLAGS
     failed = [
         column
         for column, header in enumerate(table.headers)
@@ -120,8 +130,8 @@ def _failures_beside_suspensions(roles: Roles) -> None:
                 "time",
                 f"{listed(table.headers[c] for c in (failed[0], survived))} could hold ages, or "
                 "the numbers of parts at an age in another column",
-                (others or failed)[0],
-                otherwise=f"data.time={quoted(roles.setting(failed[0]))} if they hold ages",
+                *others,
+                failed[0],
             )
         chosen.update(time=failed[0], suspensions=survived)
     elif headers.names_a_life(table.headers[survived]):
@@ -144,7 +154,7 @@ def _count(roles: Roles) -> None:
         # A 0 is a suspension in a status column, and nothing at all in a count column.
         if "0" in seen and seen <= {"0", "1"} and roles.open("status"):
             cause = f"{table.label(column)} could be a status, or the number of failures"
-            otherwise = f"data.count={quoted(roles.setting(column))}"
+            otherwise = f"if the number of failures, data.count={quoted(roles.setting(column))}"
             raise roles.question("status", cause, column, otherwise=otherwise)
         # 'Failure no.' numbers the failures, and doesn't count them.
         ordinal = header.endswith("#") or headers.words(header)[-1] in ("no", "nr", "num", "number")
@@ -157,70 +167,17 @@ def _count(roles: Roles) -> None:
         if plain and (roles.repeats(column) or table.rows == 1):
             named.append(column)
         elif roles.hints[column] == "maybe count" or roles.repeats(column):
-            cause = f"{table.label(column)} could be the number of parts that each row stands for"
+            cause = f"{table.label(column)} may be a count"
             raise roles.question("count", cause, column)
-    if len(table.headers) > 1:
-        roles.take("count", named)
-
-
-def _status(roles: Roles, options: DataOptions) -> None:
-    table = roles.table
-    paired = roles.chosen.keys() & PAIRED
-    if not roles.open("status") or len(table.headers) == 1:
+    if len(table.headers) == 1:
         return
-    free = [c for c in roles.free() if roles.kinds[c] in ("number", "text", "date")]
-    named = [c for c in roles.free("status", "failures", "suspensions") if c in free]
-    named = [c for c in named if roles.kinds[c] != "date"]
-    if "upper" not in roles.chosen and "time" not in roles.chosen and not _numeric(roles, "time"):
-        # Then a lone column of numbers under 'Failures' holds the ages.
-        named = [c for c in named if roles.kinds[c] == "text" or roles.tokens(c) & {"0", "1"}]
-    if paired:
-        if named:
-            raise roles.question("status", f"{table.label(named[0])} looks like a status", named[0])
-        return
-    tokens = {c: roles.tokens(c) for c in free}
-    wanted = {status.token(value.strip()) for value in options.failed_value or ()}
-    if len(named) > 1 and wanted:
-        named = [c for c in named if tokens[c] & wanted] or named
-    roles.take("status", named)
-    if not roles.open("status"):
-        return
-
-    words = status.FAILURE | status.SUSPENSION
-    plain = [c for c in free if roles.hints[c] in ("", "kind", "comment") and tokens[c]]
-    worded = [c for c in plain if tokens[c] <= words and tokens[c] & status.FAILURE]
-    # Under a header that says nothing, reading the flags will ask which of them is the failure.
-    flags = [c for c in plain if tokens[c] <= _FLAGS and not table.named[c]]
-    holding = [c for c in plain if tokens[c] & wanted and not roles.is_index(c)]
-    roles.take("status", worded or flags or holding)
-    for column in free if roles.open("status") else ():
-        if _could_be_status(roles, column, tokens[column]):
-            cause = f"{table.label(column)} may say which parts failed and which did not"
-            raise roles.question(
-                "status", cause, column, otherwise="data.status=none to do without it"
-            )
-
-
-def _could_be_status(roles: Roles, column: int, seen: set[str]) -> bool:
-    hint = roles.hints[column]
-    if hint in ("id", "asset", "group", "other", "numbering"):
-        return False
-    # A part without a date of failure or removal is still running.
-    if roles.kinds[column] == "date":
-        return roles.table.columns[column].search("") is not None
-    if "atrisk" in headers.key(roles.table.headers[column]):
-        return True
-    if seen and seen <= _FLAGS and (hint != "time" or "0" in seen):
-        return True
-    if roles.kinds[column] == "number":
-        return hint in ("", "kind") and seen == {"1", "2"} and roles.table.rows > 2
-    # Single letters and sides are more often a plant, a grade or a position.
-    if seen & ((status.SUSPENSION | status.FAILURE) - {"c", "f", "right"}):
-        return True
-    # A failure mode is left empty for the parts that haven't failed.
-    if hint == "kind" and seen & {"", "-", "none", "na"}:
-        return True
-    return roles.table.columns[column].search(_STILL_GOING) is not None
+    if len(named) == 1 and not headers.counts_lives(table.headers[named[0]]):
+        raise roles.question(
+            "count",
+            f"{table.label(named[0])} may count something other than lives",
+            named[0],
+        )
+    roles.take("count", named)
 
 
 def time_candidates(roles: Roles) -> list[int]:

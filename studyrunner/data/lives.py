@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
-from studyrunner.data import doubts, grouping, headers, limits
-from studyrunner.data.cells import END, Column
+from studyrunner.data import doubts, grouping, headers, limits, orders
+from studyrunner.data.cells import END, OPEN_AGE, Column, has_open_ages
 from studyrunner.data.framing import TOTAL
 from studyrunner.data.layout import choose_columns
 from studyrunner.data.options import DataOptions
@@ -20,7 +20,6 @@ from studyrunner.errors import DataError
 from studyrunner.life.data import LifeData
 
 _SUMMARY = rf"(?:{TOTAL}|mean|average|[^{END}]* (?:sub)?total):?"
-_PLUS = re.compile(rf"(?<=\d) ?\+(?={END})")
 _INFINITY = re.compile(rf"(?<![^{END}])\+?(?:inf|infinity|∞)(?={END})", re.IGNORECASE)
 
 
@@ -65,6 +64,7 @@ def read_life_table(roles: Roles, options: DataOptions) -> Reading:
     table, chosen = roles.table, roles.chosen
     choose_columns(roles, options)
     doubts.warn_of_unused(roles)
+    orders.warn_of_undone(roles)
     _refuse_subtotals(roles)
     ages = Ages(table)
     if "suspensions" in chosen:
@@ -101,14 +101,19 @@ def _times(roles: Roles, ages: Ages, said: BoolArray | None) -> _Lives:
     table, column = roles.table, roles.chosen["time"]
     cells = table.columns[column]
     failed = np.ones(table.rows, bool) if said is None else said
-    if any("+" + END in block for block in cells.blocks):
-        plus = np.fromiter((cell.endswith("+") for cell in cells), bool)
+    if has_open_ages(cells):
+        beyond = np.fromiter((bool(OPEN_AGE.search(cell + END)) for cell in cells), bool)
         if said is not None:
-            complaint = "the + in {} marks a suspension, but the status says failed. Correct one."
-            table.refuse(plus & said, column, complaint)
-        failed = failed & ~plus
-        cells = Column([_PLUS.sub("", block) for block in cells.blocks])
-        table.notes.append("Read an age that ends in + as a suspension.")
+            complaint = (
+                "the sign in {} marks a suspension, but the status says failed. Correct one."
+            )
+            table.refuse(beyond & said, column, complaint)
+        failed = failed & ~beyond
+        if cells.search(rf"[^{END}]*\+") is not None:
+            table.notes.append("Read an age that ends in + as a suspension.")
+        if cells.search(f"[>≥][^{END}]*") is not None:
+            table.notes.append("Read an age that starts with > as a suspension.")
+        cells = Column([OPEN_AGE.sub("", block) for block in cells.blocks])
     elif said is None and "suspension_count" not in roles.chosen:
         table.notes.append("There is no status column, so every row is a failure.")
     time = ages.read(column, cells=cells)

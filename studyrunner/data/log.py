@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
-from studyrunner.data import grouping, log_clock
+from studyrunner.data import grouping, log_clock, orders
 from studyrunner.data.dates import DAY, as_text
 from studyrunner.data.log_clock import Clock
 from studyrunner.data.log_layout import choose_log_columns, failure_log_columns
@@ -34,8 +34,11 @@ def read_log(
     roles: Roles, options: DataOptions, failures: Table | None, unit: str | None
 ) -> Reading:
     table = roles.table
+    orders.drop_cancelled(roles)
     choose_log_columns(roles, options, failures is not None)
     files = [roles] if failures is None else [roles, failure_log_columns(failures, roles)]
+    for file in files:
+        orders.warn_of_undone(file)
     failed, reading = _kinds(files, options)
     assets, asset = _names(files, "asset", None)
     groups, group = _names(files, "group", reading[: table.rows])

@@ -1,9 +1,10 @@
 """Tell a maintenance log from a table of lives, and find its columns."""
 
-from studyrunner.data import headers, status
+from studyrunner.data import headers, orders, status
 from studyrunner.data.layout import time_candidates
 from studyrunner.data.options import DataOptions
 from studyrunner.data.roles import Roles
+from studyrunner.data.status_column import could_be_status, sorts_the_work
 from studyrunner.data.table import Table
 from studyrunner.data.wording import listed, quoted
 from studyrunner.errors import AmbiguousDataError, DataError, Notice
@@ -35,17 +36,26 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
     assets = roles.free_named(headers.names_an_asset) or roles.free("", kind="text")
     meters = [c for c in ages if roles.hints[c] == "meter"]
     recurring = any(map(roles.repeats, assets))
-    unnamed = len(dates) == 1 and roles.hints[ages[0]] == ""
-    if roles.open("meter") and (unnamed or (recurring and (meters or len(dates) == 1))):
-        column = (meters or ages)[0]
-        by_date = f", or data.date={quoted(roles.setting(dates[0]))}" if dates else ""
+    # With nothing to tell one machine from another, dated readings may all be of the same one.
+    one_machine = len(dates) == 1 and not assets and not roles.free("id")
+    if not roles.open("meter"):
+        return False
+    by_date = (
+        f"for lives by the calendar, data.date={quoted(roles.setting(dates[0]))}; " if dates else ""
+    )
+    if meters and (recurring or one_machine):
+        raise roles.question(
+            "meter",
+            "this looks like a maintenance log, whose lives run from one event to the next",
+            *meters,
+            otherwise=f"{by_date}only if a column holds each part's own age, name it in data.time",
+        )
+    if len(dates) == 1 and (recurring or roles.hints[ages[0]] == ""):
         raise roles.question(
             "time",
-            f"this could be a table of lives with their ages in {table.label(column)}, or a "
-            "maintenance log",
-            column,
-            otherwise=f"for a log data.meter={quoted(roles.setting(column))} if these are meter "
-            f"readings{by_date}",
+            "this could be a table of lives, or a maintenance log",
+            *ages,
+            otherwise=f"in a log, {by_date}for lives by a meter, name its readings in data.meter",
         )
     return False
 
@@ -62,8 +72,8 @@ def choose_log_columns(roles: Roles, options: DataOptions, has_failure_log: bool
         raise roles.question(
             "meter",
             "lives could be measured by the meter or by the calendar",
-            meters[0],
-            otherwise=f"data.date={quoted(roles.setting(dates[0]))}",
+            *meters,
+            otherwise="for the calendar, name the dates in data.date",
         )
     if "date" not in chosen:
         roles.take("meter", meters)
@@ -81,22 +91,31 @@ def choose_log_columns(roles: Roles, options: DataOptions, has_failure_log: bool
         others = [c for c in roles.free() if roles.kinds[c] in ("text", "number")]
         others = [c for c in others if roles.hints[c] not in ("comment", "other")]
         if others:
-            raise roles.question(
-                "asset",
-                "no column is clearly the asset",
-                others[0],
-                otherwise="data.asset=none if the log is of one machine",
-            )
+            raise _which_asset(roles, others)
         table.notes.append("There is no asset column, so the log is of one machine.")
     if roles.open("group"):
         _ask_for_group(roles)
+
+
+def _which_asset(roles: Roles, columns: list[int]) -> AmbiguousDataError:
+    # A machine with one event has no finished life, so a column that never repeats is no choice.
+    choices = [column for column in columns if roles.repeats(column)]
+    alone = "if the log is of one machine, data.asset=none"
+    if choices:
+        return roles.question("asset", "no column is clearly the asset", *choices, otherwise=alone)
+    return AmbiguousDataError(
+        f"{roles.table.name}: no column is clearly the asset, since no name recurs in "
+        f"{listed(roles.table.headers[column] for column in columns)}. Set data.asset=COLUMN to "
+        f"the one that names the machine; {alone}.",
+        key="data.asset",
+    )
 
 
 def _event_type(roles: Roles, options: DataOptions, has_failure_log: bool) -> None:
     if not roles.open("status"):
         return
     wanted = {status.token(value.strip()) for value in options.failed_value or ()}
-    words = (status.FAILURE | status.REPLACEMENT) - {"f", "s", "new"}
+    words = (status.FAILURE | status.REPLACEMENT) - status.VERDICTS - {"f", "s", "new"}
     named = [
         c for c in roles.free("status", "failures", "suspensions") if roles.kinds[c] != "empty"
     ]
@@ -104,14 +123,30 @@ def _event_type(roles: Roles, options: DataOptions, has_failure_log: bool) -> No
     # A work order's 'Status' is often just 'closed', with the event in a column such as 'Type'.
     telling = [c for c in named + plain if roles.tokens(c) & (wanted or words)]
     telling = telling or [c for c in plain if roles.tokens(c) == {"f", "s"}]
-    roles.take("status", telling or ([] if has_failure_log else named))
-    if roles.open("status") and not has_failure_log:
+    roles.take("status", telling)
+    if has_failure_log or not roles.open("status"):
+        return
+    named = [c for c in named if not orders.holds_states(roles, c)]
+    roles.take("status", named or [c for c in roles.free() if sorts_the_work(roles, c)])
+    if roles.open("status") and not _only_failures(roles):
         raise AmbiguousDataError(
             f"{roles.table.name} looks like a maintenance log, but nothing says which events were "
             "failures. Name the column in data.status, or a file of failures in data.failure_log, "
             "or set data.status=none if every event was a failure.",
             key="data.status",
         )
+
+
+def _only_failures(roles: Roles) -> bool:
+    """The dates are named as those of failures, and no other column says otherwise."""
+    when = roles.chosen.get("date")
+    if when is None or not headers.dates_failures(roles.table.headers[when]):
+        return False
+    return not any(
+        could_be_status(roles, c, roles.tokens(c))
+        for c in roles.free()
+        if roles.kinds[c] != "empty"
+    )
 
 
 def _ask_for_group(roles: Roles) -> None:
@@ -124,7 +159,7 @@ def _ask_for_group(roles: Roles) -> None:
                 "group",
                 f"{table.label(column)} names several components, {listed(names, most=4)}",
                 column,
-                otherwise="data.group=none if every event renews the same part",
+                otherwise="if every event renews the same part, data.group=none",
             )
     for column in roles.free("", "kind", kind="text"):
         if len(roles.tokens(column)) > 1 and roles.repeats(column):
@@ -139,6 +174,7 @@ def _ask_for_group(roles: Roles) -> None:
 def failure_log_columns(table: Table, main: Roles) -> Roles:
     """The same roles in the file of failures, whose headers may differ."""
     roles = Roles(table)
+    orders.drop_cancelled(roles)
     needed = [role for role in ("date", "meter", "asset", "group") if role in main.chosen]
     for role in needed:
         column = main.chosen[role]
@@ -157,7 +193,7 @@ def failure_log_columns(table: Table, main: Roles) -> Roles:
                 f"Give it the header that it has in {main.table.name}, "
                 f"{quoted(main.table.headers[main.chosen[role]])}."
             )
-    harmless = status.SUSPENSION | status.REPLACEMENT | {"inspection"}
+    harmless = (status.SUSPENSION - status.VERDICTS) | status.REPLACEMENT | {"inspection"}
     for column in roles.free("status", "kind", "failures", "suspensions", ""):
         seen = roles.tokens(column)
         flagged = (

@@ -15,6 +15,15 @@ from studyrunner.errors import AmbiguousDataError, DataError, suggest
 ROLES = ("time", "status", "count", "entry", "lower", "upper", "group", "asset", "date", "meter")
 # A column with more different values than this is no status.
 _MOST_STATUSES = 200
+_HOLDS = {
+    "time": "each part's own age",
+    "status": "the status",
+    "count": "the number of lives on each row",
+    "entry": "the age when observation began",
+    "group": "the component",
+    "asset": "the machine",
+    "meter": "meter readings",
+}
 
 
 class Roles:
@@ -114,18 +123,28 @@ class Roles:
             if len(candidates) > 1:
                 names = listed(self.table.headers[column] for column in candidates)
                 cause = f"{names} could each be the {role} column"
-                raise self.question(role, cause, candidates[0], optional=role != "time")
+                raise self.question(role, cause, *candidates)
             self.chosen[role] = candidates[0]
 
     def question(
-        self, role: str, cause: str, example: int, *, optional: bool = True, otherwise: str = ""
+        self, role: str, cause: str, *choices: int, otherwise: str = ""
     ) -> AmbiguousDataError:
-        ending = otherwise or (f"data.{role}=none if there is none" if optional else "")
-        return AmbiguousDataError(
-            f"{self.table.name}: {cause}. Set data.{role}, as in "
-            f"data.{role}={quoted(self.setting(example))}{', or ' if ending else ''}{ending}.",
-            key=f"data.{role}",
-        )
+        """People paste what a message shows, so a value comes with its condition or not at all."""
+        holds = _HOLDS.get(role, f"the {role}")
+        names = [self.setting(column) for column in choices]
+        if len(names) == 1:
+            label = self.table.label(choices[0])
+            subject = "it" if cause.startswith(label) else label
+            mend = f"If {subject} holds {holds}, set data.{role}={quoted(names[0])}"
+        else:
+            mend = (
+                f"Set data.{role}=COLUMN, where COLUMN is whichever of {listed(names, most=20)} "
+                f"holds {holds}"
+            )
+        if not otherwise and role != "time":
+            otherwise = f"if {'not' if len(names) == 1 else 'none does'}, data.{role}=none"
+        ending = f"; {otherwise}" if otherwise else ""
+        return AmbiguousDataError(f"{self.table.name}: {cause}. {mend}{ending}.", f"data.{role}")
 
     def setting(self, column: int) -> str:
         """The name by which `lookup` finds this column again."""

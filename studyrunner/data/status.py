@@ -14,7 +14,7 @@ from studyrunner.errors import AmbiguousDataError, DataError, Notice
 
 FAILURE = headers.FAILED | vocabulary(
     "f fault faulty defect defective broke corrective cm unplanned unscheduled emergency "
-    "uncensored notcensored exact event defekt defaillant"
+    "uncensored notcensored exact event defekt defaillant nok notok"
 )
 _PREVENTIVE = vocabulary("s preventive preventative pm planned scheduled suspended suspension")
 SUSPENSION = (
@@ -22,9 +22,12 @@ SUSPENSION = (
     | headers.SURVIVED
     | vocabulary(
         "c suspend censor cens rightcensored right survive ok good operating operational active "
-        "inservice stillrunning stillworking stillinservice notfailed nofailure nonfailure intact"
+        "inservice stillrunning stillworking stillinservice notfailed nofailure nonfailure intact "
+        "pass passed"
     )
 )
+VERDICTS = vocabulary("pass passed nok notok")
+"""These judge a part under a status header; elsewhere, and in a log, they may judge anything."""
 REPLACEMENT = _PREVENTIVE | vocabulary(
     "replacement replaced replace renewal renewed install installed installation new fitted "
     "commissioned commissioning"
@@ -33,6 +36,7 @@ READING = vocabulary("reading meterreading currentreading lastreading stillrunni
 """In a log: the asset was seen, and nothing was replaced."""
 TRUE = vocabulary("1 true t yes y ja oui si wahr vrai")
 FALSE = vocabulary("0 false no n nein non falsch faux")
+TICKS = vocabulary("x × ✓ ✔")
 _PADDING = vocabulary("maintenance replacement repair work")
 _NEITHER = vocabulary("left leftcensored interval intervalcensored")
 _PLAIN_STATUS = headers.FAILED | vocabulary("event status observed uncensored")
@@ -120,7 +124,10 @@ def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozens
     # Beside T, F means false. On its own under 'failed', it could mean either.
     flags = seen <= TRUE | FALSE | ({"f"} if "t" in seen else set())
     lone_f = seen == {"f"} and headers.role_of(header) == "failures"
-    if flags and one_is_failed is not None:
+    # A tick says yes to its header, so the header must name an outcome: 'Status' names none.
+    outcome = not (headers.FAILED | headers.SURVIVED).isdisjoint(headers.words(header))
+    ticked = outcome and bool(seen & TICKS) and seen <= TICKS | {""}
+    if (flags or ticked) and one_is_failed is not None:
         if log and len(seen) > 1:
             message = (
                 f"{table.name}, {table.label(column)}: every row that is no failure was read as a "
@@ -128,29 +135,28 @@ def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozens
                 "data.failed_value ends this warning."
             )
             table.notices.append(Notice("status_values", message))
-        return TRUE if one_is_failed else FALSE | {"f"}
+        return TRUE | TICKS if one_is_failed else FALSE | {"f", ""}
     known = FAILURE | (REPLACEMENT | READING if log else SUSPENSION)
     # A log's 'event' is any event at all.
-    known -= {"event"} if log else set()
+    known -= VERDICTS | {"event"} if log else set()
     if seen <= known and not lone_f:
         return FAILURE
 
     if flags or lone_f:
         place = f"{table.name}, {table.label(column)}"
-        cause = f"it is not clear which of {listed(sorted(cells))} means a failure"
+        cause = "it is not clear which value means a failure"
     else:
         expected = known if seen & known else TRUE | FALSE
         odd = next((cell for cell in cells if token(cell) not in expected), cells[0])
         row = next(row for row, cell in enumerate(table.columns[column]) if cell == odd)
         place = table.where(row, column)
         cause = f"{quoted(odd)} is not a known status" if odd else "the cell is empty"
-        cause += f" (the column holds {listed(sorted(cells))})"
-    example = next((cell for cell in sorted(cells) if token(cell) in FAILURE | TRUE), max(cells))
     rest = "a replacement, so remove rows that replaced nothing" if log else "a suspension"
     raise AmbiguousDataError(
-        f"{place}: {cause}. Name the values that mean a failure, as in "
-        f"data.failed_value={quoted(example)}; any other value is then {rest}. If this column "
-        "is no status, set data.status to the right one, or to none.",
+        f"{place}: {cause}. Set data.failed_value=VALUE, where VALUE is whichever of "
+        f"{listed(sorted(cells), most=20)} means a failure (or several, with commas between); any "
+        f"other value is then {rest}. If this column is no status, set data.status to the right "
+        "one, or to none.",
         key="data.failed_value",
     )
 

@@ -59,6 +59,11 @@ class Table:
                     return found[0]
         return None
 
+    def keep(self, rows: BoolArray) -> None:
+        """Drop the other rows. Those that stay keep their numbers in messages."""
+        self.columns = [column.take(rows) for column in self.columns]
+        self.row_numbers = self.row_numbers[rows]
+
     def texts(self, column: int) -> list[str]:
         return list(self.columns[column])
 

@@ -63,7 +63,7 @@ def _load(
         if chosen:
             raise AmbiguousDataError(
                 f"{source.name} has data on more than one of its sheets, {listed(wanted)}. "
-                f"Choose one, as in {section}.sheet={quoted(chosen[2])}.",
+                f"Set {section}.sheet=NAME, where NAME is the one to read.",
                 key=f"{section}.sheet",
             )
         chosen = cells, faults, title

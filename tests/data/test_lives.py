@@ -30,6 +30,24 @@ LAYOUTS = [
     ("10,F\n10,F\n25,S\n40,F\n", {}),
     ("10,1\n10,1\n25,0\n40,1\n", {"decimal": ".", "failed_value": ("1",)}),
     ("time\n10\n10\n25+\n40\n", {}),
+    ("time\n10\n10\n>25\n40\n", {}),
+    ("time,Action\n10,Repair\n10,Repair\n≥ 25,Service\n40,Repair\n", {}),
+    (with_status("Status", "Fail", "Pass"), {}),
+    (with_status("Result", "NOK", "OK"), {}),
+    (with_status("Failed", "x", ""), {}),
+    (with_status("Still running", "", "X"), {}),
+    (with_status("Order type", "CM", "PM"), {}),
+    (with_status("Work order type", "PM01", "PM02"), {"failed_value": ("PM01",)}),
+    ("time,status,Order type\n10,F,ZM01\n10,F,ZM01\n25,S,ZM02\n40,F,ZM01\n", {}),
+    ("time,status,Qty in stock\n10,F,2\n10,F,2\n25,S,7\n40,F,1\n", {"count": "none"}),
+    ("Hours,State,,Ck,3000\n10,F,,,\n10,F,,,\n25,S,,,\n40,F,,,\n", {}),
+    ("Seals\nHours,State,,Ck,3000\n10,F,,Cp,600\n10,F,,,\n25,S,,,\n40,F,,,\n", {}),
+    ("As of,2024-05-01,,Hours,State\n,,,10,F\n,,,10,F\n,,,25,S\n,,,40,F\n", {}),
+    (
+        "Hours at install,Hours at removal,Life,status\n5,15,10,F\n7,17,10,F\n5,30,25,S\n9,49,40,F",
+        {"time": "Life"},
+    ),
+    ("Hours since install,status\n10,F\n10,F\n25,S\n40,F\n", {}),
     ("time,status\n10,F\n10,F\n25,S\n40,F\n0,S\n", {}),
     ("time,status\n(h),\n10,F\n10,F\n25,S\n40,F\nTotal,85\n", {}),
     (
@@ -69,7 +87,7 @@ def test_every_layout_gives_the_same_lives_and_its_settings_repeat_it(
         ("period,failed,suspended\n10,2,3\n20,4,5\n", "time"),
         ("installed,removed\n2020-01-01,2021-01-01\n", "time"),
         ("cost,note\n12,a\n", "time"),
-        ("truck,odometer,status\nA,100,F\nA,250,F\n", "time"),
+        ("truck,odometer,status\nA,100,F\nA,250,F\n", "meter"),
         ("pump,date,hours\nA,2020-01-01,100\nA,2020-05-01,250\n", "time"),
         (with_status("censor", "0", "1"), "failed_value"),
         (with_status("status", "2", "1"), "failed_value"),
@@ -91,6 +109,20 @@ def test_every_layout_gives_the_same_lives_and_its_settings_repeat_it(
         ("Hours,Failure date\n50,2020-01-01\n60,\n70,2021-01-02\n", "status"),
         ("time,failures,at risk\n10,2,100\n20,3,98\n30,2,95\n", "status"),
         ("N,time\n1,10\n2,25\n3,40\n", "count"),
+        (with_status("Work order type", "PM01", "PM02"), "status"),
+        (with_status("Order type", "ZM01", "ZM02"), "status"),
+        (with_status("WO type", "EM", "PV"), "status"),
+        (with_status("Maintenance type", "Reactive", "Proactive"), "status"),
+        (with_status("Action", "Repair", "Service"), "status"),
+        (with_status("Category", "Repair", "Inspection"), "status"),
+        (with_status("Strategy", "Reactive", "Proactive"), "status"),
+        (with_status("Leak test", "Fail", "Pass"), "status"),
+        (with_status("Status", "x", ""), "failed_value"),
+        (with_status("Not failed", "", "x"), "failed_value"),
+        ("time,status,Qty in stock\n10,F,2\n25,S,7\n", "count"),
+        ("time,Qty (ordered)\n10,2\n25,7\n", "count"),
+        ("time,Previous failures\n10,2\n25,2\n40,1\n", "count"),
+        ("Date,Odometer,Type\n2020-01-01,100,CM\n2020-05-01,250,PM\n", "meter"),
         ("start,time\n5,10\n8,25\n", "entry"),
         ("lower,time\n5,10\n8,25\n", "upper"),
     ],
@@ -110,6 +142,8 @@ def test_what_would_change_the_answer_is_asked(read, content, key):
         ("time\n5 h\n2 days\n", {}, "same unit"),
         ("time,unit\n5,h\n2,days\n", {}, "different units"),
         ("time (h),entry (days)\n50,1\n", {}, "one unit"),
+        ("time,status\n>5,F\n", {}, "marks a suspension"),
+        ("time\n<5\n7\n8\n", {}, "row 2.*not a number"),
         ("time,status\n5+,F\n", {}, "marks a suspension"),
         ("time,status\n5,F\n6,n/a\n", {"failed_value": ("F",)}, "row 3.*not a status"),
         ("time,status\n5,F\n6,left\n", {"failed_value": ("F",)}, "row 3.*'lower'"),
@@ -151,6 +185,45 @@ def test_a_fault_is_named(read, content, options, message):
 )
 def test_a_doubt_is_a_warning(read, content, code):
     assert [notice.code for notice in read(content).notices] == [code]
+
+
+@pytest.mark.parametrize(
+    "header", ["component", "serial", "comment", "site", "Pump type", "Failure mode", "Work order"]
+)
+def test_a_column_about_something_else_is_no_status(read, lives, header):
+    assert lives(read(with_status(header, "K1", "K2"))) == [(time, True) for time, _ in LIVES]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Hours at install,Hours at removal",
+        "Start hours,End hours",
+        "Odometer in,Odometer out",
+        "km fitted,km at failure",
+        "From,To",
+    ],
+)
+def test_a_start_and_an_end_may_be_meter_readings(read, header):
+    content = f"{header}\n5000,5410\n5100,5625\n"
+    for options in ({}, {"time": "2"}):
+        with pytest.raises(AmbiguousDataError, match=r"meter.*their difference") as caught:
+            read(content, **options)
+        assert "='" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("content", "choices"),
+    [
+        ("distance_km,time_h\n8243,275\n", "data.time=COLUMN.*'distance_km' and 'time_h'"),
+        (with_status("Result", "bad", "OK"), "data.failed_value=VALUE.*'OK' and 'bad'"),
+        (with_status("censor", "0", "1"), "data.failed_value=VALUE.*'0' and '1'"),
+    ],
+)
+def test_a_question_lists_its_choices_and_offers_no_guess(read, content, choices):
+    with pytest.raises(AmbiguousDataError, match=choices) as caught:
+        read(content)
+    assert "='" not in str(caught.value)
 
 
 def test_an_empty_row_is_counted(read):

@@ -104,6 +104,9 @@ def test_dates_in_a_workbook(read, lives, xlsx):
         ("asset,date,event\nA,01/02/2024,PM\nA,03/04/2024,CM\n", "date_format"),
         ("asset,date,event\nA,2024-01-01,inspection\nA,2024-02-01,CM\n", "failed_value"),
         ("asset,date\nA,2024-01-01\nA,2024-02-01\n", "status"),
+        ("asset,date,status\nA,2024-01-01,Closed\nA,2024-02-01,Closed\n", "status"),
+        ("asset,Failure date,Planned\nA,2024-01-01,yes\nA,2024-02-01,no\n", "status"),
+        ("asset,date,result\nA,2024-01-01,NOK\nA,2024-02-01,NOK\n", "failed_value"),
         ("where,date,event\nA,2024-01-01,PM\nB,2024-02-01,CM\n", "asset"),
     ],
 )
@@ -137,6 +140,53 @@ def test_unknown_events_named_as_no_failure_give_a_warning(read, lives):
     log = "asset,date,event\nA,2024-01-01,inspection\nA,2024-01-09,leak\n"
     reading = read(log, failed_value=("leak",))
     assert (lives(reading), codes(reading)) == ([(8, True)], ["status_values"])
+
+
+@pytest.mark.parametrize("state", ["Cancelled", "canceled (duplicate)", "VOID"])
+def test_a_cancelled_order_replaced_nothing(read, state):
+    log = LOG + f"A,seal,2024-01-20,failure,{state},0\nC,,,,{state},0\n"
+    reading = read(log, group="part")
+    assert (reading.lives, codes(reading)) == (read(LOG, group="part").lives, ["skipped_rows"])
+    assert "row 9" in reading.notices[0].message
+    assert "2 such rows" in reading.notices[0].message
+
+
+def test_a_cancelled_order_in_the_failure_log(read, lives):
+    log = "asset,date\nA,2024-01-01\nA,2024-01-31\n"
+    failures = "asset,date,Cancelled\nA,2024-01-05,yes\nA,2024-01-11,no\n"
+    assert lives(read(log, failure_log=failures)) == [(10, True), (20, False)]
+
+
+def test_only_cancelled_orders(read):
+    with pytest.raises(DataError, match="every order was cancelled"):
+        read(LOG.replace("closed", "cancelled"), group="part")
+
+
+def test_an_unfinished_order_gives_a_warning(read):
+    reading = read(LOG + "A,seal,2024-01-20,PM,Open,0\n", group="part")
+    assert codes(reading) == ["status_values"]
+    assert "'Open'" in reading.notices[0].message
+
+
+def test_the_event_is_in_the_order_type_and_not_in_its_state(read, lives):
+    log = "asset,date,Order type,Status\nA,2024-01-01,PM02,Closed\nA,2024-01-11,PM01,Closed\n"
+    with pytest.raises(AmbiguousDataError, match="'PM01' and 'PM02'"):
+        read(log)
+    assert lives(read(log, failed_value=("PM01",))) == [(10, True)]
+
+
+@pytest.mark.parametrize(
+    "log", ["Failure date\n2024-01-01\n2024-01-11\n", "asset,Failed on\nA,2024-01-01\nA,2024-01-11"]
+)
+def test_dates_of_failures_need_no_event_type(read, lives, log):
+    assert lives(read(log)) == [(10, True)]
+
+
+def test_a_column_that_never_repeats_is_not_offered_as_the_asset(read):
+    log = "WO,Location,Date,Type\n1,A,2024-01-01,PM\n2,A,2024-01-11,CM\n3,B,2024-01-12,CM\n"
+    with pytest.raises(AmbiguousDataError, match=r"data\.asset='Location'") as caught:
+        read(log)
+    assert "WO" not in str(caught.value)
 
 
 def test_each_meter_ends_at_its_own_last_reading(read, lives):
