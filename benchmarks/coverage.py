@@ -2,49 +2,96 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from dataclasses import dataclass
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
 
+import studyrunner
 from benchmarks.timing import Row
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.files import Files
-from studyrunner.config.study import build_study
+from studyrunner.config.study import Study, build_study
 from studyrunner.life.data import LifeData
+from studyrunner.life.distribution import Lifetime
+from studyrunner.life.families import FAMILIES
 from studyrunner.study.answer import Answer
 from studyrunner.study.stages import Stages
 from studyrunner.study.uncertainty import DEFAULT_SAMPLES, assess
 
-HEADERS = ("Failures", "Censoring", "Covered", "Target")
-TRIALS = 2000  # a standard error of 0.7 points
-SHAPE, SCALE, TRUE_OPTIMUM = 2.5, 1000, 493.0469526  # with Ck 5 and Cp 1
-HALF_FAIL = {
-    "none": None,
-    "random, half suspended": "random",
-    "at a fixed age, half suspended": "fixed",
+HEADERS = ("Life", "Failures", "Censoring", "Studies", "Covered", "Target")
+COSTS = {"Ck": 5, "Cp": 1}
+TRUTHS: dict[str, dict[str, float]] = {
+    "weibull": {"shape": 2.5, "scale": 1000},
+    "lognormal": {"mu": 6, "sigma": 0.35},
+    "gamma": {"shape": 6, "scale": 100},
+    "gompertz": {"shape": 0.01, "rate": 0.01},
 }
-STUDY = build_study({"data": {"path": "simulated"}, "Ck": 5, "Cp": 1}, Catalog())
+
+
+@dataclass(frozen=True)
+class Design:
+    family: str
+    failures: int
+    """The number to expect."""
+    units: int
+    censoring: str = "none"
+    trials: int = 1000
+    known: tuple[str, ...] = ()
+
+
+DESIGNS = [
+    *(
+        Design("weibull", failures, failures * (1 if censoring == "none" else 2), censoring, 2000)
+        for failures, censoring in product((20, 50), ("none", "random", "at a fixed age"))
+    ),
+    Design("weibull", 4, 20, "at a fixed age", 2000, ("shape",)),
+    *(Design(family, 20, 20) for family in ("lognormal", "gamma", "gompertz")),
+]
 
 
 def measure() -> Iterator[Row]:
     with ProcessPoolExecutor() as pool:
-        for failures, (name, censoring) in product((20, 50), HALF_FAIL.items()):
-            share = np.mean(
-                list(pool.map(partial(_covers, failures, censoring), range(TRIALS), chunksize=50))
+        for design in DESIGNS:
+            trials = pool.map(partial(_covers, design), range(design.trials), chunksize=50)
+            covered = [hit for hit in trials if hit is not None]
+            share, life = np.mean(covered), ", known ".join((design.family, *design.known))
+            cells = (
+                life,
+                f"{design.failures} of {design.units}",
+                design.censoring,
+                f"{len(covered):,}",
             )
-            yield str(failures), name, f"{share:.1%}", "87% to 93%", bool(0.87 <= share <= 0.93)
+            yield *cells, f"{share:.1%}", "87% to 93%", bool(0.87 <= share <= 0.93)
 
 
-def _covers(failures: int, censoring: str | None, trial: int) -> bool:
-    """With censoring there are twice as many units, so `failures` is the number to expect."""
-    rng, units = np.random.default_rng([failures, trial]), failures * (2 if censoring else 1)
-    life, other = SCALE * rng.weibull(SHAPE, (2, units))
-    end = {None: np.inf, "random": other, "fixed": SCALE * np.log(2) ** (1 / SHAPE)}[censoring]
-    data = LifeData(np.minimum(life, end), life <= end).canonical()
-    spread = assess(
-        Answer.of(STUDY.setting(seed=trial), Stages(Files()), data, None), DEFAULT_SAMPLES
+@cache
+def _setting(design: Design) -> tuple[Study, float]:
+    truth, keys = TRUTHS[design.family], COSTS | {"distribution": {"name": design.family}}
+    known = {name: truth[name] for name in design.known}
+    study = build_study(keys | {"data": {"path": "simulated"}, "params": known}, Catalog())
+    return study, studyrunner.run(keys, params=truth).optima.cost.interval
+
+
+def _covers(design: Design, trial: int) -> bool | None:
+    """None if the simulated data has no fit."""
+    study, optimum = _setting(design)
+    truth, rng = (
+        Lifetime.of(FAMILIES[design.family], TRUTHS[design.family]),
+        np.random.default_rng(trial),
     )
+    life, end = truth.age_at(rng.exponential(size=(2, design.units)))
+    if design.censoring != "random":
+        with np.errstate(divide="ignore"):
+            end = truth.quantile(design.failures / design.units)
+    data = LifeData(np.minimum(life, end), life <= end).canonical()
+    try:
+        # Another seed than the data's, or the first resample would be the data again.
+        answer = Answer.of(study.setting(seed=design.trials + trial), Stages(Files()), data, None)
+    except studyrunner.FitError:
+        return None
+    spread = assess(answer, DEFAULT_SAMPLES)
     assert spread is not None
     low, high = spread.result["cost_optimum"]
-    return bool(low <= TRUE_OPTIMUM <= high)
+    return bool(low <= optimum <= high)

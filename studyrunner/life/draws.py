@@ -4,11 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from studyrunner.arrays import FloatArray, quiet
-from studyrunner.life.families import Gamma, LogLocationScale, Weibull3
+from studyrunner.arrays import FloatArray, Numeric, quiet
+from studyrunner.life.distribution import Distribution
+from studyrunner.life.estimator import in_range
+from studyrunner.life.families import Gamma, Gompertz, LogLocationScale, Weibull3
 from studyrunner.life.fit import Fitted
+from studyrunner.life.likelihood import Likelihood
 from studyrunner.life.mle import MaximumLikelihood, has_profile
 from studyrunner.life.resample import can_simulate, resampled_estimates
+
+_FEW_FAILURES = 50
 
 
 @dataclass(frozen=True)
@@ -22,18 +27,43 @@ class Draws:
 @quiet
 def draw_parameters(fit: Fitted, samples: int, seed: int) -> Draws:
     rng, data = np.random.default_rng(seed), fit.data
-    simulated = can_simulate(data)
-    if (data.units if data.after is None else data.rows) > _most_refitted(fit):
+    scarce = data.suspensions > 0 and data.failures < _FEW_FAILURES
+    if scarce and len(fit.coordinates.free) == 1 and type(fit.estimator) is MaximumLikelihood:
+        method, rows = "likelihood_ratio", _likelihood_draws(fit, samples, rng)
+    elif (data.units if data.after is None else data.rows) > _most_refitted(fit):
         method, rows = "asymptotic", _normal_draws(fit, samples, rng)
     else:
-        method = "parametric_bootstrap" if simulated else "case_bootstrap"
+        method = "parametric_bootstrap" if can_simulate(data) else "case_bootstrap"
         rows = resampled_estimates(fit.life, fit.estimator, data, fit.fixed, samples, rng)
         rows = _inverted(fit, rows)
+    rows = rows[in_range(fit.life.distribution, rows)]
     for column, name in enumerate(fit.params):
         if name in fit.fixed:
-            rows[:, column] = np.where(np.isnan(rows[:, column]), np.nan, fit.fixed[name])
-    fitted = np.isfinite(rows).all(axis=1)
-    return Draws(method, rows[fitted], int((~fitted).sum()))
+            rows[:, column] = fit.fixed[name]
+    return Draws(method, rows, samples - len(rows))
+
+
+def is_calibrated(family: Distribution) -> bool:
+    """Whether draws for this family allow for the bias of a small sample."""
+    return isinstance(family, LogLocationScale | Gamma | Gompertz)
+
+
+def _likelihood_draws(fit: Fitted, samples: int, rng: np.random.Generator) -> FloatArray:
+    """For one parameter: values whose signed root likelihood ratio is a standard normal draw.
+
+    With a known shape, an estimate from a few failures moves in whole failures, and its resamples
+    with none have no fit. A bootstrap then misses one whole side.
+    """
+    coordinates, data = fit.coordinates, fit.data
+    likelihood = Likelihood.of(
+        fit.life.distribution, data.condensed() if data.rows > 5000 else data
+    )
+    steps = np.sqrt(fit.spread[0, 0]) * np.sinh(np.linspace(-4, 4, 161))
+    points = coordinates.encode(fit.life.values) + steps[:, None]
+    heights = likelihood(*coordinates.decode(points))
+    roots = np.sign(steps) * np.sqrt(2 * np.minimum(heights.max() - heights, 1e6))
+    drawn = np.interp(rng.standard_normal(samples), np.maximum.accumulate(roots), points[:, 0])
+    return coordinates.rows(drawn[:, None])
 
 
 def _most_refitted(fit: Fitted) -> int:
@@ -54,12 +84,40 @@ def _inverted(fit: Fitted, rows: FloatArray) -> FloatArray:
     percentiles double (generalized pivotal quantities: Weerahandi, 1993).
     """
     family = fit.life.distribution
-    if not isinstance(family, LogLocationScale):
+    line: LogLocationScale | _NearlyStraight
+    if isinstance(family, LogLocationScale):
+        line = family
+    elif is_calibrated(family) and not fit.fixed:
+        oldest = fit.data.time[fit.data.failed].max()
+        line = _NearlyStraight(family, min(float(fit.life.cumulative_hazard(oldest)), 1.0))
+    else:
         return rows
-    mu, sigma = family.to_line(*fit.life.values)
-    drawn_mu, drawn_sigma = family.to_line(*rows.T)
+    mu, sigma = line.to_line(*fit.life.values)
+    drawn_mu, drawn_sigma = line.to_line(*rows.T)
     ratio = sigma / drawn_sigma
-    return np.column_stack(family.from_line(mu - (drawn_mu - mu) * ratio, sigma * ratio))
+    return np.column_stack(line.from_line(mu - (drawn_mu - mu) * ratio, sigma * ratio))
+
+
+@dataclass(frozen=True)
+class _NearlyStraight:
+    """A gamma or Gompertz life as a location and a scale of ln t, through two of its quantiles."""
+
+    family: Distribution
+    hazard: float
+    """At the later quantile."""
+
+    def to_line(self, *params: Numeric) -> tuple[Numeric, Numeric]:
+        early, late = (np.log(self.family.age_at(self.hazard / k, *params)) for k in (10, 1))
+        return late, late - early
+
+    def from_line(self, mu: Numeric, sigma: Numeric) -> tuple[Numeric, ...]:
+        gamma = isinstance(self.family, Gamma)
+        # Shapes in order of rising spread. A Gompertz is never wider than an exponential.
+        logs = np.linspace(16, -4, 600) if gamma else 7 - np.geomspace(600, 1, 600)
+        spreads = self.to_line(np.exp(logs), 1.0)[1]
+        shape = np.exp(np.interp(np.log(sigma), np.log(spreads), logs))
+        scale = np.exp(mu) / self.family.age_at(self.hazard, shape, 1.0)
+        return shape, scale if gamma else 1 / scale
 
 
 def _normal_draws(fit: Fitted, samples: int, rng: np.random.Generator) -> FloatArray:

@@ -5,7 +5,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from studyrunner.arrays import BoolArray
+from studyrunner.arrays import BoolArray, FloatArray
 from studyrunner.errors import ConfigError, FitError, suggest
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Distribution
@@ -35,6 +35,13 @@ def check_params(distribution: Distribution, name: str, params: Mapping[str, flo
         if not (valid and np.isfinite(value)):
             mend = "0 or more" if threshold else "a finite number above 0"
             raise ConfigError(f"params.{key} is {value:g}. Give {mend}.")
+
+
+def in_range(distribution: Distribution, rows: FloatArray) -> BoolArray:
+    """For each row of parameters, whether all are valid, and none has overflowed or underflowed."""
+    unbounded = (*distribution.signed, *distribution.thresholds)
+    least = [-np.inf if name in unbounded else 1e-300 for name in distribution.parameters]
+    return np.asarray(((rows > least) & (rows < 1e300)).all(axis=-1))
 
 
 def estimable(data: LifeData, distribution: Distribution, fixed: Mapping[str, float]) -> BoolArray:

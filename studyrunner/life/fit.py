@@ -12,12 +12,15 @@ from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.errors import ConfigError, FitError
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Distribution, Lifetime
-from studyrunner.life.estimator import Estimator, require_estimable
+from studyrunner.life.estimator import Estimator, in_range, require_estimable
 from studyrunner.life.families import FAMILIES, Auto
 from studyrunner.life.goodness import goodness_of_fit
 from studyrunner.life.likelihood import Coordinates, Likelihood
 from studyrunner.life.mle import MaximumLikelihood
 from studyrunner.life.resample import resampled_estimates
+
+# A fit by which under one part in 20,000 lives to the youngest entry describes no real fleet.
+_MOST_UNSEEN_HAZARD = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,11 @@ class Fitted:
     @quiet
     def loglik(self) -> float:
         return float(Likelihood.of(self.life.distribution, self.data)(*self.life.values))
+
+    @cached_property
+    def watched(self) -> tuple[float, float]:
+        """The youngest and the oldest age at which any unit was under observation."""
+        return float(self.data.entered.min(initial=np.inf)), float(self.data.time.max(initial=0.0))
 
     @property
     def aicc(self) -> float:
@@ -170,8 +178,21 @@ def fit_life(
         require_estimable(data, distribution, fixed)
         params = estimator.estimate(distribution, data, fixed)
     life = Lifetime.of(distribution, params)
-    if not np.isfinite(life.values).all():
-        raise FitError(f"fit={method} gives no finite estimate for this data. Use fit=mle.")
+    free = len(distribution.parameters) - len(fixed)
+    if data.entry is not None and free > 1:
+        youngest = data.entry.min()
+        if not life.cumulative_hazard(youngest) < _MOST_UNSEEN_HAZARD:
+            raise FitError(
+                f"No usable estimate exists: no unit was watched before the age of {youngest:g}, "
+                "and the likeliest fit has almost every part failing before then. "
+                "Add units watched "
+                "from new, or hold a known parameter fixed (such as params.shape=2)."
+            )
+    if free and not in_range(distribution, np.array(life.values)):
+        raise FitError(
+            "No usable estimate exists: a parameter runs off to 0 or infinity. Add failures, or "
+            "hold a known parameter fixed (such as params.shape=2)."
+        )
     return Fitted(name, method, life, data, estimator, dict(fixed))
 
 
@@ -186,4 +207,6 @@ def _lowest_aicc(data: LifeData, method: str, estimator: Estimator) -> Fitted:
             errors.append(error)
     if not fits:
         raise errors[0]
-    return min(fits, key=lambda fit: (fit.aicc, -fit.loglik))
+    if any(np.isinf(fit.aicc) for fit in fits):  # too few units for the correction: plain AIC
+        return min(fits, key=lambda fit: len(fit.params) - fit.loglik)
+    return min(fits, key=lambda fit: fit.aicc)

@@ -27,31 +27,51 @@ def goodness_of_fit(life: Lifetime, coordinates: Coordinates, data: LifeData) ->
         data = data.take(np.random.default_rng(0).choice(data.rows, _MOST_ROWS, replace=False))
     if data.failures < FEWEST_FAILURES:
         return None
-    residuals, weight = _residuals(life, data), data.weight
-    root = np.sqrt(weight)[:, None]
-    size = float(weight @ (residuals**2).sum(axis=1))
+    if data.after is not None and (data := data.canonical()).rows <= len(coordinates.free) + 1:
+        return None  # as many parameters as distinct observations
+    hazards = _hazards(life, data)
+    seen, data = data.weight, _with_unseen_failure(life, data, hazards)
+    residuals, root = _residuals(life, data, hazards), np.sqrt(data.weight)[:, None]
     if coordinates.free:
         scores = _scores(life, coordinates, data)
         if not (np.isfinite(scores).all() and np.isfinite(residuals).all()):
             return None
         residuals = residuals - scores @ np.linalg.lstsq(scores * root, residuals * root)[0]
-    total = weight @ residuals
+    total = seen @ residuals[: len(seen)]
     spread = (residuals * root).T @ (residuals * root)
     first, second, third = np.trace(spread), (spread**2).sum(), (spread @ spread * spread).sum()
-    if not first > 1e-10 * size:  # as many parameters as distinct observations
+    if not third > 0:
         return None
     freedom = second**3 / third**2
     statistic = (total @ total - first) * np.sqrt(freedom / second) + freedom
     return float(special.chdtrc(freedom, max(statistic, 0.0)))
 
 
-def _residuals(life: Lifetime, data: LifeData) -> FloatArray:
+def _hazards(life: Lifetime, data: LifeData) -> FloatArray:
+    """Cumulative hazards that split the observed range into equally likely parts."""
+    first, last = life.cumulative_hazard([data.entered.min(), data.time.max()])
+    return np.asarray(first - np.log1p(np.expm1(first - last) * (np.arange(_AGES) + 0.5) / _AGES))
+
+
+def _with_unseen_failure(life: Lifetime, data: LifeData, hazards: FloatArray) -> LifeData:
+    """One more failure, spread over the range, for the variance alone.
+
+    Few distinct rows show less variance than there is, and a good fit would then be rejected.
+    """
+    ages = life.age_at(hazards[:-1] + np.diff(hazards) / 2)
+    return LifeData(
+        np.r_[data.time, ages],
+        np.r_[data.failed, np.ones(len(ages), dtype=bool)],
+        np.r_[data.weight, np.full(len(ages), 1 / len(ages))],
+        np.r_[data.entered, np.full(len(ages), data.entered.min())],
+        np.r_[data.last_seen, ages],
+    ).simplified()
+
+
+def _residuals(life: Lifetime, data: LifeData, hazard: FloatArray) -> FloatArray:
     entry, seen, found = (
         life.cumulative_hazard(age)[:, None] for age in (data.entered, data.last_seen, data.time)
     )
-    # Hazards that split the observed range into equally likely parts.
-    reach = -np.expm1(entry.min() - found.max())
-    hazard = entry.min() - np.log1p(-reach * (np.arange(_AGES) + 0.5) / _AGES)
     expected = -np.expm1(np.minimum(entry - hazard, 0.0))
     observed = -np.expm1(np.minimum(seen - hazard, 0.0))
     window = np.where(data.failed[:, None], -np.expm1(seen - found), 1.0)

@@ -17,6 +17,7 @@ from studyrunner.numerics import finite_or_worst, local_minima
 
 _MOST_CELLS = 2_000_000  # numbers in one temporary array
 _CONDENSE_FROM = 20_000  # rows from which a search starts on binned data
+_NEARBY = np.sinh(np.linspace(-8, 8, 81)) / 100
 # Trial locations leave these shares of the first failure's age.
 _LOG_GAPS = np.log(np.r_[np.geomspace(1e-7, 0.1, 14), 0.17, 0.25, 0.35, 0.5, 0.7, 0.9, 0.999, 1.0])
 
@@ -73,8 +74,10 @@ class MaximumLikelihood:
         age = np.exp((np.log(middles) * data.failed) @ data.weight / data.failures)
         guesses = distribution.guesses(float(age), float((age / scale) ** shape), float(shape))
         points = coordinates.encode(list(guesses.T))
+        if coordinates.fixed:  # the guesses know nothing of them, so look around each
+            points = (points[:, None] + _NEARBY[:, None]).reshape(-1, points.shape[1])
         scores = _objective(coordinates, data)(points[:, None], np.zeros(1, dtype=np.intp))
-        return np.asarray(guesses[scores.argmax()])
+        return np.asarray(coordinates.rows(points[scores.argmax()]))
 
     @quiet
     def covariance(self, coordinates: Coordinates, data: LifeData, values: Numeric) -> FloatArray:
@@ -128,6 +131,8 @@ def _with_location(data: LifeData, fixed: Mapping[str, float]) -> FloatArray:
     location = np.where(np.isfinite(least), -first * np.expm1(log_gap), np.nan)
     location = np.where(at_zero, 0.0, location)
     shape, scale, _ = _shifted_fits(data, location, others)
+    # With a shape below 1 the likelihood has a cusp at each observed age, which is no estimate.
+    location = np.where((location > 0) & (shape < 1), np.nan, location)
     return np.column_stack([shape, scale, location])
 
 
@@ -166,7 +171,7 @@ def _why_no_maximum(distribution: Distribution, data: LifeData, fixed: Mapping[s
             return f"params.location must be below the first failure, at {first:g}. Lower it."
         return (
             "The three-parameter Weibull has no estimate for this data: its likelihood is "
-            "unbounded, and keeps rising as the location nears the first failure. Use "
+            "unbounded, or peaks only where the location meets an observed age. Use "
             "distribution=weibull, or hold a known failure-free time with params.location."
         )
     if type(distribution) is Gompertz:

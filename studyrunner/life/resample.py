@@ -11,7 +11,7 @@ from studyrunner.errors import FitError
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Lifetime
 from studyrunner.life.empirical import product_limit
-from studyrunner.life.estimator import Estimator, estimable
+from studyrunner.life.estimator import Estimator, estimable, in_range
 from studyrunner.life.mle import MaximumLikelihood
 
 _MOST_CELLS = 250_000  # lives drawn at once
@@ -82,4 +82,4 @@ def _estimates(
             with suppress(FitError):
                 params = estimator.estimate(family, drawn.sample(int(index)), fixed)
                 rows[index] = [params[name] for name in family.parameters]
-    return np.where((possible & np.isfinite(rows).all(axis=1))[:, None], rows, np.nan)
+    return np.where((possible & in_range(family, rows))[:, None], rows, np.nan)

@@ -40,8 +40,9 @@ def renewal_function(life: Lifetime) -> Function:
     def renewals(age: FloatArray) -> FloatArray:
         ages = age if life.many else np.reshape(age, (1, -1))
         inside = np.clip(ages, shortest, longest)
-        level = np.minimum(np.log(longest / inside) // np.log(_LEVEL_RATIO), len(tables) - 1)
-        place = inside / longest * _LEVEL_RATIO**level * last
+        share = np.nan_to_num(inside / longest, nan=1.0)  # a resampled life may be degenerate
+        level = np.minimum(-np.log(share) // np.log(_LEVEL_RATIO), len(tables) - 1)
+        place = share * _LEVEL_RATIO**level * last
         cell = np.minimum(place.astype(np.intp), last - 2)
         near = (later[rows, level.astype(np.intp), cell + k] for k in (-1, 0, 1, 2))
         extra = np.maximum(_cubic(place - cell, *near), 0.0)

@@ -31,6 +31,7 @@ def control_page(outcome: Outcome) -> Page:
         )
         for cause, cost in costs.items()
     ]
+    facts.append(("Cost per year", words.number(result["yearly_cost"])))
     facts.append(("Right diagnoses", words.percent(result["p"])))
     keys = ("checks", "lambda", "beta", "first_check", "last_check", "total")
     overview = Table(

@@ -20,12 +20,18 @@ def fleet_page(outcome: Outcome) -> Page:
     if total["saving"] and total["saving"] > 0:
         headline += (
             f": that saves {words.number(total['saving_rate'])} {words.per(unit)}, or "
-            f"{words.percent(total['saving'])}, against running them all to failure"
+            f"{words.percent(total['saving'])}, against running to failure"
         )
+    priced = sum(component["saving_rate"] is not None for component in components)
+    covered = (
+        "all units"
+        if priced == len(components)
+        else f"the units of {words.counted(priced, 'component')}"
+    )
     if not any(actions):
         headline = "No component has an answer: each row says why"
     facts = [
-        ("Cost of the plan", f"{words.number(total['cost'])} {words.per(unit)}, for all units")
+        ("Cost of the plan", f"{words.number(total['cost'])} {words.per(unit)}, for {covered}")
     ]
     for name, action in (
         ("Run to failure", "run_to_failure"),

@@ -20,6 +20,7 @@ _FITS = {
 _METHODS = {
     "parametric_bootstrap": "simulated data sets, watched as the real one was and refitted",
     "case_bootstrap": "data sets redrawn from the real one and refitted",
+    "likelihood_ratio": "draws from the likelihood of the one free parameter",
     "asymptotic": "draws from the fit's large-sample covariance",
 }
 
@@ -88,6 +89,8 @@ def uncertainty(result: Record) -> list[Block]:
         f"From {spread['samples']:,} {_METHODS[spread['method']]}. Of these, {spread['no_fit']:,} "
         f"had no fit, and in {spread['no_optimum']:,} running to failure was the cheapest."
     )
+    if spread["no_recommendation"]:
+        text += f" In {spread['no_recommendation']:,} no interval could be recommended."
     if spread["extra_cost_share"] is not None:
         text += (
             " Following the recommendation is expected to cost "

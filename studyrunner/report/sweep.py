@@ -85,6 +85,7 @@ def _quantities(unit: str | None) -> dict[str, str]:
         "interval": plot.in_unit("Interval", unit),
         "cost": plot.cost_label(unit),
         "saving": "Saving (%)",
+        "yearly_cost": "Cost per year",
         "total_cost": "Life-cycle cost",
         "score": "Winner's score",
     }

@@ -1,16 +1,18 @@
 """Warnings about one part's recommendation."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from studyrunner import words
 from studyrunner.config.catalog import Choice
 from studyrunner.errors import Notice, StudyError
-from studyrunner.policy.availability import Operational, OperationalCompound
-from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
+from studyrunner.policy.optimum import availability_optimum, can_run_to_failure
 from studyrunner.policy.policies import MinimalRepair
 from studyrunner.study.answer import Answer
+from studyrunner.study.strategies import counts, period_of, recommended_counts
 
 _SMALL_SAVING = 0.01
 _STEEP_DISCOUNT = 7.0  # over the median life, which leaves under a thousandth
@@ -20,12 +22,12 @@ def quick_cautions(answer: Answer) -> Iterator[Notice]:
     """Those cheap enough to look for at every point of a sweep."""
     interval, unit = answer.decision.interval, answer.unit
     if answer.fitted and answer.action == "replace":
-        oldest = float(answer.fitted.data.time[-1])
-        if interval > oldest:
+        watched = answer.fitted.watched
+        if not watched[0] <= interval <= watched[1]:
             yield Notice(
                 "extrapolation",
-                f"The interval, {words.age(interval, unit)}, lies beyond the oldest age in the "
-                f"data, {words.age(oldest, unit)}. It rests on the distribution's shape alone.",
+                f"The interval, {words.age(interval, unit)}, lies beyond the ages in the data, "
+                f"{words.ages(watched, unit)}. It rests on the distribution's shape alone.",
             )
     rate = answer.model.costs.discount_rate
     if rate and rate * float(answer.model.life.quantile(0.5)) > _STEEP_DISCOUNT:
@@ -57,7 +59,34 @@ def cautions(answer: Answer) -> Iterator[Notice]:
         given = [key for key in ("tcr", "tcr_ratio") if getattr(answer.study.settings, key)]
         if given:
             yield Notice("unused_setting", f"{given[0]} has no effect without tp and tk.")
+    yield from _more_failures(answer)
+    yield from _understated(answer)
     yield from double_count(answer)
+
+
+def _more_failures(answer: Answer) -> Iterator[Notice]:
+    failures = recommended_counts(answer)["failures"]
+    otherwise = counts(answer.model.failure_cycle(), period_of(answer))["failures"]
+    if failures > otherwise * 1.01 > 0 and can_run_to_failure(answer.model):
+        yield Notice(
+            "more_failures",
+            f"This interval brings {words.number(failures / otherwise, 2)} times as many failures "
+            "as running to failure. Each interval is safer only because it is shorter.",
+        )
+
+
+def _understated(answer: Answer) -> Iterator[Notice]:
+    if isinstance(answer.model.availability, Operational) and np.isinf(
+        answer.optimum("availability")
+    ):
+        exact = availability_optimum(replace(answer.model, availability=Renewal())).interval.item()
+        if 0 < exact < np.inf:
+            yield Notice(
+                "availability_understated",
+                "This availability formula understates prevention, so running to failure looks "
+                "best. By availability=renewal, the exact one, "
+                f"{words.age(exact, answer.unit)} is.",
+            )
 
 
 def _edges(answer: Answer) -> Iterator[Notice]:

@@ -66,6 +66,7 @@ def study_control(study: Study, stages: Stages) -> Outcome:
     result = heading(study.settings.name, study.settings.unit, "periodic_control") | {
         "total_cost": sum(costs.values()),
         "years": years,
+        "yearly_cost": sum(costs.values()) / years,
         "costs": costs,
         "check_cost": {"fixed": sound, "per_defect": faulty - sound},
         "equation": control.equation,

@@ -17,6 +17,7 @@ from studyrunner.study.outcome import Record
 _POOR_FIT = 0.01  # one false alarm in a hundred studies
 _CLEARLY_BETTER = 6.0  # in AICc: an evidence ratio of 20
 _FEW_FAILURES = 5
+_MUCH_UNSEEN = 0.2
 _MOST_EXACT_ROWS = 50_000  # beyond it, the other families are fitted to binned ages
 
 
@@ -70,7 +71,7 @@ def _fit(name: str, data: LifeData, binned: LifeData) -> Fitted:
     fitted = replace(
         fit_life(binned, name, FAMILIES[name], "mle", MaximumLikelihood(), {}), data=data
     )
-    if not np.isfinite(fitted.loglik):
+    if binned is not data and not np.isfinite(fitted.loglik):
         raise FitError(
             f"Its fit to binned ages misses some data. Run distribution={name} to see it."
         )
@@ -114,6 +115,14 @@ def fit_cautions(answer: Answer, fits: list[Record]) -> Iterator[Notice]:
     if free and own.params.get("location") == 0 and "location" not in own.fixed:
         yield Notice(
             "no_threshold", "The data shows no failure-free time: the location is held at 0."
+        )
+    unseen = own.life.failure_probability(own.watched[0])
+    if free and unseen > _MUCH_UNSEEN:
+        youngest = words.age(own.watched[0], answer.unit)
+        yield Notice(
+            "unseen_early_life",
+            f"No unit was watched before {youngest}, yet the fit has {words.percent(unseen, 0)} "
+            "failing by then. The mean life and the costs rest on that guess.",
         )
     if own.p_value is not None and own.p_value < _POOR_FIT:
         yield Notice(

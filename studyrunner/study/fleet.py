@@ -40,13 +40,15 @@ def study_fleet(study: Study, stages: Stages, progress: Progress) -> Outcome:
             result |= parts[name].result | {
                 "saving_rate": _saving_rate(parts[name], result["units"])
             }
-        except StudyError as error:
+        except Exception as error:  # whatever is wrong with one, the plan goes on
             errors.append(error)
+            parts.pop(name, None)
+            cause = "" if isinstance(error, StudyError) else f"{type(error).__name__}: "
             result |= {
                 "recommendation": None,
                 "saving_rate": None,
                 "warnings": [],
-                "error": str(error),
+                "error": f"{cause}{error}",
             }
         components.append(strict(result))
         progress(len(components), len(reading.groups))

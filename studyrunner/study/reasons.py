@@ -6,6 +6,7 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.arrays import quiet
+from studyrunner.life.families import Exponential
 from studyrunner.policy.limits import Limit
 from studyrunner.policy.optimum import can_run_to_failure, cost_optimum
 from studyrunner.policy.policies import DelayTime
@@ -21,8 +22,12 @@ def reason(answer: Answer) -> str:
     free = np.array(
         [answer.optimum(name) if name in problem.optima else np.nan for name in criteria]
     )
-    bound = problem.limits and not np.allclose(free, problem.anchors[0], rtol=1e-6, atol=0)
-    within = " within the constraints" if bound else ""
+    limits = ["the constraints"] * bool(problem.limits)
+    limits += ["the tables' range"] * bool(answer.model.downtime and answer.model.downtime.tables)
+    own = ~np.isnan(free)
+    bound = not np.allclose(free[own], problem.anchors[0][own], rtol=1e-6, atol=0)
+    bound |= bool(problem.limits) and not own.all()
+    within = f" within {words.series(limits)}" if bound and limits else ""
     among = " among the candidates" if problem.given else ""
     if len(criteria) == 1:
         best = "lowest" if criteria == ("cost",) else "highest"
@@ -45,7 +50,10 @@ def _wish(interval: float, unit: str | None) -> str:
 def _why_run_to_failure(answer: Answer) -> str:
     problem = answer.problem
     if np.isinf(problem.agreed[0]) and answer.study.criteria == ("availability",):
-        return "No interval gives a higher availability than running to failure."
+        formula = answer.study.choices["availability"].name
+        return (
+            f"With availability={formula}, no interval is more available than running to failure."
+        )
     if np.isinf(answer.optimum("cost")):
         others = [
             name
@@ -70,6 +78,8 @@ def _why_prevention_costs_more(answer: Answer) -> str:
         return "At any interval, the inspections cost more than the failures that they prevent."
     if np.isinf(model.life.mean):
         return "The mean life is infinite, so in the long run failures cost next to nothing."
+    if isinstance(model.life.distribution, Exponential):
+        return "With an exponential life the failure rate doesn't rise with age, by assumption."
     ages = model.life.quantile(np.linspace(0.001, 0.999, 50))
     average_hazard = model.life.cumulative_hazard(ages) / ages
     if (np.diff(average_hazard) <= 1e-9 * average_hazard[1:]).all():

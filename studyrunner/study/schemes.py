@@ -10,6 +10,7 @@ from studyrunner import words
 from studyrunner.arrays import FloatArray
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
+from studyrunner.decision.ranking import WeightedProduct
 from studyrunner.decision.scheme import Ranked
 from studyrunner.decision.weighting import Ahp, Fixed
 from studyrunner.errors import Notice, StudyError
@@ -146,7 +147,16 @@ def ranking_cautions(study: Study, ranked: Ranked | None, tie_break: str) -> Ite
         )
     influence, criteria = ranked.influence, ranked.matrix.criteria
     top = int(influence.argmax())
-    if influence[top] >= _DOMINANT and np.count_nonzero(ranked.weights) > 1:
+    merit, front = ranked.matrix.merit[:, top], ranked.matrix.pareto
+    gets_its_way = 1 - merit[ranked.winner] <= (1 - _DOMINANT) * np.ptp(merit[front])
+    vetoed = front & ~ranked.normalized[:, ranked.weights > 0].all(axis=1)
+    if isinstance(study.scheme.ranking, WeightedProduct) and vetoed.any():
+        yield Notice(
+            "zero_in_product",
+            "An undominated alternative has a normalized value of 0, so the product scores it 0 "
+            "whatever the weights. normalization=linear keeps positive values above 0.",
+        )
+    if influence[top] >= _DOMINANT and gets_its_way and np.count_nonzero(ranked.weights) > 1:
         rescale = (
             ranked.weights[top] < _DOMINANT and study.choices["normalization"].name != "minmax"
         )

@@ -23,7 +23,7 @@ from studyrunner.study.schemes import setting_cautions
 from studyrunner.study.stages import Stages
 from studyrunner.study.uncertainty import assess
 
-_PLOTTED = ("interval", "cost", "saving", "total_cost", "score")
+_PLOTTED = ("interval", "cost", "saving", "yearly_cost", "total_cost", "score")
 _MOST_SHOWN = 50  # rows, and kinds of error, that a report lists
 
 
@@ -49,7 +49,8 @@ class Sweep:
         if study.kind == "periodic_control":
             result = study_control(study, self.stages).result
             costs = {f"{cause}_cost": cost for cause, cost in result["costs"].items()}
-            return {"total_cost": result["total_cost"], **costs, "warnings": result["warnings"]}
+            totals = {key: result[key] for key in ("total_cost", "years", "yearly_cost")}
+            return {**totals, **costs, "warnings": result["warnings"]}
         if study.kind == "fleet":
             result = study_fleet(study, self.stages, silently).result
             return dict(result["total"], warnings=result["warnings"])

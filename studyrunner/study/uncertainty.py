@@ -9,7 +9,7 @@ from studyrunner import words
 from studyrunner.arrays import FloatArray, quiet
 from studyrunner.errors import Notice
 from studyrunner.life.distribution import Lifetime
-from studyrunner.life.draws import draw_parameters
+from studyrunner.life.draws import draw_parameters, is_calibrated
 from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.study.answer import Answer
 from studyrunner.study.choice import decide_each
@@ -20,6 +20,7 @@ DEFAULT_SAMPLES = 1000
 _BATCH = 250  # resamples evaluated at once
 _MANY_LOST = 0.02  # of the resamples: enough to move the ends of an interval
 _LIKELY = 0.9
+_ENOUGH = 200  # failures for plain percentiles
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,21 @@ def uncertainty_cautions(answer: Answer, spread: Spread | None) -> Iterator[Noti
             "resamples_without_fit",
             f"{found['no_fit']:,} of {samples:,} resamples had no fit. The ranges cover only the "
             "others, so the real uncertainty is larger.",
+        )
+    if (lost := found.get("no_recommendation", 0)) > _MANY_LOST * samples:
+        yield Notice(
+            "resamples_without_answer",
+            f"In {lost:,} of {samples:,} resamples no interval could be recommended, as a rule "
+            "because none met the constraints. The interval's range covers only the others.",
+        )
+    assert answer.fitted is not None
+    rough = len(answer.fitted.coordinates.free) > 1 and answer.fitted.data.failures < _ENOUGH
+    if rough and not is_calibrated(answer.model.life.distribution):
+        yield Notice(
+            "rough_ranges",
+            f"With {answer.fitted.distribution} and under {_ENOUGH} failures the "
+            "ranges run narrow, "
+            "and lean to long intervals. Compare those of a two-parameter family.",
         )
     beats = found.get("beats_run_to_failure")
     if beats is not None and beats < _LIKELY and (answer.recommendation()["saving"] or 0) > 0:

@@ -1,3 +1,5 @@
+import contextlib
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -135,3 +137,57 @@ def test_resamples_are_watched_as_the_data_was():
     assert drawn.failed.mean() == approx(
         np.mean(1 - np.exp(entry**2 - (entry + 0.6) ** 2)), abs=0.01
     )
+
+
+@pytest.mark.parametrize("window", [150, 250])
+def test_goodness_of_fit_does_not_reject_coarse_inspections(window):
+    rng, values = np.random.default_rng(5), []
+    for _ in range(100):
+        lower = 400 * rng.weibull(3, 40) // window * window
+        with contextlib.suppress(FitError):
+            values.append(fit(lower=lower, upper=lower + window).p_value or 1.0)
+    assert np.mean(np.array(values) < 0.01) <= 0.03
+
+
+def test_goodness_of_fit_rejects_bad_inspections():
+    assert fit(lower=[0, 1, 2, 3, 4], upper=[1, 2, 3, 4, 5], count=[40, 5, 2, 5, 40]).p_value < 1e-4
+
+
+@pytest.mark.parametrize("distribution", ["weibull", "weibull3"])
+def test_late_entry_cannot_put_every_failure_before_the_watch(distribution):
+    time, entry = (
+        [839, 1190, 1005, 1166, 1172, 1111, 1281, 772],
+        [575, 825, 640, 801, 807, 848, 916, 662],
+    )
+    with pytest.raises(FitError, match="estimate"):
+        fit(time, [1, 0, 0, 0, 0, 1, 0, 1], entry=entry, distribution=distribution)
+
+
+def test_a_cusp_is_no_estimate():
+    with pytest.raises(FitError, match="observed age"):
+        fit(
+            lower=[400, 650, 750, 850],
+            upper=[800, None, None, None],
+            count=[15, 5, 5, 1],
+            distribution="weibull3",
+        )
+
+
+def test_auto_with_three_units_is_not_forced_to_the_exponential():
+    assert fit([990, 1000, 1010], distribution="auto").distribution != "exponential"
+
+
+@pytest.mark.parametrize("shape", [39, 50])
+def test_a_steep_fixed_shape_finds_the_peak_and_not_the_plateau(shape):
+    time = np.array([553, 513, 562, 563, 569, 534, 530, 563, 579, 577])
+    entry, failed = (
+        np.array([547, 453, 530, 531, 544, 522, 500, 533, 558, 556]),
+        np.isin(range(10), [0, 1, 5, 6]),
+    )
+    scales = np.arange(400, 700, 0.05)
+    lives = stats.fisk(shape, scale=scales[:, None])
+    with np.errstate(all="ignore"):
+        each = np.where(failed, lives.logpdf(time), lives.logsf(time)) - lives.logsf(entry)
+    heights = each.sum(axis=1)
+    found = fit(time, failed, entry=entry, distribution="loglogistic", params={"shape": shape})
+    assert found.params["scale"] == approx(scales[heights.argmax()], abs=0.05)

@@ -74,3 +74,9 @@ def test_a_stage_without_an_estimate_says_so(tmp_path, codes):
     assert "not_calibrated" in codes(run("car_fleet", control=records))
     with pytest.raises(StudyError, match="no check met a defect"):
         run("car_fleet", control=records | {"stages": {"early": {"beta": None}}})
+
+
+def test_more_checks_cost_more_each_year():
+    assert sweep(
+        "car_fleet", grid={"control.checks_per_year": [4, 12, 52]}
+    ).yearly_cost.is_monotonic_increasing

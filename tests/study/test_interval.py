@@ -283,3 +283,21 @@ def test_a_yearly_discount_rate_on_hours_is_pointed_out(codes):
     result = run(PART, discount_rate=0.05)
     assert "discount rate" in result.recommendation.reason
     assert "steep_discount" in codes(result)
+
+
+def test_ages_that_nobody_watched_are_pointed_out(codes):
+    life = 500 * np.random.default_rng(0).weibull(3, 200)
+    data = table(life[life > 400], entry=400)
+    assert {"extrapolation", "unseen_early_life"} <= codes(run(data=data, Ck=50, Cp=1, **QUICK))
+
+
+def test_replacing_a_part_that_does_not_wear_brings_more_failures(codes):
+    assert "more_failures" in codes(
+        run(PART, params={"shape": 0.8, "scale": 9}, criteria=["cost", "reliability"])
+    )
+
+
+def test_the_papers_availability_can_hide_a_gain(codes):
+    keys = PART | {"params": {"shape": 1.5, "scale": 1000}, "tp": 10, "availability": "operational"}
+    assert "availability_understated" in codes(run(keys, tk=60))
+    assert "availability decides alone" not in str(run(keys, tk=30).warnings)

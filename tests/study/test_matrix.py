@@ -67,3 +67,11 @@ def test_directions_left_out_are_warned_of(codes):
 def test_bad_matrices(keys, cause):
     with pytest.raises(StudyError, match=cause):
         run(TOPSIS, **keys)
+
+
+def test_a_zero_that_vetoes_a_product_is_pointed_out(codes):
+    matrix = {"rows": [["x", "c", "q"], ["A", 10, 9], ["B", 9.9, 1]], "minimize": "c"}
+    result = run(
+        TOPSIS, matrix=matrix, ranking="weighted_product", normalization="max", weights={"c": 0.01}
+    )
+    assert codes(result) == {"zero_in_product"}

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from scipy import stats
+from scipy import optimize, stats
 
 from studyrunner import run
 
@@ -73,3 +73,26 @@ def test_other_methods_are_named_and_agree_with_the_information(inspected):
 def test_nothing_to_resample():
     assert run(COSTS, params={"shape": 2, "scale": 1}).uncertainty is None
     assert run("clutch", uncertainty={"samples": 0}).uncertainty is None
+
+
+def test_a_known_shape_with_one_failure_has_the_likelihood_ratio_interval():
+    data = pd.DataFrame({"time": [100, 300], "failed": [1, 0], "count": [1, 20]})
+    spread = run(
+        COSTS, data=data, params={"shape": 2.5}, uncertainty={"samples": 20_000}
+    ).uncertainty
+    # With m failures expected and one seen, twice the log-likelihood falls by 2·(m - 1 - ln m).
+    drop = stats.chi2.ppf(0.9, 1) / 2
+    expected = [
+        optimize.brentq(lambda m: m - 1 - np.log(m) - drop, *ends) for ends in ((1, 9), (1e-3, 1))
+    ]
+    assert spread.params.scale == approx(
+        ((100**2.5 + 20 * 300**2.5) / np.array(expected)) ** 0.4, rel=0.03
+    )
+    assert (spread.method, spread.no_fit) == ("likelihood_ratio", 0)
+
+
+def test_what_the_ranges_leave_out_is_said(codes):
+    assert "resamples_without_answer" in codes(
+        run("clutch", fit="mle", constraints={"max_cost": 3.05})
+    )
+    assert "rough_ranges" in codes(run("clutch", fit="mle", distribution="weibull3"))
