@@ -43,7 +43,7 @@ class Design:
 
 DESIGNS = [
     *(
-        Design("weibull", failures, failures * (1 if censoring == "none" else 2), censoring, 2000)
+        Design("weibull", failures, failures * (1 if censoring == "none" else 2), censoring, 5000)
         for failures, censoring in product((20, 50), ("none", "random", "at a fixed age"))
     ),
     Design("weibull", 4, 20, "at a fixed age", 2000, ("shape",)),

@@ -15,6 +15,8 @@ from studyrunner.policy.renewal import renewal_function
 
 # Ages, times the discount rate, that resolve the discount factor until nothing is left of it.
 _DISCOUNT_AGES = np.geomspace(1e-3, 60, 18)
+_TERMS, _TERMS_FOR_RESAMPLES = 256, 24  # of the sum over missed inspections
+_MOST_CELLS = 100_000  # of that sum at once
 
 
 @dataclass(frozen=True)
@@ -97,12 +99,13 @@ class DelayTime:
 
     def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
         # Summed by parts, Σ p·q^(n-1)·(M(nt) - M((n-1)t)) is p·Σ p·q^(n-1)·M(nt).
-        tries, weight = _geometric(self.detection, 24 if life.many else 1024)
-        ages = np.asarray(interval)[..., None] * tries
-        lead = ages.shape[:-2] if life.many else ()
-        means = life.restricted_mean(ages.reshape(*lead, -1))
-        in_time = self.detection * (means.reshape(*means.shape[:-1], -1, len(tries)) @ weight)
-        in_time = in_time if life.many else in_time.reshape(np.shape(interval))
+        tries, weight = _geometric(self.detection, _TERMS_FOR_RESAMPLES if life.many else _TERMS)
+        in_time: Numeric = 0.0
+        step = max(_MOST_CELLS // np.size(interval), 1)
+        for terms in (slice(first, first + step) for first in range(0, len(tries), step)):
+            ages = np.asarray(interval)[..., None] * tries[terms]
+            means = life.restricted_mean(ages.reshape(len(ages) if life.many else 1, -1))
+            in_time = in_time + self.detection * (means.reshape(ages.shape) @ weight[terms])
         late = np.maximum(interval - in_time, 0.0)
         return Cycle(interval, self.defect_rate * in_time, self.defect_rate * late, self.Ci)
 
@@ -117,7 +120,7 @@ def _geometric(chance: float, most: int) -> tuple[FloatArray, FloatArray]:
     if chance == 1:
         return np.ones(1), np.ones(1)
     decay = -np.log1p(-chance)
-    last = np.ceil((32 if most > 100 else 12) / decay)
+    last = np.ceil((32 if most == _TERMS else 12) / decay)
     if last <= most:
         edges = np.arange(last + 1)
     else:

@@ -165,3 +165,10 @@ def test_many_lives_at_once_equal_each_alone(policy):
     for row, interval in zip(rows, together.interval[:, 0], strict=True):
         alone = cost_optimum(Model(Lifetime(FAMILIES["weibull"], tuple(row)), policy, Costs(9, 1)))
         assert interval == approx(alone.interval.item(), rel=2e-3)
+
+
+@pytest.mark.parametrize("detection", [0.5, 0.1, 0.01, 1e-4])
+def test_share_found_in_time_against_the_exponential_series(detection):
+    ages, life = np.geomspace(1e-6, 100, 600), Lifetime(FAMILIES["exponential"], (1.0,))
+    exact = detection * -np.expm1(-ages) / (1 - (1 - detection) * np.exp(-ages))
+    assert DelayTime(1, 1, detection).cycle(life, ages).preventive == approx(exact, rel=1e-4)
