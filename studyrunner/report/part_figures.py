@@ -141,7 +141,8 @@ def criterion_curve(part: Part, criterion: str, axes: Any) -> None:
     perfect = 0 if criterion == "cost" else 100
     loss = np.abs(np.r_[values[np.isfinite(values)], best] - perfect)
     least, rival = abs(best - perfect), abs(baseline - perfect)
-    worst = max(min(loss.max(), 3 * least), min(rival, 4 * least)) * 1.1
+    chosen = np.fmax(least, abs(factor * (answer.decision.value(criterion) or np.nan) - perfect))
+    worst = max(min(loss.max(), 3 * chosen), min(rival, 4 * chosen)) * 1.1
     if worst > 0:
         ends = perfect + np.array([min(least * 0.7, rival * 0.95), worst]) * (-1 if perfect else 1)
         axes.set_ylim(max(ends.min(), 0), ends.max())

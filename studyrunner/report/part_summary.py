@@ -80,4 +80,8 @@ def facts(result: Record) -> list[tuple[str, str]]:
         found.append(("Chance of no failure in an interval", words.percent(advice["reliability"])))
     life = f"{fit['distribution']} ({spaced(fit['method'])}): {params_text(fit['params'])}"
     mean = words.age(fit["mttf"], unit) if fit["mttf"] else "infinite"
-    return [*found, ("Life", f"{life}; mean {mean}")]
+    inspected = result["strategies"][-1]["strategy"] == "delay_time"
+    return [
+        *found,
+        ("Delay from defect to failure" if inspected else "Life", f"{life}; mean {mean}"),
+    ]

@@ -215,7 +215,7 @@ def _heat_map(keys: list[_Axis], grid: FloatArray, quantity: str, axes: Any) -> 
 
 
 def _points(sweep: Sweep, digest: Digest) -> Table:
-    answers = digest.answers[:5]
+    answers = digest.answers[:7]
     lines = list(sweep.lines(digest.first_rows, answers))
     keys = len(sweep.grid.axes)
     rows = [
