@@ -94,7 +94,8 @@ def make_request(
         tree, lambda key, path, each: files.add(path, needed=not (each or overlap(key, varied)))
     )
     if not tree.get("name"):
-        named = Path(next(iter(files.sources), "study")).stem
+        main = (leaves(tree).get(f"{section}.{keys[0]}") for section, keys in FILES.items())
+        named = Path(next((file for file in main if isinstance(file, str)), "study")).stem
         tree["name"] = "components" if "component" in varied else named
     if source:
         files.hold(source)

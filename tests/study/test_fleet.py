@@ -89,6 +89,7 @@ def test_microsofts_predictive_maintenance_sample(start, fits, cli, public_data)
         *files,
         *start,
     )
+    assert done.result["name"] == "PdM_maint"
     first, second = sorted(done.result["components"], key=lambda c: c["name"])[:2]
     assert [*first["fit"]["params"].values(), *second["fit"]["params"].values()] == approx(
         fits, rel=1e-5
