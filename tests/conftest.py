@@ -1,5 +1,6 @@
 import csv
 import json
+import signal
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -77,7 +78,10 @@ def spawn(tmp_path):
     def spawn(*words):
         command = [sys.executable, "-m", "studyrunner", *map(str, words)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        # A test run started in the background ignores Ctrl-C, and its children would too.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
         started.append(subprocess.Popen(command, cwd=tmp_path, **pipes))
+        signal.signal(signal.SIGINT, before)
         return started[-1]
 
     yield spawn

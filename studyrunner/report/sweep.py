@@ -223,4 +223,6 @@ def _points(sweep: Sweep, digest: Digest) -> Table:
         for line in lines
     ]
     caption = f"The first {len(rows)} of {sweep.grid.size:,}; summary.csv has them all."
-    return Table([*sweep.grid.columns, *answers], rows, caption * (len(rows) < sweep.grid.size))
+    return Table(
+        [*sweep.grid.columns, *map(spaced, answers)], rows, caption * (len(rows) < sweep.grid.size)
+    )

@@ -8,9 +8,13 @@ import pytest
 
 NAMES = ["<b>x</b>", "=1+1", "$a_b$", "[red]", "../x", "$\\bad{$", "漢字\x1b[31m"]
 PART = "params.shape=2.5 params.scale=1000 Ck=5 Cp=1"
+WIDE = str(
+    [["pump", *(f"criterion_{n}" for n in range(15))], ["A", *[1000] * 15], ["B", *[2000] * 15]]
+).replace(" ", "")
 PAGES = {
     "component=clutch current_interval=500": "Replace every 286 h",
     "component=cardan_matrix": "Choose 350",
+    f"analysis=matrix matrix.rows={WIDE}": "Choose B",
     "component=car_fleet": "90,898",
     "component=pumps": "Service 3 of 5",
     "-m component=clutch normalization=glob(*)": "286 to 308 h",
@@ -54,7 +58,7 @@ def opened(browser):
     page.close()
 
 
-@pytest.mark.parametrize(("line", "decision"), PAGES.items())
+@pytest.mark.parametrize(("line", "decision"), PAGES.items(), ids=PAGES.values())
 def test_the_decision_comes_first_on_a_desk_a_phone_and_paper(line, decision, cli, opened):
     page = opened(cli(line, report=True).folder)
     assert decision in page.inner_text("h1")
