@@ -4,6 +4,7 @@ import hashlib
 import re
 import secrets
 import shutil
+import sys
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -114,5 +115,7 @@ def destination(name: str, directory: str | None) -> Path:
 
 
 def _folder_name(name: str) -> str:
+    encoding = sys.getfilesystemencoding()  # a legacy locale can't spell every name
+    name = name.encode(encoding, errors="replace").decode(encoding)
     safe = re.sub(r"[^\w .,()+-]|\.{2,}", "_", name)[:60].strip(" .") or "study"
     return f"_{safe}" if _RESERVED.fullmatch(safe) else safe

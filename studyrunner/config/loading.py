@@ -153,8 +153,14 @@ def _varied_component(name: Any, catalog: Catalog) -> Tree:
 def anchored(path: str, folder: Path) -> str:
     if path.startswith(IN_MEMORY):
         return path
-    if not path or "\0" in path:
-        raise ConfigError("A file's path is empty, or holds a null character. Give a real path.")
+    try:
+        if not path or b"\0" in os.fsencode(path):
+            raise ValueError
+    except ValueError:
+        raise ConfigError(
+            f"{path!r} isn't a path that this system can open. Give a real one, and use a UTF-8 "
+            "locale if it has accents."
+        ) from None
     found = folder / os.path.expanduser(path)
     if "\\" in path and not os.path.lexists(found):  # a study file written on Windows
         found = folder / path.replace("\\", "/")

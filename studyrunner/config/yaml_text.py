@@ -103,6 +103,8 @@ def _decoded(content: bytes) -> str:
     except UnicodeDecodeError:
         # A wrong code page can garble a name, or miss a file or column, but can't move a number.
         text = content.decode("cp1252", errors="replace")
+    # Text pasted from a page or a mail has no-break spaces where YAML needs plain ones.
+    text = re.sub(r"(?m)^[ \xa0]+|(?<=:)\xa0", lambda spaces: " " * len(spaces[0]), text)
     return text.lstrip("\ufeff").rstrip("\x1a\0")
 
 

@@ -163,3 +163,11 @@ def test_help_version_and_cfg(cli, tmp_path):
     assert "distribution: weibull" in cli("--cfg job").out
     assert "BasicSweeper" in cli("--cfg hydra").out
     assert not list(tmp_path.iterdir())
+
+
+def test_pasted_spaces_and_a_legacy_locale(spawn, monkeypatch, tmp_path):
+    for name, value in {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}.items():
+        monkeypatch.setenv(name, value)
+    (tmp_path / "s.yaml").write_text("name: Citroën\n" + STUDY.replace(": ", ":\xa0"), "utf-8")
+    out, err = spawn("s.yaml", "output.report=false").communicate()
+    assert ("Replace every 493" in out, err) == (True, "")
