@@ -37,6 +37,11 @@ class Notice:
     message: str
 
 
+def described(error: Exception) -> str:
+    """For a row that stands in place of an answer. An unforeseen error needs its type too."""
+    return str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or lists them all."""
     by_lower = {name.lower(): name for name in known}

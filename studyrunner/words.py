@@ -61,8 +61,13 @@ def per(unit: str | None) -> str:
     return f"per {unit or 'unit of time'}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def spaced(name: str) -> str:
+    """One of our own identifiers as words."""
+    return name.replace("_", " ")
 
 
 def series(words: Sequence[str]) -> str:

@@ -26,6 +26,7 @@ from studyrunner.study.sweep import Sweep
 if TYPE_CHECKING:
     import pandas as pd
 
+_TEXT_ANSWERS = ("action", "winner", "family")
 StudyLike = str | os.PathLike[str] | Mapping[str, Any] | None
 
 
@@ -127,11 +128,7 @@ def sweep(
     header, *lines = engine.summary(outcome, rows)
     table = pd.DataFrame(lines, columns=list(header))
     for name in outcome.detail[1].answers:
-        if name not in (
-            "action",
-            "winner",
-            "family",
-        ):  # a column of nothing but None is still numbers
+        if name not in _TEXT_ANSWERS:  # a column of nothing but None is still numbers
             table[name] = table[name].astype(float)
     table.attrs = {"warnings": outcome.result["warnings"], "folder": folder and folder.path}
     return table

@@ -5,7 +5,7 @@ from typing import Any
 
 from studyrunner.archive.compare import ABSENT, Difference, differences, parsed, read_csv
 from studyrunner.archive.folder import CONFIG, RESULT
-from studyrunner.archive.manifest import file_hash, inside, read_json, read_manifest
+from studyrunner.archive.manifest import file_hash, inside, needed, read_json, read_manifest
 from studyrunner.archive.sweep_folder import SUMMARY
 from studyrunner.config.request import STUDY_SUFFIXES
 from studyrunner.config.yaml_text import parse_yaml
@@ -45,15 +45,9 @@ def _inputs(folder: Path, listed: dict[str, str]) -> dict[str, Any]:
     }
 
 
-def _needed(folder: Path, name: str) -> Path:
-    if (path := inside(folder, name)) is None:
-        raise StudyError(f"{name} is missing from {folder}. Restore it from a copy.")
-    return path
-
-
 def _points(folder: Path) -> dict[str, Any]:
     """A sweep's rows by their swept values, so that two grids are compared where they meet."""
-    lines, keys = read_csv(_needed(folder, SUMMARY)), read_json(folder, RESULT).get("keys")
+    lines, keys = read_csv(needed(folder, SUMMARY)), read_json(folder, RESULT).get("keys")
     headers, swept, points = next(lines, []), len(keys) if isinstance(keys, list) else 0, {}
     for line in lines:
         cells = list(zip(headers, map(parsed, line), strict=False))
@@ -65,7 +59,7 @@ def _points(folder: Path) -> dict[str, Any]:
 
 
 def _config(folder: Path) -> Any:
-    tree = parse_yaml(_needed(folder, CONFIG).read_bytes(), CONFIG)
+    tree = parse_yaml(needed(folder, CONFIG).read_bytes(), CONFIG)
     if not isinstance(tree, dict):
         raise StudyError(f"{CONFIG} in {folder} is damaged. Restore it from a copy.")
     if isinstance(tree.get("expect"), list):

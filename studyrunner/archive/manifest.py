@@ -65,6 +65,12 @@ def inside(folder: Path, name: str) -> Path | None:
         return None
 
 
+def needed(folder: Path, name: str) -> Path:
+    if (path := inside(folder, name)) is None:
+        raise StudyError(f"{name} is missing from {folder}. Restore it from a copy.")
+    return path
+
+
 def read_json(folder: Path, name: str) -> Record:
     path = inside(folder, name)
     if path is None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from studyrunner.archive.folder import CONFIG
-from studyrunner.archive.manifest import NewerFormatError, inside, read_manifest
+from studyrunner.archive.manifest import NewerFormatError, needed, read_manifest
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.files import Files
 from studyrunner.config.request import Request, make_request
@@ -11,8 +11,7 @@ from studyrunner.errors import StudyError
 
 
 def reopen(folder: Path, catalog: Catalog) -> Request:
-    if inside(folder, CONFIG) is None:
-        raise StudyError(f"{CONFIG} is missing from {folder}. Restore it from a copy.")
+    needed(folder, CONFIG)
     return make_request(catalog, folder / CONFIG, files=Files(root=folder))
 
 

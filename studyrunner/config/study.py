@@ -9,6 +9,7 @@ from studyrunner.config.catalog import Catalog, Choice
 from studyrunner.config.messages import explain
 from studyrunner.config.schema import BuildUp, Settings
 from studyrunner.config.tree import GROUPS, Tree, pruned
+from studyrunner.data.options import NO_COLUMN
 from studyrunner.decision.scheme import Scheme
 from studyrunner.errors import ConfigError, suggest
 from studyrunner.life.estimator import check_params
@@ -35,7 +36,7 @@ class Study:
     def kind(self) -> str:
         """interval, fleet, matrix or periodic_control."""
         data = self.settings.data
-        grouped = data and data.group and data.group.lower() != "none"
+        grouped = data and data.group and data.group.strip().lower() != NO_COLUMN
         return "fleet" if grouped else self.choices["analysis"].name
 
     @cached_property

@@ -1,11 +1,11 @@
 """Study files as text. They are data: reading one runs nothing and has bounded cost."""
 
-import codecs
 import re
 from typing import Any
 
 import yaml
 
+from studyrunner.data.decoding import marked_encoding
 from studyrunner.errors import ConfigError
 
 MOST_BYTES = 1_000_000
@@ -90,16 +90,11 @@ def parse_yaml(content: bytes, name: str) -> Any:
 
 
 def _decoded(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in content[:2]:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
-    else:
-        encoding = "utf-8"
+    unmarked = "utf-8"
+    if b"\0" in content[:2]:
+        unmarked = "utf-16-le" if content[0] else "utf-16-be"
     try:
-        text = content.decode(encoding)
+        text = content.decode(marked_encoding(content) or unmarked)
     except UnicodeDecodeError:
         # A wrong code page can garble a name, or miss a file or column, but can't move a number.
         text = content.decode("cp1252", errors="replace")

@@ -59,12 +59,16 @@ def as_utf8(
     return content
 
 
+def marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark names."""
+    return next((name for mark, name in _MARKS if content.startswith(mark)), None)
+
+
 def _decode(
     source: Source, encoding: str | None, section: str, notes: list[str], notices: list[Notice]
 ) -> str:
     content = source.content
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    chosen = marked or encoding or _unmarked_utf16(content[:2000])
+    chosen = marked_encoding(content) or encoding or _unmarked_utf16(content[:2000])
     try:
         if encoding is not None:
             "0".encode(encoding)

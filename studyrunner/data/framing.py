@@ -11,8 +11,9 @@ import numpy as np
 from studyrunner.arrays import IntArray
 from studyrunner.data import headers, limits
 from studyrunner.data.cells import END, STORED, Column, block_of, is_missing, is_number, is_value
-from studyrunner.data.wording import counted, quoted
+from studyrunner.data.wording import quoted
 from studyrunner.errors import DataError, Notice
+from studyrunner.words import counted
 
 _HEAD_ROWS = 100
 _FOOT_ROWS = 12

@@ -15,9 +15,10 @@ from studyrunner.data.result import Reading
 from studyrunner.data.roles import Roles
 from studyrunner.data.status import read_status
 from studyrunner.data.table import Table
-from studyrunner.data.wording import counted, listed, quoted
+from studyrunner.data.wording import listed, quoted
 from studyrunner.errors import DataError
 from studyrunner.life.data import LifeData
+from studyrunner.words import counted
 
 _SUMMARY = rf"(?:{TOTAL}|mean|average|[^{END}]* (?:sub)?total):?"
 _INFINITY = re.compile(rf"(?<![^{END}])\+?(?:inf|infinity|∞)(?={END})", re.IGNORECASE)

@@ -16,9 +16,10 @@ from studyrunner.data.result import Reading
 from studyrunner.data.roles import Roles
 from studyrunner.data.status import read_status
 from studyrunner.data.table import Table
-from studyrunner.data.wording import counted, listed
+from studyrunner.data.wording import listed
 from studyrunner.errors import DataError, Notice
 from studyrunner.life.data import LifeData
+from studyrunner.words import counted
 
 _LEFT_OUT = {
     "before_first_event": ("stretch", "stretches", "before a part's first event, of unknown age"),

@@ -5,8 +5,9 @@ import numpy as np
 from studyrunner.data import headers, status
 from studyrunner.data.headers import vocabulary
 from studyrunner.data.roles import Roles
-from studyrunner.data.wording import counted, listed
+from studyrunner.data.wording import listed
 from studyrunner.errors import DataError, Notice
+from studyrunner.words import counted
 
 _CANCELLED = vocabulary(
     "cancelled canceled cancel void voided storniert annule annulee cancelado cancelada"

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from studyrunner.words import series
+
 _LONGEST_QUOTE = 60
 
 
@@ -16,8 +18,4 @@ def listed(texts: Iterable[str], most: int = 8) -> str:
     shown = [quoted(text) if text else "an empty cell" for text in items[:most]]
     if len(items) > most:
         shown.append(f"{len(items) - most:,} more")
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
-def counted(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
+    return series(shown)

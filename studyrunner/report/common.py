@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from studyrunner import words
-from studyrunner.report.page import Block, Table, spaced
+from studyrunner.report.page import Block, Table
 from studyrunner.study.outcome import Record
+from studyrunner.words import spaced
 
 
 def what_was_read(result: Record) -> list[str]:

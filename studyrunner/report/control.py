@@ -8,8 +8,9 @@ import numpy as np
 from studyrunner import words
 from studyrunner.policy.periodic_control import OUTCOMES
 from studyrunner.report import plotting as plot
-from studyrunner.report.page import Figure, Page, Section, Table, spaced
+from studyrunner.report.page import Figure, Page, Section, Table
 from studyrunner.study.outcome import Columns, Outcome
+from studyrunner.words import spaced
 
 
 def control_page(outcome: Outcome) -> Page:

@@ -56,8 +56,3 @@ class Page:
     overview: Sequence[Table] = ()
     """Tables that belong with the decision, in the terminal too."""
     sections: Sequence[Section] = field(default_factory=list)
-
-
-def spaced(name: str) -> str:
-    """One of our own identifiers as words."""
-    return name.replace("_", " ")

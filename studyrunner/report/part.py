@@ -7,9 +7,10 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.report import common, part_figures, part_summary
-from studyrunner.report.page import Block, Figure, Page, Section, Table, spaced
+from studyrunner.report.page import Block, Figure, Page, Section, Table
 from studyrunner.study.interval import Part
 from studyrunner.study.outcome import Columns, Outcome, Record
+from studyrunner.words import spaced
 
 _MOST_CLASSES = 60
 _FITS = {

@@ -1,9 +1,9 @@
 """One part's decision in a sentence and a few facts."""
 
 from studyrunner import words
-from studyrunner.report.page import spaced
 from studyrunner.study.answer import Answer
 from studyrunner.study.outcome import Record
+from studyrunner.words import spaced
 
 
 def digits(answer: Answer) -> int:

@@ -11,9 +11,10 @@ from studyrunner import words
 from studyrunner.arrays import FloatArray
 from studyrunner.report import common
 from studyrunner.report import plotting as plot
-from studyrunner.report.page import Block, Figure, Page, Section, Table, spaced
+from studyrunner.report.page import Block, Figure, Page, Section, Table
 from studyrunner.study.outcome import Outcome, Record
 from studyrunner.study.sweep import Digest, Sweep
+from studyrunner.words import spaced
 
 _MOST_DRAWN = 400  # values of one key in a figure
 _MOST_NAMED = 12

@@ -73,7 +73,7 @@ class Answer:
         baseline = self.run_to_failure["cost"]
         if cost == baseline:
             return 0.0
-        comparable = cost is not None and baseline > 0 and can_run_to_failure(self.model)
+        comparable = baseline > 0 and can_run_to_failure(self.model)
         return 1 - cost / baseline if comparable and cost is not None else None
 
     def recommendation(self) -> Record:

@@ -9,7 +9,7 @@ from studyrunner import words
 from studyrunner.config.catalog import Choice
 from studyrunner.errors import Notice, StudyError
 from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
-from studyrunner.policy.optimum import availability_optimum, can_run_to_failure
+from studyrunner.policy.optimum import REAL_GAIN, availability_optimum, can_run_to_failure
 from studyrunner.policy.policies import MinimalRepair
 from studyrunner.study.answer import Answer
 from studyrunner.study.strategies import counts, period_of, recommended_counts
@@ -98,9 +98,8 @@ def _edges(answer: Answer) -> Iterator[Notice]:
         if any(np.isfinite(age) and not low * 1.000001 < age < high / 1.000001 for age in optima):
             yield Notice(
                 "table_edge",
-                f"The tables of tk and tcr cover {words.ages((low, high), unit)}, and "
-                "an optimum lies "
-                "at or beyond an end. Extend them to find the best interval.",
+                f"The tables of tk and tcr cover {words.ages((low, high), unit)}, and an optimum "
+                "lies at or beyond an end. Extend them to find the best interval.",
             )
     ages = decision.intervals[np.isfinite(decision.intervals)]
     if decision.ranked is None or not len(ages):
@@ -114,9 +113,8 @@ def _edges(answer: Answer) -> Iterator[Notice]:
     if too_long or too_short:
         yield Notice(
             "candidate_edge",
-            f"The candidates cover {words.ages((ages[0], ages[-1]), unit)}, and the "
-            "winner is at their "
-            "edge, so a better interval may lie outside. Change candidates.start and "
+            f"The candidates cover {words.ages((ages[0], ages[-1]), unit)}, and the winner is at "
+            "their edge, so a better interval may lie outside. Change candidates.start and "
             "candidates.stop.",
         )
 
@@ -137,12 +135,11 @@ def _minimal_repair(answer: Answer) -> Iterator[Notice]:
             f"replace every {words.age(dip.item(), answer.unit)}, at a cost of "
             f"{words.number(model.cost(dip).item())} {words.per(answer.unit)}.",
         )
-    if model.cost(model.life.landmarks[-1:]).item() < optimum.value.item() * (1 - 1e-9):
+    if model.cost(model.life.landmarks[-1:]).item() < optimum.value.item() * (1 - REAL_GAIN):
         yield Notice(
             "falling_hazard",
-            "This distribution's failure rate falls at great ages, so on paper "
-            "patching for ever is "
-            "cheaper still. No data supports those ages, and they were left out of the search.",
+            "This distribution's failure rate falls at great ages, so on paper patching for ever "
+            "is cheaper still. No data supports those ages, and they were left out of the search.",
         )
 
 
@@ -164,4 +161,4 @@ def double_count(answer: Answer) -> list[Notice]:
     interval = other.decision.interval
     chosen = words.age(interval, other.unit) if np.isfinite(interval) else other.action
     text += f" Without that (availability=operational), availability {where} and the"
-    return [Notice("double_counted_odds", f"{text} recommendation is {chosen.replace('_', ' ')}.")]
+    return [Notice("double_counted_odds", f"{text} recommendation is {words.spaced(chosen)}.")]

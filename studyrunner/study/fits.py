@@ -138,6 +138,6 @@ def fit_cautions(answer: Answer, fits: list[Record]) -> Iterator[Notice]:
         yield Notice(
             "better_fit",
             f"A {best['distribution']} distribution fits clearly better (AICc lower by "
-            f"{own.aicc - best['aicc']:.1f}). It recommends {advice.replace('_', ' ')}. Try {mend}"
+            f"{own.aicc - best['aicc']:.1f}). It recommends {words.spaced(advice)}. Try {mend}"
             f"{', with no params' * bool(own.fixed)}.",
         )

@@ -3,7 +3,7 @@
 from studyrunner.config.study import Study, check_part
 from studyrunner.data.fleet_costs import read_fleet_costs
 from studyrunner.data.result import Reading
-from studyrunner.errors import ConfigError, Notice, StudyError
+from studyrunner.errors import ConfigError, Notice, described
 from studyrunner.study.answer import SUMMARY, Answer
 from studyrunner.study.fits import flat_fit
 from studyrunner.study.interval import Part, describe_reading, study_part, unit_of
@@ -43,12 +43,11 @@ def study_fleet(study: Study, stages: Stages, progress: Progress) -> Outcome:
         except Exception as error:  # whatever is wrong with one, the plan goes on
             errors.append(error)
             parts.pop(name, None)
-            cause = "" if isinstance(error, StudyError) else f"{type(error).__name__}: "
             result |= {
                 "recommendation": None,
                 "saving_rate": None,
                 "warnings": [],
-                "error": f"{cause}{error}",
+                "error": described(error),
             }
         components.append(strict(result))
         progress(len(components), len(reading.groups))

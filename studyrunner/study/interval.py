@@ -124,15 +124,15 @@ def _evaluated(answer: Answer, intervals: Sequence[float]) -> list[Record]:
 def _candidates(answer: Answer) -> Columns:
     """The ranked alternatives in order of interval, then the candidates that a constraint bars."""
     decision, ranked = answer.decision, answer.decision.ranked
-    barred = answer.problem.evaluated[0]
-    barred = barred[np.isfinite(barred) & ~np.isin(barred, decision.intervals)]
-    values = answer.model.values(barred[None]) if len(barred) else {}
+    ages, values = answer.problem.evaluated
+    unranked = np.isfinite(ages) & ~np.isin(ages, decision.intervals)
+    barred = ages[unranked]
     intervals = np.r_[decision.intervals, barred]
     row = np.arange(len(intervals))
     table: Record = {
         "action": np.where(np.isinf(intervals), "run_to_failure", answer.model.action),
         "interval": intervals,
-        **{k: np.append(v, values.get(k, ())) for k, v in decision.values.items()},
+        **{k: np.append(v, values[k][unranked]) for k, v in decision.values.items()},
         "feasible": row < len(decision.intervals),
     }
     blank = [None] * len(barred)

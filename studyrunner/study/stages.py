@@ -22,7 +22,12 @@ from studyrunner.life.distribution import Lifetime
 from studyrunner.life.fit import Fitted, fit_life
 from studyrunner.life.regression import LifeTable
 from studyrunner.policy.model import Model
-from studyrunner.policy.optimum import Optimum, availability_optimum, cost_optimum
+from studyrunner.policy.optimum import (
+    Optimum,
+    availability_optimum,
+    can_run_to_failure,
+    cost_optimum,
+)
 from studyrunner.study.problem import Problem
 
 T = TypeVar("T")
@@ -114,8 +119,8 @@ class Stages:
         shared = (model.life, study.choices["cost"])
         found = {"cost": self.remember("cost", (*shared, model.costs), lambda: cost_optimum(model))}
         if model.downtime is not None:
-            patched = model.costs.preventive > model.costs.corrective
-            inputs = (*shared, study.choices["availability"], model.downtime, patched)
+            may_fail = can_run_to_failure(model)
+            inputs = (*shared, study.choices["availability"], model.downtime, may_fail)
             found["availability"] = self.remember(
                 "availability", inputs, lambda: availability_optimum(model)
             )

@@ -107,7 +107,7 @@ def strategy_cautions(answer: Answer, rows: list[Record]) -> Iterator[Notice]:
     if answer.saving(own) is not None and best["cost"] < own * (1 - _WORTH_A_CHANGE):
         yield Notice(
             "better_strategy",
-            f"{best['strategy'].replace('_', ' ').capitalize()} would cost "
+            f"{words.spaced(best['strategy']).capitalize()} would cost "
             f"{words.percent(1 - best['cost'] / own)} less than the best that "
             f"cost={answer.study.choices['cost'].name} can do.",
         )

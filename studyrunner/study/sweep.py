@@ -9,13 +9,13 @@ import numpy as np
 from studyrunner.arrays import FloatArray
 from studyrunner.config.grid import Grid
 from studyrunner.config.study import Study
-from studyrunner.errors import Notice, StudyError
+from studyrunner.errors import Notice, described
 from studyrunner.study.answer import SUMMARY
 from studyrunner.study.cautions import double_count, quick_cautions
 from studyrunner.study.control import study_control
 from studyrunner.study.fits import compare_fits, fit_cautions
 from studyrunner.study.fleet import study_fleet
-from studyrunner.study.interval import answer_of, describe_reading
+from studyrunner.study.interval import answer_of, describe_reading, unit_of
 from studyrunner.study.matrix import rank_matrix
 from studyrunner.study.outcome import Outcome, Progress, Record, heading, strict
 from studyrunner.study.pipeline import CHECKS_SKIPPED, silently
@@ -35,10 +35,8 @@ class Sweep:
         """A point's answers, or its error. `warnings` is for the result, not for summary.csv."""
         try:
             row: Record = strict(self._answers(self.grid.study(self.grid.point(index))))
-        except StudyError as error:
-            return {"error": str(error)}
         except Exception as error:  # a plugin's fault at one point mustn't lose the others
-            return {"error": f"{type(error).__name__}: {error}"}
+            return {"error": described(error)}
         return row
 
     def _answers(self, study: Study) -> Record:
@@ -87,7 +85,7 @@ class Sweep:
             study = self.grid.study(self.grid.point(digest.first_good))
             reading = self.stages.reading(study)
             read, notices = describe_reading(reading), list(reading.notices if reading else ())
-            unit = study.settings.unit or (reading and reading.unit)
+            unit = unit_of(study, reading)
             if study.kind == "interval":
                 answer = answer_of(study, self.stages)
                 found = [

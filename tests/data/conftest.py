@@ -1,5 +1,4 @@
 import io
-from pathlib import Path
 
 import pytest
 
@@ -55,13 +54,5 @@ def xlsx():
 
 
 @pytest.fixture(scope="session")
-def public_file():
-    """A public data set that is kept beside the checkout, and not in it."""
-
-    def public_file(name):
-        path = Path(__file__).parents[3] / "shared" / "data" / "public" / name
-        if not path.exists():
-            pytest.skip(f"{name} is not available")
-        return load(path)
-
-    return public_file
+def public_file(public_data):
+    return lambda name: load(public_data(name))
