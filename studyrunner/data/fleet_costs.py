@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from studyrunner.data.grouping import name_key
 from studyrunner.data.table import Table
 from studyrunner.errors import DataError, Notice, suggest
 
@@ -30,11 +31,11 @@ def read_fleet_costs(
         positive = key in _POSITIVE
         wrong = values[key] <= 0 if positive else values[key] < 0
         table.refuse(wrong, column, f"{{}} must be {'above 0' if positive else '0 or more'}.")
-    by_spelling = {_folded(name): name for name in components}
+    by_spelling = {name_key(name): name for name in components}
     found: dict[str, dict[str, float]] = {}
     notices = list(table.notices)
     for row, text in enumerate(table.texts(named)):
-        name = text if text in components else by_spelling.get(_folded(text))
+        name = text if text in components else by_spelling.get(name_key(text))
         if name in found:
             raise DataError(f"{table.where(row, named)}: '{text}' is listed twice. Keep one row.")
         if name is not None:
@@ -49,7 +50,3 @@ def read_fleet_costs(
         message = f"{table.name} has {', '.join(unused)}, but only {', '.join(_KEYS)} are read."
         notices.append(Notice("unused_column", message))
     return found, notices
-
-
-def _folded(name: str) -> str:
-    return " ".join(name.casefold().split())

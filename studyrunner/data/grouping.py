@@ -31,7 +31,7 @@ def read_names(
         wanted = ~optional if optional is not None and position == 0 else np.ones(table.rows, bool)
         bad = np.array([bool(_NO_NAME.fullmatch(cell)) for cell in cells])
         table.refuse(bad[codes] & wanted, column, "the name is missing. Fill it in on every row.")
-        folded = [_folded(cell) for cell in cells]
+        folded = [name_key(cell) for cell in cells]
         for place in np.unique(codes[wanted]).tolist():
             spellings.setdefault(folded[place], set()).add(cells[place])
         coded.append((folded, codes, wanted))
@@ -66,7 +66,8 @@ def _warn_of_lookalikes(table: Table, column: int, names: list[str]) -> None:
             return
 
 
-def _folded(name: str) -> str:
+def name_key(name: str) -> str:
+    """The same for every spelling of one name."""
     # One export writes machine 7 as '7', another as '7.0'.
     if whole := re.fullmatch(r"(\d+)\.0", name):
         return whole[1]

@@ -100,3 +100,10 @@ def test_microsofts_predictive_maintenance_sample(start, fits, cli, public_data)
 
 def test_a_key_that_the_table_always_overrules_is_warned_of(codes):
     assert "unused_setting" in codes(run("pumps", Ck=9000))
+
+
+def test_the_cost_table_spells_names_as_the_data_may(fleet, lives, codes):
+    result = fleet("component,Ck\nSeal.,10\n", Ck=2, Cp=1)
+    seal = next(component for component in result.components if component.name == "seal")
+    assert seal.recommendation == run(data=lives[lives.part == "seal"], Ck=10, Cp=1).recommendation
+    assert "unknown_component" not in codes(result)
