@@ -16,9 +16,9 @@ from studyrunner.config.study import Study, build_study
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Lifetime
 from studyrunner.life.families import FAMILIES
-from studyrunner.study.answer import Answer
-from studyrunner.study.stages import Stages
-from studyrunner.study.uncertainty import DEFAULT_SAMPLES, assess
+from studyrunner.study.cache import Cache
+from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.uncertainty import DEFAULT_SAMPLES, assess
 
 HEADERS = ("Life", "Failures", "Censoring", "Studies", "Covered", "Target")
 COSTS = {"Ck": 5, "Cp": 1}
@@ -88,10 +88,10 @@ def _covers(design: Design, trial: int) -> bool | None:
     data = LifeData(np.minimum(life, end), life <= end).canonical()
     try:
         # Another seed than the data's, or the first resample would be the data again.
-        answer = Answer.of(study.setting(seed=design.trials + trial), Stages(Files()), data, None)
+        advice = Advice.of(study.setting(seed=design.trials + trial), Cache(Files()), data, None)
     except studyrunner.FitError:
         return None
-    spread = assess(answer, DEFAULT_SAMPLES)
+    spread = assess(advice, DEFAULT_SAMPLES)
     assert spread is not None
     low, high = spread.result["cost_optimum"]
     return bool(low <= optimum <= high)

@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 NOTHING = "–"
+_LONGEST_QUOTE = 60
 # Control characters, the marks that reorder text, and halves of characters.
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -72,3 +73,17 @@ def spaced(name: str) -> str:
 
 def series(words: Sequence[str]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def quoted(text: str) -> str:
+    """A cell or header, short enough and safe to print on one line."""
+    clean = "".join(char for char in " ".join(text.split()) if char.isprintable())
+    return f"'{clean}'" if len(clean) <= _LONGEST_QUOTE else f"'{clean[:_LONGEST_QUOTE]}...'"
+
+
+def listed(texts: Iterable[str], most: int = 8) -> str:
+    items = list(texts)
+    shown = [quoted(text) if text else "an empty cell" for text in items[:most]]
+    if len(items) > most:
+        shown.append(f"{len(items) - most:,} more")
+    return series(shown)

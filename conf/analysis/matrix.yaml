@@ -1,2 +1,2 @@
 # A ranking of any table of alternatives.
-{}
+_target_: studyrunner.study.matrix.MatrixAnalysis

@@ -1,2 +1,2 @@
 # The cost of periodic checks over a vehicle's life.
-{}
+_target_: studyrunner.study.control.ControlAnalysis

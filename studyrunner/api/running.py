@@ -18,9 +18,9 @@ from studyrunner.config.request import STUDY_SUFFIXES, Request, make_request
 from studyrunner.config.study import build_study
 from studyrunner.errors import ConfigError, suggest
 from studyrunner.report.pages import page_of
-from studyrunner.study.outcome import Outcome
+from studyrunner.study.cache import Cache
+from studyrunner.study.findings import Findings
 from studyrunner.study.pipeline import run_study
-from studyrunner.study.stages import Stages
 from studyrunner.study.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -48,9 +48,9 @@ def _readable(value: Any) -> Any:
 class Result(Mapping[str, Any]):
     """The content of result.json, by key or by attribute: `result.recommendation.interval`."""
 
-    def __init__(self, outcome: Outcome, save: Callable[[str | None], Path]) -> None:
-        self._content: _Section = _readable(outcome.result)
-        self._outcome, self._save = outcome, save
+    def __init__(self, findings: Findings, save: Callable[[str | None], Path]) -> None:
+        self._content: _Section = _readable(findings.result)
+        self._findings, self._save = findings, save
         self.folder: Path | None = None
         """Where it was last saved."""
 
@@ -69,10 +69,10 @@ class Result(Mapping[str, Any]):
         return getattr(self._content, key)
 
     def __repr__(self) -> str:
-        return f"<Result {self['name']}: {page_of(self._outcome).headline}>"
+        return f"<Result {self['name']}: {page_of(self._findings).headline}>"
 
     def to_dict(self) -> dict[str, Any]:
-        return deepcopy(self._outcome.result)
+        return deepcopy(self._findings.result)
 
     def save(self, directory: str | os.PathLike[str] | None = None) -> Path:
         """Write the output folder, by default under outputs/, and return its path."""
@@ -91,9 +91,9 @@ def run(study: StudyLike = None, **overrides: Any) -> Result:
     if request.is_sweep:
         raise ConfigError("This study has a sweep or cases. Run it with studyrunner.sweep().")
     checked = build_study(request.tree, request.catalog)
-    outcome = run_study(checked, Stages(request.files), request.catalog)
+    findings = run_study(checked, Cache(request.files), request.catalog)
     result = Result(
-        outcome, partial(save_study, outcome, checked, request.files.sources, ["studyrunner.run"])
+        findings, partial(save_study, findings, checked, request.files.sources, ["studyrunner.run"])
     )
     if _asks_for_folder(overrides):
         result.save(checked.settings.output.dir)
@@ -120,17 +120,17 @@ def sweep(
         folder = SweepFolder.start(points, ["studyrunner.sweep"])
         folder.work(folder.remaining())
         engine, rows = folder.sweep, list(folder.rows())
-        outcome = folder.finish()
+        findings = folder.finish()
     else:
         engine = Sweep(points)
         rows = list(engine.rows())
-        outcome = engine.outcome(rows)
-    header, *lines = engine.summary(outcome, rows)
+        findings = engine.findings(rows)
+    header, *lines = engine.summary(findings, rows)
     table = pd.DataFrame(lines, columns=list(header))
-    for name in outcome.detail[1].answers:
+    for name in findings.digest.answers:
         if name not in _TEXT_ANSWERS:  # a column of nothing but None is still numbers
             table[name] = table[name].astype(float)
-    table.attrs = {"warnings": outcome.result["warnings"], "folder": folder and folder.path}
+    table.attrs = {"warnings": findings.result["warnings"], "folder": folder and folder.path}
     return table
 
 

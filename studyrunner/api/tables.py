@@ -5,7 +5,7 @@ from typing import Any
 
 from studyrunner.config.files import Files
 from studyrunner.config.tree import FILE_KEYS, FILES
-from studyrunner.data.source import Source
+from studyrunner.data.tables import Source
 from studyrunner.errors import DataError
 
 

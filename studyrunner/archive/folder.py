@@ -14,11 +14,12 @@ from studyrunner.archive.formats import csv_bytes, json_bytes
 from studyrunner.archive.manifest import MANIFEST, new_manifest
 from studyrunner.config.study import Study
 from studyrunner.config.yaml_text import MOST_BYTES, dump_yaml
-from studyrunner.data.source import Source
+from studyrunner.data.tables import Source
 from studyrunner.errors import ConfigError
 from studyrunner.report.html import report_files
 from studyrunner.report.pages import page_of
-from studyrunner.study.outcome import FORMAT, Outcome, Record
+from studyrunner.study.findings import Findings
+from studyrunner.study.records import FORMAT, Record
 
 CONFIG, RESULT = "config.yaml", "result.json"
 STAGING = ".partial-"
@@ -26,7 +27,7 @@ _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  
 
 
 def save_study(
-    outcome: Outcome,
+    findings: Findings,
     study: Study,
     inputs: Mapping[str, Source],
     command: Sequence[str],
@@ -34,9 +35,9 @@ def save_study(
 ) -> Path:
     config = config_text(study.written())
     files = input_files(config, inputs) | result_files(
-        outcome, config, study.settings.output.report
+        findings, config, study.settings.output.report
     )
-    manifest = new_manifest(outcome.kind, study.settings.seed, command)
+    manifest = new_manifest(findings.kind, study.settings.seed, command)
     return publish(files, manifest, study.settings.name, directory)
 
 
@@ -57,11 +58,11 @@ def input_files(config: str, inputs: Mapping[str, Source]) -> dict[str, bytes]:
     return {CONFIG: config.encode()} | {place: source.content for place, source in inputs.items()}
 
 
-def result_files(outcome: Outcome, config: str, report: bool) -> dict[str, bytes]:
-    files = {f"{name}.csv": csv_bytes(columns) for name, columns in outcome.tables.items()}
+def result_files(findings: Findings, config: str, report: bool) -> dict[str, bytes]:
+    files = {f"{name}.csv": csv_bytes(columns) for name, columns in findings.tables.items()}
     if report:
-        files |= report_files(page_of(outcome), config)
-    return files | {RESULT: json_bytes(outcome.result)}
+        files |= report_files(page_of(findings), config)
+    return files | {RESULT: json_bytes(findings.result)}
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
-from studyrunner.study.outcome import Columns, Record
+from studyrunner.study.records import Columns, Record
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 

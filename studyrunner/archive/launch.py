@@ -13,7 +13,7 @@ from typing import Any
 from studyrunner.archive.sweep_folder import PARTS, SweepFolder
 from studyrunner.config.catalog import CONF, Catalog
 from studyrunner.errors import ConfigError
-from studyrunner.study.outcome import Progress
+from studyrunner.study.analysis import Progress
 
 _POINTS_IN_A_BATCH, _FEWEST_BATCHES, _MOST_BATCHES = 2000, 4, 64
 _ALLOWED = ("hydra/launcher", "hydra/sweeper", "hydra.launcher.", "hydra.sweeper.max_batch_size")

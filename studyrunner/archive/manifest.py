@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from studyrunner.errors import StudyError
-from studyrunner.study.outcome import FORMAT, Record
+from studyrunner.study.records import FORMAT, Record
 
 MANIFEST = "manifest.json"
 _PACKAGES = (

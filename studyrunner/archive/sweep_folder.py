@@ -25,9 +25,10 @@ from studyrunner.config.catalog import Catalog
 from studyrunner.config.grid import Grid
 from studyrunner.config.tree import named_files
 from studyrunner.errors import StudyError
-from studyrunner.study.outcome import Outcome, Progress, Record
-from studyrunner.study.pipeline import run_study, silently
-from studyrunner.study.sweep import Sweep
+from studyrunner.study.analysis import Progress, silently
+from studyrunner.study.pipeline import run_study
+from studyrunner.study.records import Record
+from studyrunner.study.sweep import Sweep, SweepFindings
 
 SUMMARY, MARKER, PARTS, RUNS = "summary.csv", "UNFINISHED.txt", "parts", "runs"
 _SAVE_EVERY = 0.5  # seconds of work that a kill can lose
@@ -118,10 +119,10 @@ class SweepFolder:
             study = study.setting(
                 uncertainty=asked.model_copy(update={"samples": asked.samples or 0})
             )
-            outcome = run_study(study, self.sweep.stages, request.catalog)
+            findings = run_study(study, self.sweep.cache, request.catalog)
             inputs = {place: request.files[place] for place in named_files(study.written())}
             folders.save_study(
-                outcome, study, inputs, [grid.command(grid.point(index))], str(target)
+                findings, study, inputs, [grid.command(grid.point(index))], str(target)
             )
         return row
 
@@ -145,13 +146,13 @@ class SweepFolder:
             yield from map(json.loads, path.read_bytes().splitlines()[max(reached - start, 0) :])
             reached = max(reached, stop)
 
-    def finish(self) -> Outcome:
-        outcome, grid = self.sweep.outcome(self.rows()), self.sweep.grid
+    def finish(self) -> SweepFindings:
+        findings, grid = self.sweep.findings(self.rows()), self.sweep.grid
         scratch = self._scratch()
         with scratch.open("w", encoding="utf-8", errors="replace", newline="") as stream:
-            write_csv(stream, self.sweep.summary(outcome, self.rows()))
+            write_csv(stream, self.sweep.summary(findings, self.rows()))
         config = (self.path / folders.CONFIG).read_text("utf-8")
-        files = folders.result_files(outcome, config, grid.output.report)
+        files = folders.result_files(findings, config, grid.output.report)
         os.replace(scratch, self.path / SUMMARY)
         folders.write_files(self.path, files)
         for leftover in self.path.glob(f"{RUNS}/{folders.STAGING}*"):
@@ -172,7 +173,7 @@ class SweepFolder:
             json_bytes(manifest | {"status": "complete", "files": dict(sorted(hashes.items()))}),
         )
         self.tidy()
-        return outcome
+        return findings
 
     def tidy(self) -> None:
         (self.path / MARKER).unlink(missing_ok=True)

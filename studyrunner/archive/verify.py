@@ -19,9 +19,11 @@ from studyrunner.config.request import Request
 from studyrunner.config.study import build_study
 from studyrunner.config.tree import named_files
 from studyrunner.errors import StudyError
-from studyrunner.study.outcome import Outcome, Progress, Record
-from studyrunner.study.pipeline import run_study, silently
-from studyrunner.study.stages import Stages
+from studyrunner.study.analysis import Progress, silently
+from studyrunner.study.cache import Cache
+from studyrunner.study.findings import Findings
+from studyrunner.study.pipeline import run_study
+from studyrunner.study.records import Record
 from studyrunner.study.sweep import Sweep
 
 _MOST_NAMED = 200
@@ -72,17 +74,17 @@ def _recomputed(
     folder: Path, manifest: Record, request: Request, progress: Progress
 ) -> Iterator[Difference | str]:
     archived, listed = manifests.read_json(folder, RESULT), manifest["files"]
-    outcome, tables = _sweep(request, progress) if request.is_sweep else _single(request, progress)
+    findings, tables = _sweep(request, progress) if request.is_sweep else _single(request, progress)
     read = [
         request.files.origin(p) for p in named_files(request.tree) if p in request.files.sources
     ]
     needed = [CONFIG, RESULT, *[SUMMARY] * (SUMMARY in tables)]
     needed += [Path(path).resolve().relative_to(folder.resolve()).as_posix() for path in read]
     yield from (f"{name} isn't listed in the manifest." for name in needed if name not in listed)
-    for key, value in (("kind", outcome.kind), ("seed", request.tree.get("seed") or 0)):
+    for key, value in (("kind", findings.kind), ("seed", request.tree.get("seed") or 0)):
         if str(manifest.get(key)) != str(value):
             yield Difference(f"{manifests.MANIFEST}, {key}", manifest.get(key), value)
-    for difference in differences(archived, outcome.result):
+    for difference in differences(archived, findings.result):
         # A later release may add keys, warnings and families, but not alternatives or components.
         if difference.old is not ABSENT or _ESSENTIAL.fullmatch(difference.key):
             yield difference
@@ -92,19 +94,19 @@ def _recomputed(
             yield from table_differences(name, read_csv(path), fresh)
 
 
-def _single(request: Request, progress: Progress) -> tuple[Outcome, Tables]:
+def _single(request: Request, progress: Progress) -> tuple[Findings, Tables]:
     study = build_study(request.tree, request.catalog)
-    outcome = run_study(study, Stages(request.files), request.catalog, progress)
-    return outcome, {
-        f"{name}.csv": table_lines(columns) for name, columns in outcome.tables.items()
+    findings = run_study(study, Cache(request.files), request.catalog, progress)
+    return findings, {
+        f"{name}.csv": table_lines(columns) for name, columns in findings.tables.items()
     }
 
 
-def _sweep(request: Request, progress: Progress) -> tuple[Outcome, Tables]:
+def _sweep(request: Request, progress: Progress) -> tuple[Findings, Tables]:
     grid = Grid(request)
     grid.check()
     sweep = Sweep(grid)
     # Kept as text, a million rows take a few hundred megabytes and not several gigabytes.
     rows = [json.dumps(row) for row in sweep.rows(progress)]
-    outcome = sweep.outcome(map(json.loads, rows))
-    return outcome, {SUMMARY: sweep.summary(outcome, map(json.loads, rows))}
+    findings = sweep.findings(map(json.loads, rows))
+    return findings, {SUMMARY: sweep.summary(findings, map(json.loads, rows))}

@@ -14,8 +14,8 @@ from studyrunner.config.tree import Tree, map_files, pruned
 from studyrunner.config.yaml_text import inline_yaml
 from studyrunner.errors import AmbiguousDataError, ConfigError
 from studyrunner.report.common import what_was_read
-from studyrunner.study.interval import describe_reading
-from studyrunner.study.stages import Stages
+from studyrunner.study.cache import Cache
+from studyrunner.study.reading import describe_reading, reading_of
 from studyrunner.words import printable
 
 # Each key with an example and its meaning. Ck and Cp have no example: they must be the user's own.
@@ -49,7 +49,7 @@ def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
         tree["output"]["dir"] = _relative(directory)
     question = ""
     try:
-        reading = Stages(request.files).reading(study)
+        reading = reading_of(study, Cache(request.files))
         assert reading is not None
         notes = what_was_read(describe_reading(reading)) + [n.message for n in reading.notices]
         tree = pruned({"unit": reading.unit}) | tree | {"data": tree["data"] | reading.settings}

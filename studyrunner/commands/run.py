@@ -22,9 +22,9 @@ from studyrunner.config.yaml_text import dump_yaml
 from studyrunner.errors import ConfigError, StudyError, suggest
 from studyrunner.report import terminal
 from studyrunner.report.pages import page_of
-from studyrunner.study.outcome import Outcome
+from studyrunner.study.cache import Cache
+from studyrunner.study.findings import Findings
 from studyrunner.study.pipeline import run_study
-from studyrunner.study.stages import Stages
 from studyrunner.words import printable
 
 
@@ -47,9 +47,9 @@ def run(arguments: Arguments, catalog: Catalog) -> int:
     study = build_study(request.tree, catalog)
     destination(study.settings.name, study.settings.output.dir)  # refuse before the work is done
     with terminal.progress_bar("Components") as progress:
-        outcome = run_study(study, Stages(request.files), catalog, progress)
-    folder = save_study(outcome, study, request.files.sources, command, study.settings.output.dir)
-    return _present(outcome, folder, flags.json)
+        findings = run_study(study, Cache(request.files), catalog, progress)
+    folder = save_study(findings, study, request.files.sources, command, study.settings.output.dir)
+    return _present(findings, folder, flags.json)
 
 
 def parse_overrides(arguments: Arguments) -> dict[str, Any]:
@@ -151,7 +151,7 @@ def _finish_sweep(folder: SweepFolder, arguments: Arguments, launcher: Launcher 
                 launcher.run(folder, progress)
             else:
                 folder.work(folder.remaining(), progress)
-        outcome = folder.finish()
+        findings = folder.finish()
     except (KeyboardInterrupt, LaunchError) as error:
         flags = [f"--config-dir={name}" for name in arguments.flags.config_dir]
         flags += [f"--plugin={name}" for name in arguments.flags.plugin]
@@ -163,16 +163,16 @@ def _finish_sweep(folder: SweepFolder, arguments: Arguments, launcher: Launcher 
         if isinstance(error, KeyboardInterrupt):
             raise
         return 1
-    return _present(outcome, folder.path, arguments.flags.json)
+    return _present(findings, folder.path, arguments.flags.json)
 
 
-def _present(outcome: Outcome, folder: Path, as_json: bool) -> int:
+def _present(findings: Findings, folder: Path, as_json: bool) -> int:
     if as_json:
         _print_result(folder)
     else:
         report = folder / "report.html"
-        terminal.show(page_of(outcome), report if report.exists() else folder)
-    return int(outcome.failed)
+        terminal.show(page_of(findings), report if report.exists() else folder)
+    return int(findings.failed)
 
 
 def _print_result(folder: Path) -> None:

@@ -15,6 +15,7 @@ from typing import Any, cast
 from pydantic import TypeAdapter, ValidationError
 
 from studyrunner.config.messages import UnknownKeyError, explain
+from studyrunner.config.needs import Needs
 from studyrunner.config.tree import Tree, plain, pruned
 from studyrunner.config.yaml_text import parse_yaml
 from studyrunner.decision.normalization import Normalization
@@ -32,6 +33,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
 _PROTOCOLS: dict[str, tuple[type, ...]] = {
+    "analysis": (Needs,),
     "distribution": (Distribution, Auto),
     "fit": (Estimator,),
     "cost": (Policy,),
@@ -44,7 +46,7 @@ _NAMING = ("name", "_target_", "object")
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class Option:
     """A group's option with its settings. A catalog gives the same object for the same request."""
 
     name: str
@@ -68,7 +70,7 @@ class Catalog:
         self._roots = [*map(Path, self.folders), *filter(Path.is_dir, beside), CONF]
         self._options: dict[str, list[str]] = {}
         self._files: dict[tuple[str, str], Tree] = {}
-        self._choices: dict[tuple[str, str], Choice] = {}
+        self._chosen: dict[tuple[str, str], Option] = {}
 
     @cached_property
     def search_path(self) -> Any:
@@ -152,33 +154,26 @@ class Catalog:
         return composed
 
     def settings_of(self, group: str, name: str) -> list[str]:
-        if group == "analysis":
-            return []
         return _settings(self._class(group, self.load(group, name).get("_target_")))
 
-    def choose(self, group: str, spec: Tree | None) -> Choice:
+    def choose(self, group: str, spec: Tree | None) -> Option:
         spec = spec or {}
         key = (group, repr(spec) + str(id(spec.get("object"))))
-        if key not in self._choices:
-            if len(self._choices) > 10_000:  # a sweep over a setting makes one for each value
-                self._choices.clear()
-            choice = self._choose(group, pruned(spec))
-            if choice.strategy is not None:  # an unset setting must be one of its own too
-                _refuse_unknown(
-                    type(choice.strategy), sorted(set(spec) - set(_NAMING)), group, choice.name
-                )
-            self._choices[key] = choice
-        return self._choices[key]
+        if key not in self._chosen:
+            if len(self._chosen) > 10_000:  # a sweep over a setting makes one for each value
+                self._chosen.clear()
+            option = self._choose(group, pruned(spec))
+            # An unset setting must be one of its own too.
+            named = sorted(set(spec) - set(_NAMING))
+            _refuse_unknown(type(option.strategy), named, group, option.name)
+            self._chosen[key] = option
+        return self._chosen[key]
 
-    def _choose(self, group: str, spec: Tree) -> Choice:
+    def _choose(self, group: str, spec: Tree) -> Option:
         settings = {key: value for key, value in spec.items() if key not in _NAMING}
         name = None if "_target_" in spec else str(spec.get("name", self.defaults[group]))
         if name is not None and "object" not in spec:
             self.locate(group, name)
-        if group == "analysis" and name:
-            if settings:
-                raise UnknownKeyError(f"Unknown key 'analysis.{next(iter(settings))}'. Remove it.")
-            return Choice(name, None, name)
         if "object" in spec:
             name, strategy = None, spec["object"]
             kind = type(strategy)
@@ -207,8 +202,8 @@ class Catalog:
         )
         written = packaged or _packaged(group).get(target) or name
         if written is None:
-            return Choice(kind.__name__, strategy, {"_target_": target, **settings})
-        return Choice(written, strategy, {"name": written, **settings} if settings else written)
+            return Option(kind.__name__, strategy, {"_target_": target, **settings})
+        return Option(written, strategy, {"name": written, **settings} if settings else written)
 
     def _class(self, group: str, target: Any) -> type:
         """Only a packaged strategy of this group, or a class defined in a plugin."""

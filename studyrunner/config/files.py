@@ -3,7 +3,7 @@
 from itertools import chain, count
 from pathlib import Path, PurePosixPath
 
-from studyrunner.data.source import Source, load
+from studyrunner.data.tables import Source, load
 from studyrunner.errors import DataError
 
 FOLDER = "inputs"

@@ -20,16 +20,14 @@ from studyrunner.config.tree import (
     apply,
     leaves,
     map_files,
-    option,
     overlap,
     plain,
 )
 from studyrunner.config.yaml_text import parse_yaml
-from studyrunner.data.source import load
+from studyrunner.data.tables import load
 from studyrunner.errors import ConfigError
 
 STUDY_SUFFIXES = (".yaml", ".yml")
-_DATA_SECTION = {"matrix": "matrix", "periodic_control": "control"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +70,7 @@ def make_request(
     swept = {} if grid is None else {f"sweep.{key}": values for key, values in grid.items()}
     given = prepared(given | plain(swept, ""), "The command", here, catalog)
     if data_file is not None:
-        analysis = option(apply(written, given).get("analysis"))
-        section = _DATA_SECTION.get(analysis, "data")
-        key = f"{section}.{FILES[section][0]}"
+        key = catalog.choose("analysis", apply(written, given).get("analysis")).strategy.main_file
         if key in leaves(apply({}, given)) or f"sweep.{key}" in given:
             raise ConfigError(f"Both {data_file} and {key} are given. Keep one.")
         given[key] = anchored(data_file, here)

@@ -1,6 +1,6 @@
 """Every config key outside the groups, with its type and range."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import (
     AfterValidator,
@@ -93,12 +93,15 @@ Schedule = Annotated[
 class TableFile(Section):
     """How to read a table, where that can't be detected."""
 
+    files: ClassVar[tuple[str, ...]]
+    """The section's keys that name files."""
     sheet: int | str | None = None
     decimal: str | None = None
     encoding: str | None = None
 
 
 class Data(TableFile):
+    files = ("path", "failure_log")
     path: str
     time: Text | None = None
     status: Text | None = None
@@ -143,12 +146,14 @@ class Monitoring(Section):
 
 
 class Matrix(TableFile):
+    files = ("path",)
     path: str | None = None
     rows: Any = None
     minimize: Words | None = None
 
 
 class Fleet(TableFile):
+    files = ("costs",)
     costs: str | None = None
 
 
@@ -164,6 +169,7 @@ def _number_or_word(value: Any) -> str:
 
 
 class Control(TableFile):
+    files = ("records",)
     checks_per_year: Positive
     t_ptc: NonNegative
     t_rc: NonNegative
@@ -249,3 +255,12 @@ class Settings(Section):
         | None
     ) = None
     output: Output = Field(default_factory=Output)
+
+
+def file_keys() -> dict[str, tuple[str, ...]]:
+    return {
+        name: section.files
+        for name, field in Settings.model_fields.items()
+        for section in get_args(field.annotation)
+        if isinstance(section, type) and issubclass(section, TableFile)
+    }

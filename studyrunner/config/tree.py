@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, MappingView
 from datetime import date
 from typing import Any
 
+from studyrunner.config.schema import file_keys
 from studyrunner.errors import ConfigError
 
 Tree = dict[str, Any]
@@ -21,12 +22,7 @@ GROUPS = (
     "ranking",
 )
 # The sections that name files, and their keys that do. The section alone is short for the first.
-FILES = {
-    "data": ("path", "failure_log"),
-    "matrix": ("path",),
-    "fleet": ("costs",),
-    "control": ("records",),
-}
+FILES = file_keys()
 FILE_KEYS = frozenset(f"{section}.{key}" for section, keys in FILES.items() for key in keys)
 # Keyed by users' own names, which may hold dots. Given whole, they replace and don't merge.
 _NAMED = ("weights", "params", "expect", "sweep", "cases")

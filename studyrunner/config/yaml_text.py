@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from studyrunner.data.decoding import marked_encoding
+from studyrunner.data.tables import marked_encoding
 from studyrunner.errors import ConfigError
 
 MOST_BYTES = 1_000_000

@@ -5,8 +5,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from studyrunner.data.grouping import name_key
-from studyrunner.data.table import Table
+from studyrunner.data.lives.grouping import name_key
+from studyrunner.data.tables import Table
 from studyrunner.errors import DataError, Notice, suggest
 
 _POSITIVE = ("Ck", "Cp", "units", "current_interval")

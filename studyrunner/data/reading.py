@@ -1,46 +1,28 @@
-"""A file of lives, or a maintenance log, to the lives of each component."""
+"""What reading a file gives."""
 
-from studyrunner.data.lives import read_life_table
-from studyrunner.data.log import read_log
-from studyrunner.data.log_layout import is_log
-from studyrunner.data.options import DataOptions
-from studyrunner.data.result import Reading
-from studyrunner.data.roles import Roles
-from studyrunner.data.source import Source
-from studyrunner.data.table import read_table
-from studyrunner.errors import AmbiguousDataError, DataError
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
-__all__ = ["Reading", "read_lives"]
+from studyrunner.errors import Notice
+from studyrunner.life.data import LifeData
 
 
-def read_lives(
-    source: Source,
-    options: DataOptions,
-    *,
-    failure_log: Source | None = None,
-    unit: str | None = None,
-) -> Reading:
-    """`unit` is the unit of the lives from a log of dates; None means days."""
-    table = read_table(
-        source, sheet=options.sheet, decimal=options.decimal, encoding=options.encoding
-    )
-    roles = Roles.named_in(table, options)
-    if not is_log(roles, options, failure_log is not None):
-        return read_life_table(roles, options)
-    if failure_log is None:
-        return read_log(roles, options, None, unit)
-    if failure_log.content == source.content:
-        raise DataError(
-            f"data.failure_log is the same as {source.name}, which would make every event a "
-            "failure. Save the failures as a file of their own."
-        )
-    try:
-        failures = read_table(failure_log, decimal=options.decimal, encoding=options.encoding)
-    except AmbiguousDataError as error:
-        if error.key != "data.sheet":
-            raise
-        raise DataError(
-            f"{failure_log.name} has data on several sheets, and data.sheet applies only to "
-            f"{source.name}. Save the failures as a file of their own."
-        ) from None
-    return read_log(roles, options, failures, unit)
+@dataclass(frozen=True)
+class Reading:
+    groups: dict[str, LifeData]
+    """By component, sorted by name; one entry named "" without `data.group`. Any may be empty."""
+    columns: dict[str, str]
+    """The header used for each role."""
+    settings: dict[str, str | list[str]]
+    """The keys under `data`, without that prefix, that reproduce this reading."""
+    unit: str | None
+    notes: list[str]
+    """What was chosen, in sentences that don't depend on the order of the rows."""
+    notices: list[Notice]
+    assets: dict[str, int] = field(default_factory=dict)
+    """For a log: the number of assets in each group."""
+    left_out: dict[str, int] = field(default_factory=dict)
+    """For a log: how much was left out, by reason."""
+    lives: dict[str, Sequence[Any]] | None = None
+    """For a log: the derived lives as columns, which read back as a table of lives."""

@@ -1,1 +1,1 @@
-"""Outcomes for people: one page model, shown in the terminal and as HTML with figures."""
+"""Findings for people: one page model, shown in the terminal and as HTML with figures."""

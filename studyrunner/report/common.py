@@ -5,7 +5,7 @@ from typing import Any
 
 from studyrunner import words
 from studyrunner.report.page import Block, Table
-from studyrunner.study.outcome import Record
+from studyrunner.study.records import Record
 from studyrunner.words import spaced
 
 
@@ -92,7 +92,8 @@ def _cell(cell: Record, label: Callable[[Any], str]) -> str:
     return f"{label(cell['winner'])}{'*' * cell['tied']}\n{agreement}"
 
 
-def weights_sentence(result: Record) -> str:
-    weights = ", ".join(f"{name} {words.percent(w, 0)}" for name, w in result["weights"].items())
-    ratio = result.get("consistency_ratio")
-    return weights + ("" if ratio is None else f" (consistency ratio {ratio:.3f})")
+def weights_sentence(weights: dict[str, float], consistency_ratio: float | None) -> str:
+    text = ", ".join(f"{name} {words.percent(weight, 0)}" for name, weight in weights.items())
+    return (
+        text if consistency_ratio is None else f"{text} (consistency ratio {consistency_ratio:.3f})"
+    )

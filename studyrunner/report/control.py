@@ -9,12 +9,13 @@ from studyrunner import words
 from studyrunner.policy.periodic_control import OUTCOMES
 from studyrunner.report import plotting as plot
 from studyrunner.report.page import Figure, Page, Section, Table
-from studyrunner.study.outcome import Columns, Outcome
+from studyrunner.study.control import ControlFindings
+from studyrunner.study.records import Columns
 from studyrunner.words import spaced
 
 
-def control_page(outcome: Outcome) -> Page:
-    result, checks = outcome.result, outcome.tables["checks"]
+def page(findings: ControlFindings) -> Page:
+    result, checks = findings.result, findings.tables["checks"]
     total, costs, stages = result["total_cost"], result["costs"], result["stages"]
     largest = max(costs, key=costs.get)
     headline = (

@@ -1,18 +1,20 @@
 """The report of a fleet: the plan, then each component."""
 
+import math
 from functools import partial
 
 from studyrunner import words
-from studyrunner.report import part, part_summary, plotting
+from studyrunner.report import part, plotting
 from studyrunner.report.page import Block, Figure, Page, Section, Table
-from studyrunner.study.interval import Part
-from studyrunner.study.outcome import Outcome, Record
+from studyrunner.study.fleet import FleetFindings
+from studyrunner.study.part import Part
+from studyrunner.study.records import Record
 
 _MOST_DRAWN = 12  # components with figures; more would make the page slow to write and to open
 
 
-def fleet_page(outcome: Outcome) -> Page:
-    result, parts = outcome.result, outcome.detail
+def page(findings: FleetFindings) -> Page:
+    result, parts = findings.result, findings.parts
     components, unit, total = result["components"], result["unit"], result["total"]
     actions = [c["recommendation"]["action"] if c["recommendation"] else None for c in components]
     planned = sum(action not in (None, "run_to_failure", "infeasible") for action in actions)
@@ -70,16 +72,16 @@ def fleet_page(outcome: Outcome) -> Page:
 
 
 def _row(component: Record, studied: Part | None) -> list[str]:
-    advice, interval = component["recommendation"], "no answer"
+    recommended, interval = component["recommendation"], "no answer"
     if studied:
-        interval = part_summary.advice_text(
-            advice, component["unit"], part_summary.digits(studied.answer)
+        interval = part.advice_text(
+            studied.result.recommendation, component["unit"], part.digits(studied.advice)
         )
     return [
         component["name"],
         interval,
         words.number(component["saving_rate"]),
-        words.percent(advice and advice["saving"]),
+        words.percent(recommended and recommended["saving"]),
         words.number(component["units"]),
         words.number(component["data"]["failures"]),
         str(len(component["warnings"]) or ""),
@@ -89,15 +91,16 @@ def _row(component: Record, studied: Part | None) -> list[str]:
 def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -> list[Block]:
     if studied is None:
         return [f"No answer. {component['error']}"]
-    headline = part_summary.headline(component, studied.answer)
-    advice, costs = component["recommendation"], studied.answer.model.costs
-    facts = part_summary.facts(component)
+    headline = part.headline(studied)
+    recommended, costs = studied.result.recommendation, studied.advice.model.costs
+    facts = part.facts(studied)
     facts.append(
         ("Costs used", f"Ck {words.number(costs.corrective)}, Cp {words.number(costs.preventive)}")
     )
-    if advice["failures"] is not None:
+    counts = recommended.counts
+    if math.isfinite(counts.failures):
         planned, failures = (
-            words.number(advice[k] * component["units"], 3) for k in ("replacements", "failures")
+            words.number(n * component["units"], 3) for n in (counts.replacements, counts.failures)
         )
         period = words.age(component["period"], component["unit"] or "time units")
         facts.append(
@@ -106,7 +109,7 @@ def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -
                 f"{planned} planned and {failures} after failures, in {period}",
             )
         )
-    blocks: list[Block] = [f"{headline} {advice['reason']}"]
+    blocks: list[Block] = [f"{headline} {recommended.reason}"]
     blocks += [f"Warning: {warning['message']}" for warning in component["warnings"]]
     blocks.append(Table([], facts, text_columns=(0, 1)))
     if drawn:
@@ -114,5 +117,5 @@ def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -
             part.curves(studied, f"{anchor}-")[0],
             part.probability_plot(studied, f"{anchor}-"),
         ]
-        blocks.append(part.strategies(component))
+        blocks.append(part.policies_table(studied))
     return blocks

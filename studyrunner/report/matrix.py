@@ -6,13 +6,14 @@ from functools import partial
 from studyrunner import words
 from studyrunner.report import common, plotting
 from studyrunner.report.page import Block, Figure, Page, Section, Table
-from studyrunner.study.outcome import Outcome, Record
+from studyrunner.study.matrix import MatrixFindings
+from studyrunner.study.records import Record
 
 _MOST_ROWS, _MOST_BARS = 100, 15
 
 
-def matrix_page(outcome: Outcome) -> Page:
-    result, columns = outcome.result, outcome.tables["candidates"]
+def page(findings: MatrixFindings) -> Page:
+    result, columns = findings.result, findings.tables["candidates"]
     ranking = result["ranking"]
     leaders = [row["alternative"] for row in ranking if row["rank"] == 1]
     headline = (
@@ -36,7 +37,7 @@ def matrix_page(outcome: Outcome) -> Page:
     caption += " candidates.csv has the rest." * (len(ranking) > _MOST_ROWS)
     headers = ["Alternative", "Rank", "Score", "Pareto set", *list(columns)[4:]]
     facts = [
-        ("Weights", common.weights_sentence(result)),
+        ("Weights", common.weights_sentence(result["weights"], result.get("consistency_ratio"))),
         ("Less is better for", ", ".join(result["minimize"]) or "nothing"),
         ("Best on each", "; ".join(f"{name}: {best}" for name, best in result["best"].items())),
     ]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from studyrunner.study.outcome import Record
+from studyrunner.study.records import Record
 
 
 @dataclass(frozen=True)

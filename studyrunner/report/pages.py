@@ -1,21 +1,13 @@
-"""The page for any outcome."""
+"""The page for any findings."""
 
-from studyrunner.report.control import control_page
-from studyrunner.report.fleet import fleet_page
-from studyrunner.report.matrix import matrix_page
+from importlib import import_module
+
 from studyrunner.report.page import Page
-from studyrunner.report.part import part_page
-from studyrunner.report.sweep import sweep_page
-from studyrunner.study.outcome import Outcome
-
-_PAGES = {
-    "interval": part_page,
-    "matrix": matrix_page,
-    "periodic_control": control_page,
-    "fleet": fleet_page,
-    "sweep": sweep_page,
-}
+from studyrunner.study.findings import Findings
 
 
-def page_of(outcome: Outcome) -> Page:
-    return _PAGES[outcome.kind](outcome)
+def page_of(findings: Findings) -> Page:
+    """Findings from the folder study/NAME are shown by the function `page` of report/NAME."""
+    folder = type(findings).__module__.split(".")[2]
+    page: Page = import_module(f"studyrunner.report.{folder}").page(findings)
+    return page

@@ -12,8 +12,8 @@ from studyrunner.arrays import FloatArray
 from studyrunner.report import common
 from studyrunner.report import plotting as plot
 from studyrunner.report.page import Block, Figure, Page, Section, Table
-from studyrunner.study.outcome import Outcome, Record
-from studyrunner.study.sweep import Digest, Sweep
+from studyrunner.study.records import Record
+from studyrunner.study.sweep import Digest, Sweep, SweepFindings
 from studyrunner.words import spaced
 
 _MOST_DRAWN = 400  # values of one key in a figure
@@ -33,9 +33,9 @@ class _Axis:
         return all(type(value) in (int, float) for value in self.labels)
 
 
-def sweep_page(outcome: Outcome) -> Page:
-    result = outcome.result
-    sweep, digest = outcome.detail
+def page(findings: SweepFindings) -> Page:
+    result = findings.result
+    sweep, digest = findings.sweep, findings.digest
     axes = _axes(sweep)
     shape = [len(values) for values in sweep.grid.axes.values() if len(values) > 1]
     grids = {key: column.reshape(shape) for key, column in digest.plotted.items()}

@@ -9,8 +9,7 @@ from typing import Any
 from studyrunner import words
 from studyrunner.report import common
 from studyrunner.report.page import Page, Table
-from studyrunner.study.outcome import Progress
-from studyrunner.study.pipeline import silently
+from studyrunner.study.analysis import Progress, silently
 
 _MOST_ROWS = 30
 

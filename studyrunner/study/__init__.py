@@ -1,1 +1,1 @@
-"""The pipelines: one part, a fleet, a matrix, periodic control, and sweeps over any of them."""
+"""A folder for each analysis, sweeps over any of them, and what they share."""

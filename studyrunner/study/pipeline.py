@@ -1,15 +1,14 @@
-"""Any single study, from its validated config to its outcome."""
+"""Any single study, from its validated config to its findings."""
 
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
 from studyrunner.errors import Notice
-from studyrunner.study.checks import run_checks
-from studyrunner.study.control import study_control
-from studyrunner.study.fleet import study_fleet
-from studyrunner.study.interval import study_interval
-from studyrunner.study.matrix import study_matrix
-from studyrunner.study.outcome import Outcome, Progress, strict
-from studyrunner.study.stages import Stages
+from studyrunner.study.analysis import Analysis, Progress, silently
+from studyrunner.study.cache import Cache
+from studyrunner.study.expectations import check_expectations
+from studyrunner.study.findings import Findings
+from studyrunner.study.fleet import FleetAnalysis
+from studyrunner.study.records import as_json
 
 CHECKS_SKIPPED = Notice(
     "checks_skipped",
@@ -17,22 +16,16 @@ CHECKS_SKIPPED = Notice(
 )
 
 
-def silently(done: int, total: int) -> None:
-    """Progress that nobody watches."""
+def analysis_of(study: Study) -> Analysis:
+    named: Analysis = study.options["analysis"].strategy
+    return FleetAnalysis() if study.is_fleet else named
 
 
 def run_study(
-    study: Study, stages: Stages, catalog: Catalog, progress: Progress = silently
-) -> Outcome:
-    if study.kind == "fleet":
-        outcome = study_fleet(study, stages, progress)
-    elif study.kind == "matrix":
-        outcome = study_matrix(study, stages, catalog)
-    elif study.kind == "periodic_control":
-        outcome = study_control(study, stages)
-    else:
-        outcome = study_interval(study, stages, catalog)
-    expect, result = study.settings.expect, outcome.result
-    result["checks"] = run_checks(expect, result) if isinstance(expect, tuple) else []
-    result["warnings"] = result.pop("warnings") + [strict(CHECKS_SKIPPED)] * (expect == "skipped")
-    return outcome
+    study: Study, cache: Cache, catalog: Catalog, progress: Progress = silently
+) -> Findings:
+    findings = analysis_of(study).run(study, cache, catalog, progress)
+    expect, result = study.settings.expect, findings.result
+    result["checks"] = check_expectations(expect, result) if isinstance(expect, tuple) else []
+    result["warnings"] = result.pop("warnings") + [as_json(CHECKS_SKIPPED)] * (expect == "skipped")
+    return findings

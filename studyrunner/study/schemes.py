@@ -1,7 +1,7 @@
 """Whether the choice of normalization, weighting and ranking matters."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from studyrunner.decision.ranking import WeightedProduct
 from studyrunner.decision.scheme import Ranked
 from studyrunner.decision.weighting import Ahp, Fixed
 from studyrunner.errors import Notice, StudyError
-from studyrunner.study.outcome import Record
+from studyrunner.study.records import OPTIONAL, Record
 
 _COMPARED = {
     "normalization": ("vector_reciprocal", "vector", "linear", "max", "sum", "minmax"),
@@ -32,23 +32,23 @@ def compare_schemes(study: Study, catalog: Catalog, ranked: Ranked, label: Label
     rows, columns = ranked.matrix.values.shape
     if rows < 2 or columns < 2:
         return None
-    options = {
+    offered = {
         group: {name: catalog.choose(group, {"name": name}) for name in names}
-        | {study.choices[group].name: study.choices[group]}
+        | {study.options[group].name: study.options[group]}
         for group, names in _COMPARED.items()
     }
     own_order, winners, seen = _centred_ranks(ranked.scores), list[Record](), set()
-    for ranking in options["ranking"].values():
+    for ranking in offered["ranking"].values():
         for group in ("normalization", "weighting"):
-            for choice in options[group].values():
-                other = study.choosing(ranking=ranking, **{group: choice})
-                names = {key: other.choices[key].name for key in _COMPARED}
+            for option in offered[group].values():
+                other = study.with_options(ranking=ranking, **{group: option})
+                names = {key: other.options[key].name for key in _COMPARED}
                 if (key := tuple(names.values())) not in seen:
                     seen.add(key)
                     winners.append(names | _winner(other, ranked, own_order, label))
     agreements = [row["agreement"] for row in winners if row.get("agreement") is not None]
     return {
-        "own": {group: study.choices[group].name for group in _COMPARED},
+        "own": {group: study.options[group].name for group in _COMPARED},
         "winners": winners,
         "mean_agreement": float(np.mean(agreements)) if agreements else None,
         "influence": dict(zip(ranked.matrix.criteria, ranked.influence.tolist(), strict=True)),
@@ -103,18 +103,23 @@ def _weight_path(study: Study, ranked: Ranked, column: int, label: Label) -> lis
     return path
 
 
-def weighing(study: Study, ranked: Ranked | None) -> Record:
-    """The result's keys on the weights."""
-    found: Record = {"weights": None}
-    if ranked is not None:
-        found["weights"] = dict(zip(ranked.matrix.criteria, ranked.weights.tolist(), strict=True))
-    if isinstance(ahp := study.scheme.weighting, Ahp):
-        found["consistency_ratio"] = ahp.consistency_ratio
-    return found
+@dataclass(frozen=True)
+class Weights:
+    weights: dict[str, float] | None
+    """None if nothing was ranked."""
+    consistency_ratio: float | None = field(metadata=OPTIONAL)
 
 
-def setting_cautions(study: Study) -> Iterator[Notice]:
-    scheme, names = study.scheme, {group: choice.name for group, choice in study.choices.items()}
+def weights_used(study: Study, ranked: Ranked | None) -> Weights:
+    weighting = study.scheme.weighting
+    return Weights(
+        dict(zip(ranked.matrix.criteria, ranked.weights.tolist(), strict=True)) if ranked else None,
+        weighting.consistency_ratio if isinstance(weighting, Ahp) else None,
+    )
+
+
+def setting_warnings(study: Study) -> Iterator[Notice]:
+    scheme, names = study.scheme, {group: option.name for group, option in study.options.items()}
     if scheme.ignores_normalization:
         yield Notice(
             "normalization_ignored",
@@ -137,8 +142,8 @@ def setting_cautions(study: Study) -> Iterator[Notice]:
         )
 
 
-def ranking_cautions(study: Study, ranked: Ranked | None, tie_break: str) -> Iterator[Notice]:
-    yield from setting_cautions(study)
+def ranking_warnings(study: Study, ranked: Ranked | None, tie_break: str) -> Iterator[Notice]:
+    yield from setting_warnings(study)
     if ranked is None or ranked.matrix.pareto.sum() < 2:
         return
     if (tied := int(ranked.leaders.sum())) > 1:
@@ -158,7 +163,7 @@ def ranking_cautions(study: Study, ranked: Ranked | None, tie_break: str) -> Ite
         )
     if influence[top] >= _DOMINANT and gets_its_way and np.count_nonzero(ranked.weights) > 1:
         rescale = (
-            ranked.weights[top] < _DOMINANT and study.choices["normalization"].name != "minmax"
+            ranked.weights[top] < _DOMINANT and study.options["normalization"].name != "minmax"
         )
         mend = " normalization=minmax makes each weight count as written." if rescale else ""
         yield Notice(

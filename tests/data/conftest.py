@@ -3,8 +3,8 @@ import io
 import pytest
 
 from studyrunner.data.options import DataOptions
-from studyrunner.data.reading import read_lives
-from studyrunner.data.source import Source, load
+from studyrunner.data.reader import read_lives
+from studyrunner.data.tables import Source, load
 
 
 def _source(content, name):

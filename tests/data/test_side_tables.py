@@ -1,9 +1,8 @@
 import pytest
 
-from studyrunner.data.checks import read_checks
+from studyrunner.data.control_records import read_control_records
 from studyrunner.data.fleet_costs import read_fleet_costs
-from studyrunner.data.source import Source
-from studyrunner.data.table import read_table
+from studyrunner.data.tables import Source, read_table
 from studyrunner.errors import DataError
 
 
@@ -25,7 +24,7 @@ def test_a_blank_component_is_named():
     ],
 )
 def test_headers_for_the_age_of_a_check(header, warnings):
-    checks = read_checks(table(f"{header},outcome\n3,found\n8,passed\n", "control"), 10)
+    checks = read_control_records(table(f"{header},outcome\n3,found\n8,passed\n", "control"), 10)
     assert checks.age.tolist() == [3, 8]
     assert [notice.code for notice in checks.notices] == warnings
 
@@ -36,4 +35,4 @@ def test_headers_for_the_age_of_a_check(header, warnings):
 )
 def test_the_age_of_a_check_is_not_guessed(header, message):
     with pytest.raises(DataError, match=message):
-        read_checks(table(f"{header},outcome\n1,3,found\n2,8,passed\n", "control"), 10)
+        read_control_records(table(f"{header},outcome\n1,3,found\n2,8,passed\n", "control"), 10)

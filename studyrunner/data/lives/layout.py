@@ -1,0 +1,212 @@
+"""Work out the layout of a table of lives, or ask."""
+
+from studyrunner.data.lives.roles import Roles
+from studyrunner.data.lives.status_column import FLAGS, choose_status
+from studyrunner.data.options import DataOptions
+from studyrunner.data.tables import headers
+from studyrunner.errors import AmbiguousDataError, DataError
+from studyrunner.words import listed, quoted
+
+
+def choose_columns(roles: Roles, options: DataOptions) -> None:
+    """Fill `roles.chosen`.
+
+    Beside the options' roles there are `suspensions` (their ages, beside the failures' in `time`)
+    and `suspension_count` (their number, beside the failures' in `count`).
+    """
+    table = roles.table
+    if table.rows == 1 and not any(table.named) and len(roles.free(kind="number")) > 2:
+        raise DataError(f"{table.name} has all its numbers on one row. Put each life on its own.")
+    _window(roles)
+    _entry(roles)
+    _failures_beside_suspensions(roles)
+    _count(roles)
+    choose_status(roles, options)
+    if "upper" not in roles.chosen:
+        _time(roles)
+    if options.failed_value and "status" not in roles.chosen:
+        raise AmbiguousDataError(
+            f"data.failed_value is set, but no status column was found in {table.name}. Name it "
+            "in data.status, or remove data.failed_value.",
+            key="data.status",
+        )
+
+
+def _numeric(roles: Roles, *hints: str) -> list[int]:
+    return roles.free(*hints, kind="number")
+
+
+def _window(roles: Roles) -> None:
+    chosen = roles.chosen
+    if roles.declined & {"lower", "upper"} and not chosen.keys() & {"lower", "upper"}:
+        return
+    for role in ("lower", "upper"):
+        roles.take(role, [c for c in roles.free(role) if roles.kinds[c] != "date"])
+    found = [role for role in ("lower", "upper") if role in chosen]
+    if not found:
+        return
+    label = roles.table.label(chosen[found[0]])
+    if len(found) == 1 or "time" in chosen:
+        other = "upper" if found[0] == "lower" else "lower"
+        lack = f"data.{other} is missing" if len(found) == 1 else "data.time is set too"
+        raise AmbiguousDataError(
+            f"{roles.table.name}: {label} looks like one end of an inspection window, but {lack}. "
+            f"For inspection data, set data.lower and data.upper and no data.time; otherwise set "
+            f"data.{found[0]}=none.",
+            key=f"data.{other if len(found) == 1 else found[0]}",
+        )
+
+
+def _entry(roles: Roles) -> None:
+    if not roles.open("entry"):
+        return
+    table = roles.table
+    named = [c for c in roles.free("entry") if roles.kinds[c] not in ("date", "empty")]
+    if len(named) == 1 and roles.is_index(named[0]):
+        cause = f"{table.label(named[0])} could number the rows, or be the age at entry"
+        raise roles.question("entry", cause, named[0])
+    roles.take("entry", named)
+    if roles.open("entry"):
+        _ask_about_start(roles)
+
+
+def _ask_about_start(roles: Roles) -> None:
+    """A start beside an end: the part's own ages, or readings of the machine's meter."""
+    table = roles.table
+    time = [roles.chosen["time"]] if "time" in roles.chosen else []
+    ages = _numeric(roles, "time", "meter", "end")
+    starts = _numeric(roles, "start")
+    if len(time + ages) > 1:
+        starts += [c for c in ages if headers.read_at_start(table.headers[c])]
+    ages = [c for c in ages if c not in starts]
+    ends = _numeric(roles, "end") or [c for c in ages if headers.read_at_end(table.headers[c])]
+    lives = time or [c for c in ages if roles.hints[c] == "time" and c not in ends]
+    # With a start, an end and a time, the time is the life and the others say when it was.
+    if not starts or (ends and lives):
+        return
+    start = table.label(starts[0])
+    end = next((table.label(c) for c in ends + lives + ages), "the next column")
+    raise AmbiguousDataError(
+        f"{table.name}: {start} and {end} may be readings of the machine's meter when the part "
+        "went in and came out. The life is then their difference: add a column with it, and name "
+        "that in data.time. Only if they are the part's own ages, counted from new, set "
+        f"data.entry=COLUMN to the one at which observation began, or data.lower and data.upper if "
+        f"a failure lies between them. If {start} has no bearing on the lives, set "
+        "data.entry=none.",
+        key="data.entry",
+    )
+
+
+def _failures_beside_suspensions(roles: Roles) -> None:
+    """Two columns of ages, or two columns of counts at the age in a third."""
+    table, chosen = roles.table, roles.chosen
+    if not roles.open("status"):
+        return
+    survivors = [c for c in roles.free("suspensions") if roles.kinds[c] in ("number", "empty")]
+    if len(survivors) != 1:
+        return
+    survived = survivors[0]
+    flags = bool(seen := roles.tokens(survived)) and seen <= FLAGS
+    failed = [
+        column
+        for column, header in enumerate(table.headers)
+        if not headers.FAILED.isdisjoint(headers.terms(header))
+        and roles.hints[column] in ("failures", "time")
+        and roles.kinds[column] in ("number", "empty")
+    ]
+    counts = [c for c in failed if roles.hints[c] == "failures" and c != chosen.get("time")]
+    timed = chosen.keys() & {"time", "upper"} or _numeric(roles, "time", "end")
+    if len(counts) == 1 and timed and not headers.names_a_life(table.headers[survived]):
+        if chosen.get("count", counts[0]) == counts[0] and "count" not in roles.declined:
+            chosen.update(count=counts[0], suspension_count=survived)
+        return
+    if (flags and roles.kinds[survived] != "empty") or "upper" in chosen:
+        return
+    if len(failed) == 1 and chosen.get("time", failed[0]) == failed[0]:
+        others = [c for c in _numeric(roles, "", "time") if c not in failed]
+        others = [c for c in others if not roles.is_index(c) or table.named[c]]
+        if "time" not in chosen and (others or headers.names_a_count(table.headers[failed[0]])):
+            raise roles.question(
+                "time",
+                f"{listed(table.headers[c] for c in (failed[0], survived))} could hold ages, or "
+                "the numbers of parts at an age in another column",
+                *others,
+                failed[0],
+            )
+        chosen.update(time=failed[0], suspensions=survived)
+    elif headers.names_a_life(table.headers[survived]):
+        _time(roles)
+        if chosen["time"] != survived:
+            chosen["suspensions"] = survived
+
+
+def _count(roles: Roles) -> None:
+    if not roles.open("count"):
+        return
+    table = roles.table
+    named = [c for c in roles.free("count") if roles.kinds[c] != "empty"]
+    timed = roles.chosen.keys() & {"time", "upper"} or _numeric(roles, "time", "end", "")
+    for column in _numeric(roles, "failures") if timed else ():
+        header, seen = table.headers[column], roles.tokens(column)
+        plural = headers.names_a_count(header) or headers.key(header).endswith("s")
+        if not plural:
+            continue
+        # A 0 is a suspension in a status column, and nothing at all in a count column.
+        if "0" in seen and seen <= {"0", "1"} and roles.open("status"):
+            cause = f"{table.label(column)} could be a status, or the number of failures"
+            otherwise = f"if the number of failures, data.count={quoted(roles.setting(column))}"
+            raise roles.question("status", cause, column, otherwise=otherwise)
+        # 'Failure no.' numbers the failures, and doesn't count them.
+        ordinal = header.endswith("#") or headers.terms(header)[-1] in ("no", "nr", "num", "number")
+        few = headers.names_a_count(header) or roles.repeats(column) or "1" in seen
+        if ordinal or roles.is_index(column) or not few:
+            raise roles.question("count", f"{table.label(column)} could hold counts", column)
+        named.append(column)
+    for column in _numeric(roles, "maybe count", "numbering") if not named else ():
+        plain = headers.key(table.headers[column]) in ("n", "num", "number", "units")
+        if plain and (roles.repeats(column) or table.rows == 1):
+            named.append(column)
+        elif roles.hints[column] == "maybe count" or roles.repeats(column):
+            cause = f"{table.label(column)} may be a count"
+            raise roles.question("count", cause, column)
+    if len(table.headers) == 1:
+        return
+    if len(named) == 1 and not headers.counts_lives(table.headers[named[0]]):
+        raise roles.question(
+            "count",
+            f"{table.label(named[0])} may count something other than lives",
+            named[0],
+        )
+    roles.take("count", named)
+
+
+def time_candidates(roles: Roles) -> list[int]:
+    """The columns named like a life, or failing that, any numbers that nothing else explains."""
+    named = [c for c in roles.free("time") if roles.kinds[c] in ("number", "clock")]
+    if named:
+        # A calendar year or a time of day isn't a rival to a plain number of hours.
+        return ([c for c in named if roles.kinds[c] == "number"] or named) + _numeric(
+            roles, "meter"
+        )
+    unknown = _numeric(roles, "", "failures", "end", "meter")
+    return [c for c in unknown if not roles.is_index(c)] or unknown
+
+
+def _time(roles: Roles) -> None:
+    table = roles.table
+    if "time" in roles.chosen:
+        return
+    candidates = time_candidates(roles) or roles.free("time")
+    if len(table.headers) == 1 and roles.hints[0] != "suspensions" and roles.kinds[0] != "date":
+        candidates = roles.free()
+    roles.take("time", candidates)
+    if "time" not in roles.chosen:
+        dates = (
+            " For a maintenance log, set data.date; for lives from one date to another, add a "
+            "column with the difference."
+        )
+        raise AmbiguousDataError(
+            f"{table.name}: found no column of ages among {listed(table.headers)}. Name it in "
+            f"data.time.{dates if 'date' in roles.kinds else ''}",
+            key="data.time",
+        )

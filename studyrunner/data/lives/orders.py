@@ -1,0 +1,79 @@
+"""Rows for work orders that were cancelled or aren't finished, and so replaced nothing."""
+
+import numpy as np
+
+from studyrunner.data.lives import status
+from studyrunner.data.lives.roles import Roles
+from studyrunner.data.tables import headers
+from studyrunner.data.tables.headers import vocabulary
+from studyrunner.errors import DataError, Notice
+from studyrunner.words import counted, listed
+
+_CANCELLED = vocabulary(
+    "cancelled canceled cancel void voided storniert annule annulee cancelado cancelada"
+)
+_DONE = vocabulary("closed close complete completed comp done finished teco clsd")
+# The work may have been done all the same, and 'rejected' may be said of the part.
+_UNCERTAIN = vocabulary(
+    "open pending planned scheduled deferred postponed onhold waiting approved released created "
+    "requested draft inprogress notdone notstarted notrequired skipped rejected deleted duplicate "
+    "aborted can wappr appr inprg wmatl wsch crtd rel dlfl ncmp"
+)
+
+
+def _is_cancelled(cell: str) -> bool:
+    return not _CANCELLED.isdisjoint(headers.terms(cell)[:1])
+
+
+def holds_states(roles: Roles, column: int) -> bool:
+    """Does it only say how far each order has got, and nothing of what it was for?"""
+    seen = roles.tokens(column)
+    return bool(seen & _DONE) and seen <= _DONE | _UNCERTAIN | _CANCELLED | {""}
+
+
+def _is_about_the_order(roles: Roles, column: int) -> bool:
+    said = set(headers.terms(roles.table.headers[column])) - {"system", "user", "current"}
+    own = {"status", "state", "event", "type", "work", "order", "wo", "job", "task"}
+    return (bool(said) and said <= own) or holds_states(roles, column)
+
+
+def drop_cancelled(roles: Roles) -> None:
+    """Before anything is read: a cancelled order often has no date, type or component."""
+    table = roles.table
+    for column in (c for c, kind in enumerate(roles.kinds) if kind in ("text", "number")):
+        if headers.key(table.headers[column]) in _CANCELLED:
+            cells, codes = table.columns[column].coded()
+            hits = [status.token(cell) in status.TRUE | status.TICKS for cell in cells]
+        elif roles.kinds[column] == "text" and _is_about_the_order(roles, column):
+            cells, codes = table.columns[column].coded()
+            hits = [_is_cancelled(cell) for cell in cells]
+        else:
+            continue
+        cancelled = np.array(hits)[codes]
+        if cancelled.all():
+            raise DataError(
+                f"{table.name}, {table.label(column)}: every order was cancelled, so nothing was "
+                "replaced. Export the orders that were carried out."
+            )
+        if cancelled.any():
+            message = (
+                f"{table.where(int(cancelled.argmax()), column)}: a cancelled order replaced "
+                f"nothing. Left out {counted(int(cancelled.sum()), 'such row')}."
+            )
+            table.notices.append(Notice("skipped_rows", message))
+            table.keep(~cancelled)
+
+
+def warn_of_undone(roles: Roles) -> None:
+    table = roles.table
+    for column in roles.free(kind="text"):
+        cells = table.columns[column].distinct(200) or ()
+        named = {"status", "state"} & set(headers.terms(table.headers[column]))
+        states = _UNCERTAIN if named or holds_states(roles, column) else frozenset()
+        undone = sorted(c for c in cells if _is_cancelled(c) or status.token(c) in states)
+        if undone:
+            message = (
+                f"{table.name}, {table.label(column)}: rows with {listed(undone)} were read like "
+                "the others. Remove those where the work was not done."
+            )
+            table.notices.append(Notice("status_values", message))

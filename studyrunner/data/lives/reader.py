@@ -1,0 +1,258 @@
+"""A table of lives to `LifeData`, with every cell checked."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from studyrunner.arrays import BoolArray, FloatArray, IntArray
+from studyrunner.data.lives import grouping, orders, warnings
+from studyrunner.data.lives.ages import Ages
+from studyrunner.data.lives.layout import choose_columns
+from studyrunner.data.lives.roles import Roles
+from studyrunner.data.lives.status import read_status
+from studyrunner.data.options import DataOptions
+from studyrunner.data.reading import Reading
+from studyrunner.data.tables import TOTAL, Table, headers, limits
+from studyrunner.data.tables.cells import END, OPEN_AGE, Column, has_open_ages
+from studyrunner.errors import DataError
+from studyrunner.life.data import LifeData
+from studyrunner.words import counted, listed, quoted
+
+_SUMMARY = rf"(?:{TOTAL}|mean|average|[^{END}]* (?:sub)?total):?"
+_INFINITY = re.compile(rf"(?<![^{END}])\+?(?:inf|infinity|∞)(?={END})", re.IGNORECASE)
+
+
+@dataclass
+class _Lives:
+    """Lives before the last checks. Each knows its row: a row may give none, one or two."""
+
+    row: IntArray
+    time: FloatArray
+    failed: BoolArray
+    after: FloatArray | None = None
+    count: FloatArray | None = None
+
+
+def read_life_table(roles: Roles, options: DataOptions) -> Reading:
+    table, chosen = roles.table, roles.chosen
+    choose_columns(roles, options)
+    warnings.warn_of_unused(roles)
+    orders.warn_of_undone(roles)
+    _refuse_subtotals(roles)
+    ages = Ages(table)
+    if "suspensions" in chosen:
+        lives = _side_by_side(roles, ages)
+    else:
+        said = None
+        if "status" in chosen:
+            said, _ = read_status(table, chosen["status"], options.failed_value)
+        lives = _windows(roles, ages, said) if "upper" in chosen else _times(roles, ages, said)
+    if "count" in chosen:
+        lives = _with_counts(roles, lives)
+    entry = _entry(roles, ages, lives) if "entry" in chosen else None
+    _read_unit_column(roles, ages)
+
+    if options.time is None and "time" in chosen and len(lives.time) == table.rows:
+        warnings.warn_of_meter_readings(roles, lives.time)
+
+    keep = _informative(roles, lives)
+    data = LifeData(lives.time, lives.failed, lives.count, entry, lives.after)
+    if not keep.all():
+        data = data.take(keep)
+    if "group" in chosen:
+        names, group = grouping.read_names([(table, chosen["group"])])
+        groups = grouping.split(data, names, group[lives.row[keep]])
+    else:
+        groups = {"": data.simplified()}
+    roles.note_unused()
+    return Reading(
+        groups, roles.headers_used(), roles.settings(options), ages.unit, table.notes, table.notices
+    )
+
+
+def _times(roles: Roles, ages: Ages, said: BoolArray | None) -> _Lives:
+    table, column = roles.table, roles.chosen["time"]
+    cells = table.columns[column]
+    failed = np.ones(table.rows, bool) if said is None else said
+    if has_open_ages(cells):
+        beyond = np.fromiter((bool(OPEN_AGE.search(cell + END)) for cell in cells), bool)
+        if said is not None:
+            complaint = (
+                "the sign in {} marks a suspension, but the status says failed. Correct one."
+            )
+            table.refuse(beyond & said, column, complaint)
+        failed = failed & ~beyond
+        if cells.search(rf"[^{END}]*\+") is not None:
+            table.notes.append("Read an age that ends in + as a suspension.")
+        if cells.search(f"[>≥][^{END}]*") is not None:
+            table.notes.append("Read an age that starts with > as a suspension.")
+        cells = Column([OPEN_AGE.sub("", block) for block in cells.blocks])
+    elif said is None and "suspension_count" not in roles.chosen:
+        table.notes.append("There is no status column, so every row is a failure.")
+    time = ages.read(column, cells=cells)
+    warnings.warn_of_bare_total(table, column, time)
+    return _Lives(np.arange(table.rows), time, failed)
+
+
+def _side_by_side(roles: Roles, ages: Ages) -> _Lives:
+    table = roles.table
+    left, right = roles.chosen["time"], roles.chosen["suspensions"]
+    both = np.stack([ages.read(left, blank=True), ages.read(right, blank=True)])
+    given = ~np.isnan(both)
+    table.refuse(
+        ~(given[0] | given[1]), left, "the row has no age. Fill one in, or remove the row."
+    )
+    if roles.chosen.keys() & {"count", "entry"}:
+        complaint = "one count or entry age can't serve two lives. Give each life its own row."
+        table.refuse(given[0] & given[1], right, complaint)
+    table.notes.append(
+        f"Read the ages in {table.label(left)} as failures, and those in {table.label(right)} as "
+        "suspensions."
+    )
+    side, row = np.nonzero(given)
+    for place, column in enumerate((left, right)):
+        warnings.warn_of_bare_total(table, column, both[place, given[place]])
+    return _Lives(row, both[given], side == 0)
+
+
+def _windows(roles: Roles, ages: Ages, said: BoolArray | None) -> _Lives:
+    table = roles.table
+    left, right = roles.chosen["lower"], roles.chosen["upper"]
+    lower = ages.read(left, blank=True)
+    cells = Column([_INFINITY.sub("", block) for block in table.columns[right].blocks])
+    upper = ages.read(right, blank=True, cells=cells)
+    failed = ~np.isnan(upper)
+    table.refuse(np.isnan(lower) & ~failed, left, "the row has no age. Fill one in, or remove it.")
+    table.refuse(lower > upper, right, "{} is below the lower age. Correct one of them.")
+    if said is not None:
+        table.refuse(said & ~failed, right, "a failure needs an upper age. Fill it in.")
+        complaint = "the row is a suspension, so its upper age must be empty or equal the lower."
+        table.refuse(~said & failed & (lower != upper), right, complaint)
+        failed = said
+    lower = np.nan_to_num(lower)
+    table.notes.append(
+        f"Each failure lies between the ages in {table.label(left)} and {table.label(right)}. "
+        "A row without an upper age is a suspension."
+    )
+    return _Lives(np.arange(table.rows), np.where(failed, upper, lower), failed, after=lower)
+
+
+def _counts(table: Table, column: int, *, blank: bool) -> FloatArray:
+    values, sign = table.measured(column, table.columns[column], blank=blank)
+    values = np.nan_to_num(values)
+    bad = (values < 0) | (values != np.floor(values)) | (values > limits.MAX_COUNT) | bool(sign)
+    complaint = (
+        f"{{}} is not a count, a whole number from 0 to {limits.MAX_COUNT:.0e}. Correct it, or "
+        "set data.count=none if the column holds something else."
+    )
+    table.refuse(bad, column, complaint)
+    return values
+
+
+def _with_counts(roles: Roles, lives: _Lives) -> _Lives:
+    table, column = roles.table, roles.chosen["count"]
+    other = roles.chosen.get("suspension_count")
+    count = _counts(table, column, blank=other is not None)[lives.row]
+    if other is None:
+        table.notes.append(f"Each row stands for the number of parts in {table.label(column)}.")
+        return _Lives(lives.row, lives.time, lives.failed, lives.after, count)
+    survivors = _counts(table, other, blank=True)
+    complaint = "the row counts failures, but its age marks a suspension. Correct one of them."
+    table.refuse(~lives.failed & (count > 0), column, complaint)
+    if lives.after is not None:
+        complaint = "these suspensions need one age. Put them on a row without an upper age."
+        table.refuse((survivors > 0) & (lives.after < lives.time), other, complaint)
+    # Those still at risk fall by each period's failures; they aren't withdrawn at each age.
+    order = np.argsort(lives.time)
+    if table.rows > 2 and count.any() and (-np.diff(survivors[order]) == count[order][1:]).all():
+        raise DataError(
+            f"{table.name}, {table.label(other)}: these look like the parts still running after "
+            "each age, which would be counted again and again. Give only those that left "
+            "observation at that age: the last row's, if none left earlier."
+        )
+    table.notes.append(
+        f"Read {table.label(column)} and {table.label(other)} as the numbers of failures and of "
+        "suspensions at each age."
+    )
+    counts = np.concatenate([count, survivors])
+    row = np.tile(lives.row, 2)[counts > 0]
+    failed = (np.arange(len(counts)) < table.rows)[counts > 0]
+    after = None if lives.after is None else lives.after[row]
+    return _Lives(row, lives.time[row], failed, after, counts[counts > 0])
+
+
+def _refuse(table: Table, lives: _Lives, bad: BoolArray, column: int, complaint: str) -> None:
+    rows = np.zeros(table.rows, bool)
+    rows[lives.row[bad]] = True
+    table.refuse(rows, column, complaint)
+
+
+def _entry(roles: Roles, ages: Ages, lives: _Lives) -> FloatArray:
+    table, column = roles.table, roles.chosen["entry"]
+    given = ages.read(column, blank=True)
+    entry: FloatArray = np.nan_to_num(given)[lives.row]
+    if lives.after is not None:
+        # A part that had failed by its first inspection was still working when it entered.
+        lives.after = np.where(lives.failed & (lives.after == 0), entry, lives.after)
+    seen = lives.time if lives.after is None else lives.after
+    late = (entry > seen) | (lives.failed & (entry >= lives.time) & (entry > 0))
+    complaint = (
+        "the entry age {} is not before the row's own age. Both count from new: correct them, or "
+        "set data.entry=none if the column holds something else."
+    )
+    _refuse(table, lives, late, column, complaint)
+    empty = "; an empty cell is 0" if np.isnan(given).any() else ""
+    table.notes.append(f"Observation began at the age in {table.label(column)}{empty}.")
+    return entry
+
+
+def _informative(roles: Roles, lives: _Lives) -> BoolArray:
+    table = roles.table
+    column = roles.chosen["upper" if "upper" in roles.chosen else "time"]
+    some = np.ones(len(lives.time), bool) if lives.count is None else lives.count > 0
+    zero = some & (lives.time == 0)
+    complaint = (
+        "a failure at age 0 has no life to fit. Enter its real age, or remove the row if the part "
+        "never worked."
+    )
+    _refuse(table, lives, zero & lives.failed, column, complaint)
+    if not some.all():
+        table.notes.append(f"Left out {counted(int((~some).sum()), 'row')} with a count of 0.")
+    if zero.any():
+        units = int(zero.sum() if lives.count is None else lives.count[zero].sum())
+        table.notes.append(
+            f"Left out {counted(units, 'suspension')} at age 0, which says nothing about life."
+        )
+    keep: BoolArray = some & ~zero
+    if not keep.any():
+        raise DataError(f"{table.name} has no lives: every row has an age or a count of 0.")
+    return keep
+
+
+def _read_unit_column(roles: Roles, ages: Ages) -> None:
+    """A column that gives each row's unit must give the same for all."""
+    table = roles.table
+    for column in roles.free(kind="text"):
+        cells = (table.columns[column].distinct(20) or set()) - {""}
+        named = {"unit", "units", "uom"} & set(headers.terms(table.headers[column]))
+        if cells and all(c.lower() in headers.UNITS and (named or len(c) > 1) for c in cells):
+            if len({headers.UNITS[cell.lower()] for cell in cells}) > 1:
+                raise DataError(
+                    f"{table.name}, {table.label(column)}: the rows have different units, "
+                    f"{listed(sorted(cells))}. Convert the ages to one unit."
+                )
+            ages.unit = ages.unit or headers.UNITS[cells.pop().lower()]
+
+
+def _refuse_subtotals(roles: Roles) -> None:
+    table = roles.table
+    group = [roles.chosen["group"]] if "group" in roles.chosen else []
+    for column in roles.free() + group:
+        row = table.columns[column].search(_SUMMARY)
+        # Further right and far from the foot, 'total' or 'average' is more likely a comment.
+        if row is not None and (column == 0 or row >= table.rows - 2):
+            raise DataError(
+                f"{table.where(row, column)}: {quoted(table.cell(row, column))} looks like a "
+                "total, not a life. Remove the row, or reword the cell."
+            )

@@ -1,0 +1,172 @@
+"""Which column plays which role: those that the user names, and the ones left to detect."""
+
+import re
+from collections.abc import Callable
+from dataclasses import fields
+from functools import cached_property
+
+from studyrunner.data.lives import status
+from studyrunner.data.options import NO_COLUMN, DataOptions
+from studyrunner.data.tables import Table, headers
+from studyrunner.data.tables.cells import is_clock, is_date, is_missing, is_number
+from studyrunner.errors import AmbiguousDataError, DataError, suggest
+from studyrunner.words import listed, quoted
+
+ROLES = ("time", "status", "count", "entry", "lower", "upper", "group", "asset", "date", "meter")
+# A column with more different values than this is no status.
+_MOST_STATUSES = 200
+_HOLDS = {
+    "time": "each part's own age",
+    "status": "the status",
+    "count": "the number of lives on each row",
+    "entry": "the age when observation began",
+    "group": "the component",
+    "asset": "the machine",
+    "meter": "meter readings",
+}
+
+
+class Roles:
+    """The roles given out so far, and what is known about the remaining columns."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.chosen: dict[str, int] = {}
+        self.declined: set[str] = set()
+        self.hints = [
+            headers.role_of(header) if named else ""
+            for header, named in zip(table.headers, table.named, strict=True)
+        ]
+
+    @classmethod
+    def named_in(cls, table: Table, options: DataOptions) -> "Roles":
+        roles = cls(table)
+        for role in ROLES:
+            name = getattr(options, role)
+            if name is None:
+                continue
+            if name.strip().lower() == NO_COLUMN:
+                roles.declined.add(role)
+                continue
+            column = roles.lookup(name)
+            if column is None:
+                raise DataError(
+                    f"{table.name} has no column {quoted(name)} (data.{role}). "
+                    f"{suggest(name, table.headers[:50])}"
+                )
+            for other, taken in roles.chosen.items():
+                if taken == column and {role, other} != {"asset", "group"}:
+                    raise DataError(
+                        f"data.{other} and data.{role} both name {table.label(column)} of "
+                        f"{table.name}. A column can play only one of these roles."
+                    )
+            roles.chosen[role] = column
+        return roles
+
+    def lookup(self, name: str) -> int | None:
+        column = self.table.find(name)
+        if column is None and re.fullmatch(r"[0-9]{1,5}", name.strip()):
+            return int(name) - 1 if 1 <= int(name) <= len(self.hints) else None
+        return column
+
+    @cached_property
+    def kinds(self) -> list[str]:
+        """What most cells of each column are: number, date, clock, text or empty."""
+        tests = {"number": is_number, "date": is_date, "clock": is_clock}
+        kinds = []
+        for column in self.table.columns:
+            cells = [cell for cell in column.sample() if not is_missing(cell)]
+            mostly = (k for k, test in tests.items() if 2 * sum(map(test, cells)) >= len(cells))
+            kinds.append(next(mostly, "text") if cells else "empty")
+        return kinds
+
+    def open(self, role: str) -> bool:
+        return role not in self.chosen and role not in self.declined
+
+    def free(self, *hints: str, kind: str | None = None) -> list[int]:
+        """The columns without a role, of those with these hints and of this kind."""
+        return [
+            column
+            for column, hint in enumerate(self.hints)
+            if column not in self.chosen.values()
+            and (not hints or hint in hints)
+            and (kind is None or self.kinds[column] == kind)
+        ]
+
+    def free_named(self, test: Callable[[str], bool]) -> list[int]:
+        return [c for c in self.free() if test(self.table.headers[c]) and self.kinds[c] != "empty"]
+
+    def tokens(self, column: int) -> set[str]:
+        """The column's values as statuses; none if it has too many to be one."""
+        cells = self.table.columns[column].distinct(_MOST_STATUSES) or ()
+        return {status.token(cell) for cell in cells}
+
+    def repeats(self, column: int) -> bool:
+        cells = self.table.columns[column].sample(10_000)
+        return len(set(cells)) < len(cells)
+
+    def is_index(self, column: int) -> bool:
+        """Does it number the rows from 0 or 1, in whatever order they are now?"""
+        rows = self.table.rows
+        if rows < 3 or not all(cell.isdigit() for cell in self.table.columns[column].sample()):
+            return False
+        cells = self.table.columns[column]
+        if cells.search(r"(?![0-9]{1,9}\x00)[^\x00]*") is not None:
+            return False
+        values = self.table.numbers(column)
+        values.sort()
+        return bool(values[0] <= 1 and (values[1:] - values[:-1] == 1).all())
+
+    def take(self, role: str, candidates: list[int]) -> None:
+        """Give the role to the only candidate; ask if there are several."""
+        if self.open(role) and candidates:
+            if len(candidates) > 1:
+                names = listed(self.table.headers[column] for column in candidates)
+                cause = f"{names} could each be the {role} column"
+                raise self.question(role, cause, *candidates)
+            self.chosen[role] = candidates[0]
+
+    def question(
+        self, role: str, cause: str, *choices: int, otherwise: str = ""
+    ) -> AmbiguousDataError:
+        """People paste what a message shows, so a value comes with its condition or not at all."""
+        holds = _HOLDS.get(role, f"the {role}")
+        names = [self.setting(column) for column in choices]
+        if len(names) == 1:
+            label = self.table.label(choices[0])
+            subject = "it" if cause.startswith(label) else label
+            mend = f"If {subject} holds {holds}, set data.{role}={quoted(names[0])}"
+        else:
+            mend = (
+                f"Set data.{role}=COLUMN, where COLUMN is whichever of {listed(names, most=20)} "
+                f"holds {holds}"
+            )
+        if not otherwise and role != "time":
+            otherwise = f"if {'not' if len(names) == 1 else 'none does'}, data.{role}=none"
+        ending = f"; {otherwise}" if otherwise else ""
+        return AmbiguousDataError(f"{self.table.name}: {cause}. {mend}{ending}.", f"data.{role}")
+
+    def setting(self, column: int) -> str:
+        """The name by which `lookup` finds this column again."""
+        header = self.table.headers[column]
+        alone = self.table.headers.count(header) == 1 and header.lower() != NO_COLUMN
+        return header if self.table.named[column] and alone else str(column + 1)
+
+    def headers_used(self) -> dict[str, str]:
+        return {role: self.table.headers[column] for role, column in self.chosen.items()}
+
+    def settings(self, options: DataOptions) -> dict[str, str | list[str]]:
+        found: dict[str, str | list[str]] = {}
+        for name in (field.name for field in fields(options)):
+            value = self.table.sheet if name == "sheet" else getattr(options, name)
+            if name in self.chosen:
+                found[name] = self.setting(self.chosen[name])
+            elif value is not None:
+                found[name] = list(value) if isinstance(value, tuple) else value
+        return found
+
+    def note_unused(self) -> None:
+        table = self.table
+        unused = [table.headers[c] for c in self.free() if self.kinds[c] != "empty"]
+        if unused:
+            table.notes.append(f"Not used from {table.name}: {listed(unused, most=20)}.")

@@ -1,0 +1,173 @@
+"""Which rows are failures: the words and flags of a status or event-type column."""
+
+import re
+
+import numpy as np
+
+from studyrunner.arrays import BoolArray
+from studyrunner.data.tables import Table, headers
+from studyrunner.data.tables.cells import is_missing
+from studyrunner.data.tables.headers import vocabulary
+from studyrunner.errors import AmbiguousDataError, DataError, Notice
+from studyrunner.words import listed, quoted
+
+FAILURE = headers.FAILED | vocabulary(
+    "f fault faulty defect defective broke corrective cm unplanned unscheduled emergency "
+    "uncensored notcensored exact event defekt defaillant nok notok"
+)
+_PREVENTIVE = vocabulary("s preventive preventative pm planned scheduled suspended suspension")
+SUSPENSION = (
+    _PREVENTIVE
+    | headers.SURVIVED
+    | vocabulary(
+        "c suspend censor cens rightcensored right survive ok good operating operational active "
+        "inservice stillrunning stillworking stillinservice notfailed nofailure nonfailure intact "
+        "pass passed"
+    )
+)
+VERDICTS = vocabulary("pass passed nok notok")
+"""These judge a part under a status header; elsewhere, and in a log, they may judge anything."""
+REPLACEMENT = _PREVENTIVE | vocabulary(
+    "replacement replaced replace renewal renewed install installed installation new fitted "
+    "commissioned commissioning"
+)
+READING = vocabulary("reading meterreading currentreading lastreading stillrunning")
+"""In a log: the asset was seen, and nothing was replaced."""
+TRUE = vocabulary("1 true t yes y ja oui si wahr vrai")
+FALSE = vocabulary("0 false no n nein non falsch faux")
+TICKS = vocabulary("x × ✓ ✔")
+_PADDING = vocabulary("maintenance replacement repair work")
+_NEITHER = vocabulary("left leftcensored interval intervalcensored")
+_PLAIN_STATUS = headers.FAILED | vocabulary("event status observed uncensored")
+
+
+def token(cell: str) -> str:
+    """One spelling for 'Failed', ' FAILED.' and for '1', '1.0' and '1,00'."""
+    if whole := re.fullmatch(r"\+?(-?\d+)(?:[.,]0*(?:[eE]\+?0+)?)?", cell):
+        return whole[1]
+    if re.fullmatch(r"[-\d.,]+", cell):
+        return cell
+    parts = headers.terms(cell)
+    # 'Corrective maintenance' and 'planned replacement' are told by their first word.
+    if len(parts) == 2 and parts[1] in _PADDING and parts[0] in FAILURE | _PREVENTIVE:
+        return parts[0]
+    return headers.key(cell)
+
+
+def read_status(
+    table: Table, column: int, failed_value: tuple[str, ...] | None, *, log: bool = False
+) -> tuple[BoolArray, BoolArray]:
+    """For each row, whether it is a failure, and whether it is only a reading in a log."""
+    cells, codes = table.columns[column].coded()
+    tokens = [token(cell) for cell in cells]
+    named = {token(value.strip()) for value in failed_value or ()}
+
+    def among(chosen: set[str] | frozenset[str]) -> BoolArray:
+        return np.array([word in chosen for word in tokens])[codes]
+
+    unknown = {token(cell) for cell in cells if is_missing(cell) and cell.strip("-–—")} - named
+    table.refuse(among(unknown), column, "{} is not a status. Correct it, or remove the row.")
+    table.refuse(
+        among(_NEITHER - named),
+        column,
+        "{} needs the ages between which the part failed. Give them in columns 'lower' and "
+        "'upper', and set data.status=none.",
+    )
+    if named:
+        failures = frozenset(named)
+        _check_named(table, column, cells, named, log)
+    else:
+        failures = _failures(table, column, cells, log)
+    readings = READING - failures if log else frozenset()
+
+    others = "a replacement without failure" if log else "a suspension"
+    meanings: dict[str, list[str]] = {"a failure": [], others: [], "no replacement": []}
+    for cell, word in sorted(zip(cells, tokens, strict=True)):
+        meaning = "a failure" if word in failures else others
+        meanings["no replacement" if word in readings else meaning].append(cell)
+    told = "; ".join(f"{listed(seen)} as {meaning}" for meaning, seen in meanings.items() if seen)
+    table.notes.append(f"In {table.label(column)}, read {told}.")
+    return among(failures), among(readings)
+
+
+def _check_named(table: Table, column: int, cells: list[str], named: set[str], log: bool) -> None:
+    """Whatever `data.failed_value` doesn't name is no failure, so a slip there must show."""
+    seen = {token(cell): cell for cell in sorted(cells)}
+    if named.isdisjoint(seen):
+        raise DataError(
+            f"{table.name}, {table.label(column)}: no row has {listed(sorted(named))}, the value "
+            f"of data.failed_value. The column holds {listed(seen.values())}."
+        )
+    rest = {word: cell for word, cell in seen.items() if word not in named}
+    harmless = (REPLACEMENT | READING if log else SUSPENSION) | TRUE | FALSE
+    doubtful = [
+        cell
+        for word, cell in rest.items()
+        if word not in harmless
+        and (len(rest) > 1 or word in FAILURE - {"f"} or (log and "insp" in word))
+    ]
+    if doubtful:
+        meaning = (
+            "a replacement without failure. Remove the rows where the part stayed in place"
+            if log
+            else "a suspension. Add any that mean a failure to data.failed_value"
+        )
+        message = f"{table.name}, {table.label(column)}: read {listed(doubtful)} as {meaning}."
+        table.notices.append(Notice("status_values", message))
+
+
+def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozenset[str]:
+    seen = {token(cell) for cell in cells}
+    header = table.headers[column]
+    one_is_failed = _one_is_failed(header)
+    # Beside T, F means false. On its own under 'failed', it could mean either.
+    flags = seen <= TRUE | FALSE | ({"f"} if "t" in seen else set())
+    lone_f = seen == {"f"} and headers.role_of(header) == "failures"
+    # A tick says yes to its header, so the header must name an outcome: 'Status' names none.
+    outcome = not (headers.FAILED | headers.SURVIVED).isdisjoint(headers.terms(header))
+    ticked = outcome and bool(seen & TICKS) and seen <= TICKS | {""}
+    if (flags or ticked) and one_is_failed is not None:
+        if log and len(seen) > 1:
+            message = (
+                f"{table.name}, {table.label(column)}: every row that is no failure was read as a "
+                "replacement. Remove any rows where the part stayed in place; setting "
+                "data.failed_value ends this warning."
+            )
+            table.notices.append(Notice("status_values", message))
+        return TRUE | TICKS if one_is_failed else FALSE | {"f", ""}
+    known = FAILURE | (REPLACEMENT | READING if log else SUSPENSION)
+    # A log's 'event' is any event at all.
+    known -= VERDICTS | {"event"} if log else set()
+    if seen <= known and not lone_f:
+        return FAILURE
+
+    if flags or lone_f:
+        place = f"{table.name}, {table.label(column)}"
+        cause = "it is not clear which value means a failure"
+    else:
+        expected = known if seen & known else TRUE | FALSE
+        odd = next((cell for cell in cells if token(cell) not in expected), cells[0])
+        row = next(row for row, cell in enumerate(table.columns[column]) if cell == odd)
+        place = table.where(row, column)
+        cause = f"{quoted(odd)} is not a known status" if odd else "the cell is empty"
+    rest = "a replacement, so remove rows that replaced nothing" if log else "a suspension"
+    raise AmbiguousDataError(
+        f"{place}: {cause}. Set data.failed_value=VALUE, where VALUE is whichever of "
+        f"{listed(sorted(cells), most=20)} means a failure (or several, with commas between); any "
+        f"other value is then {rest}. If this column is no status, set data.status to the right "
+        "one, or to none.",
+        key="data.failed_value",
+    )
+
+
+def _one_is_failed(header: str) -> bool | None:
+    """What 1 or yes means under this header; None where tools and people differ."""
+    parts = set(headers.terms(header))
+    # A header such as 'status (0 = failed)' or 'not failed' turns the usual meaning round.
+    if parts & {"0", "1", "not", "no", "non", "without", "free", "ok", "pass", "left"}:
+        return None
+    if parts & {"censor", "censoring", "cens", "censorship", "interval", "mode", "code", "type"}:
+        return None
+    if parts & headers.SURVIVED:
+        return None if parts & headers.FAILED else False
+    return True if parts & _PLAIN_STATUS else None

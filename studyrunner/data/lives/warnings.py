@@ -1,0 +1,91 @@
+"""Warnings about a table of lives that reads well, but may mean something else."""
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray
+from studyrunner.data.lives.roles import Roles
+from studyrunner.data.lives.status_column import PAIRED
+from studyrunner.data.tables import Table, headers
+from studyrunner.errors import Notice
+from studyrunner.words import listed, quoted
+
+
+def warn_of_unused(roles: Roles) -> None:
+    table = roles.table
+
+    def warn(code: str, column: int, text: str) -> None:
+        table.notices.append(Notice(code, f"{table.name}, {table.label(column)} {text}"))
+
+    if roles.open("group"):
+        modes = [c for c in roles.free("kind") if roles.kinds[c] == "text"]
+        for column in roles.free_named(headers.names_a_group) or modes:
+            names = sorted(set(table.columns[column]) - {""}) if roles.repeats(column) else []
+            if len({name.casefold() for name in names}) > 1:
+                text = (
+                    f"holds {listed(names, most=4)}, and their lives were pooled. Set data.group="
+                    f"{quoted(roles.setting(column))} to study each, or data.group=none to pool."
+                )
+                warn("pooled_groups", column, text)
+    if roles.open("count"):
+        for column in roles.free("", kind="number"):
+            seen = roles.tokens(column)
+            whole = all(word.isdigit() for word in seen)
+            if whole and "1" in seen and len(seen) > 1 and roles.repeats(column):
+                text = (
+                    f"was not used. If it holds counts, set data.count="
+                    f"{quoted(roles.setting(column))}; if not, data.count=none."
+                )
+                warn("unused_column", column, text)
+    if roles.open("status") and not roles.chosen.keys() & {"upper", *PAIRED}:
+        # Two values under an unknown header: a status in another language, perhaps.
+        for column in roles.free("", kind="text"):
+            if len(roles.tokens(column)) == 2 and roles.repeats(column):
+                text = (
+                    "was not used, so every row is a failure. If it is the status, set "
+                    f"data.status={quoted(roles.setting(column))}; if not, data.status=none."
+                )
+                warn("unused_column", column, text)
+    for role in filter(roles.open, ("status", "count")):
+        for column in roles.free(role, kind="empty"):
+            warn("unused_column", column, f"is empty, so it was not used as the {role}.")
+    if "upper" in roles.chosen:
+        for column in roles.free("time", kind="number"):
+            warn("unused_column", column, "was not used: the lives come from lower and upper.")
+    if "status" not in roles.declined:
+        for column in roles.free("suspensions", kind="number"):
+            warn("unused_column", column, "was not used, although it may hold suspensions.")
+
+
+def warn_of_bare_total(table: Table, column: int, time: FloatArray) -> None:
+    """A total or mean without a label can only be told by its value, so it stays in."""
+    if len(time) < 5 or time.max() > 1e290:
+        return
+    last, total = float(time[-1]), float(time[:-1].sum())
+    mean = total / (len(time) - 1)
+    is_mean = abs(last - mean) <= 1e-9 * mean and last not in time[:-1] and last != round(last, 1)
+    if last > 0 and (abs(last - total) <= 1e-9 * total or is_mean):
+        message = (
+            f"{table.name}, {table.label(column)}: the last value, {last:g}, is the "
+            f"{'mean' if is_mean else 'sum'} of those above it. It was read as a life; remove it "
+            "if it is none."
+        )
+        table.notices.append(Notice("possible_total", message))
+
+
+def warn_of_meter_readings(roles: Roles, time: FloatArray) -> None:
+    """Ages that only ever rise within each asset, in a table that isn't just sorted by age."""
+    table, column = roles.table, roles.chosen["time"]
+    assets = [c for c in roles.free_named(headers.names_an_asset) if roles.repeats(c)]
+    if not assets or roles.free("start") or (np.diff(time) >= 0).all():
+        return
+    _, asset = table.columns[assets[0]].coded()
+    order = np.argsort(asset, kind="stable")
+    steps = np.diff(time[order])[np.diff(asset[order]) == 0]
+    if len(steps) >= 3 and (steps >= 0).all():
+        name = quoted(roles.setting(column))
+        message = (
+            f"{table.name}, {table.label(column)} was read as lives, but it only rises within "
+            f"each asset. If it holds meter readings, set data.meter={name}; if lives, "
+            f"data.time={name}."
+        )
+        table.notices.append(Notice("possible_meter", message))

@@ -1,0 +1,180 @@
+"""A maintenance log, with or without a separate file of failures, to lives."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from studyrunner.arrays import BoolArray, FloatArray, IntArray
+from studyrunner.data.lives import Roles, grouping, orders
+from studyrunner.data.lives.status import read_status
+from studyrunner.data.logs.clock import Clock, by_calendar, by_meter
+from studyrunner.data.logs.layout import choose_log_columns, failure_log_columns
+from studyrunner.data.logs.renewals import Events, Renewals, renewals
+from studyrunner.data.options import DataOptions
+from studyrunner.data.reading import Reading
+from studyrunner.data.tables import Table
+from studyrunner.data.tables.dates import DAY, as_text
+from studyrunner.errors import DataError, Notice
+from studyrunner.life.data import LifeData
+from studyrunner.words import counted, listed
+
+_LEFT_OUT = {
+    "before_first_event": ("stretch", "stretches", "before a part's first event, of unknown age"),
+    "failures_without_start": ("failure", "", "that ended such a stretch"),
+    "duplicates": ("duplicate record", "", "of an event"),
+    "zero_length": ("life", "lives", "of zero length"),
+    "before_start": ("life", "lives", "that had ended by data.start"),
+    "after_end": ("event", "", "after data.end"),
+}
+
+
+def read_log(
+    roles: Roles, options: DataOptions, failures: Table | None, unit: str | None
+) -> Reading:
+    table = roles.table
+    orders.drop_cancelled(roles)
+    choose_log_columns(roles, options, failures is not None)
+    files = [roles] if failures is None else [roles, failure_log_columns(failures, roles)]
+    for file in files:
+        orders.warn_of_undone(file)
+    failed, reading = _kinds(files, options)
+    assets, asset = _names(files, "asset", None)
+    groups, group = _names(files, "group", reading[: table.rows])
+    if "meter" in roles.chosen:
+        clock = by_meter(files, options, asset, unit)
+    else:
+        clock = by_calendar(files, options, len(assets), unit)
+
+    events = Events(asset, group, clock.when, failed).take(~reading)
+    found = renewals(events, clock.start, clock.ends)
+    if not len(found.end):
+        raise DataError(
+            f"{table.name} gives no lives: no replacement is followed by any time in service. "
+            "Check data.asset, data.start and data.end."
+        )
+    if failures is not None:
+        _check_match(files, "asset", assets, asset)
+        _check_match(files, "group", groups, group)
+        _warn_of_late_failure_log(files, clock)
+    if clock.dated:
+        _warn_of_double_records(table, found)
+    for reason, (one, many, ending) in _LEFT_OUT.items():
+        if number := found.left_out[reason]:
+            table.notes.append(f"Left out {counted(number, one, many)} {ending}.")
+
+    entry = None
+    if clock.start is not None:
+        entry = np.maximum(clock.start - found.start, 0) / clock.per_unit
+        late = counted(int(np.count_nonzero(entry)), "life", "lives")
+        table.notes.append(f"{late} under way at data.start entered late, at the age reached.")
+    data = LifeData((found.end - found.start) / clock.per_unit, found.failed, entry=entry)
+    pairs = np.unique(events.group * len(assets) + events.asset)
+    fleet = np.bincount(pairs // len(assets), minlength=len(groups))
+    for file in files:
+        file.note_unused()
+    return Reading(
+        groups=grouping.split(data, groups, found.group),
+        columns=roles.headers_used(),
+        settings=roles.settings(options),
+        unit=clock.unit,
+        notes=[note for file in files for note in file.table.notes],
+        notices=[notice for file in files for notice in file.table.notices],
+        assets=dict(zip(groups, fleet.tolist(), strict=True)),
+        left_out=found.left_out,
+        lives=_listing(found, data, assets, groups, clock),
+    )
+
+
+def _kinds(files: list[Roles], options: DataOptions) -> tuple[BoolArray, BoolArray]:
+    """For the rows of both files: which are failures, and which are only readings."""
+    table, chosen = files[0].table, files[0].chosen
+    if "status" in chosen:
+        failed, reading = read_status(table, chosen["status"], options.failed_value, log=True)
+    elif options.failed_value:
+        raise DataError(
+            f"data.failed_value is set, but {table.name} has no column of event types. Name it in "
+            "data.status, or remove data.failed_value."
+        )
+    else:
+        failed, reading = np.full(table.rows, len(files) == 1), np.zeros(table.rows, bool)
+        kind = "a failure" if len(files) == 1 else "a replacement"
+        table.notes.append(f"Every row of {table.name} is {kind}.")
+    if len(files) == 1:
+        return failed, reading
+    other = files[1].table
+    used = ", ".join(f"{role} in {other.label(c)}" for role, c in sorted(files[1].chosen.items()))
+    other.notes.append(f"Every row of {other.name} is a failure, with its {used}.")
+    extra = np.ones(other.rows, bool)
+    return np.concatenate([failed, extra]), np.concatenate([reading, ~extra])
+
+
+def _names(files: list[Roles], role: str, optional: BoolArray | None) -> tuple[list[str], IntArray]:
+    if role not in files[0].chosen:
+        return [""], np.zeros(sum(file.table.rows for file in files), np.intp)
+    return grouping.read_names([(file.table, file.chosen[role]) for file in files], optional)
+
+
+def _check_match(files: list[Roles], role: str, names: list[str], codes: IntArray) -> None:
+    """A name spelled two ways would leave its failures apart from its replacements."""
+    main, other = files[0].table, files[1].table
+    strangers = np.setdiff1d(codes[main.rows :], codes[: main.rows])
+    if not len(strangers):
+        return
+    text = (
+        f"{other.name}, {other.label(files[1].chosen[role])}: {main.name} has no "
+        f"{listed((names[code] for code in strangers), most=4)}. Spell each name the same way in "
+        "both files."
+    )
+    if len(strangers) == len(np.unique(codes[main.rows :])):
+        raise DataError(text)
+    other.notices.append(Notice("unmatched_failures", text))
+
+
+def _warn_of_late_failure_log(files: list[Roles], clock: Clock) -> None:
+    main, other = files[0].table, files[1].table
+    failures = clock.when[main.rows :]
+    if not clock.dated or clock.start is not None or len(failures) < 10:
+        return
+    # At the rate at which failures were recorded, the silence before them would have held 20.
+    silence = failures.min() - clock.when.min()
+    if silence * len(failures) > 20 * np.ptp(failures):
+        first, begun = as_text(np.array([failures.min(), clock.when.min()]))
+        message = (
+            f"{other.name} begins at {first}, long after {main.name} ({begun}). If failures were "
+            "not recorded before then, set data.start to the day when recording began, or the "
+            "lives will seem too long."
+        )
+        other.notices.append(Notice("late_failure_log", message))
+
+
+def _warn_of_double_records(table: Table, found: Renewals) -> None:
+    """A work order logged just before its failure makes a long suspension and a tiny failure."""
+    length: FloatArray = found.end - found.start
+    brief = found.failed & (length <= DAY) & (length < np.median(length) / 100)
+    if brief.any():
+        message = (
+            f"{counted(int(brief.sum()), 'failure')} came within a day of the part's replacement. "
+            "If such a pair of records is one event, give both the same date and time."
+        )
+        table.notices.append(Notice("brief_lives", message))
+
+
+def _listing(
+    found: Renewals, data: LifeData, assets: list[str], groups: list[str], clock: Clock
+) -> dict[str, Sequence[Any]]:
+    columns: dict[str, Sequence[Any]] = {}
+    for header, names, codes in (
+        ("asset", assets, found.asset),
+        ("component", groups, found.group),
+    ):
+        if names != [""]:
+            columns[header] = [names[code] for code in codes.tolist()]
+    span = np.concatenate([found.start, found.end])
+    shown = as_text(span) if clock.dated else span.tolist()
+    columns["start"], columns["end"] = shown[: data.rows], shown[data.rows :]
+    columns["time"] = data.time.tolist()
+    columns["status"] = ["failed" if failed else "suspended" for failed in data.failed.tolist()]
+    if data.entry is not None:
+        columns["entry"] = data.entry.tolist()
+    return columns

@@ -1,0 +1,243 @@
+"""Dates as people spell them, to seconds since 1970."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray
+from studyrunner.data.tables import headers
+from studyrunner.data.tables.table import Table
+from studyrunner.errors import AmbiguousDataError, DataError, Notice
+from studyrunner.words import quoted
+
+DAY = 86_400.0
+_EPOCH = datetime(1970, 1, 1)
+_SPREADSHEET_EPOCH = -25_569 * DAY
+# Outside these years a date is a placeholder, such as 1900-01-01 or 9999-12-31, or a slip.
+_YEARS = range(1901, 2200)
+_MONTH_NAMES = (
+    "january januar janvier enero",
+    "february februar fevrier febrero",
+    "march marz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august aout agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember decembre diciembre",
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, 9)
+    if name[:length] != "jui"
+}
+_WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
+_TIME = re.compile(
+    r"(?:T|,?\s+(?:at\s+)?)(\d{1,2})(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?=\s*[ap]\.?m))"
+    r"\s*(?:([ap])\.?m\.?)?\s*(Z|UTC|GMT)?\s*(?:([-+])(\d\d?):?(\d\d)?)?$",
+    re.IGNORECASE,
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:.*)?|\d{8}(?:T\d{4}.*)?")
+_FORMATS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%Y/%m/%d"}
+
+
+@dataclass(frozen=True)
+class Dates:
+    seconds: FloatArray
+    order: str | None
+    """The order of day, month and year, if the column settled one."""
+    zoned: bool
+
+
+def read_dates(table: Table, column: int, date_format: str | None) -> Dates:
+    cells, codes = table.columns[column].coded()
+    if "" in cells:
+        complaint = "the date is missing. Fill it in, or remove the row."
+        table.refuse(codes == cells.index(""), column, complaint)
+    serial = _serial_dates(table, column, cells) if date_format is None else None
+    if serial is not None:
+        return Dates(serial[codes], None, False)
+
+    def first_row(place: int) -> str:
+        return table.where(int(np.argmax(codes == place)), column)
+
+    moments, order = _parse_all(cells, date_format, first_row)
+    if order and date_format is None:
+        names = ", ".join({"d": "day", "m": "month", "y": "year"}[letter] for letter in order)
+        table.notes.append(f"Read the dates of {table.name} as {names}.")
+    if table.separator is None and order:
+        _refuse_half_converted(table, column, cells, moments)
+    zones = {moment.tzinfo is not None for moment in moments}
+    if len(zones) > 1:
+        message = (
+            f"{table.name}, {table.label(column)}: only some dates have a time zone. The others "
+            "were read as UTC."
+        )
+        table.notices.append(Notice("time_zones", message))
+    return Dates(np.array([_seconds(moment) for moment in moments])[codes], order, True in zones)
+
+
+def read_date(text: str, key: str, date_format: str | None, order: str | None) -> float:
+    """The date in an option, spelled as ISO or as the log spells its own."""
+    moments, _ = _parse_all([text.strip()], date_format or order, lambda _: key)
+    return _seconds(moments[0])
+
+
+def as_text(seconds: FloatArray) -> list[str]:
+    unit = "s" if (seconds % DAY).any() else "D"
+    moments = np.round(seconds).astype("int64").astype("datetime64[s]").astype(f"M8[{unit}]")
+    return [text.replace("T", " ") for text in moments.astype(str).tolist()]
+
+
+def _seconds(moment: datetime) -> float:
+    if moment.tzinfo is not None:
+        moment = moment.astimezone(UTC).replace(tzinfo=None)
+    return (moment - _EPOCH).total_seconds()
+
+
+def _order_in(date_format: str) -> str:
+    """'dmy' from '%d/%m/%Y', 'DD.MM.YYYY hh:mm' or 'dmy'."""
+    if "%" in date_format:
+        letters = "".join(re.findall(r"%-?([dmbByY])", date_format)).lower().replace("b", "m")
+    else:
+        letters = "".join(dict.fromkeys(re.sub(r"[^a-z]|h.*", "", date_format.lower())))[:3]
+    if letters not in (*_FORMATS, "ydm"):
+        raise DataError(
+            f"data.date_format is {quoted(date_format)}. It must give the order of day, month "
+            "and year: dmy, mdy, ymd, or a pattern such as '%d/%m/%Y'."
+        )
+    return letters
+
+
+def _parse_all(
+    cells: list[str], date_format: str | None, where: Callable[[int], str]
+) -> tuple[list[datetime], str | None]:
+    """Try each order on all the cells. Exactly one reading must hold for them all."""
+    orders = list(_FORMATS) if date_format is None else [_order_in(date_format)]
+    pattern = date_format if date_format and "%" in date_format else None
+    readings: dict[str, list[datetime]] = {}
+    stops: dict[str, int] = {}
+    for order in orders:
+        moments: list[datetime] = []
+        for cell in cells:
+            moment = _parse(cell, order, pattern)
+            if moment is None or moment.year not in _YEARS:
+                stops[order] = len(moments)
+                break
+            moments.append(moment)
+        else:
+            readings[order] = moments
+    if not readings:
+        place = max(stops.values())
+        if any((m := _parse(cells[place], order, None)) and m.year in _YEARS for order in _FORMATS):
+            other = quoted(date_format) if date_format else "the other dates"
+            cause = f"has day and month in another order than {other}. Write all dates one way"
+        else:
+            cause = (
+                f"is not a date from {_YEARS[0]} to {_YEARS[-1]}. Write it like 2024-03-31, or "
+                "give its pattern in data.date_format"
+            )
+        raise DataError(f"{where(place)}: {quoted(cells[place])} {cause}.")
+    (order, moments), *rivals = readings.items()
+    for rival, others in rivals:
+        for place, (one, other_one) in enumerate(zip(moments, others, strict=True)):
+            if one != other_one:
+                raise AmbiguousDataError(
+                    f"{where(place)}: {quoted(cells[place])} could be {one:%d %B %Y} or "
+                    f"{other_one:%d %B %Y}. Set data.date_format={order} for the first, or "
+                    f"data.date_format={rival} for the second.",
+                    key="data.date_format",
+                )
+    return moments, None if rivals else order
+
+
+def _parse(cell: str, order: str, pattern: str | None) -> datetime | None:
+    if len(cell) > 64:
+        return None
+    if pattern:
+        with suppress(ValueError, re.error):
+            return datetime.strptime(cell, pattern)
+    if order != "ydm" and _ISO.fullmatch(cell):
+        with suppress(ValueError):
+            return datetime.fromisoformat(cell)
+    weekday = _WEEKDAY.match(cell)
+    text = cell[weekday.end() :] if weekday else cell
+    clock = _TIME.search(text)
+    try:
+        day = _day(text[: clock.start()] if clock else text, order)
+        return _at_time(day, clock) if clock else day
+    except (ValueError, KeyError, OverflowError):
+        return None
+
+
+def _day(text: str, order: str) -> datetime:
+    parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b| (?:of|de)\b", "", text))
+    if len(parts) != 3 or re.match(r"\W", text):
+        raise ValueError(text)
+    named = [place for place, part in enumerate(parts) if not part.isdigit()]
+    if len(parts[0]) == 4 and parts[0].isdigit():
+        order = "ydm" if order == "ydm" else "ymd"
+    elif named:
+        # Nobody writes 24-Jan-15 for a day in 2024.
+        order = "mdy" if named == [0] else "dmy"
+    by_letter = dict(zip(order, parts, strict=True))
+    year, month, day = (by_letter[letter] for letter in "ymd")
+    # A two-digit year comes first only in dates like 24-03-31, with two digits throughout.
+    if len(year) not in (2, 4) or (order == "ymd" and len(year) == 2 and len(month + day) < 4):
+        raise ValueError(text)
+    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    number = int(month) if month.isdigit() else _MONTHS[headers.key(month)]
+    return datetime(century + int(year), number, int(day))
+
+
+def _at_time(day: datetime, clock: re.Match[str]) -> datetime:
+    hours, minutes, seconds, half, zone, sign, zone_hours, zone_minutes = clock.groups("")
+    hour, minute, second = int(hours), int(minutes or 0), float(seconds.replace(",", ".") or 0)
+    if hour > (12 if half else 24) or minute > 59 or second >= 61:
+        raise ValueError(clock[0])
+    if half:
+        hour = hour % 12 + (12 if half.lower() == "p" else 0)
+    moment = day + timedelta(hours=hour, minutes=minute, seconds=second)
+    if sign:
+        offset = timedelta(hours=int(zone_hours), minutes=int(zone_minutes or 0))
+        moment -= offset if sign == "+" else -offset
+    return moment.replace(tzinfo=UTC) if zone or sign else moment
+
+
+def _serial_dates(table: Table, column: int, cells: list[str]) -> FloatArray | None:
+    """Dates that lost their format: a spreadsheet's day numbers, or Unix times."""
+    if headers.role_of(table.headers[column]) != "date":
+        return None
+    for pattern, kind, scale, origin in (
+        (r"[2-6]\d{4}(?:[.,]\d+)?", "a spreadsheet's day numbers", DAY, _SPREADSHEET_EPOCH),
+        (r"1\d{9}(?:\.\d+)?", "Unix times in seconds", 1.0, 0.0),
+        (r"1\d{12}", "Unix times in milliseconds", 1e-3, 0.0),
+    ):
+        if all(re.fullmatch(pattern, cell) for cell in cells):
+            table.notes.append(f"Read the dates of {table.name} as {kind}.")
+            values = np.array([float(cell.replace(",", ".")) for cell in cells])
+            return np.asarray(np.round(values * scale + origin))
+    return None
+
+
+def _refuse_half_converted(
+    table: Table, column: int, cells: list[str], moments: list[datetime]
+) -> None:
+    """A spreadsheet set to the other order converts the dates it can, swapping day and month."""
+    converted = {m.day > 12 for c, m in zip(cells, moments, strict=True) if _ISO.fullmatch(c)}
+    left = {m.day > 12 for c, m in zip(cells, moments, strict=True) if not _ISO.fullmatch(c)}
+    if converted == {False} and left == {True}:
+        raise DataError(
+            f"{table.name}, {table.label(column)}: the dates up to the 12th of a month are stored "
+            "as dates, and the later ones as text, so the spreadsheet has probably swapped day "
+            "and month. Use the original export, or type all the dates one way."
+        )

@@ -1,0 +1,128 @@
+"""Excel and OpenDocument workbooks to rows of text."""
+
+import datetime
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+from studyrunner.data.tables import headers
+from studyrunner.data.tables.cells import STORED, is_value
+from studyrunner.data.tables.decoding import INVISIBLE
+from studyrunner.data.tables.source import Source
+from studyrunner.data.tables.workbook_scan import Faults, Scan
+from studyrunner.errors import AmbiguousDataError, DataError, suggest
+from studyrunner.words import listed, quoted
+
+_UNPRINTABLE = re.compile(f"[\\x00-\\x08{INVISIBLE}]|_x000D_")
+_Cells = Sequence[Sequence[object]]
+
+
+def read_sheet(
+    source: Source, sheet: str | int | None, section: str, notes: list[str]
+) -> tuple[Iterator[list[str]], str | None]:
+    """The rows from row 1, and the sheet's name if the workbook has several."""
+    try:
+        cells, faults, title = _load(source, sheet, section, notes)
+    except (DataError, KeyboardInterrupt, SystemExit, ImportError):
+        raise
+    # A panic in the loader's Rust code arrives as a BaseException.
+    except BaseException as error:
+        locked = "EncryptedPackage".encode("utf-16-le") in source.content
+        if locked or "password" in type(error).__name__.lower():
+            cause = "is protected by a password. Save a copy without one"
+        else:
+            cause = "is damaged, or is not a workbook. Open it, and save it again as xlsx or CSV"
+        raise DataError(f"{source.name} {cause}.") from None
+    return _rows(cells, faults), title
+
+
+def _load(
+    source: Source, sheet: str | int | None, section: str, notes: list[str]
+) -> tuple[_Cells, Faults, str | None]:
+    import python_calamine as calamine
+
+    scan = Scan(source.name, source.content)
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(source.content))
+    titles = book.sheet_names
+    if sheet is not None:
+        wanted = [_named(source.name, titles, sheet, section)]
+    else:
+        wanted = [
+            about.name
+            for about in book.sheets_metadata
+            if about.typ == calamine.SheetTypeEnum.WorkSheet
+            and about.visible == calamine.SheetVisibleEnum.Visible
+        ]
+    chosen: tuple[_Cells, Faults, str] | None = None
+    for title in wanted:
+        faults = scan.sheet(title, titles.index(title))
+        cells = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        if len(wanted) > 1 and not _holds_data(cells):
+            continue
+        if chosen:
+            raise AmbiguousDataError(
+                f"{source.name} has data on more than one of its sheets, {listed(wanted)}. "
+                f"Set {section}.sheet=NAME, where NAME is the one to read.",
+                key=f"{section}.sheet",
+            )
+        chosen = cells, faults, title
+    if chosen is None:
+        raise DataError(
+            f"{source.name} has no visible sheet with a table of numbers or dates. Its sheets are "
+            f"{listed(titles)}; {section}.sheet chooses one."
+        )
+    if len(titles) == 1:
+        return chosen[0], chosen[1], None
+    notes.append(f"Read sheet {quoted(chosen[2])} of {source.name}, one of {len(titles)}.")
+    return chosen
+
+
+def _named(name: str, titles: list[str], sheet: str | int, section: str) -> str:
+    if isinstance(sheet, int) and 1 <= sheet <= len(titles):
+        return titles[sheet - 1]
+    text = str(sheet)
+    if text in titles:
+        return text
+    alike = [title for title in titles if headers.key(title) == headers.key(text)]
+    if len(alike) == 1 and not text.startswith("-"):
+        return alike[0]
+    if re.fullmatch(r"[0-9]{1,5}", text) and 1 <= int(text) <= len(titles):
+        return titles[int(text) - 1]
+    raise DataError(
+        f"{name} has no sheet {quoted(text)} ({section}.sheet). {suggest(text, titles)}"
+    )
+
+
+def _holds_data(cells: _Cells) -> bool:
+    """False for an empty sheet, or one of explanations."""
+    filled = (cell for cell in chain.from_iterable(cells) if cell != "")
+    return any(is_value(_text(cell).strip()) for cell in islice(filled, 10_000))
+
+
+def _rows(cells: _Cells, faults: Faults) -> Iterator[list[str]]:
+    by_row: dict[int, list[tuple[int, str]]] = {}
+    for (number, column), text in faults.items():
+        by_row.setdefault(number, []).append((column, text))
+    for number in range(max(len(cells), max(by_row, default=-1) + 1)):
+        row = list(map(_text, cells[number])) if number < len(cells) else []
+        for column, text in by_row.get(number, ()):
+            row += [""] * (column + 1 - len(row))
+            row[column] = row[column] or text
+        yield row
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, str):
+        return _UNPRINTABLE.sub("", cell)
+    if isinstance(cell, bool):
+        return "TRUE" if cell else "FALSE"
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e16 else STORED + repr(cell)
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(cell, datetime.datetime) and cell.year < 9999:
+        # A date is stored as a fraction of days, which can fall a hair short of the second.
+        return str((cell + datetime.timedelta(seconds=0.5)).replace(microsecond=0))
+    return str(cell)

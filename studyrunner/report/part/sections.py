@@ -1,0 +1,258 @@
+"""The report of one part's study."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.report import common
+from studyrunner.report.page import Block, Figure, Page, Section, Table
+from studyrunner.report.part import figures, summary
+from studyrunner.study.part import Part, PartFindings
+from studyrunner.study.part.result import (
+    FitAdvice,
+    Sensitivity,
+)
+from studyrunner.study.records import Columns, Record
+from studyrunner.words import spaced
+
+_MOST_CLASSES = 60
+_FITS = {
+    "mle": "maximum likelihood",
+    "life_table": "the life table",
+    "given": "the given parameters",
+}
+_METHODS = {
+    "parametric_bootstrap": "simulated data sets, watched as the real one was and refitted",
+    "case_bootstrap": "data sets redrawn from the real one and refitted",
+    "likelihood_ratio": "draws from the likelihood of the one free parameter",
+    "asymptotic": "draws from the fit's large-sample covariance",
+}
+
+
+def page(findings: PartFindings) -> Page:
+    part = findings.part
+    what_if = part.result.what_if
+    assert what_if is not None
+    sections = [
+        Section("What the interval changes", [*curves(part), *_evaluated(part)]),
+        Section("How sure is it?", [*_uncertainty(part), *_tornadoes(part, what_if.sensitivity)]),
+        Section("Which kind of maintenance?", [policies_table(part)]),
+        Section("How the part fails", _life(part, findings.tables.get("life_table"))),
+        Section("Does the way of ranking matter?", _schemes(part, what_if.schemes)),
+    ]
+    headline = summary.headline(part)
+    reason = part.result.recommendation.reason
+    return Page(findings.result, headline, reason, summary.facts(part), sections=sections)
+
+
+def curves(part: Part, prefix: str = "") -> list[Block]:
+    captions = {
+        "cost": "The long-run cost at each interval. Lower is better.",
+        "availability": "The share of time that the part is fit for work. Higher is better.",
+    }
+    return [
+        Figure(prefix + name, captions[name], partial(figures.criterion_curve, part, name))
+        for name in part.advice.search.optima
+    ]
+
+
+def probability_plot(part: Part, prefix: str = "") -> Figure:
+    caption = "Probability plot. If the distribution fits, the failures lie along its line."
+    return Figure(f"{prefix}probability", caption, partial(figures.probability_plot, part))
+
+
+def _evaluated(part: Part) -> list[Block]:
+    result, unit = part.result, part.advice.unit
+    rows = [
+        [
+            words.age(row.interval, unit),
+            words.number(row.cost, 5),
+            words.near_one(row.availability),
+            words.percent(row.reliability, 2),
+        ]
+        for row in result.evaluated
+    ]
+    headers = ["Interval", f"Cost {words.per(unit)}", "Availability", "Reliability"]
+    return [Table(headers, rows, "At the intervals asked for.")] if rows else []
+
+
+def _uncertainty(part: Part) -> list[Block]:
+    result, unit = part.result, part.advice.unit
+    spread, recommended = result.uncertainty, result.recommendation
+    if not spread or not (ranges := spread.ranges):
+        return ["No ranges are given: the life was not estimated from data, or not resampled."]
+    rows = []
+    for name, estimate, span in (
+        ("Recommended interval", recommended.interval, ranges.interval),
+        *(
+            (f"Best for {c}", o.interval, ranges.optima[f"{c}_optimum"])
+            for c, o in result.optima.items()
+        ),
+    ):
+        if span:
+            rows.append([name, words.age(estimate, unit), words.ages(span, unit)])
+    if ranges.saving:
+        ends = " to ".join(map(words.percent, ranges.saving))
+        rows.append(["Saving against running to failure", words.percent(recommended.saving), ends])
+    text = (
+        f"From {spread.samples:,} {_METHODS[spread.method]}. Of these, {spread.no_fit:,} "
+        f"had no fit, and in {ranges.no_optimum:,} running to failure was the cheapest."
+    )
+    if ranges.no_recommendation:
+        text += f" In {ranges.no_recommendation:,} no interval could be recommended."
+    if ranges.extra_cost_share is not None:
+        text += (
+            " Following the recommendation is expected to cost "
+            f"{words.percent(ranges.extra_cost_share)} "
+            "more than the cheapest interval would if the life were known exactly."
+        )
+    headers = ["", "Estimate", f"{words.percent(spread.level, 0)} confidence"]
+    return [Table(headers, rows), text]
+
+
+def _tornadoes(part: Part, inputs: list[Sensitivity]) -> list[Block]:
+    recommended = part.result.recommendation
+    return [
+        Figure(
+            f"tornado_{key}",
+            f"Which input matters: the {key} with each one moved in turn, and all else the same.",
+            partial(figures.tornado, part, inputs, key),
+        )
+        for key, value in (("interval", recommended.interval), ("cost", recommended.cost))
+        if value is not None and np.isfinite(value)
+    ]
+
+
+def policies_table(part: Part) -> Table:
+    result, unit, compared = part.result, part.advice.unit, part.result.strategies
+    timed = compared[0].availability is not None
+    rows = [
+        [
+            spaced(row.strategy).capitalize(),
+            words.age(row.interval, unit),
+            words.number(row.cost),
+            words.percent(row.saving),
+            *[words.near_one(row.availability)] * timed,
+            words.number(row.counts.replacements, 3),
+            words.number(row.counts.failures, 3),
+        ]
+        for row in compared
+    ]
+    headers = [
+        "Strategy",
+        "Interval",
+        f"Cost {words.per(unit)}",
+        "Saving",
+        *["Availability"] * timed,
+    ]
+    caption = (
+        "Each strategy at its own least cost. Planned actions and failures are for one unit in "
+        f"{words.age(result.period, unit or 'time units')}: spares must cover both."
+    )
+    caption += " Availability is the exact long-run value." * timed
+    cheapest = min(range(len(compared)), key=lambda row: compared[row].cost)
+    marked = [cheapest] if compared[cheapest].saving is not None else []
+    return Table([*headers, "Planned actions", "Failures"], rows, caption, marked=marked)
+
+
+def _life(part: Part, classes: Columns | None) -> list[Block]:
+    fit, unit, spread = part.result.fit, part.advice.unit, part.result.uncertainty
+    if part.advice.fitted is None or fit.estimate is None:
+        return [f"Given, not fitted: {fit.distribution}, {summary.params_text(fit.params)}."]
+    names = {"mttf": "Mean life", "b10": "B10 life (one in ten has failed)"}
+    rows = [
+        [
+            f"{names[key]}, {unit}" if key in names and unit else names.get(key, key.capitalize()),
+            words.number(({"mttf": fit.mttf, "b10": fit.b10} | fit.params)[key]),
+            "held fixed" if key in fit.estimate.fixed else " to ".join(map(words.number, ends)),
+        ]
+        for key, ends in fit.estimate.bounds.items()
+    ]
+    level = words.percent(fit.estimate.level, 0)
+    headers = ["", "Estimate", f"{level} bounds (Wald)"]
+    if spread and spread.ranges and (resampled := spread.ranges.params):
+        headers.append(f"{level} bounds (resampled)")
+        for key, row in zip(fit.estimate.bounds, rows, strict=True):
+            row.append(" to ".join(map(words.number, resampled.get(key) or ())))
+    caption = f"The {fit.distribution} distribution, by {_FITS.get(fit.method, fit.method)}."
+    blocks: list[Block] = [probability_plot(part)] if part.advice.fitted.data.rows else []
+    blocks += [Table(headers, rows, caption), _families(part)]
+    return blocks + ([_life_table(classes, unit)] if classes else [])
+
+
+def _families(part: Part) -> Table:
+    def cells(fit: FitAdvice | None) -> list[str]:
+        if fit is None:
+            return ["no estimate", *[words.NOTHING] * 5]
+        quality, p = fit.quality, fit.quality.p_value
+        return [
+            summary.params_text(fit.params),
+            *(
+                f"{score:,.1f}" if np.isfinite(score) else words.NOTHING
+                for score in (quality.loglik, quality.aicc, quality.bic)
+            ),
+            "< 0.001" if p is not None and p < 0.001 else words.number(p, 2),
+            summary.advice_text(fit, part.advice.unit),
+        ]
+
+    fits = part.result.fits
+    return Table(
+        ["Distribution", "Parameters", "Log-likelihood", "AICc", "BIC", "p", "Recommends"],
+        [[f"{fit.distribution} ({spaced(fit.method)})", *cells(fit.found)] for fit in fits],
+        "The families side by side; this study's is marked. A lower AICc is better, and a p below "
+        "0.01 means that the data contradicts the family.",
+        text_columns=(0, 1),
+        marked=[row for row, fit in enumerate(fits) if fit.chosen],
+    )
+
+
+def _life_table(classes: Columns, unit: str | None) -> Table:
+    keys = ("at_risk", "failures", "suspensions", "reliability", "density", "hazard")
+    rows = [
+        [words.ages((start, end), unit), *(words.number(classes[key][row], 4) for key in keys)]
+        for row, (start, end) in enumerate(
+            zip(classes["start"], classes["end"][:_MOST_CLASSES], strict=False)
+        )
+    ]
+    caption = (
+        "Life table. Reliability is at the middle of each class; density and hazard are "
+        f"{words.per(unit)}."
+    )
+    caption += " life_table.csv has the other classes." * (len(classes["start"]) > _MOST_CLASSES)
+    return Table(["Age", *(spaced(key).capitalize() for key in keys)], rows, caption)
+
+
+def _schemes(part: Part, schemes: Record | None) -> list[Block]:
+    used, unit, blocks = part.result.weights, part.advice.unit, list[Block]()
+    if used.weights and np.isfinite(part.advice.decision.intervals).sum() > 1:
+        weights = common.weights_sentence(used.weights, used.consistency_ratio)
+        caption = f"Each candidate's score, with the weights {weights}."
+        blocks.append(Figure("scores", caption, partial(figures.score_curve, part)))
+    if not schemes:
+        return [
+            "No: with one criterion, or criteria that agree, there is nothing to trade off.",
+            *blocks,
+        ]
+    low, high = schemes["range"]
+    text = (
+        f"Across {len(schemes['winners'])} schemes the winner runs from "
+        f"{words.ages((low, high), unit)}"
+    )
+    text += (
+        f", and the dearest of them costs {words.percent(schemes['extra_cost'])} more than "
+        "the cheapest."
+    )
+    if low == high:
+        text = f"No: all {len(schemes['winners'])} schemes pick the same winner."
+    caption = "The winner as the weight moves. A gap in the line is running to failure."
+    blocks.append(
+        Figure("weights", caption, partial(figures.weight_paths, part, schemes["weight_paths"]))
+    )
+    finite = [row["winner"] for row in schemes["winners"] if row.get("winner")] or [0.0]
+
+    def shade(winner: Any) -> float:
+        return 1.0 if winner is None else (winner - min(finite)) / (max(finite) - min(finite) or 1)
+
+    return [text, *blocks, *common.scheme_tables(schemes, lambda w: words.age(w, unit), shade)]

@@ -1,0 +1,33 @@
+"""What every analysis can do. A new one is a subclass in a folder, a YAML file and a page."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from studyrunner.config.catalog import Catalog
+from studyrunner.config.needs import Needs
+from studyrunner.config.study import Study
+from studyrunner.errors import Notice
+from studyrunner.study.cache import Cache
+from studyrunner.study.findings import Findings
+from studyrunner.study.records import Record
+
+Progress = Callable[[int, int], None]
+"""Told how many are done, and of how many."""
+
+
+def silently(done: int, total: int) -> None:
+    """Progress that nobody watches."""
+
+
+class Analysis(Needs, ABC):
+    @abstractmethod
+    def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:
+        """The whole study. Nothing is written."""
+
+    @abstractmethod
+    def sweep_row(self, study: Study, cache: Cache) -> Record:
+        """A point's columns in summary.csv, and its `warnings`."""
+
+    def sweep_warnings(self, study: Study, cache: Cache) -> list[Notice]:
+        """Those too costly for every point, which a sweep looks for at its first."""
+        return []

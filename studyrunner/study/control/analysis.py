@@ -1,0 +1,148 @@
+"""Periodic control of a vehicle: each check's cost, stage by stage, over its life."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.config.catalog import Catalog
+from studyrunner.config.schema import Control, TableFile
+from studyrunner.config.study import Study
+from studyrunner.errors import ConfigError, Notice
+from studyrunner.policy import periodic_control as model
+from studyrunner.study.analysis import Analysis, Progress
+from studyrunner.study.cache import Cache
+from studyrunner.study.control.calibration import Stage, calibrate
+from studyrunner.study.findings import Findings
+from studyrunner.study.records import Record, as_columns, as_json, heading
+
+_P_DIFFERS = 0.05
+_CALIBRATION_KEYS = {"records", "stages", "tau_from", "tau_step", *TableFile.model_fields}
+
+
+class ControlFindings(Findings):
+    """The result and checks.csv hold all that the page shows."""
+
+
+class ControlAnalysis(Analysis):
+    keys = frozenset({"control"})
+    main_file = "control.records"
+
+    def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:
+        return _findings(study, cache)
+
+    def sweep_row(self, study: Study, cache: Cache) -> Record:
+        result = _findings(study, cache).result
+        costs = {f"{cause}_cost": cost for cause, cost in result["costs"].items()}
+        totals = {key: result[key] for key in ("total_cost", "years", "yearly_cost")}
+        return {**totals, **costs, "warnings": result["warnings"]}
+
+
+def _findings(study: Study, cache: Cache) -> Findings:
+    control = study.settings.control
+    if control is None:
+        raise ConfigError(
+            "analysis=periodic_control needs the section control. Start from component=car_fleet, "
+            "and override its keys."
+        )
+    inputs = control.model_dump_json(include=_CALIBRATION_KEYS)
+    life, notices = cache.remember("control", inputs, lambda: calibrate(control, cache))
+    counts = np.sum([stage.counts or (0, 0, 0, 0) for stage in life], axis=0)
+    measured = model.share_right(counts) if counts.any() else None
+    right = control.p if isinstance(control.p, float) else measured
+    if right is None:
+        raise ConfigError(
+            "control.p is missing. Give the chance of a right diagnosis, or outcomes to find it "
+            "from: control.records, or the counts of each stage."
+        )
+    shop = model.Workshop(
+        control.t_ptc,
+        control.t_rc,
+        control.c_ptc,
+        control.c_rc,
+        control.c_inl,
+        control.c_i,
+        control.C_ps,
+    )
+    records, checks = zip(*(_costed(s, shop, right, control) for s in life), strict=True)
+    costs = {cause: sum(r["costs"][cause] for r in records) for cause in records[0]["costs"]}
+    sound, faulty = sum(
+        shop.costs(np.array([0.0, 1.0]), right, control.equation).values(), np.zeros(2)
+    )
+    years = sum(len(stage.tau) for stage in life) / control.checks_per_year
+    result = heading(study.settings.name, study.settings.unit, "periodic_control") | {
+        "total_cost": sum(costs.values()),
+        "years": years,
+        "yearly_cost": sum(costs.values()) / years,
+        "costs": costs,
+        "check_cost": {"fixed": sound, "per_defect": faulty - sound},
+        "equation": control.equation,
+        "p": right,
+        "p_from_counts": measured,
+        "stages": records,
+        "warnings": [*notices, *_warnings(records, right, measured, control)],
+    }
+    flat = [
+        {key: value for key, value in record.items() if not isinstance(value, dict)}
+        | {f"{cause}_cost": value for cause, value in record["costs"].items()}
+        for record in records
+    ]
+    by_check = {key: np.concatenate([each[key] for each in checks]) for key in checks[0]}
+    return ControlFindings(as_json(result), {"stages": as_columns(flat), "checks": by_check})
+
+
+def _costed(
+    stage: Stage, shop: model.Workshop, right: float, control: Control
+) -> tuple[Record, Record]:
+    """The stage's part of the result, and its columns of checks.csv."""
+    intensity = model.defect_intensity(stage.tau, stage.rate, stage.shape)
+    defect = np.minimum(intensity, 1.0)
+    causes, outcomes = shop.costs(defect, right, control.equation), model.outcomes(defect, right)
+    each = np.sum(list(causes.values()), axis=0)
+    waiting = control.T_d * control.c_inl * len(each) / control.checks_per_year
+    record = {
+        "name": stage.name,
+        "checks": len(each),
+        "lambda": stage.rate,
+        "beta": stage.shape,
+        "source": stage.source,
+        "counted": stage.counts and sum(stage.counts),
+        "capped": int((intensity > 1).sum()),
+        "first_capped": int((intensity > 1).argmax()) + 1 if (intensity > 1).any() else None,
+        "first_check": each[0],
+        "last_check": each[-1],
+        "outcomes": {name: chance.sum() for name, chance in outcomes.items()},
+        "costs": {cause: cost.sum() for cause, cost in causes.items()} | {"waiting": waiting},
+        "total": each.sum() + waiting,
+    }
+    columns = {
+        "stage": np.full(len(each), stage.name, dtype=object),
+        "check": stage.number.astype(int),
+        "year": stage.number / control.checks_per_year,
+        "tau": stage.tau,
+        "defect": defect,
+        **outcomes,
+        **{f"{cause}_cost": cost for cause, cost in causes.items()},
+        "cost": each,
+    }
+    return record, columns
+
+
+def _warnings(
+    records: tuple[Record, ...], right: float, measured: float | None, control: Control
+) -> Iterator[Notice]:
+    for record in records:
+        if record["capped"]:
+            yield Notice(
+                "probability_capped",
+                f"In the stage '{record['name']}' the chance of a defect passes 1 at "
+                f"{words.counted(record['capped'], 'check')}, the first being its check "
+                f"{record['first_capped']}. It is capped at 1 there.",
+            )
+    if measured is not None and abs(measured - right) > _P_DIFFERS:
+        source = "records" if control.records else "stages' counts"
+        yield Notice(
+            "p_differs",
+            f"control.p is {right:g}, but the {source} show {measured:.3f}. Set control.p=counts "
+            "to use that.",
+        )

@@ -1,0 +1,23 @@
+"""The best interval for one part.
+
+The types of its result are in `result`, which is open to fleets and reports.
+"""
+
+from studyrunner.study.part.advice import SUMMARY, Advice
+from studyrunner.study.part.analysis import PartAnalysis, PartFindings
+from studyrunner.study.part.fits import flat_fit
+from studyrunner.study.part.needs import check_part
+from studyrunner.study.part.search import model_of
+from studyrunner.study.part.studied import Part, study_part
+
+__all__ = [
+    "SUMMARY",
+    "Advice",
+    "Part",
+    "PartAnalysis",
+    "PartFindings",
+    "check_part",
+    "flat_fit",
+    "model_of",
+    "study_part",
+]

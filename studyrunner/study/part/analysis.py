@@ -1,0 +1,70 @@
+"""The whole study of one part."""
+
+from dataclasses import dataclass, replace
+
+from studyrunner.config.catalog import Catalog
+from studyrunner.config.study import Study
+from studyrunner.errors import Notice
+from studyrunner.study.analysis import Analysis, Progress
+from studyrunner.study.cache import Cache
+from studyrunner.study.findings import Findings
+from studyrunner.study.part import needs
+from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.fits import compare_fits, fit_warnings
+from studyrunner.study.part.result import (
+    WhatIf,
+)
+from studyrunner.study.part.schemes import compare_interval_schemes
+from studyrunner.study.part.sensitivity import sensitivity
+from studyrunner.study.part.studied import Part, study_part
+from studyrunner.study.part.tables import part_tables
+from studyrunner.study.part.uncertainty import DEFAULT_SAMPLES, assess
+from studyrunner.study.part.warnings import double_count, quick_warnings
+from studyrunner.study.reading import describe_reading, reading_of, unit_of
+from studyrunner.study.records import Record, as_json, heading
+from studyrunner.study.schemes import setting_warnings
+
+
+@dataclass(frozen=True, eq=False)
+class PartFindings(Findings):
+    part: Part
+
+
+class PartAnalysis(Analysis):
+    keys = needs.KEYS
+    main_file = "data.path"
+
+    def check(self, study: Study) -> None:
+        needs.check_life(study)
+        needs.check_policy(study)
+        if not study.is_fleet:  # a fleet's table may fill the gaps
+            needs.check_part(study)
+
+    def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:
+        reading, advice = reading_of(study, cache), _advice(study, cache)
+        samples = study.settings.uncertainty.samples
+        part = study_part(advice, DEFAULT_SAMPLES if samples is None else samples, brief=False)
+        schemes, notices = compare_interval_schemes(advice, catalog)
+        warnings = [*(reading.notices if reading else ()), *part.result.warnings, *notices]
+        what_if = WhatIf(as_json(schemes), sensitivity(advice))
+        part = replace(part, result=replace(part.result, what_if=what_if, warnings=warnings))
+        result = heading(study.settings.name, advice.unit, "interval") | describe_reading(reading)
+        lives = {"lives": reading.lives} if reading and reading.lives else {}
+        return PartFindings(as_json(result) | as_json(part.result), part_tables(part) | lives, part)
+
+    def sweep_row(self, study: Study, cache: Cache) -> Record:
+        advice = _advice(study, cache)
+        row = advice.summary()
+        if spread := assess(advice, study.settings.uncertainty.samples or 0):
+            ends = spread.result.ranges and spread.result.ranges.interval
+            row["interval_low"], row["interval_high"] = ends or (None, None)
+        return row | {"warnings": [*quick_warnings(advice), *setting_warnings(study)]}
+
+    def sweep_warnings(self, study: Study, cache: Cache) -> list[Notice]:
+        advice = _advice(study, cache)
+        return [*fit_warnings(advice, compare_fits(advice, brief=True)), *double_count(advice)]
+
+
+def _advice(study: Study, cache: Cache) -> Advice:
+    reading = reading_of(study, cache)
+    return Advice.of(study, cache, reading.groups[""] if reading else None, unit_of(study, reading))

@@ -1,0 +1,106 @@
+"""Which kind of maintenance to do: each policy at its own least cost."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.arrays import Numeric, quiet
+from studyrunner.config.schema import Monitoring
+from studyrunner.errors import Notice
+from studyrunner.policy.availability import Renewal
+from studyrunner.policy.model import Model
+from studyrunner.policy.optimum import cost_optimum
+from studyrunner.policy.policies import AgeReplacement, BlockReplacement, Cycle, DelayTime, Policy
+from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.result import (
+    ComparedPolicy,
+    Counts,
+)
+
+_WORTH_A_CHANGE = 0.01
+
+
+def period_of(advice: Advice) -> float:
+    """The time that spares are counted for: by default, a power of ten above the mean life."""
+    if period := advice.study.settings.period:
+        return period
+    policy, life = advice.model.policy, advice.model.life
+    typical = 1 / policy.defect_rate if isinstance(policy, DelayTime) else float(life.mean)
+    return float(10 ** np.ceil(np.log10(typical if np.isfinite(typical) else life.quantile(0.5))))
+
+
+@quiet
+def counts(cycle: Cycle, period: float) -> Counts:
+    return Counts(*(_one(period * n / cycle.length) for n in (cycle.preventive, cycle.corrective)))
+
+
+@quiet
+def recommended_counts(advice: Advice) -> Counts:
+    return counts(_cycle(advice.model, advice.decision.interval), period_of(advice))
+
+
+def _cycle(model: Model, interval: float) -> Cycle:
+    if np.isinf(interval):
+        return model.failure_cycle()
+    if np.isnan(interval):
+        return Cycle(np.nan, np.nan, np.nan)
+    return model.policy.cycle(model.life, np.array([[interval]]))
+
+
+@quiet
+def compare_policies(advice: Advice) -> list[ComparedPolicy]:
+    """Availability is the exact long-run one here, as the papers' own holds for one policy only."""
+    model, own = replace(advice.model, availability=Renewal()), advice.study.options["cost"]
+    policies: dict[str, Policy] = {
+        "age_replacement": AgeReplacement(),
+        "block_replacement": BlockReplacement(),
+    }
+    if isinstance(own.strategy, DelayTime):  # the life is only a delay, which no renewal resets
+        policies = {}
+    failing = model.failure_cycle()
+    rows = [_row(advice, "run_to_failure", np.inf, advice.run_to_failure["cost"], failing)]
+    for name, policy in (policies | {own.name: own.strategy}).items():
+        other = replace(model, policy=policy)
+        optimum = advice.search.optima["cost"] if name == own.name else cost_optimum(other)
+        interval = optimum.interval.item() or np.nan
+        rows.append(_row(advice, name, interval, optimum.value.item(), _cycle(other, interval)))
+    monitoring = advice.study.settings.monitoring
+    if monitoring and np.isfinite(model.life.mean):
+        rows.append(_monitored(advice, monitoring))
+    return rows
+
+
+def _monitored(advice: Advice, monitoring: Monitoring) -> ComparedPolicy:
+    """Cucu and Dumitru's eqs. 3 and 4: the part is renewed after K·MTTF, and never fails."""
+    mean, costs = float(advice.model.life.mean), advice.model.costs
+    cycle = Cycle(monitoring.K * mean, 1.0, 0.0, monitoring.A / monitoring.D * mean + monitoring.Ca)
+    # Paid at the end of each cycle.
+    growth = costs.discount_rate * cycle.length
+    cost = costs.rate(cycle) * (growth / np.expm1(growth) if growth else 1.0)
+    return _row(advice, "condition_monitoring", cycle.length, cost, cycle)
+
+
+def _row(advice: Advice, name: str, interval: float, cost: float, cycle: Cycle) -> ComparedPolicy:
+    availability = None
+    if downtime := advice.model.downtime:
+        availability = 1 / (1 + _one(Renewal().down_per_up(cycle, np.array(interval), downtime)))
+    spares = counts(cycle, period_of(advice))
+    return ComparedPolicy(name, interval, cost, advice.saving_at(cost), availability, spares)
+
+
+def _one(value: Numeric) -> float:
+    return float(np.asarray(value).item())
+
+
+def policy_warnings(advice: Advice, rows: list[ComparedPolicy]) -> Iterator[Notice]:
+    own = advice.search.optima["cost"].value.item()
+    best = min(rows, key=lambda row: row.cost)
+    if advice.saving_at(own) is not None and best.cost < own * (1 - _WORTH_A_CHANGE):
+        yield Notice(
+            "better_strategy",
+            f"{words.spaced(best.strategy).capitalize()} would cost "
+            f"{words.percent(1 - best.cost / own)} less than the best that "
+            f"cost={advice.study.options['cost'].name} can do.",
+        )

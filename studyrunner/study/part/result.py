@@ -1,0 +1,167 @@
+"""One part's result. The fields are the keys of result.json, in order.
+
+An interval is inf for running to failure, and NaN where there is none. JSON has null for both.
+"""
+
+from dataclasses import dataclass, field
+
+from studyrunner.errors import Notice
+from studyrunner.study.records import INLINE, OPTIONAL, Record
+from studyrunner.study.schemes import Weights
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Quality:
+    loglik: float
+    aicc: float
+    bic: float
+    p_value: float | None
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a fit has only if there is data."""
+
+    fixed: list[str]
+    quality: Quality = field(metadata=INLINE)
+    level: float
+    bounds: dict[str, Range]
+
+
+@dataclass(frozen=True)
+class Fit:
+    distribution: str
+    method: str
+    params: dict[str, float]
+    mttf: float
+    b10: float
+    estimate: Estimate | None = field(default=None, metadata=INLINE)
+
+
+@dataclass(frozen=True)
+class FitAdvice:
+    """A life, and what it would recommend."""
+
+    params: dict[str, float]
+    quality: Quality = field(metadata=INLINE)
+    mttf: float
+    b10: float
+    action: str
+    interval: float
+    cost: float | None
+
+
+@dataclass(frozen=True)
+class ComparedFit:
+    distribution: str
+    method: str
+    chosen: bool
+    found: FitAdvice | None = field(default=None, metadata=INLINE)
+    error: str | None = field(default=None, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True)
+class Best:
+    interval: float
+    value: float
+
+
+@dataclass(frozen=True)
+class Counts:
+    """For one unit in one period. Spares must cover both."""
+
+    replacements: float
+    failures: float
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    action: str
+    interval: float
+    cost: float | None
+    availability: float | None
+    reliability: float | None
+    saving: float | None
+    saving_vs_current: float | None = field(metadata=OPTIONAL)
+    counts: Counts = field(metadata=INLINE)
+    reason: str
+
+
+@dataclass(frozen=True)
+class Evaluated:
+    interval: float
+    cost: float
+    availability: float | None = field(default=None, metadata=OPTIONAL)
+    reliability: float = field(kw_only=True)
+
+
+@dataclass(frozen=True)
+class ComparedPolicy:
+    strategy: str
+    interval: float
+    cost: float
+    saving: float | None
+    availability: float | None
+    counts: Counts = field(metadata=INLINE)
+
+
+@dataclass(frozen=True)
+class Ranges:
+    no_optimum: int
+    no_recommendation: int
+    params: dict[str, Range | None]
+    optima: dict[str, Range | None] = field(metadata=INLINE)
+    """By `cost_optimum` and `availability_optimum`."""
+    interval: Range | None
+    saving: Range | None
+    beats_run_to_failure: float | None
+    extra_cost: float | None
+    extra_cost_share: float | None
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    level: float
+    method: str
+    samples: int
+    no_fit: int
+    ranges: Ranges | None = field(metadata=INLINE)
+    """None if no resample had a fit."""
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """With the input lower, and higher, by the share `change`."""
+
+    input: str
+    change: float
+    interval: list[float]
+    cost: list[float | None]
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """Left out for a fleet's components."""
+
+    schemes: Record | None
+    sensitivity: list[Sensitivity]
+
+
+@dataclass(frozen=True)
+class PartResult:
+    fit: Fit
+    optima: dict[str, Best]
+    run_to_failure: dict[str, float]
+    weights: Weights = field(metadata=INLINE)
+    recommendation: Recommendation
+    near_optimal: Range | None
+    current: Evaluated | None
+    uncertainty: Uncertainty | None
+    evaluated: list[Evaluated]
+    fits: list[ComparedFit]
+    period: float
+    strategies: list[ComparedPolicy]
+    what_if: WhatIf | None = field(default=None, metadata=INLINE)
+    warnings: list[Notice] = field(kw_only=True)

@@ -1,0 +1,86 @@
+"""What a single study and each component of a fleet have in common: from advice to a result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from studyrunner.policy.optimum import near_optimal
+from studyrunner.study.part import policies
+from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.explanation import reason
+from studyrunner.study.part.fits import compare_fits, describe_fit, fit_warnings
+from studyrunner.study.part.result import (
+    Best,
+    Evaluated,
+    PartResult,
+    Recommendation,
+)
+from studyrunner.study.part.uncertainty import Spread, assess, uncertainty_warnings
+from studyrunner.study.part.warnings import advice_warnings
+from studyrunner.study.schemes import ranking_warnings, weights_used
+
+NEAR = 0.01  # of the least cost
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A studied part: its result, and what its figures are drawn from."""
+
+    advice: Advice
+    spread: Spread | None
+    result: PartResult
+
+
+def study_part(advice: Advice, samples: int, *, brief: bool) -> Part:
+    settings, ranked = advice.study.settings, advice.decision.ranked
+    fits, compared = compare_fits(advice, brief=brief), policies.compare_policies(advice)
+    spread, least = assess(advice, samples), advice.search.optima["cost"]
+    today, finite = settings.current_interval, np.isfinite(advice.optimum("cost"))
+    result = PartResult(
+        fit=describe_fit(advice),
+        optima={
+            name: Best(advice.optimum(name), optimum.value.item())
+            for name, optimum in advice.search.optima.items()
+        },
+        run_to_failure={k: v for k, v in advice.run_to_failure.items() if k != "reliability"},
+        weights=weights_used(advice.study, ranked),
+        recommendation=_recommendation(advice),
+        near_optimal=near_optimal(advice.model, least, NEAR) if finite else None,
+        current=_evaluated(advice, [today])[0] if today else None,
+        uncertainty=spread.result if spread else None,
+        evaluated=_evaluated(advice, settings.evaluate_at or ()),
+        fits=fits,
+        period=policies.period_of(advice),
+        strategies=compared,
+        warnings=[
+            *advice_warnings(advice),
+            *fit_warnings(advice, fits),
+            *ranking_warnings(advice.study, ranked, "the cheapest"),
+            *policies.policy_warnings(advice, compared),
+            *uncertainty_warnings(advice, spread),
+        ],
+    )
+    return Part(advice, spread, result)
+
+
+def _recommendation(advice: Advice) -> Recommendation:
+    return Recommendation(
+        action=advice.action,
+        interval=advice.decision.interval,
+        cost=advice.cost,
+        availability=advice.decision.value("availability"),
+        reliability=advice.decision.value("reliability"),
+        saving=advice.saving,
+        saving_vs_current=advice.saving_vs_current,
+        counts=policies.recommended_counts(advice),
+        reason=reason(advice),
+    )
+
+
+def _evaluated(advice: Advice, intervals: Sequence[float]) -> list[Evaluated]:
+    values = advice.model.values(np.array([intervals])) if intervals else {}
+    return [
+        Evaluated(interval, **{name: float(row[0, index]) for name, row in values.items()})
+        for index, interval in enumerate(intervals)
+    ]

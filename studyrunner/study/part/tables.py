@@ -1,0 +1,50 @@
+"""One part's CSV files."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from studyrunner.life.life_table import classes
+from studyrunner.life.regression import LifeTable
+from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.fits import flat_fit
+from studyrunner.study.part.studied import Part
+from studyrunner.study.records import Columns, Record, as_columns
+
+
+def part_tables(part: Part) -> dict[str, Columns]:
+    tables = {"candidates": _candidates(part.advice)}
+    if fitted := part.advice.fitted:
+        method = fitted.estimator
+        grouping = (method.start, method.width) if isinstance(method, LifeTable) else ()
+        tables["fits"] = as_columns([flat_fit(row) for row in part.result.fits], last=["error"])
+        if fitted.data.rows:
+            tables["life_table"] = asdict(classes(fitted.data, *grouping))
+    return tables
+
+
+def _candidates(advice: Advice) -> Columns:
+    """The ranked alternatives in order of interval, then the candidates that a constraint bars."""
+    decision, ranked = advice.decision, advice.decision.ranked
+    ages, values = advice.search.evaluated
+    unranked = np.isfinite(ages) & ~np.isin(ages, decision.intervals)
+    barred = ages[unranked]
+    intervals = np.r_[decision.intervals, barred]
+    row = np.arange(len(intervals))
+    table: Record = {
+        "action": np.where(np.isinf(intervals), "run_to_failure", advice.model.action),
+        "interval": intervals,
+        **{k: np.append(v, values[k][unranked]) for k, v in decision.values.items()},
+        "feasible": row < len(decision.intervals),
+    }
+    blank = [None] * len(barred)
+    if ranked is None:
+        return table | {"score": blank, "rank": blank, "pareto": row < 0, "recommended": row < 0}
+    for name, column in zip(ranked.matrix.criteria, ranked.normalized.T, strict=True):
+        table[f"normalized_{name}"] = column.tolist() + blank
+    return table | {
+        "score": ranked.scores.tolist() + blank,
+        "rank": ranked.ranks.tolist() + blank,
+        "pareto": ranked.matrix.pareto.tolist() + [False] * len(barred),
+        "recommended": row == decision.row,
+    }

@@ -1,0 +1,132 @@
+"""How sure the answer is: resampled lives through the optima and the ranking."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.arrays import FloatArray, quiet
+from studyrunner.errors import Notice
+from studyrunner.life.distribution import Lifetime
+from studyrunner.life.draws import draw_parameters, is_calibrated
+from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.decide import decide_each
+from studyrunner.study.part.result import (
+    Range,
+    Ranges,
+    Uncertainty,
+)
+from studyrunner.study.part.search import IntervalSearch
+
+DEFAULT_SAMPLES = 1000
+_BATCH = 250  # resamples evaluated at once
+_MANY_LOST = 0.02  # of the resamples: enough to move the ends of an interval
+_LIKELY = 0.9
+_ENOUGH = 200  # failures for plain percentiles
+
+
+@dataclass(frozen=True)
+class Spread:
+    result: Uncertainty
+    rows: FloatArray
+    """The resampled parameters."""
+
+
+@quiet
+def assess(advice: Advice, samples: int) -> Spread | None:
+    """None if nothing was estimated, or no resamples are wanted."""
+    fitted, settings = advice.fitted, advice.study.settings
+    if fitted is None or not samples or len(fitted.fixed) == len(fitted.params):
+        return None
+    level, draws = settings.uncertainty.level, draw_parameters(fitted, samples, settings.seed)
+    counts = (level, draws.method, samples, draws.no_fit)
+    if not len(draws.rows):
+        return Spread(Uncertainty(*counts, None), draws.rows)
+    batches = np.array_split(draws.rows, -(-len(draws.rows) // _BATCH))
+    parts = [_resampled(advice, Lifetime.of_rows(fitted.life.distribution, b)) for b in batches]
+    each = {key: np.concatenate([part[key].ravel() for part in parts]) for key in parts[0]}
+    acting = np.isfinite(advice.decision.interval) and can_run_to_failure(advice.model)
+    extra = np.maximum(each["cost"] - each["least"], 0.0)
+    cost = advice.decision.value("cost")
+    known = np.isfinite(extra)
+    extra_cost = float(extra[known].mean()) if known.any() else None
+    params = zip(fitted.params, draws.rows.T, strict=True)
+    ranges = Ranges(
+        no_optimum=int((~np.isfinite(each["cost_optimum"])).sum()),
+        no_recommendation=int(np.isnan(each["interval"]).sum()),
+        params={name: _between(column, level) for name, column in params},
+        optima={key: _between(each[key], level) for key in each if key.endswith("optimum")},
+        interval=_between(each["interval"], level),
+        saving=_between(1 - each["cost"] / each["baseline"], level) if acting else None,
+        beats_run_to_failure=float((each["cost"] < each["baseline"]).mean()) if acting else None,
+        extra_cost=extra_cost,
+        extra_cost_share=extra_cost / cost if extra_cost is not None and cost else None,
+    )
+    return Spread(Uncertainty(*counts, ranges), draws.rows)
+
+
+def _resampled(advice: Advice, lives: Lifetime) -> dict[str, FloatArray]:
+    search, interval = IntervalSearch.of(advice.study, lives), advice.decision.interval
+    baseline = search.model.run_to_failure["cost"]
+    followed = np.full(baseline.shape, interval)
+    return {
+        **{f"{name}_optimum": optimum.interval for name, optimum in search.optima.items()},
+        "interval": decide_each(search, advice.study.scheme),
+        "cost": baseline if np.isinf(interval) else search.model.values(followed)["cost"],
+        "least": search.optima["cost"].value,
+        "baseline": baseline,
+    }
+
+
+def _between(values: FloatArray, level: float) -> Range | None:
+    """The central interval. Resamples that run to failure count as infinitely long intervals."""
+    ordered = np.sort(values[~np.isnan(values)])
+    if not len(ordered):
+        return None
+    outside = max(int((1 - level) / 2 * (len(ordered) + 1) + 1e-9) - 1, 0)
+    return float(ordered[outside]), float(ordered[-1 - outside])
+
+
+def uncertainty_warnings(advice: Advice, spread: Spread | None) -> Iterator[Notice]:
+    if spread is None:
+        return
+    no_fit, samples, found = spread.result.no_fit, spread.result.samples, spread.result.ranges
+    if no_fit > _MANY_LOST * samples:
+        yield Notice(
+            "resamples_without_fit",
+            f"{no_fit:,} of {samples:,} resamples had no fit. The ranges cover only the "
+            "others, so the real uncertainty is larger.",
+        )
+    if found and (lost := found.no_recommendation) > _MANY_LOST * samples:
+        yield Notice(
+            "resamples_without_answer",
+            f"In {lost:,} of {samples:,} resamples no interval could be recommended, as a rule "
+            "because none met the constraints. The interval's range covers only the others.",
+        )
+    assert advice.fitted is not None
+    rough = len(advice.fitted.coordinates.free) > 1 and advice.fitted.data.failures < _ENOUGH
+    if rough and not is_calibrated(advice.model.life.distribution):
+        yield Notice(
+            "rough_ranges",
+            f"With {advice.fitted.distribution} and under {_ENOUGH} failures the "
+            "ranges run narrow, "
+            "and lean to long intervals. Compare those of a two-parameter family.",
+        )
+    if found is None:
+        return
+    beats = found.beats_run_to_failure
+    if beats is not None and beats < _LIKELY and (advice.saving or 0) > 0:
+        yield Notice(
+            "uncertain_saving",
+            f"The recommendation beats running to failure in only {words.percent(beats, 0)} of the "
+            "resamples. More data would settle whether prevention pays.",
+        )
+    if advice.action == "run_to_failure" and (found.extra_cost_share or 0) > 0.01:
+        pays = 1 - found.no_optimum / len(spread.rows)
+        yield Notice(
+            "uncertain_saving",
+            f"Prevention pays in {words.percent(pays, 0)} of the resamples. More data "
+            "would settle it.",
+        )

@@ -1,0 +1,164 @@
+"""Warnings about one part's recommendation."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.config.catalog import Option
+from studyrunner.errors import Notice, StudyError
+from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
+from studyrunner.policy.optimum import REAL_GAIN, availability_optimum, can_run_to_failure
+from studyrunner.policy.policies import MinimalRepair
+from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.policies import counts, period_of, recommended_counts
+
+_SMALL_SAVING = 0.01
+_STEEP_DISCOUNT = 7.0  # over the median life, which leaves under a thousandth
+
+
+def quick_warnings(advice: Advice) -> Iterator[Notice]:
+    """Those cheap enough to look for at every point of a sweep."""
+    interval, unit = advice.decision.interval, advice.unit
+    if advice.fitted and advice.action == "replace":
+        watched = advice.fitted.watched
+        if not watched[0] <= interval <= watched[1]:
+            yield Notice(
+                "extrapolation",
+                f"The interval, {words.age(interval, unit)}, lies beyond the ages in the data, "
+                f"{words.ages(watched, unit)}. It rests on the distribution's shape alone.",
+            )
+    rate = advice.model.costs.discount_rate
+    if rate and rate * float(advice.model.life.quantile(0.5)) > _STEEP_DISCOUNT:
+        yield Notice(
+            "steep_discount",
+            f"discount_rate is {rate:g} {words.per(unit)}, at which a cost one life ahead is worth "
+            "next to nothing. If that is a yearly rate, divide it by the time in a year.",
+        )
+    yield from _edges(advice)
+    if isinstance(advice.model.policy, MinimalRepair):
+        yield from _minimal_repair(advice)
+
+
+def advice_warnings(advice: Advice) -> Iterator[Notice]:
+    yield from quick_warnings(advice)
+    saving = advice.saving
+    if np.isfinite(advice.decision.interval) and saving is not None and saving < _SMALL_SAVING:
+        if saving < 0:
+            yield Notice(
+                "costs_more",
+                f"This interval costs {words.percent(-saving)} more than running to failure. That "
+                "is the price of the other criteria or the constraints.",
+            )
+        else:
+            yield Notice(
+                "small_saving", "Prevention saves under 1%, which may not be worth planning."
+            )
+    if advice.model.downtime is None:
+        given = [key for key in ("tcr", "tcr_ratio") if getattr(advice.study.settings, key)]
+        if given:
+            yield Notice("unused_setting", f"{given[0]} has no effect without tp and tk.")
+    yield from _more_failures(advice)
+    yield from _understated(advice)
+    yield from double_count(advice)
+
+
+def _more_failures(advice: Advice) -> Iterator[Notice]:
+    failures = recommended_counts(advice).failures
+    otherwise = counts(advice.model.failure_cycle(), period_of(advice)).failures
+    if failures > otherwise * 1.01 > 0 and can_run_to_failure(advice.model):
+        yield Notice(
+            "more_failures",
+            f"This interval brings {words.number(failures / otherwise, 2)} times as many failures "
+            "as running to failure. Each interval is safer only because it is shorter.",
+        )
+
+
+def _understated(advice: Advice) -> Iterator[Notice]:
+    if isinstance(advice.model.availability, Operational) and np.isinf(
+        advice.optimum("availability")
+    ):
+        exact = availability_optimum(replace(advice.model, availability=Renewal())).interval.item()
+        if 0 < exact < np.inf:
+            yield Notice(
+                "availability_understated",
+                "This availability formula understates prevention, so running to failure looks "
+                "best. By availability=renewal, the exact one, "
+                f"{words.age(exact, advice.unit)} is.",
+            )
+
+
+def _edges(advice: Advice) -> Iterator[Notice]:
+    search, decision, unit = advice.search, advice.decision, advice.unit
+    downtime = advice.model.downtime
+    if downtime and downtime.tables:
+        low, high = downtime.limits
+        optima = [advice.optimum(name) for name in search.optima]
+        if any(np.isfinite(age) and not low * 1.000001 < age < high / 1.000001 for age in optima):
+            yield Notice(
+                "table_edge",
+                f"The tables of tk and tcr cover {words.ages((low, high), unit)}, and an optimum "
+                "lies at or beyond an end. Extend them to find the best interval.",
+            )
+    ages = decision.intervals[np.isfinite(decision.intervals)]
+    if decision.ranked is None or not len(ages):
+        return
+    step = (ages[-1] - ages[0]) / max(len(ages) - 1, 1) + 1e-6 * ages[-1]
+    anchors = search.anchors[0]
+    too_long = decision.interval == ages[0] and anchors.min() < ages[0] - step
+    too_short = decision.interval >= ages[-1] and anchors.max() > ages[-1] + step
+    if np.isinf(decision.interval):
+        too_short = bool(search.given) and np.isfinite(anchors).all()
+    if too_long or too_short:
+        yield Notice(
+            "candidate_edge",
+            f"The candidates cover {words.ages((ages[0], ages[-1]), unit)}, and the winner is at "
+            "their edge, so a better interval may lie outside. Change candidates.start and "
+            "candidates.stop.",
+        )
+
+
+def _minimal_repair(advice: Advice) -> Iterator[Notice]:
+    model, optimum = advice.model, advice.search.optima["cost"]
+    dip = optimum.dips[:, :1]
+    if not can_run_to_failure(model):
+        yield Notice(
+            "no_baseline",
+            "Ck is below Cp, so it pays for a repair and not for a new part. Running to failure at "
+            "Ck/MTTF isn't on offer, and no saving is quoted against it.",
+        )
+    elif advice.action == "run_to_failure" and np.isfinite(dip).all():
+        yield Notice(
+            "failure_renews",
+            "Running to failure assumes that Ck buys a new part. If it buys only a minimal repair, "
+            f"replace every {words.age(dip.item(), advice.unit)}, at a cost of "
+            f"{words.number(model.cost(dip).item())} {words.per(advice.unit)}.",
+        )
+    if model.cost(model.life.landmarks[-1:]).item() < optimum.value.item() * (1 - REAL_GAIN):
+        yield Notice(
+            "falling_hazard",
+            "This distribution's failure rate falls at great ages, so on paper patching for ever "
+            "is cheaper still. No data supports those ages, and they were left out of the search.",
+        )
+
+
+def double_count(advice: Advice) -> list[Notice]:
+    if not (advice.model.downtime and isinstance(advice.model.availability, OperationalCompound)):
+        return []
+    text = "The clutch paper's availability (operational_compound) counts the failure odds twice."
+    plain = Option("operational", Operational(), "operational")
+    try:
+        other = advice.instead(advice.study.with_options(availability=plain))
+    except StudyError:
+        return [Notice("double_counted_odds", f"{text} Use availability=operational.")]
+    best = other.optimum("availability")
+    where = (
+        "has no finite optimum"
+        if not np.isfinite(best)
+        else f"peaks at {words.age(best, other.unit)}"
+    )
+    interval = other.decision.interval
+    chosen = words.age(interval, other.unit) if np.isfinite(interval) else other.action
+    text += f" Without that (availability=operational), availability {where} and the"
+    return [Notice("double_counted_odds", f"{text} recommendation is {words.spaced(chosen)}.")]

@@ -1,0 +1,52 @@
+"""A study's data, read once, and what the result says of it."""
+
+from dataclasses import replace
+
+from studyrunner.config.study import Study
+from studyrunner.data.options import DataOptions
+from studyrunner.data.reader import read_lives
+from studyrunner.data.reading import Reading
+from studyrunner.data.tables import headers
+from studyrunner.errors import Notice
+from studyrunner.study.cache import Cache
+from studyrunner.study.records import Record
+
+
+def reading_of(study: Study, cache: Cache) -> Reading | None:
+    """With each group's rows in canonical order, so that no result depends on the file's."""
+    data, unit = study.settings.data, study.settings.unit
+    if data is None:
+        return None
+
+    def read() -> Reading:
+        options = DataOptions(**data.model_dump(exclude={"path", "failure_log"}))
+        log = cache.files[data.failure_log] if data.failure_log else None
+        found = read_lives(cache.files[data.path], options, failure_log=log, unit=unit)
+        groups = {name: lives.canonical() for name, lives in found.groups.items()}
+        return replace(found, groups=groups, notices=[*found.notices, *_clash(unit, found.unit)])
+
+    return cache.remember("reading", (data, unit), read)
+
+
+def unit_of(study: Study, reading: Reading | None) -> str | None:
+    return study.settings.unit or (reading.unit if reading else None)
+
+
+def describe_reading(reading: Reading | None) -> Record:
+    """The result's keys on the data."""
+    if reading is None:
+        return {"data": None, "read": None}
+    lives = reading.groups.values()
+    counts = {key: sum(getattr(each, key) for each in lives) for key in ("failures", "suspensions")}
+    left_out = {"left_out": reading.left_out} if reading.left_out else {}
+    return {"data": counts, "read": {"columns": reading.columns, "notes": reading.notes} | left_out}
+
+
+def _clash(unit: str | None, in_data: str | None) -> list[Notice]:
+    named = unit and headers.unit_of(f"time ({unit})")
+    if not named or not in_data or named == in_data:
+        return []
+    text = (
+        f"The study's unit is {unit}, but the data's header says {in_data}. Nothing is converted:"
+    )
+    return [Notice("unit_mismatch", f"{text} give every time in one unit.")]
