@@ -1,7 +1,7 @@
 # The option that each group takes unless a study names another. No number has a default here.
 defaults:
   - analysis: interval
-  - distribution: weibull
+  - distribution: adaptive
   - fit: mle
   - cost: age_replacement
   - availability: renewal

@@ -6,6 +6,16 @@ from collections.abc import Iterable, Sequence
 
 NOTHING = "–"
 _LONGEST_QUOTE = 60
+_LIVES = {
+    "weibull": "one Weibull",
+    "gompertz": "a Gompertz life",
+    "exponential": "an exponential life",
+    "mixture": "a mixture of two kinds of part",
+    "competing": "a pair of competing failure modes",
+    "limited": "a life in which only some parts fail",
+    "empirical": "the data's own curve",
+    "modes": "a life for each failure mode",
+}
 # Control characters, the marks that reorder text, and halves of characters.
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -69,6 +79,11 @@ def counted(count: int, one: str, many: str = "") -> str:
 def spaced(name: str) -> str:
     """One of our own identifiers as words."""
     return name.replace("_", " ")
+
+
+def life_name(distribution: str) -> str:
+    """As the subject of a sentence."""
+    return _LIVES.get(distribution) or f"a {distribution} life"
 
 
 def series(words: Sequence[str]) -> str:

@@ -101,6 +101,13 @@ def clutch_times():
 
 
 @pytest.fixture(scope="session")
+def reference():
+    """A case's inputs and answers: published, or computed apart from us by two routes."""
+    cases = json.loads((CHECKOUT / "tests/cases/reference.json").read_text("utf-8"))
+    return lambda name: (cases[name]["inputs"], cases[name]["answers"])
+
+
+@pytest.fixture(scope="session")
 def public_data():
     """Third-party files, which the project may not carry."""
 

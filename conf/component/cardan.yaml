@@ -4,6 +4,7 @@
 name: cardan
 unit: h
 data: {path: cardan.csv, time: time_h}
+distribution: weibull
 # Our assumption. The paper prints 1400 and 3100, in a table full of stray leading digits.
 Ck: 400
 Cp: 100

@@ -4,6 +4,7 @@
 name: clutch
 unit: h
 data: {path: clutch.csv, time: time_h}
+distribution: weibull
 fit: {name: life_table, start: 250, width: 100}
 Ck: 3000
 Cp: 600

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from studyrunner.arrays import BoolArray, FloatArray
 from studyrunner.errors import ConfigError, DataError, suggest
+from studyrunner.life.compound import COMPOUNDS
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Distribution
 from studyrunner.life.estimator import Estimator, check_params
@@ -16,7 +17,7 @@ from studyrunner.life.fit import Fitted, fit_life
 from studyrunner.life.mle import MaximumLikelihood
 from studyrunner.life.regression import LifeTable, RankX, RankY
 
-_DISTRIBUTIONS: dict[str, Distribution | Auto] = {**FAMILIES, "auto": Auto()}
+_DISTRIBUTIONS: dict[str, Distribution | Auto] = {**FAMILIES, **COMPOUNDS, "auto": Auto()}
 _METHODS: dict[str, Estimator] = {
     "mle": MaximumLikelihood(),
     "rank_x": RankX(),

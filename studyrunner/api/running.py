@@ -26,7 +26,7 @@ from studyrunner.study.sweep import Sweep
 if TYPE_CHECKING:
     import pandas as pd
 
-_TEXT_ANSWERS = ("action", "winner", "family")
+_TEXT_ANSWERS = ("action", "winner", "family", "basis", "evidence")
 StudyLike = str | os.PathLike[str] | Mapping[str, Any] | None
 
 

@@ -135,7 +135,8 @@ def table_differences(
             cells = dict(zip(new_headers, after, strict=False))
             for header, cell in zip_longest(headers, before, fillvalue=""):
                 other = cells.get(header, cell)
-                reworded = header in (*_PROSE, "warnings") and bool(cell) == bool(other)
+                reworded = header in _PROSE and bool(cell) == bool(other)
+                reworded |= header == "warnings" and bool(cell) <= bool(other)  # more may be added
                 if not reworded and not same(
                     header, parsed(cell), parsed(other), RELATIVE_TOLERANCE
                 ):

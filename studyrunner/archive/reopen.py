@@ -9,9 +9,14 @@ from studyrunner.config.files import Files
 from studyrunner.config.request import Request, make_request
 from studyrunner.errors import StudyError
 
+_FIRST_DEFAULTS = {"distribution": "weibull"}  # where they differ, in folders that record none
+
 
 def reopen(folder: Path, catalog: Catalog) -> Request:
     needed(folder, CONFIG)
+    # A sweep over components leaves groups unnamed, and must keep the defaults that it ran with.
+    recorded = read_manifest(folder).get("defaults")
+    catalog = catalog.with_defaults(recorded if isinstance(recorded, dict) else _FIRST_DEFAULTS)
     return make_request(catalog, folder / CONFIG, files=Files(root=folder))
 
 

@@ -45,6 +45,7 @@ class SweepFolder:
         tree = grid.request.tree
         files = folders.input_files(folders.config_text(grid.written()), grid.request.files.sources)
         manifest = new_manifest("sweep", tree.get("seed") or 0, command, "unfinished")
+        manifest["defaults"] = grid.request.catalog.defaults
         path = folders.publish(files, manifest, str(tree["name"]), grid.output.dir, {MARKER: _NOTE})
         return cls(path, Sweep(grid))
 

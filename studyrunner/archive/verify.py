@@ -28,7 +28,8 @@ from studyrunner.study.sweep import Sweep
 
 _MOST_NAMED = 200
 _ESSENTIAL = re.compile(
-    r"(ranking|components|stages)(\[.*\])?|(recommendation|fit|optima)(\.(action|interval|cost|params))?|total_cost"
+    r"(ranking|components|stages)(\[((?!\]\.).)*\])?"
+    r"|(recommendation|fit|optima)(\.(action|interval|cost|params))?|total_cost"
 )
 Tables = dict[str, Iterable[Sequence[Any]]]
 

@@ -26,7 +26,7 @@ _KEYS = {
     "current_interval": ("500", "today's practice, to measure the saving against"),
     "tp": ("12", "downtime of a preventive action; with tk, availability counts too"),
     "tk": ("60", "downtime of a failure"),
-    "distribution": ("auto", "weibull, unless you name another; auto takes the best fit"),
+    "distribution": ("weibull", "by default adaptive: a Weibull, unless the data contradicts it"),
     "weights": ("{cost: 0.7}", "availability gets the rest"),
     "constraints": ("{min_reliability: 0.9}", "also min_availability and max_cost"),
 }

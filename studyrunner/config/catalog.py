@@ -1,11 +1,12 @@
 """The options of each group, found through Hydra's search path and made into strategy objects."""
 
+import copy
 import dataclasses
 import importlib
 import inspect
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -22,9 +23,11 @@ from studyrunner.decision.normalization import Normalization
 from studyrunner.decision.ranking import Ranking
 from studyrunner.decision.weighting import Weighting
 from studyrunner.errors import ConfigError, suggest
+from studyrunner.life.adaptive import Adaptive
 from studyrunner.life.distribution import Distribution
 from studyrunner.life.estimator import Estimator
 from studyrunner.life.families import Auto
+from studyrunner.life.observed import Empirical
 from studyrunner.policy.availability import Availability
 from studyrunner.policy.policies import Policy
 
@@ -34,7 +37,7 @@ CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / 
 
 _PROTOCOLS: dict[str, tuple[type, ...]] = {
     "analysis": (Needs,),
-    "distribution": (Distribution, Auto),
+    "distribution": (Distribution, Auto, Adaptive, Empirical),
     "fit": (Estimator,),
     "cost": (Policy,),
     "availability": (Availability,),
@@ -97,6 +100,12 @@ class Catalog:
             "config"
         )
         return {item.group: item.value for item in root.defaults_list if not item.is_self()}
+
+    def with_defaults(self, defaults: Mapping[str, str]) -> "Catalog":
+        other = copy.copy(self)
+        other.defaults = {group: defaults.get(group, name) for group, name in self.defaults.items()}
+        other._chosen = {}
+        return other
 
     def options(self, group: str) -> list[str]:
         if group not in (*self.defaults, "component"):

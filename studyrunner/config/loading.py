@@ -34,6 +34,7 @@ _OPEN_SECTIONS = (
     "cases",
     "matrix.rows",
     "control.stages",
+    "modes",
 )
 
 

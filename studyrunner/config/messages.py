@@ -63,7 +63,7 @@ def explain(error: ValidationError, prefix: str = "") -> StudyError:
 
 def unknown_key(key: str) -> UnknownKeyError:
     parent, _, leaf = key.rpartition(".")
-    general = re.sub(r"^(control\.stages)\.[^.]+|\.\d+", lambda m: m[1] or "", parent)
+    general = re.sub(r"^(control\.stages|modes)\.[^.]+|\.\d+", lambda m: m[1] or "", parent)
     beside = [k.rpartition(".")[2] for k in known_keys() if k.rpartition(".")[0] == general]
     elsewhere = [k for k in known_keys() if k.lower().endswith(f".{leaf.lower()}")]
     hint = suggest(leaf, beside)

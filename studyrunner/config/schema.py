@@ -105,6 +105,7 @@ class Data(TableFile):
     path: str
     time: Text | None = None
     status: Text | None = None
+    mode: Text | None = None
     count: Text | None = None
     entry: Text | None = None
     lower: Text | None = None
@@ -118,6 +119,11 @@ class Data(TableFile):
     end: str | None = None
     failed_value: Words | None = None
     date_format: str | None = None
+
+
+class Mode(Section):
+    Ck: Cost | None = None
+    params: dict[str, Number] = Field(default_factory=dict)
 
 
 class Candidates(Section):
@@ -227,6 +233,7 @@ class Settings(Section):
     params: dict[str, Number] = Field(default_factory=dict)
     Ck: Cost | None = None
     Cp: Cost | None = None
+    modes: dict[str, Mode] = Field(default_factory=dict)
     tp: NonNegative | None = None
     tk: Schedule | None = None
     tcr: Schedule | None = None

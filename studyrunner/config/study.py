@@ -13,7 +13,7 @@ from studyrunner.data.options import NO_COLUMN
 from studyrunner.decision.scheme import Scheme
 from studyrunner.errors import ConfigError
 from studyrunner.policy.availability import Downtime
-from studyrunner.policy.model import CRITERIA, Costs
+from studyrunner.policy.model import CRITERIA
 
 _ALWAYS = {"name", "unit", "seed", "uncertainty", "expect", "output"}
 
@@ -27,13 +27,6 @@ class Study:
     def is_fleet(self) -> bool:
         data = self.settings.data
         return bool(data and data.group and data.group.strip().lower() != NO_COLUMN)
-
-    @cached_property
-    def costs(self) -> Costs:
-        settings = self.settings
-        assert settings.Ck is not None
-        assert settings.Cp is not None
-        return Costs(float(settings.Ck), float(settings.Cp), settings.discount_rate or 0.0)
 
     @cached_property
     def downtime(self) -> Downtime | None:

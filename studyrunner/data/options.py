@@ -17,6 +17,7 @@ class DataOptions:
     sheet: str | int | None = None
     time: str | None = None
     status: str | None = None
+    mode: str | None = None
     count: str | None = None
     entry: str | None = None
     lower: str | None = None

@@ -6,6 +6,21 @@ from typing import Any
 
 from studyrunner.errors import Notice
 from studyrunner.life.data import LifeData
+from studyrunner.life.trend import History
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What the file says of one component beside its lives."""
+
+    running: LifeData | None = None
+    """The suspensions that are known to be still in service."""
+    modes: dict[str, LifeData] = field(default_factory=dict)
+    """With `data.mode`: the lives again for each mode, with only its own failures as such."""
+    ignored_modes: tuple[str, ...] = ()
+    """Failure modes that `data.failed_value` turned into suspensions."""
+    history: History | None = None
+    """For a log."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +35,8 @@ class Reading:
     notes: list[str]
     """What was chosen, in sentences that don't depend on the order of the rows."""
     notices: list[Notice]
+    contexts: dict[str, Context]
+    """By component, as `groups`."""
     assets: dict[str, int] = field(default_factory=dict)
     """For a log: the number of assets in each group."""
     left_out: dict[str, int] = field(default_factory=dict)

@@ -43,6 +43,11 @@ class LifeData:
         return self.time if self.after is None else self.after
 
     @property
+    def middle(self) -> FloatArray:
+        """The age, or for an inspected failure the middle of its window."""
+        return self.time if self.after is None else (self.time + self.after) / 2
+
+    @property
     def entered(self) -> FloatArray:
         return np.zeros(self.rows) if self.entry is None else self.entry
 
@@ -90,10 +95,13 @@ class LifeData:
         count = np.add.reduceat(ordered.weight, starts) if self.rows else None
         return LifeData(merged.time, merged.failed, count, merged.entry, merged.after).simplified()
 
-    def condensed(self) -> "LifeData":
-        """A few thousand rows with nearly the same likelihood: close ages merged at their mean."""
+    def condensed(self, most: int = 4096) -> "LifeData":
+        """Fewer rows with nearly the same likelihood: close ages merged at their mean.
+
+        Exact ages fall into `most` classes. With late entry or windows, the classes are far wider.
+        """
         ages = [c for c in (self.after, self.entry, self.time) if c is not None]
-        cells = (4096, 96, 24)[len(ages) - 1]
+        cells = (most, 96, 24)[len(ages) - 1]
         low, high = np.log(self.time.min()), np.log(self.time.max())
         width = (high - low) / cells or 1.0
         keys = [np.floor((np.log(np.maximum(c, 1e-300)) - low) / width) for c in ages]

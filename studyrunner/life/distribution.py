@@ -31,6 +31,8 @@ class Distribution(ABC):
     """Parameters that may be any number. The others are above 0."""
     thresholds: ClassVar[tuple[str, ...]] = ()
     """Parameters that are ages, 0 or more, before which nothing fails."""
+    shares: ClassVar[tuple[str, ...]] = ()
+    """Parameters that lie between 0 and 1."""
 
     @abstractmethod
     def cumulative_hazard(self, age: Numeric, *params: Numeric) -> Numeric:
@@ -51,6 +53,10 @@ class Distribution(ABC):
         return bisect(
             lambda age: self.cumulative_hazard(age, *params) < hazard, _SMALLEST, _LARGEST
         )
+
+    def landmarks(self, hazards: Numeric, *params: Numeric) -> Numeric:
+        """Ages, in any order, that resolve the life at least as finely as these hazards do."""
+        return self.age_at(hazards, *params)
 
     def restricted_mean(self, age: Numeric, *params: Numeric) -> Numeric | None:
         """The integral of R from 0 to `age`, or None to have it computed numerically."""
@@ -85,8 +91,22 @@ class Lifetime:
         return dict(zip(self.distribution.parameters, self.values, strict=True))
 
     @property
+    def count(self) -> int:
+        """Of resamples; 1 for a single life."""
+        return int(np.size(self.values[0]))
+
+    @property
     def many(self) -> bool:
-        return np.size(self.values[0]) > 1
+        return self.count > 1
+
+    def take(self, rows: slice) -> "Lifetime":
+        """Some of the resamples."""
+        return Lifetime(self.distribution, tuple(column[rows] for column in self.values))
+
+    @cached_property
+    def corners(self) -> FloatArray | None:
+        """For a life that moves in steps, the only ages at which an optimum can lie."""
+        return None
 
     @cached_property
     def failure_free_time(self) -> Numeric:
@@ -95,6 +115,12 @@ class Lifetime:
     @quiet
     def cumulative_hazard(self, age: Numeric) -> Numeric:
         return self.distribution.cumulative_hazard(np.asarray(age, dtype=float), *self.values)
+
+    @quiet
+    def hazard(self, age: Numeric) -> Numeric:
+        """The failure rate."""
+        later, earlier = (self.cumulative_hazard(age * (1 + step)) for step in (1e-5, -1e-5))
+        return (later - earlier) / (2e-5 * age)
 
     def reliability(self, age: Numeric) -> Numeric:
         return np.exp(-self.cumulative_hazard(age))
@@ -109,6 +135,10 @@ class Lifetime:
 
     def quantile(self, probability: Numeric) -> Numeric:
         return self.age_at(-np.log1p(-np.asarray(probability)))
+
+    def quantile_of_failures(self, probability: Numeric) -> Numeric:
+        """Among the parts that ever fail, which as a rule is all of them."""
+        return self.quantile(probability * self.failure_probability(_LARGEST))
 
     @quiet
     def restricted_mean(self, age: Numeric) -> Numeric:
@@ -126,7 +156,8 @@ class Lifetime:
     @quiet
     def landmarks(self) -> FloatArray:
         """Rising ages that resolve every feature of this life, in whatever unit it has."""
-        ages, thresholds = self.age_at(_HAZARDS), self.distribution.thresholds
+        thresholds = self.distribution.thresholds
+        ages = np.sort(self.distribution.landmarks(_HAZARDS, *self.values), axis=-1)
         parts = [ages[..., :1] * _EARLIER, ages, ages[..., -1:] * _LATER]
         parts += [np.maximum(self.params[n], parts[0][..., :1] / 2) for n in thresholds]
         return np.sort(np.clip(join(*parts), _SMALLEST, _LARGEST), axis=-1)

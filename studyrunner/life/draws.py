@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric, quiet
-from studyrunner.life.distribution import Distribution
+from studyrunner.life.compound import Compound
+from studyrunner.life.distribution import Distribution, Lifetime
 from studyrunner.life.estimator import in_range
 from studyrunner.life.families import Gamma, Gompertz, LogLocationScale, Weibull3
 from studyrunner.life.fit import Fitted
@@ -19,8 +20,8 @@ _FEW_FAILURES = 50
 @dataclass(frozen=True)
 class Draws:
     method: str
-    rows: FloatArray
-    """A row of parameters for each resample that had a fit."""
+    lives: Lifetime
+    """A row for each resample that had a fit."""
     no_fit: int
 
 
@@ -28,24 +29,25 @@ class Draws:
 def draw_parameters(fit: Fitted, samples: int, seed: int) -> Draws:
     rng, data = np.random.default_rng(seed), fit.data
     scarce = data.suspensions > 0 and data.failures < _FEW_FAILURES
+    by_rows = data.after is not None or isinstance(fit.life.distribution, Compound)
     if scarce and len(fit.coordinates.free) == 1 and type(fit.estimator) is MaximumLikelihood:
         method, rows = "likelihood_ratio", _likelihood_draws(fit, samples, rng)
-    elif (data.units if data.after is None else data.rows) > _most_refitted(fit):
+    elif (data.rows if by_rows else data.units) > _most_refitted(fit):
         method, rows = "asymptotic", _normal_draws(fit, samples, rng)
     else:
-        method = "parametric_bootstrap" if can_simulate(data) else "case_bootstrap"
+        method = "parametric_bootstrap" if can_simulate(fit.life, data) else "case_bootstrap"
         rows = resampled_estimates(fit.life, fit.estimator, data, fit.fixed, samples, rng)
         rows = _inverted(fit, rows)
     rows = rows[in_range(fit.life.distribution, rows)]
     for column, name in enumerate(fit.params):
         if name in fit.fixed:
             rows[:, column] = fit.fixed[name]
-    return Draws(method, rows, samples - len(rows))
+    return Draws(method, Lifetime.of_rows(fit.life.distribution, rows), samples - len(rows))
 
 
 def is_calibrated(family: Distribution) -> bool:
-    """Whether draws for this family allow for the bias of a small sample."""
-    return isinstance(family, LogLocationScale | Gamma | Gompertz)
+    """Whether the ranges for this family are known to hold in a small sample."""
+    return isinstance(family, LogLocationScale | Gamma | Gompertz | Compound)
 
 
 def _likelihood_draws(fit: Fitted, samples: int, rng: np.random.Generator) -> FloatArray:
@@ -71,6 +73,8 @@ def _most_refitted(fit: Fitted) -> int:
     family = fit.life.distribution
     if type(fit.estimator) is not MaximumLikelihood or has_profile(family, fit.data, fit.fixed):
         return 2000
+    if isinstance(family, Compound):
+        return 400
     if isinstance(family, Weibull3):
         return 50 if fit.data.after is None and "scale" not in fit.fixed else 0
     return 100 if isinstance(family, Gamma) else 200
@@ -87,7 +91,7 @@ def _inverted(fit: Fitted, rows: FloatArray) -> FloatArray:
     line: LogLocationScale | _NearlyStraight
     if isinstance(family, LogLocationScale):
         line = family
-    elif is_calibrated(family) and not fit.fixed:
+    elif isinstance(family, Gamma | Gompertz) and not fit.fixed:
         oldest = fit.data.time[fit.data.failed].max()
         line = _NearlyStraight(family, min(float(fit.life.cumulative_hazard(oldest)), 1.0))
     else:

@@ -8,6 +8,7 @@ from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.life.data import LifeData
 
 _MOST_RANKED = 200_000  # failures that a plot ranks one by one
+_STEPS_FOR_RESAMPLES = 100
 
 
 def total_up_to(ages: FloatArray, weight: Numeric, limits: FloatArray, *, closed: bool) -> Numeric:
@@ -29,39 +30,60 @@ def median_ranks(data: LifeData) -> tuple[FloatArray, FloatArray]:
     return np.repeat(data.time[order][failed], repeats), (rank - 0.3) / (units + 0.4)
 
 
-def product_limit(data: LifeData) -> tuple[FloatArray, FloatArray]:
-    """The failure ages and the Kaplan-Meier reliability just after each, with late entry."""
+def risk_table(data: LifeData) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The failure ages, the failures at each, and the units then under observation."""
     ages, position = np.unique(data.time[data.failed], return_inverse=True)
     failures = np.bincount(position, data.weight[data.failed], minlength=len(ages))
     at_risk = total_up_to(data.entered, data.weight, ages, closed=False)
     at_risk -= total_up_to(data.time, data.weight, ages, closed=False)
-    return ages, np.cumprod(1 - failures / at_risk)
+    return ages, failures.astype(float), at_risk
 
 
-def turnbull(data: LifeData) -> tuple[FloatArray, FloatArray]:
-    """Ages and the failure probability by each, for inspection data (Turnbull, 1976)."""
+def product_limit(data: LifeData) -> tuple[FloatArray, FloatArray]:
+    """The failure ages and the Kaplan-Meier reliability just after each, with late entry."""
+    ages, failures, at_risk = risk_table(data)
+    return ages, np.cumprod(1 - failures / at_risk, dtype=float)
+
+
+def turnbull_masses(data: LifeData) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The spans that inspection data can't narrow, and the chance of failing in each.
+
+    By Turnbull's (1976) iteration, with a row of chances for each resample of the counts.
+    """
     ages = np.append(np.unique(data.time[data.failed]), np.inf)
     end = np.where(data.failed, np.searchsorted(ages, data.time) + 1, len(ages))
     first = np.minimum(np.searchsorted(ages, data.last_seen, side="right"), end - 1)
     seen_from = np.searchsorted(ages, data.entered, side="right")
+    weight, size = np.atleast_2d(data.weight), len(ages) + 1
+    offsets = size * np.arange(len(weight))[:, None]
 
     def spread(start: Numeric, stop: Numeric, amount: FloatArray) -> FloatArray:
-        size = len(ages) + 1
-        steps = np.bincount(start, amount, size) - np.bincount(stop, amount, size)
-        return np.cumsum(steps)[:-1]
+        up, down = (
+            np.bincount((offsets + edge).ravel(), amount.ravel(), size * len(weight))
+            for edge in (start, stop)
+        )
+        return np.cumsum((up - down).reshape(-1, size), axis=1)[:, :-1]
 
-    mass = np.full(len(ages), 1 / len(ages))
-    for _ in range(1000):
-        below = np.concatenate([[0.0], np.cumsum(mass)])
-        share = spread(first, end, data.weight / np.maximum(below[end] - below[first], 1e-300))
-        # Units that failed before they could enter are missing from the data.
-        unseen = data.weight / np.maximum(1 - below[seen_from], 1e-300)
-        updated = mass * (share + spread(np.zeros_like(end), seen_from, unseen))
-        mass, previous = updated / updated.sum(), mass
+    mass = np.full((len(weight), len(ages)), 1 / len(ages))
+    for _ in range(1000 if len(weight) == 1 else _STEPS_FOR_RESAMPLES):
+        below = np.pad(np.cumsum(mass, axis=1), ((0, 0), (1, 0)))
+        share = spread(first, end, weight / np.maximum(below[:, end] - below[:, first], 1e-300))
+        if data.entry is not None:  # units that failed before they could enter are missing
+            unseen = weight / np.maximum(1 - below[:, seen_from], 1e-300)
+            share += spread(np.zeros_like(end), seen_from, unseen)
+        updated = mass * np.maximum(share, 0.0)
+        mass, previous = updated / updated.sum(axis=1, keepdims=True), mass
         if np.abs(mass - previous).max() < 1e-8:
             break
-    rising = mass[:-1] > 1e-6
-    return ages[:-1][rising], np.cumsum(mass)[:-1][rising]
+    opens = np.r_[0.0, ages[:-1]]
+    np.maximum.at(opens, first, data.last_seen)
+    return opens[:-1], ages[:-1], mass[:, :-1]
+
+
+def turnbull(data: LifeData) -> tuple[FloatArray, FloatArray]:
+    """Ages and the failure probability by each, for inspection data."""
+    _, ages, (mass,) = turnbull_masses(data)
+    return ages[mass > 1e-6], np.cumsum(mass)[mass > 1e-6]
 
 
 @dataclass(frozen=True)
@@ -84,3 +106,18 @@ def plot_points(data: LifeData, failed_before_entry: float = 0.0) -> PlotPoints:
     probability = failed_before_entry + (1 - failed_before_entry) * probability
     shown = (probability > 0) & (probability < 1 - 1e-9)
     return PlotPoints(method, age[shown], probability[shown])
+
+
+@quiet
+def observed_rates(data: LifeData) -> tuple[FloatArray, FloatArray]:
+    """Edges of age classes with about equally many failures, and the failure rate in each."""
+    ages, counts = data.middle[data.failed], data.weight[data.failed]
+    order, classes = np.argsort(ages), int(np.clip(np.sqrt(data.failures), 1, 15))
+    last = np.searchsorted(
+        np.cumsum(counts[order]), np.arange(1, classes) * data.failures / classes
+    )
+    edges = np.unique(np.r_[data.entered.min(), ages[order][last], data.middle.max()])
+    served = [
+        data.weight @ (np.minimum(data.middle, e) - np.minimum(data.entered, e)) for e in edges
+    ]
+    return edges, np.diff(total_up_to(ages, counts, edges, closed=True)) / np.diff(served)

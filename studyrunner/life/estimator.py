@@ -30,6 +30,8 @@ def check_params(distribution: Distribution, name: str, params: Mapping[str, flo
             raise ConfigError(
                 f"params.{key} isn't a parameter of {name}, which has {known}. {hint}"
             )
+        if key in distribution.shares and not 0 < value < 1:
+            raise ConfigError(f"params.{key} is {value:g}. Give a share above 0 and below 1.")
         threshold = key in distribution.thresholds
         valid = key in distribution.signed or value > 0 or (threshold and value == 0)
         if not (valid and np.isfinite(value)):

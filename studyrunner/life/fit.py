@@ -45,7 +45,7 @@ class Fitted:
         slopes = np.zeros((len(self.params), len(self.coordinates.free)))
         for column, name in enumerate(self.coordinates.free):
             row = list(self.params).index(name)
-            slopes[row, column] = self.coordinates.unit(name) or self.params[name]
+            slopes[row, column] = self.coordinates.slope(name, self.params[name])
         return slopes @ self.spread @ slopes.T
 
     @cached_property
@@ -104,6 +104,10 @@ class Fitted:
                 # An estimate of 0 is on the boundary, where the information says nothing.
                 reach = error if value else np.inf
                 found[name] = (max(value - reach, 0.0), min(value + reach, first))
+            elif name in family.shares:
+                reach = np.array([-error, error]) / self.coordinates.slope(name, value)
+                low, high = self.coordinates.back(name, self.coordinates.along(name, value) + reach)
+                found[name] = (low, high)
             elif self.coordinates.unit(name):
                 found[name] = (value - error, value + error)
             else:

@@ -16,6 +16,7 @@ from studyrunner.life.distribution import Lifetime
 from studyrunner.life.likelihood import Coordinates, row_likelihoods
 
 FEWEST_FAILURES = 10  # below this the large-sample distribution can't be trusted
+POOR_FIT = 0.01  # a p-value: one false alarm in a hundred studies
 _MOST_ROWS = 50_000  # a larger sample is tested on a random part of this size
 _AGES = 32
 

@@ -36,7 +36,7 @@ def assign(data: LifeData, start: float | None, width: float | None) -> tuple[In
     Classes are added before `start` if an age lies there. An inspected failure counts at the
     middle of its window.
     """
-    age = data.time if data.after is None else (data.time + data.after) / 2
+    age = data.middle
     youngest, oldest = float(age.min()), float(age.max())
     start = youngest if start is None else start
     most = math.inf

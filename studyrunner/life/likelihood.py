@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray, Numeric
 from studyrunner.life.data import LifeData
@@ -102,26 +103,36 @@ class Coordinates:
         return [name for name in self.distribution.parameters if name not in self.fixed]
 
     def unit(self, name: str) -> float | None:
-        """What the coordinate is multiplied by; None if it is the parameter's logarithm."""
+        """What the coordinate is multiplied by; None if it is a logarithm, or a share's logit."""
         if name in self.distribution.thresholds:
             return self.age
         return 1.0 if name in self.distribution.signed else None
 
+    def along(self, name: str, value: Numeric) -> Numeric:
+        """A parameter as its coordinate."""
+        if name in self.distribution.shares:
+            return special.logit(value)
+        return np.log(value) if (unit := self.unit(name)) is None else value / unit
+
+    def back(self, name: str, coordinate: Numeric) -> Numeric:
+        if name in self.distribution.shares:
+            return special.expit(coordinate)
+        return np.exp(coordinate) if (unit := self.unit(name)) is None else coordinate * unit
+
+    def slope(self, name: str, value: float) -> float:
+        """Of the parameter against its coordinate."""
+        return value * (1 - value) if name in self.distribution.shares else self.unit(name) or value
+
     def encode(self, params: Sequence[Numeric]) -> FloatArray:
         """Parameters, all of them in order, to points with the coordinates on the last axis."""
         named = dict(zip(self.distribution.parameters, params, strict=True))
-        columns = [
-            np.log(named[name]) if (unit := self.unit(name)) is None else named[name] / unit
-            for name in self.free
-        ]
-        return np.stack(columns, axis=-1)
+        return np.stack([self.along(name, named[name]) for name in self.free], axis=-1)
 
     def decode(self, points: FloatArray) -> tuple[Numeric, ...]:
         """Points to all the parameters, each with a last axis of one."""
         named: dict[str, Numeric] = dict(self.fixed)
         for position, name in enumerate(self.free):
-            column, unit = points[..., position : position + 1], self.unit(name)
-            named[name] = np.exp(column) if unit is None else column * unit
+            named[name] = self.back(name, points[..., position : position + 1])
         return tuple(named[name] for name in self.distribution.parameters)
 
     def rows(self, points: FloatArray) -> FloatArray:

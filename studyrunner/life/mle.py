@@ -1,18 +1,19 @@
 """Maximum-likelihood estimation."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from studyrunner.arrays import FloatArray, IntArray, Numeric, quiet
 from studyrunner.errors import FitError
-from studyrunner.life import newton
+from studyrunner.life import compound_fit, newton
+from studyrunner.life.compound import Compound
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Distribution
 from studyrunner.life.families import FAMILIES, Exponential, Gompertz, Weibull, Weibull3
 from studyrunner.life.likelihood import Coordinates, Likelihood
-from studyrunner.life.weibull_profile import WeibullProfile
+from studyrunner.life.weibull_profile import WeibullProfile, rough_weibull
 from studyrunner.numerics import finite_or_worst, local_minima
 
 _MOST_CELLS = 2_000_000  # numbers in one temporary array
@@ -46,6 +47,10 @@ class MaximumLikelihood:
         """A row of parameters for each sample in `data`; NaN where no maximum exists."""
         if type(distribution) is Weibull3:
             return _with_location(data, fixed)
+        if isinstance(distribution, Compound):
+            if start is None:
+                return compound_fit.best_interior(distribution, data, fixed)[None]
+            return compound_fit.refits(distribution, data, fixed, start)
         if has_profile(distribution, data, fixed):
             exponential = type(distribution) is Exponential
             shape, scale, _ = WeibullProfile(data).solve(1.0 if exponential else fixed.get("shape"))
@@ -65,13 +70,8 @@ class MaximumLikelihood:
             if np.isfinite(values).all():
                 return np.asarray(values)
             data = binned
-        # A Weibull through the middles of any windows gives the hazard's level and slope.
-        middles = (data.time + data.last_seen) / 2
-        profile = WeibullProfile(replace(data, time=middles, after=None))
-        shape, scale, _ = profile.solve()
-        if not np.isfinite(scale):
-            shape, scale, _ = profile.solve(1.0)
-        age = np.exp((np.log(middles) * data.failed) @ data.weight / data.failures)
+        shape, scale = rough_weibull(data)
+        age = np.exp((np.log(data.middle) * data.failed) @ data.weight / data.failures)
         guesses = distribution.guesses(float(age), float((age / scale) ** shape), float(shape))
         points = coordinates.encode(list(guesses.T))
         if coordinates.fixed:  # the guesses know nothing of them, so look around each
@@ -174,6 +174,8 @@ def _why_no_maximum(distribution: Distribution, data: LifeData, fixed: Mapping[s
             "unbounded, or peaks only where the location meets an observed age. Use "
             "distribution=weibull, or hold a known failure-free time with params.location."
         )
+    if isinstance(distribution, Compound):
+        return compound_fit.why_degenerate(distribution)
     if type(distribution) is Gompertz:
         return (
             "The Gompertz distribution has no estimate for this data: it needs a failure rate that "

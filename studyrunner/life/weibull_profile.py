@@ -4,6 +4,8 @@ For a given shape b, scale^b = S(b)/d with S(b) = Σ count·(t^b - entry^b) and 
 left, b·Σ ln t - d·ln(S(b)/b) with the sum over failures, is concave: there is one maximum or none.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric
@@ -93,3 +95,12 @@ class WeibullProfile:
         lever = mean - np.log(scale / self._oldest)
         of_scale = 1 / (self.failures * shape**2) + lever**2 * of_shape
         return np.array([[of_shape, lever * of_shape], [lever * of_shape, of_scale]])
+
+
+def rough_weibull(data: LifeData) -> tuple[float, float]:
+    """To start a search from: through the middles of any windows, and exponential if need be."""
+    profile = WeibullProfile(replace(data, time=data.middle, after=None))
+    shape, scale, _ = profile.solve()
+    if not np.isfinite(scale):
+        shape, scale, _ = profile.solve(1.0)
+    return shape, scale

@@ -7,12 +7,19 @@ from functools import partial
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, Numeric, quiet
+from studyrunner.life.distribution import Lifetime
 from studyrunner.numerics import boundary, finite_or_worst, join
 from studyrunner.policy.model import Model, Values
 from studyrunner.policy.optimum import Optimum, can_run_to_failure, search_grid
 
+MARGIN = 0.01  # twice what rounding to three digits can add
 _MOST_BOUNDARIES = 6
 _SLACK = 1e-13  # a boundary stays allowed when it is evaluated again
+
+
+def safe_ages(life: Lifetime) -> FloatArray | None:
+    """The intervals worth advising for a life that moves in steps: a margin short of each."""
+    return None if life.corners is None else life.corners * (1 - MARGIN)
 
 
 def loss(values: Values, criterion: str) -> Numeric:
@@ -45,24 +52,30 @@ def allowed(values: Values, criteria: Sequence[str], limits: Sequence[Limit]) ->
 
 @quiet
 def best_allowed(
-    model: Model, optima: Mapping[str, Optimum], criteria: Sequence[str], limits: Sequence[Limit]
+    model: Model,
+    optima: Mapping[str, Optimum],
+    criteria: Sequence[str],
+    limits: Sequence[Limit],
+    longest: float = np.inf,
 ) -> FloatArray:
-    """A column for each criterion: an interval as in an Optimum, or NaN if none is allowed."""
+    """A column for each criterion: an interval as in an Optimum, or NaN if none is allowed.
+
+    A finite `longest` rules out longer intervals, and running to failure.
+    """
     zero = 0 * optima["cost"].value
     tables = model.downtime is not None and model.downtime.tables
     tabled = tables and "availability" in (*criteria, *(limit.criterion for limit in limits))
-    if not limits and not tabled:
+    safe = safe_ages(model.life)
+    if not limits and not tabled and np.isinf(longest) and safe is None:
         return np.hstack([optima[c].interval if c in optima else zero for c in criteria])
     grid = (search_grid(model) if tabled else model.life.landmarks) + zero
-    dips = join(*(optimum.dips for optimum in optima.values()))
-    dips = np.where(np.isnan(dips), grid[:, :1], dips)
-    ages = np.sort(join(grid, dips), axis=-1)
     # A best allowed interval is an end of the range, a local optimum, or on a limit.
-    edges = [_boundaries(model, limit, ages) for limit in limits]
-    points = join(grid[:, :1], dips, *edges, *([grid[:, -1:]] if tabled else []))
+    inner = [safe] if safe is not None else _dips_and_limits(model, optima, limits, grid)
+    ends = [grid[:, -1:]] if tabled or np.isfinite(longest) else []
+    points = np.minimum(join(grid[:, :1], *inner, *ends), longest)
     values = model.values(points)
     passes = allowed(values, criteria, limits)
-    may_fail = allowed(model.run_to_failure, criteria, limits)
+    may_fail = allowed(model.run_to_failure, criteria, limits) & np.isinf(longest)
     columns = []
     for criterion in criteria:
         losses = np.where(passes, finite_or_worst(loss(values, criterion)), np.inf)
@@ -76,6 +89,15 @@ def best_allowed(
         interval = np.where(np.isinf(least), np.nan, interval)
         columns.append(np.where(failing & may_fail, np.inf, interval))
     return np.hstack(columns)
+
+
+def _dips_and_limits(
+    model: Model, optima: Mapping[str, Optimum], limits: Sequence[Limit], grid: FloatArray
+) -> list[FloatArray]:
+    dips = join(*(optimum.dips for optimum in optima.values()))
+    dips = np.where(np.isnan(dips), grid[:, :1], dips)
+    ages = np.sort(join(grid, dips), axis=-1)
+    return [dips, *(_boundaries(model, limit, ages) for limit in limits)]
 
 
 def _boundaries(model: Model, limit: Limit, ages: FloatArray) -> FloatArray:

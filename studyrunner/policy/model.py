@@ -1,6 +1,6 @@
 """A part under a policy: its cost rate, availability and reliability at any interval."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
@@ -9,7 +9,15 @@ import numpy as np
 from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.life.distribution import Lifetime
 from studyrunner.policy.availability import Availability, Downtime, Renewal
-from studyrunner.policy.policies import Cycle, DelayTime, Discountable, Policy, failure_cycle
+from studyrunner.policy.modes import mode_shares
+from studyrunner.policy.policies import (
+    AgeReplacement,
+    Cycle,
+    DelayTime,
+    Discountable,
+    Policy,
+    failure_cycle,
+)
 
 CRITERIA = ("cost", "availability", "reliability")
 _BELOW_ONE = np.nextafter(1.0, 0.0)
@@ -21,9 +29,16 @@ class Costs:
     corrective: float
     preventive: float
     discount_rate: float = 0.0
+    by_mode: tuple[float, ...] = ()
+    """Where labelled modes differ in cost. `corrective` is then their mean."""
 
     def rate(self, cycle: Cycle) -> Numeric:
-        actions = self.preventive * cycle.preventive + self.corrective * cycle.corrective
+        failure: Numeric = self.corrective
+        if cycle.mode_shares:
+            failure = sum(
+                c * share for c, share in zip(self.by_mode, cycle.mode_shares, strict=True)
+            )
+        actions = self.preventive * cycle.preventive + failure * cycle.corrective
         return (actions + cycle.other_cost) / cycle.length
 
 
@@ -41,9 +56,23 @@ class Model:
 
     @quiet
     def cost(self, interval: FloatArray, cycle: Cycle | None = None) -> Numeric:
+        return self.costs.rate(self.priced_cycle(interval, cycle))
+
+    def priced_cycle(self, interval: FloatArray, cycle: Cycle | None = None) -> Cycle:
+        """As the costs need it: discounted, and by mode. Their amounts play no part in it."""
         if rate := self.costs.discount_rate:
             cycle = cast(Discountable, self.policy).discounted(self.life, interval, rate)
-        return self.costs.rate(cycle or self.policy.cycle(self.life, interval))
+        return self._by_mode(cycle or self.policy.cycle(self.life, interval), self.policy, interval)
+
+    def priced_failure_cycle(self) -> Cycle:
+        cycle = self.failure_cycle(self.costs.discount_rate)
+        return self._by_mode(cycle, AgeReplacement(), np.full((self.life.count, 1), np.inf))
+
+    def _by_mode(self, cycle: Cycle, policy: Policy, interval: FloatArray) -> Cycle:
+        if not self.costs.by_mode:
+            return cycle
+        shares = mode_shares(self.life, policy, interval, self.costs.discount_rate)
+        return replace(cycle, mode_shares=shares)
 
     def down_per_up(self, interval: FloatArray, cycle: Cycle | None = None) -> Numeric:
         """NaN where the tables of downtimes don't reach."""
@@ -60,7 +89,7 @@ class Model:
     def values(self, interval: FloatArray) -> Values:
         """Every criterion that the inputs allow. Reliability is the chance of a clean interval."""
         if (padding := np.isnan(interval)).any():  # no policy should have to expect NaN
-            filled = self.values(np.where(padding, self.life.quantile(0.5), interval))
+            filled = self.values(np.where(padding, self.life.quantile_of_failures(0.5), interval))
             return {name: np.where(padding, np.nan, value) for name, value in filled.items()}
         cycle = self.policy.cycle(self.life, interval)
         found = {"cost": self.cost(interval, cycle)}
@@ -90,9 +119,9 @@ class Model:
     @quiet
     def run_to_failure(self) -> Values:
         """Each criterion as a column, with a row for each resample."""
-        found = {"cost": self.costs.rate(self.failure_cycle(self.costs.discount_rate))}
+        found = {"cost": self.costs.rate(self.priced_failure_cycle())}
         if self.downtime is not None:
             found["availability"] = 1 / (1 + self.failure_down_per_up)
         found["reliability"] = 0.0
-        column = np.zeros((np.size(self.life.values[0]), 1))
+        column = np.zeros((self.life.count, 1))
         return {name: column + value for name, value in found.items()}

@@ -15,6 +15,7 @@ from studyrunner.policy.policies import MinimalRepair
 
 # A smaller relative gain over running to failure may be rounding error.
 REAL_GAIN = 1e-9
+_JUST_BEFORE = 1 - 1e-12
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ def can_run_to_failure(model: Model) -> bool:
 @quiet
 def cost_optimum(model: Model) -> Optimum:
     baseline = model.run_to_failure["cost"]
+    if (corners := model.life.corners) is not None:
+        return _among(model.cost, corners * _JUST_BEFORE, baseline)
     return _search(model.cost, model.life.landmarks, baseline, rival=can_run_to_failure(model))
 
 
@@ -45,7 +48,12 @@ def availability_optimum(model: Model) -> Optimum:
     assert model.downtime is not None
     baseline = model.failure_down_per_up + 0 * model.run_to_failure["reliability"]
     grid, bounded = search_grid(model), bool(model.downtime.tables)
-    found = _search(model.down_per_up, grid, baseline, can_run_to_failure(model), bounded)
+    if (corners := model.life.corners) is not None:
+        found = _among(
+            model.down_per_up, np.append(corners * _JUST_BEFORE, grid if bounded else []), baseline
+        )
+    else:
+        found = _search(model.down_per_up, grid, baseline, can_run_to_failure(model), bounded)
     return Optimum(found.interval, 1 / (1 + found.value), found.dips)
 
 
@@ -62,6 +70,15 @@ def search_grid(model: Model) -> FloatArray:
     apart = np.abs(between[:, None] / ages - 1).min(axis=1) > 1e-5
     ages = np.r_[ages, between[apart]]
     return np.unique(ages[(ages >= low) & (ages <= high)])
+
+
+def _among(loss: Function, ages: FloatArray, baseline: FloatArray) -> Optimum:
+    """Between the steps of a life the loss only falls, so the best is just before one."""
+    values = finite_or_worst(loss(ages + np.zeros(baseline.shape)))
+    best, least = ages[values.argmin(axis=1)][:, None], values.min(axis=1, keepdims=True)
+    pays = least < baseline * (1 - REAL_GAIN)
+    dips = np.where(best < ages.max(), best, np.nan)
+    return Optimum(np.where(pays, best, np.inf), np.where(pays, least, baseline), dips)
 
 
 def _search(

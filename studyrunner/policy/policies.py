@@ -27,6 +27,8 @@ class Cycle:
     preventive: Numeric
     corrective: Numeric
     other_cost: Numeric = 0.0
+    mode_shares: tuple[Numeric, ...] = ()
+    """Of the corrective actions, where modes differ in cost. The model fills it in."""
 
 
 @runtime_checkable
@@ -144,8 +146,11 @@ def _discounted_integral(life: Lifetime, rate: float, curve: Curve) -> Function:
         factor = np.exp(-rate * age)
         return np.where(factor > 0, factor * curve(life, age), 0.0)
 
-    edges = np.sort(join(life.landmarks, _DISCOUNT_AGES / rate), axis=-1)
-    return RunningIntegral(weighted, edges)
+    return RunningIntegral(weighted, discount_edges(life, rate))
+
+
+def discount_edges(life: Lifetime, rate: float) -> FloatArray:
+    return np.sort(join(life.landmarks, _DISCOUNT_AGES / rate), axis=-1)
 
 
 def _discounted_calendar(life: Lifetime, interval: FloatArray, rate: float, count: Curve) -> Cycle:

@@ -26,7 +26,9 @@ _RARE, _RARE_FOR_RESAMPLES = 1e-3, 2e-2
 def renewal_function(life: Lifetime) -> Function:
     cells, rare = (_CELLS_FOR_RESAMPLES, _RARE_FOR_RESAMPLES) if life.many else (_CELLS, _RARE)
     mean = np.reshape(life.mean, (-1, 1))
-    longest = _LONGEST * np.minimum(mean, np.reshape(life.age_at(12.0), (-1, 1)))
+    # Where some parts never fail, the age by which nearly all the others have stands in.
+    ending = np.minimum(12.0, 0.99 * life.cumulative_hazard(1e290))
+    longest = _LONGEST * np.minimum(mean, np.reshape(life.age_at(ending), (-1, 1)))
     tables, shortest = [], longest
     for _ in range(_MOST_LEVELS):
         tables.append(_later_failures(life, shortest, cells))
@@ -51,6 +53,7 @@ def renewal_function(life: Lifetime) -> Function:
         # k failures by an age need k lives shorter than it; this bound clears the FFT's noise.
         extra = np.minimum(extra, first**2 / (1 - first))
         slope = np.where(np.isfinite(mean), 1 / mean, 1 / life.restricted_mean(longest))
+        slope = slope * (ending == 12.0)
         total = first + extra + np.maximum(ages - longest, 0.0) * slope
         return np.asarray(total if life.many else total.reshape(np.shape(age)))
 

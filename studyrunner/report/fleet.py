@@ -5,7 +5,7 @@ from functools import partial
 
 from studyrunner import words
 from studyrunner.report import part, plotting
-from studyrunner.report.page import Block, Figure, Page, Section, Table
+from studyrunner.report.page import Block, Figure, Page, Section, Table, worth_showing
 from studyrunner.study.fleet import FleetFindings
 from studyrunner.study.part import Part
 from studyrunner.study.records import Record
@@ -17,14 +17,8 @@ def page(findings: FleetFindings) -> Page:
     result, parts = findings.result, findings.parts
     components, unit, total = result["components"], result["unit"], result["total"]
     actions = [c["recommendation"]["action"] if c["recommendation"] else None for c in components]
-    planned = sum(action not in (None, "run_to_failure", "infeasible") for action in actions)
-    headline = f"Service {planned:,} of {words.counted(len(components), 'component')} on a schedule"
-    if total["saving"] and total["saving"] > 0:
-        headline += (
-            f": that saves {words.number(total['saving_rate'])} {words.per(unit)}, or "
-            f"{words.percent(total['saving'])}, against running to failure"
-        )
-    priced = sum(component["saving_rate"] is not None for component in components)
+    headline = _headline(findings)
+    priced = sum(p.advice.held_back or p.advice.saving is not None for p in parts.values())
     covered = (
         "all units"
         if priced == len(components)
@@ -49,6 +43,7 @@ def page(findings: FleetFindings) -> Page:
             "Interval",
             f"Saves {words.per(unit)}",
             "Saving",
+            "Evidence",
             "Units",
             "Failures seen",
             "Warnings",
@@ -71,20 +66,50 @@ def page(findings: FleetFindings) -> Page:
     return Page(result, f"{headline}.", "", facts if any(actions) else [], [plan], sections)
 
 
+def _headline(findings: FleetFindings) -> str:
+    result, total = findings.result, findings.result["total"]
+    planned = [p for p in findings.parts.values() if p.advice.is_worth_planning]
+    unsure = sum(p.evidence.level == "tentative" for p in planned)
+    among, per = words.counted(len(result["components"]), "component"), words.per(result["unit"])
+    if not unsure:
+        text = f"Service {len(planned):,} of {among} on a schedule"
+        if planned and (total["saving"] or 0) > 0:
+            saved = (
+                f"{words.number(total['saving_rate'])} {per}, or {words.percent(total['saving'])}"
+            )
+            text += f": that saves {saved}, against running to failure"
+        return text
+    firm, perhaps = (total[f"{level}_saving_rate"] for level in ("firm", "tentative"))
+    if unsure == len(planned):
+        text = f"Probably service {unsure:,} of {among} on a schedule, but no saving is firm"
+        guessed = any(p.advice.tail_is_unseen for p in planned)
+        return text + f": it may be {words.number(perhaps)} {per}" * (perhaps > 0 and not guessed)
+    text = (
+        f"Service {len(planned) - unsure:,} of {among} on a schedule, and probably {unsure:,} more"
+    )
+    if firm > 0:
+        text += f": that saves a firm {words.number(firm)} {per} against running to failure"
+        text += f", and a tentative {words.number(perhaps)}" * (perhaps > 0)
+    return text
+
+
 def _row(component: Record, studied: Part | None) -> list[str]:
     recommended, interval = component["recommendation"], "no answer"
     if studied:
         interval = part.advice_text(
             studied.result.recommendation, component["unit"], part.digits(studied.advice)
         )
+        if math.isfinite(studied.advice.decision.interval) and not studied.advice.is_worth_planning:
+            interval += " (not worth it)"
     return [
         component["name"],
         interval,
         words.number(component["saving_rate"]),
         words.percent(recommended and recommended["saving"]),
+        (recommended and recommended["evidence"]) or "",
         words.number(component["units"]),
         words.number(component["data"]["failures"]),
-        str(len(component["warnings"]) or ""),
+        str(len(worth_showing(component["warnings"])) or ""),
     ]
 
 
@@ -109,8 +134,8 @@ def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -
                 f"{planned} planned and {failures} after failures, in {period}",
             )
         )
-    blocks: list[Block] = [f"{headline} {recommended.reason}"]
-    blocks += [f"Warning: {warning['message']}" for warning in component["warnings"]]
+    blocks: list[Block] = [f"{headline} {part.explanation(studied)}"]
+    blocks += [f"Warning: {warning['message']}" for warning in worth_showing(component["warnings"])]
     blocks.append(Table([], facts, text_columns=(0, 1)))
     if drawn:
         blocks += [

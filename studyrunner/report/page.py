@@ -56,3 +56,16 @@ class Page:
     overview: Sequence[Table] = ()
     """Tables that belong with the decision, in the terminal too."""
     sections: Sequence[Section] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[Record]:
+        return worth_showing(self.result["warnings"])
+
+
+def worth_showing(warnings: list[Record]) -> list[Record]:
+    """Without those that the headline or another warning covers. Programs still get them all."""
+    codes = {warning["code"] for warning in warnings}
+    covered = {"small_saving"}
+    if codes & {"small_saving", "set_age", "unseen_ages"}:
+        covered.add("extrapolation")
+    return [warning for warning in warnings if warning["code"] not in covered]

@@ -81,7 +81,9 @@ def cost_label(unit: str | None) -> str:
 
 def legend(axes: Any, columns: int = 3) -> None:
     """Above the plot, where it hides nothing."""
-    if axes.get_legend_handles_labels()[0]:
+    if handles := axes.get_legend_handles_labels()[0]:
+        if len(handles) > 2 * columns:
+            axes.figure.subplots_adjust(top=0.8)
         axes.legend(
             loc="lower center", bbox_to_anchor=(0.45, 1.0), ncols=columns, borderaxespad=0.2
         )

@@ -52,6 +52,11 @@ def page(findings: SweepFindings) -> Page:
                 ),
             )
         )
+    if digest.evidence:
+        levels = sorted(digest.evidence.items())
+        facts.append(
+            ("Evidence", ", ".join(f"{e} ({words.counted(n, 'point')})" for e, n in levels))
+        )
     facts += [
         (quantities[key], " to ".join(words.number(end(grid)) for end in (np.nanmin, np.nanmax)))
         for key, grid in grids.items()
@@ -74,7 +79,11 @@ def page(findings: SweepFindings) -> Page:
         Section("What moved the answer", blocks),
         Section("The points", [_points(sweep, digest)]),
     ]
-    return Page(result, _headline(result, digest, grids, effects), "", facts, overview, sections)
+    headline = _headline(result, digest, grids, effects)
+    if unsure := digest.evidence.get("tentative"):
+        where = "all of them" if unsure == result["points"] else f"{unsure:,} of them"
+        headline += f" The evidence is only tentative at {where}."
+    return Page(result, headline, "", facts, overview, sections)
 
 
 def _answer(name: str, digest: Digest) -> str:
@@ -216,7 +225,9 @@ def _heat_map(keys: list[_Axis], grid: FloatArray, quantity: str, axes: Any) -> 
 
 
 def _points(sweep: Sweep, digest: Digest) -> Table:
-    answers = digest.answers[:7]
+    answers = digest.answers[:7] + ["evidence"] * (
+        "evidence" in digest.answers[7:] and bool(digest.evidence)
+    )
     lines = list(sweep.lines(digest.first_rows, answers))
     keys = len(sweep.grid.axes)
     rows = [

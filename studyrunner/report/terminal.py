@@ -8,7 +8,7 @@ from typing import Any
 
 from studyrunner import words
 from studyrunner.report import common
-from studyrunner.report.page import Page, Table
+from studyrunner.report.page import Page, Table, worth_showing
 from studyrunner.study.analysis import Progress, silently
 
 _MOST_ROWS = 30
@@ -44,11 +44,15 @@ def show(page: Page, path: Path) -> None:
         for line in common.known_differences(result):
             say(f"Known difference in {line}")
         say()
-    for warning in result["warnings"]:
+    for warning in page.warnings:
         say(f"Warning ({warning['code']}): {warning['message']}", "yellow")
     parts = result.get("components", ())
     remarks = [f"No answer for {c['name']}: {c['error']}" for c in parts if "error" in c]
-    remarks += [f"Warning for {c['name']}: {w['message']}" for c in parts for w in c["warnings"]]
+    remarks += [
+        f"Warning for {c['name']}: {w['message']}"
+        for c in parts
+        for w in worth_showing(c["warnings"])
+    ]
     for remark in remarks[:_MOST_ROWS]:
         say(remark, "yellow")
     if len(remarks) > _MOST_ROWS:

@@ -10,7 +10,14 @@ from studyrunner.data.tables import Table, read_table
 from studyrunner.errors import StudyError
 
 T = TypeVar("T")
-_MOST_REMEMBERED = {"reading": 16, "table": 16, "fit": 512, "search": 2048}
+_MOST_REMEMBERED = {
+    "reading": 16,
+    "table": 16,
+    "rivals": 512,
+    "fit": 512,
+    "life": 512,
+    "search": 2048,
+}
 _MOST_OTHERS = 50_000
 
 

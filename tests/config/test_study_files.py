@@ -160,7 +160,7 @@ def test_help_version_and_cfg(cli, tmp_path):
         assert "vector_reciprocal*" in done.out
     assert cli("--version").out.startswith("studyrunner 0.")
     assert "Ck: 4000" in cli("component=clutch Ck=4000 --cfg job").out
-    assert "distribution: weibull" in cli("--cfg job").out
+    assert "distribution: adaptive" in cli("--cfg job").out
     assert "BasicSweeper" in cli("--cfg hydra").out
     assert not list(tmp_path.iterdir())
 

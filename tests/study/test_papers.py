@@ -130,6 +130,7 @@ def test_cucu_and_dumitru_car_fleet(codes):
 def test_power_transformers_from_the_file(public_data):
     result = run(
         public_data("power_transformer.csv"),
+        distribution="weibull",
         Ck=11,
         Cp=3,
         discount_rate=0.04,

@@ -1,6 +1,7 @@
 """A Table to lives, a row for each.
 
-Logs have columns, statuses and names too, so `grouping`, `orders` and `status` are open to them.
+Logs have columns, statuses and names too, so `grouping`, `modes`, `orders` and `status` are open
+to them.
 """
 
 from studyrunner.data.lives.ages import Ages

@@ -9,7 +9,6 @@ import numpy as np
 from studyrunner.arrays import BoolArray, IntArray
 from studyrunner.data.tables import Table
 from studyrunner.errors import Notice
-from studyrunner.life.data import LifeData
 from studyrunner.words import listed
 
 _NO_NAME = re.compile(r"|#?n/a|nan|null|<na>|[-?.]+|#[A-Z/0]+[!?]", re.IGNORECASE)
@@ -74,10 +73,10 @@ def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".,;").split())
 
 
-def split(lives: LifeData, names: list[str], group: IntArray) -> dict[str, LifeData]:
-    """One sort, so the time grows with the rows and not with rows times groups."""
-    if len(names) == 1:
-        return {names[0]: lives.simplified()}
+def split(names: list[str], group: IntArray | None) -> dict[str, IntArray | slice]:
+    """Each name's rows. One sort, so the time grows with the rows and not rows times groups."""
+    if len(names) == 1 or group is None:
+        return {names[0]: slice(None)}
     order = np.argsort(group, kind="stable")
     edges = np.searchsorted(group[order], np.arange(len(names) + 1))
-    return {name: lives.take(order[edges[i] : edges[i + 1]]) for i, name in enumerate(names)}
+    return {name: order[edges[i] : edges[i + 1]] for i, name in enumerate(names)}

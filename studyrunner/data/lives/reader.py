@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
-from studyrunner.data.lives import grouping, orders, warnings
+from studyrunner.data.lives import grouping, modes, orders, warnings
 from studyrunner.data.lives.ages import Ages
 from studyrunner.data.lives.layout import choose_columns
 from studyrunner.data.lives.roles import Roles
-from studyrunner.data.lives.status import read_status
+from studyrunner.data.lives.status import in_service, read_status
+from studyrunner.data.lives.status_column import PAIRED
 from studyrunner.data.options import DataOptions
-from studyrunner.data.reading import Reading
+from studyrunner.data.reading import Context, Reading
 from studyrunner.data.tables import TOTAL, Table, headers, limits
 from studyrunner.data.tables.cells import END, OPEN_AGE, Column, has_open_ages
 from studyrunner.errors import DataError
@@ -41,13 +42,24 @@ def read_life_table(roles: Roles, options: DataOptions) -> Reading:
     orders.warn_of_undone(roles)
     _refuse_subtotals(roles)
     ages = Ages(table)
+    labels = None
+    if "mode" in chosen and chosen.keys() & PAIRED:
+        raise DataError(
+            f"data.mode needs each life on a row of its own, but {table.name} has failures and "
+            "suspensions side by side. Put them in one column, or remove data.mode."
+        )
     if "suspensions" in chosen:
         lives = _side_by_side(roles, ages)
     else:
         said = None
         if "status" in chosen:
             said, _ = read_status(table, chosen["status"], options.failed_value)
+        elif "mode" in chosen and "upper" not in chosen:
+            labels = modes.read_modes(roles, None)
+            said = labels.codes >= 0
         lives = _windows(roles, ages, said) if "upper" in chosen else _times(roles, ages, said)
+        if "mode" in chosen:
+            labels = labels or modes.read_modes(roles, lives.failed)
     if "count" in chosen:
         lives = _with_counts(roles, lives)
     entry = _entry(roles, ages, lives) if "entry" in chosen else None
@@ -60,15 +72,25 @@ def read_life_table(roles: Roles, options: DataOptions) -> Reading:
     data = LifeData(lives.time, lives.failed, lives.count, entry, lives.after)
     if not keep.all():
         data = data.take(keep)
+    row, names, group = lives.row[keep], [""], None
     if "group" in chosen:
         names, group = grouping.read_names([(table, chosen["group"])])
-        groups = grouping.split(data, names, group[lives.row[keep]])
-    else:
-        groups = {"": data.simplified()}
+    rows = grouping.split(names, None if group is None else group[row])
+    groups = {name: data.take(own) for name, own in rows.items()}
+    told = chosen.get("status", chosen.get("mode"))
+    running = None if told is None else in_service(table, told)
+    ignored = modes.ignored_modes(roles, options.failed_value)
+    contexts = {
+        name: Context(
+            running=None if running is None else groups[name].take(running[row[own]]),
+            modes=modes.lives_by_mode(groups[name], labels.take(row[own])) if labels else {},
+            ignored_modes=ignored.take(row[own]).present if ignored.names else (),
+        )
+        for name, own in rows.items()
+    }
     roles.note_unused()
-    return Reading(
-        groups, roles.headers_used(), roles.settings(options), ages.unit, table.notes, table.notices
-    )
+    used, settings = roles.headers_used(), roles.settings(options)
+    return Reading(groups, used, settings, ages.unit, table.notes, table.notices, contexts)
 
 
 def _times(roles: Roles, ages: Ages, said: BoolArray | None) -> _Lives:

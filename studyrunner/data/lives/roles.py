@@ -12,7 +12,19 @@ from studyrunner.data.tables.cells import is_clock, is_date, is_missing, is_numb
 from studyrunner.errors import AmbiguousDataError, DataError, suggest
 from studyrunner.words import listed, quoted
 
-ROLES = ("time", "status", "count", "entry", "lower", "upper", "group", "asset", "date", "meter")
+ROLES = (
+    "time",
+    "status",
+    "mode",
+    "count",
+    "entry",
+    "lower",
+    "upper",
+    "group",
+    "asset",
+    "date",
+    "meter",
+)
 # A column with more different values than this is no status.
 _MOST_STATUSES = 200
 _HOLDS = {
@@ -55,12 +67,17 @@ class Roles:
                     f"{suggest(name, table.headers[:50])}"
                 )
             for other, taken in roles.chosen.items():
-                if taken == column and {role, other} != {"asset", "group"}:
+                if taken == column and {role, other} not in (
+                    {"asset", "group"},
+                    {"status", "mode"},
+                ):
                     raise DataError(
                         f"data.{other} and data.{role} both name {table.label(column)} of "
                         f"{table.name}. A column can play only one of these roles."
                     )
             roles.chosen[role] = column
+        if roles.chosen.get("mode", -1) == roles.chosen.get("status") and not options.failed_value:
+            del roles.chosen["status"]  # the modes say which rows failed
         return roles
 
     def lookup(self, name: str) -> int | None:

@@ -31,6 +31,11 @@ REPLACEMENT = _PREVENTIVE | vocabulary(
     "replacement replaced replace renewal renewed install installed installation new fitted "
     "commissioned commissioning"
 )
+IN_SERVICE = vocabulary(
+    "running operating operational active working alive inservice stillrunning stillworking "
+    "stillinservice"
+)
+"""Suspensions that weren't removed."""
 READING = vocabulary("reading meterreading currentreading lastreading stillrunning")
 """In a log: the asset was seen, and nothing was replaced."""
 TRUE = vocabulary("1 true t yes y ja oui si wahr vrai")
@@ -171,3 +176,11 @@ def _one_is_failed(header: str) -> bool | None:
     if parts & headers.SURVIVED:
         return None if parts & headers.FAILED else False
     return True if parts & _PLAIN_STATUS else None
+
+
+def in_service(table: Table, column: int) -> BoolArray | None:
+    """The rows that are said to be still running, if any are."""
+    if IN_SERVICE.isdisjoint(map(token, table.columns[column].distinct(200) or ())):
+        return None
+    cells, codes = table.columns[column].coded()
+    return np.array([token(cell) in IN_SERVICE for cell in cells])[codes]

@@ -46,7 +46,7 @@ def choose_status(roles: Roles, options: DataOptions) -> None:
     if len(named) > 1 and wanted:
         named = [c for c in named if tokens[c] & wanted] or named
     roles.take("status", named)
-    if not roles.open("status"):
+    if not roles.open("status") or "mode" in roles.chosen:
         return
 
     # Under another header, 'pass' and 'NOK' could be the verdict of any test.

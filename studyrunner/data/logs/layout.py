@@ -128,7 +128,7 @@ def _event_type(roles: Roles, options: DataOptions, has_failure_log: bool) -> No
     telling = [c for c in named + plain if roles.tokens(c) & (wanted or words)]
     telling = telling or [c for c in plain if roles.tokens(c) == {"f", "s"}]
     roles.take("status", telling)
-    if has_failure_log or not roles.open("status"):
+    if has_failure_log or "mode" in roles.chosen or not roles.open("status"):
         return
     named = [c for c in named if not orders.holds_states(roles, c)]
     roles.take("status", named or [c for c in roles.free() if sorts_the_work(roles, c)])

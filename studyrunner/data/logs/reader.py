@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
-from studyrunner.data.lives import Roles, grouping, orders
+from studyrunner.data.lives import Roles, grouping, modes, orders
 from studyrunner.data.lives.status import read_status
 from studyrunner.data.logs.clock import Clock, by_calendar, by_meter
+from studyrunner.data.logs.histories import history
 from studyrunner.data.logs.layout import choose_log_columns, failure_log_columns
 from studyrunner.data.logs.renewals import Events, Renewals, renewals
 from studyrunner.data.options import DataOptions
-from studyrunner.data.reading import Reading
+from studyrunner.data.reading import Context, Reading
 from studyrunner.data.tables import Table
 from studyrunner.data.tables.dates import DAY, as_text
 from studyrunner.errors import DataError, Notice
@@ -39,6 +40,9 @@ def read_log(
     for file in files:
         orders.warn_of_undone(file)
     failed, reading = _kinds(files, options)
+    labels = _modes(files, failed)
+    if labels and "status" not in roles.chosen:
+        failed = labels.codes >= 0
     assets, asset = _names(files, "asset", None)
     groups, group = _names(files, "group", reading[: table.rows])
     if "meter" in roles.chosen:
@@ -46,7 +50,7 @@ def read_log(
     else:
         clock = by_calendar(files, options, len(assets), unit)
 
-    events = Events(asset, group, clock.when, failed).take(~reading)
+    events = Events(asset, group, clock.when, failed, np.arange(len(failed))).take(~reading)
     found = renewals(events, clock.start, clock.ends)
     if not len(found.end):
         raise DataError(
@@ -73,8 +77,30 @@ def read_log(
     fleet = np.bincount(pairs // len(assets), minlength=len(groups))
     for file in files:
         file.note_unused()
+    rows, own_events = grouping.split(groups, found.group), grouping.split(groups, events.group)
+    lives = {name: data.take(own) for name, own in rows.items()}
+    ignored, contexts = modes.ignored_modes(roles, options.failed_value), {}
+    for name, own in rows.items():
+        closing = found.ended_by[own]
+        contexts[name] = Context(
+            running=lives[name].take(closing < 0),
+            modes=modes.lives_by_mode(lives[name], labels.take(closing)) if labels else {},
+            ignored_modes=ignored.take(closing[(closing >= 0) & (closing < table.rows)]).present,
+            history=history(
+                events.take(own_events[name]),
+                clock,
+                lives[name],
+                found.asset[own],
+                found.start[own],
+            ),
+        )
+    listing = _listing(found, data, assets, groups, clock)
+    if labels:
+        codes = np.where(found.failed, labels.codes[found.ended_by], -1).tolist()
+        listing["mode"] = [labels.names[code] if code >= 0 else "" for code in codes]
     return Reading(
-        groups=grouping.split(data, groups, found.group),
+        groups=lives,
+        contexts=contexts,
         columns=roles.headers_used(),
         settings=roles.settings(options),
         unit=clock.unit,
@@ -82,7 +108,7 @@ def read_log(
         notices=[notice for file in files for notice in file.table.notices],
         assets=dict(zip(groups, fleet.tolist(), strict=True)),
         left_out=found.left_out,
-        lives=_listing(found, data, assets, groups, clock),
+        lives=listing,
     )
 
 
@@ -99,7 +125,8 @@ def _kinds(files: list[Roles], options: DataOptions) -> tuple[BoolArray, BoolArr
     else:
         failed, reading = np.full(table.rows, len(files) == 1), np.zeros(table.rows, bool)
         kind = "a failure" if len(files) == 1 else "a replacement"
-        table.notes.append(f"Every row of {table.name} is {kind}.")
+        if "mode" not in chosen:
+            table.notes.append(f"Every row of {table.name} is {kind}.")
     if len(files) == 1:
         return failed, reading
     other = files[1].table
@@ -107,6 +134,17 @@ def _kinds(files: list[Roles], options: DataOptions) -> tuple[BoolArray, BoolArr
     other.notes.append(f"Every row of {other.name} is a failure, with its {used}.")
     extra = np.ones(other.rows, bool)
     return np.concatenate([failed, extra]), np.concatenate([reading, ~extra])
+
+
+def _modes(files: list[Roles], failed: BoolArray) -> modes.Labels | None:
+    if "mode" not in files[0].chosen:
+        return None
+    if len(files) > 1:
+        raise DataError(
+            "data.mode can't be used with data.failure_log. Put the failures, with their modes, "
+            f"into {files[0].table.name}."
+        )
+    return modes.read_modes(files[0], failed if "status" in files[0].chosen else None)
 
 
 def _names(files: list[Roles], role: str, optional: BoolArray | None) -> tuple[list[str], IntArray]:

@@ -15,9 +15,11 @@ class Events:
     group: IntArray
     when: FloatArray
     failed: BoolArray
+    row: IntArray
+    """In the log, with those of a failure log after them."""
 
-    def take(self, rows: IntArray | BoolArray) -> "Events":
-        return Events(self.asset[rows], self.group[rows], self.when[rows], self.failed[rows])
+    def take(self, rows: IntArray | BoolArray | slice) -> "Events":
+        return Events(*(column[rows] for column in vars(self).values()))
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Renewals:
     start: FloatArray
     end: FloatArray
     failed: BoolArray
+    ended_by: IntArray
+    """The row of the event that closed each life; -1 if it is still running."""
     left_out: dict[str, int]
 
 
@@ -47,6 +51,7 @@ def renewals(events: Events, start: float | None, ends: FloatArray) -> Renewals:
     closed = np.roll(follows, -1)
     end = np.where(closed, np.roll(events.when, -1), ends[events.asset])
     failed = closed & np.roll(events.failed, -1)
+    ended_by = np.where(closed, np.roll(events.row, -1), -1)
     empty = end == events.when
     early = ~empty & (end <= (-np.inf if start is None else start))
     keep = ~empty & ~early
@@ -59,7 +64,9 @@ def renewals(events: Events, start: float | None, ends: FloatArray) -> Renewals:
         "after_end": int(late.sum()),
     }
     kept = events.take(keep)
-    return Renewals(kept.asset, kept.group, kept.when, end[keep], failed[keep], left_out)
+    return Renewals(
+        kept.asset, kept.group, kept.when, end[keep], failed[keep], ended_by[keep], left_out
+    )
 
 
 def _follows(events: Events) -> BoolArray:

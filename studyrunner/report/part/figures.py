@@ -1,16 +1,21 @@
 """The figures of one part's study."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from studyrunner import words
 from studyrunner.arrays import FloatArray, Numeric
+from studyrunner.errors import FitError
 from studyrunner.life.distribution import Lifetime
-from studyrunner.life.empirical import plot_points
-from studyrunner.life.families import LogLocationScale, Weibull
+from studyrunner.life.observed import observe
+from studyrunner.policy.model import Model
+from studyrunner.policy.policies import AgeReplacement
 from studyrunner.report import plotting as plot
-from studyrunner.study.part import Part, model_of
+from studyrunner.report.part.life_figures import PASSED_OVER, passed_over
+from studyrunner.study.part import Part
 from studyrunner.study.part.result import (
     Sensitivity,
 )
@@ -21,80 +26,8 @@ _INPUTS = {
     "tp": "tp, planned time",
     "tk": "tk, repair time",
 }
-_MOST_MARKERS = 300
+_MOST_STEPS = 400
 _MOST_CURVES = 400  # resamples behind a band
-_PROBABILITIES = np.array(
-    [*10.0 ** np.arange(-9, -1), 0.1, 0.5, 0.9, 0.99, 0.999, 0.99999, 0.03, 0.25, 0.003]
-)
-
-
-def _thinned(*columns: FloatArray) -> list[FloatArray]:
-    """Evenly in rank and in log rank, so that the sparse early points all stay."""
-    size = len(columns[0])
-    if size <= _MOST_MARKERS:
-        return list(columns)
-    spaced = (space(1, size, _MOST_MARKERS // 2) for space in (np.linspace, np.geomspace))
-    rows = np.unique(np.concatenate(list(spaced)).round().astype(int)) - 1
-    return [column[rows] for column in columns]
-
-
-def probability_plot(part: Part, axes: Any) -> None:
-    fitted, unit = part.advice.fitted, part.advice.unit
-    assert fitted is not None
-    life, data, level = fitted.life, fitted.data, part.advice.study.settings.uncertainty.level
-    paper = life.distribution if isinstance(life.distribution, LogLocationScale) else Weibull()
-    points = plot_points(data, float(life.failure_probability(data.entered.min())))
-    age, probability = _thinned(points.age, points.probability)
-    heights = paper.standard(-np.log1p(-probability))
-    youngest = max(data.time.min(), age[0] / 4 if len(age) else 0)  # early suspensions say little
-    ages = np.geomspace(youngest / 1.15, data.time.max() * 1.15, 120)
-    line = paper.standard(life.cumulative_hazard(ages))
-    low, high = fitted.band(lambda other: other.cumulative_hazard(ages), level)
-    if len(fitted.fixed) < len(fitted.params):
-        name = f"{words.percent(level, 0)} band"
-        axes.fill_between(
-            ages, *map(paper.standard, (low, high)), color=plot.SKY, alpha=0.3, lw=0, label=name
-        )
-    axes.plot(ages, line, color=plot.BLUE, label=plot.label(fitted.distribution))
-    axes.plot(age, heights, "o", color="black", ms=3.2, label="failures")
-    if data.suspensions:
-        (suspended,) = _thinned(data.time[~data.failed])
-        along = axes.get_xaxis_transform()
-        axes.plot(
-            suspended,
-            0.025 + 0 * suspended,
-            "|",
-            color=plot.RED,
-            transform=along,
-            label="suspensions",
-        )
-    seen = heights if len(heights) > 2 else np.r_[heights, line[np.isfinite(line)], 0.0]
-    margin = 0.5 + 0.06 * np.ptp(seen)
-    bottom, top = seen.min() - margin, seen.max() + margin / 2
-    marks: list[tuple[float, float]] = []
-    for value, place in zip(
-        _PROBABILITIES, paper.standard(-np.log1p(-_PROBABILITIES)), strict=True
-    ):
-        if bottom < place < top and all(
-            abs(place - other) > (top - bottom) / 14 for other, _ in marks
-        ):
-            marks.append((place, value))
-    axes.set_yticks([place for place, _ in marks], [f"{100 * value:.5g}%" for _, value in marks])
-    _log_ages(axes, ages[0], ages[-1])
-    axes.set(ylim=(bottom, top), xlabel=plot.in_unit("Age", unit), ylabel="Share failed")
-    plot.legend(axes, 4)
-
-
-def _log_ages(axes: Any, low: float, high: float) -> None:
-    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
-
-    axes.set(xscale="log", xlim=(low, high))
-    axes.minorticks_off()
-    steps = (1.0,) if high > 200 * low else (1.0, 2.0, 5.0)
-    axes.xaxis.set_major_locator(
-        MaxNLocator(4) if high < 6 * low else LogLocator(subs=steps, numticks=7)
-    )
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: plot.tick(value)))
 
 
 def _ages(part: Part) -> FloatArray:
@@ -103,21 +36,58 @@ def _ages(part: Part) -> FloatArray:
     marks = [advice.decision.interval, advice.study.settings.current_interval or np.nan]
     marks += [advice.optimum(name) for name in advice.search.optima]
     finite = [age for age in marks if np.isfinite(age)]
-    if np.isinf(advice.optimum("cost")) or not finite:
-        finite += [float(advice.model.life.quantile(p)) for p in (0.3, 0.8)]
+    if (np.isinf(advice.optimum("cost")) and not advice.held_back) or not finite:
+        finite += [float(advice.model.life.quantile_of_failures(p)) for p in (0.3, 0.8)]
     return np.linspace(min(finite) / 4, max(finite) * 2.2, 160)
+
+
+def _steps_among(life: Lifetime, ages: FloatArray) -> FloatArray:
+    """The ages, with both sides of each of the life's steps, up to the last that it knows."""
+    if (corners := life.corners) is None:
+        return ages
+    steps = corners[:: max(len(corners) // _MOST_STEPS, 1)]
+    both: FloatArray = np.sort(np.r_[ages, steps, steps * (1 - 1e-9)])
+    return np.asarray(both[(both >= ages[0]) & (both <= min(ages[-1], corners[-1]))])
+
+
+def _draw_curve(
+    model: Model, life: Lifetime, criterion: str, ages: FloatArray, axes: Any, **style: Any
+) -> None:
+    ages = _steps_among(life, ages)
+    costs = model.costs if life is model.life else replace(model.costs, by_mode=())
+    values = replace(model, life=life, costs=costs).values(ages[None])[criterion][0]
+    axes.plot(ages, values * (1 if criterion == "cost" else 100), **style)
+
+
+def _cross_checks(part: Part, ages: FloatArray, axes: Any) -> None:
+    """The cost by the data's own curve, and by the fit that was passed over."""
+    model, data = part.advice.model, part.advice.known.data
+    if data is None or model.costs.by_mode:
+        return
+    if model.life.corners is None and type(model.policy) is AgeReplacement:
+        with suppress(FitError):
+            name = "Kaplan–Meier" if data.after is None else "Turnbull"
+            life = observe(data).life
+            _draw_curve(model, life, "cost", ages, axes, color="black", lw=0.9, label=name)
+    if other := passed_over(part):
+        name = plot.label(other.distribution)
+        _draw_curve(model, other.life, "cost", ages, axes, label=name, **PASSED_OVER)
 
 
 def criterion_curve(part: Part, criterion: str, axes: Any) -> None:
     advice, ages = part.advice, _ages(part)
     factor = 1 if criterion == "cost" else 100
     values = factor * advice.model.values(ages[None])[criterion][0]
-    if part.spread and len(part.spread.rows) > 1:
-        lives = Lifetime.of_rows(advice.model.life.distribution, part.spread.rows[:_MOST_CURVES])
+    if part.spread and sum(lives.count for lives in part.spread.lives) > 1:
         level, some = part.spread.result.level, ages[::3]
-        curves = model_of(advice.study, lives).values(np.tile(some, (len(lives.values[0]), 1)))
+        share = min(_MOST_CURVES / sum(lives.count for lives in part.spread.lives), 1)
+        curves = []
+        for drawn in part.spread.lives:
+            lives = drawn.take(slice(max(round(share * drawn.count), 1)))
+            model = replace(advice.model, life=lives)
+            curves.append(model.values(np.tile(some, (lives.count, 1)))[criterion])
         low, high = factor * np.quantile(
-            curves[criterion], [0.5 - level / 2, 0.5 + level / 2], axis=0
+            np.concatenate(curves), [0.5 - level / 2, 0.5 + level / 2], axis=0
         )
         axes.fill_between(
             some,
@@ -128,13 +98,19 @@ def criterion_curve(part: Part, criterion: str, axes: Any) -> None:
             lw=0,
             label=f"{words.percent(level, 0)} band",
         )
-    axes.plot(ages, values, color=plot.BLUE)
+    own = plot.label(advice.distribution) if criterion == "cost" and advice.known.basis else None
+    _draw_curve(advice.model, advice.model.life, criterion, ages, axes, color=plot.BLUE, label=own)
+    if criterion == "cost":
+        _cross_checks(part, ages, axes)
+    if (horizon := advice.known.horizon) and horizon.oldest < ages[-1]:
+        axes.axvspan(horizon.oldest, ages[-1], color="#000000", alpha=0.05, lw=0, label="no data")
     baseline = factor * advice.run_to_failure[criterion]
     best = factor * advice.search.optima[criterion].value.item()
     if advice.saving_at(1.0) is not None:
         axes.axhline(baseline, color=plot.GREY, ls="--", lw=1.2, label="run to failure")
     if np.isfinite(optimum := advice.optimum(criterion)):
-        name = f"best at {plot.label(words.age(optimum, advice.unit))}"
+        place = "at" if advice.model.life.corners is None else "before"
+        name = f"best {place} {plot.label(words.age(optimum, advice.unit))}"
         axes.plot(optimum, best, "o", color=plot.BLUE, ms=7, label=name, zorder=4)
     _mark_recommendation(part, axes)
     if current := advice.study.settings.current_interval:

@@ -9,24 +9,19 @@ from studyrunner import words
 from studyrunner.report import common
 from studyrunner.report.page import Block, Figure, Page, Section, Table
 from studyrunner.report.part import figures, summary
+from studyrunner.report.part.life import life_blocks
 from studyrunner.study.part import Part, PartFindings
 from studyrunner.study.part.result import (
-    FitAdvice,
     Sensitivity,
 )
-from studyrunner.study.records import Columns, Record
+from studyrunner.study.records import Record
 from studyrunner.words import spaced
 
-_MOST_CLASSES = 60
-_FITS = {
-    "mle": "maximum likelihood",
-    "life_table": "the life table",
-    "given": "the given parameters",
-}
 _METHODS = {
     "parametric_bootstrap": "simulated data sets, watched as the real one was and refitted",
     "case_bootstrap": "data sets redrawn from the real one and refitted",
     "likelihood_ratio": "draws from the likelihood of the one free parameter",
+    "nonparametric": "resamples of the data's own curve",
     "asymptotic": "draws from the fit's large-sample covariance",
 }
 
@@ -39,11 +34,11 @@ def page(findings: PartFindings) -> Page:
         Section("What the interval changes", [*curves(part), *_evaluated(part)]),
         Section("How sure is it?", [*_uncertainty(part), *_tornadoes(part, what_if.sensitivity)]),
         Section("Which kind of maintenance?", [policies_table(part)]),
-        Section("How the part fails", _life(part, findings.tables.get("life_table"))),
+        Section("How the part fails", life_blocks(part, findings.tables.get("life_table"))),
         Section("Does the way of ranking matter?", _schemes(part, what_if.schemes)),
     ]
     headline = summary.headline(part)
-    reason = part.result.recommendation.reason
+    reason = summary.explanation(part)
     return Page(findings.result, headline, reason, summary.facts(part), sections=sections)
 
 
@@ -56,11 +51,6 @@ def curves(part: Part, prefix: str = "") -> list[Block]:
         Figure(prefix + name, captions[name], partial(figures.criterion_curve, part, name))
         for name in part.advice.search.optima
     ]
-
-
-def probability_plot(part: Part, prefix: str = "") -> Figure:
-    caption = "Probability plot. If the distribution fits, the failures lie along its line."
-    return Figure(f"{prefix}probability", caption, partial(figures.probability_plot, part))
 
 
 def _evaluated(part: Part) -> list[Block]:
@@ -83,13 +73,12 @@ def _uncertainty(part: Part) -> list[Block]:
     spread, recommended = result.uncertainty, result.recommendation
     if not spread or not (ranges := spread.ranges):
         return ["No ranges are given: the life was not estimated from data, or not resampled."]
+    # On the data's own curve an optimum is a failure's very age, which nobody should aim at.
+    optima = result.optima if part.advice.model.life.corners is None else {}
     rows = []
     for name, estimate, span in (
         ("Recommended interval", recommended.interval, ranges.interval),
-        *(
-            (f"Best for {c}", o.interval, ranges.optima[f"{c}_optimum"])
-            for c, o in result.optima.items()
-        ),
+        *((f"Best for {c}", o.interval, ranges.optima[f"{c}_optimum"]) for c, o in optima.items()),
     ):
         if span:
             rows.append([name, words.age(estimate, unit), words.ages(span, unit)])
@@ -100,6 +89,9 @@ def _uncertainty(part: Part) -> list[Block]:
         f"From {spread.samples:,} {_METHODS[spread.method]}. Of these, {spread.no_fit:,} "
         f"had no fit, and in {ranges.no_optimum:,} running to failure was the cheapest."
     )
+    text += _caveat(part)
+    if len(part.spread.lives if part.spread else ()) > 1:
+        text += " They are shared among the lives that fit nearly as well as the chosen one."
     if ranges.no_recommendation:
         text += f" In {ranges.no_recommendation:,} no interval could be recommended."
     if ranges.extra_cost_share is not None:
@@ -112,6 +104,11 @@ def _uncertainty(part: Part) -> list[Block]:
     return [Table(headers, rows), text]
 
 
+def _caveat(part: Part) -> str:
+    unseen = part.advice.held_back or part.advice.tail_is_unseen
+    return " These figures take the fit at its word at ages that nobody has seen." * unseen
+
+
 def _tornadoes(part: Part, inputs: list[Sensitivity]) -> list[Block]:
     recommended = part.result.recommendation
     return [
@@ -121,7 +118,7 @@ def _tornadoes(part: Part, inputs: list[Sensitivity]) -> list[Block]:
             partial(figures.tornado, part, inputs, key),
         )
         for key, value in (("interval", recommended.interval), ("cost", recommended.cost))
-        if value is not None and np.isfinite(value)
+        if value is not None and np.isfinite(value) and (key == "cost" or not part.advice.held_back)
     ]
 
 
@@ -151,77 +148,11 @@ def policies_table(part: Part) -> Table:
         "Each strategy at its own least cost. Planned actions and failures are for one unit in "
         f"{words.age(result.period, unit or 'time units')}: spares must cover both."
     )
+    caption += _caveat(part)
     caption += " Availability is the exact long-run value." * timed
     cheapest = min(range(len(compared)), key=lambda row: compared[row].cost)
-    marked = [cheapest] if compared[cheapest].saving is not None else []
+    marked = [cheapest] * (compared[cheapest].saving is not None and not part.advice.held_back)
     return Table([*headers, "Planned actions", "Failures"], rows, caption, marked=marked)
-
-
-def _life(part: Part, classes: Columns | None) -> list[Block]:
-    fit, unit, spread = part.result.fit, part.advice.unit, part.result.uncertainty
-    if part.advice.fitted is None or fit.estimate is None:
-        return [f"Given, not fitted: {fit.distribution}, {summary.params_text(fit.params)}."]
-    names = {"mttf": "Mean life", "b10": "B10 life (one in ten has failed)"}
-    rows = [
-        [
-            f"{names[key]}, {unit}" if key in names and unit else names.get(key, key.capitalize()),
-            words.number(({"mttf": fit.mttf, "b10": fit.b10} | fit.params)[key]),
-            "held fixed" if key in fit.estimate.fixed else " to ".join(map(words.number, ends)),
-        ]
-        for key, ends in fit.estimate.bounds.items()
-    ]
-    level = words.percent(fit.estimate.level, 0)
-    headers = ["", "Estimate", f"{level} bounds (Wald)"]
-    if spread and spread.ranges and (resampled := spread.ranges.params):
-        headers.append(f"{level} bounds (resampled)")
-        for key, row in zip(fit.estimate.bounds, rows, strict=True):
-            row.append(" to ".join(map(words.number, resampled.get(key) or ())))
-    caption = f"The {fit.distribution} distribution, by {_FITS.get(fit.method, fit.method)}."
-    blocks: list[Block] = [probability_plot(part)] if part.advice.fitted.data.rows else []
-    blocks += [Table(headers, rows, caption), _families(part)]
-    return blocks + ([_life_table(classes, unit)] if classes else [])
-
-
-def _families(part: Part) -> Table:
-    def cells(fit: FitAdvice | None) -> list[str]:
-        if fit is None:
-            return ["no estimate", *[words.NOTHING] * 5]
-        quality, p = fit.quality, fit.quality.p_value
-        return [
-            summary.params_text(fit.params),
-            *(
-                f"{score:,.1f}" if np.isfinite(score) else words.NOTHING
-                for score in (quality.loglik, quality.aicc, quality.bic)
-            ),
-            "< 0.001" if p is not None and p < 0.001 else words.number(p, 2),
-            summary.advice_text(fit, part.advice.unit),
-        ]
-
-    fits = part.result.fits
-    return Table(
-        ["Distribution", "Parameters", "Log-likelihood", "AICc", "BIC", "p", "Recommends"],
-        [[f"{fit.distribution} ({spaced(fit.method)})", *cells(fit.found)] for fit in fits],
-        "The families side by side; this study's is marked. A lower AICc is better, and a p below "
-        "0.01 means that the data contradicts the family.",
-        text_columns=(0, 1),
-        marked=[row for row, fit in enumerate(fits) if fit.chosen],
-    )
-
-
-def _life_table(classes: Columns, unit: str | None) -> Table:
-    keys = ("at_risk", "failures", "suspensions", "reliability", "density", "hazard")
-    rows = [
-        [words.ages((start, end), unit), *(words.number(classes[key][row], 4) for key in keys)]
-        for row, (start, end) in enumerate(
-            zip(classes["start"], classes["end"][:_MOST_CLASSES], strict=False)
-        )
-    ]
-    caption = (
-        "Life table. Reliability is at the middle of each class; density and hazard are "
-        f"{words.per(unit)}."
-    )
-    caption += " life_table.csv has the other classes." * (len(classes["start"]) > _MOST_CLASSES)
-    return Table(["Age", *(spaced(key).capitalize() for key in keys)], rows, caption)
 
 
 def _schemes(part: Part, schemes: Record | None) -> list[Block]:

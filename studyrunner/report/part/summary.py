@@ -4,7 +4,7 @@ import math
 
 from studyrunner import words
 from studyrunner.study.part import Advice, Part
-from studyrunner.study.part.result import FitAdvice, Recommendation
+from studyrunner.study.part.result import FitAdvice, Range, Recommendation
 from studyrunner.words import spaced
 
 
@@ -14,19 +14,33 @@ def digits(advice: Advice) -> int:
 
 
 def headline(part: Part) -> str:
-    advice, recommended, unit = part.advice, part.result.recommendation, part.advice.unit
+    """Tentative advice quotes no saving, which would be the least certain thing about it."""
+    advice, recommended = part.advice, part.result.recommendation
     if recommended.action == "infeasible":
         return "No interval meets the constraints."
     if recommended.action == "run_to_failure":
-        pays = math.isfinite(part.result.optima["cost"].interval)
-        return "Run to failure." if pays else "Run to failure: prevention doesn't pay."
-    every = words.age(recommended.interval, unit or "time units", digits(advice))
-    sentence = f"{recommended.action.capitalize()} every {every}"
-    if advice.study.options["cost"].name in ("block_replacement", "minimal_repair"):
-        sentence += " by the calendar"
-    if recommended.saving is None:
-        return f"{sentence}."
-    return f"{sentence}: that {_against(recommended.saving)} running to failure."
+        pays = math.isfinite(advice.optimum("cost"))
+        decision, ending = "run to failure", "" if pays else ": prevention doesn't pay"
+    else:
+        every = (
+            f"every {words.age(recommended.interval, advice.unit or 'time units', digits(advice))}"
+        )
+        if advice.study.options["cost"].name in ("block_replacement", "minimal_repair"):
+            every += " by the calendar"
+        decision, ending = f"{recommended.action} {every}", ""
+        if not advice.is_worth_planning and (advice.optimism or (recommended.saving or 0) >= 0):
+            decision = f"not worth planning, as even the best plan ({every}) saves under 1%"
+        elif recommended.saving is not None:
+            ending = f": that {_against(recommended.saving)} running to failure"
+    if doubts := part.evidence.doubts:
+        return f"Probably {decision}, but {doubts[0].clause}."
+    return f"{decision[0].upper()}{decision[1:]}{ending}."
+
+
+def explanation(part: Part) -> str:
+    recommended = part.result.recommendation
+    settles = recommended.action != "infeasible" and recommended.next_step
+    return settles or recommended.reason
 
 
 def _against(saving: float) -> str:
@@ -48,16 +62,26 @@ def params_text(params: dict[str, float]) -> str:
 
 def facts(part: Part) -> list[tuple[str, str]]:
     result, unit = part.result, part.advice.unit
-    recommended, fit, found = result.recommendation, result.fit, []
+    recommended, found = result.recommendation, []
     acting = math.isfinite(recommended.interval)
+    if explanation(part) != recommended.reason:
+        found.append(("Why", recommended.reason))
     if recommended.cost is not None:
         cost = f"{words.number(recommended.cost)} {words.per(unit)}"
+        guess = "a guessed " * part.advice.tail_is_unseen
         if acting and recommended.saving is not None:
-            cost += f", against {words.number(result.run_to_failure['cost'])} when run to failure"
+            failing = words.number(result.run_to_failure["cost"])
+            cost += f", against {guess}{failing} when run to failure"
+        if ignored := part.advice.known.context.ignored_modes:
+            cost += f", with failures by {words.listed(ignored, most=3)} counted as free"
         found.append(("Cost", cost))
+    if recommended.evidence:
+        doubts = ", ".join(map(spaced, recommended.doubts))
+        found.append(("Evidence", recommended.evidence + f" ({doubts})" * bool(doubts)))
     saving, current = recommended.saving_vs_current, result.current
     if current and saving is not None and math.isfinite(saving):
-        text = f"{_against(saving)} the current {words.age(current.interval, unit)}"
+        text = "if the fit holds there, " * part.advice.held_back
+        text += f"{_against(saving)} the current {words.age(current.interval, unit)}"
         found.append(
             (
                 "Against current practice",
@@ -66,12 +90,18 @@ def facts(part: Part) -> list[tuple[str, str]]:
         )
     if result.near_optimal:
         found.append(("Within 1% of the least cost", words.ages(result.near_optimal, unit)))
-    if (spread := result.uncertainty) and spread.ranges and spread.ranges.interval:
+    spread = result.uncertainty
+    if (
+        spread
+        and spread.ranges
+        and spread.ranges.interval
+        and not _overstates(part, spread.ranges.interval)
+    ):
         text = (
             f"{words.ages(spread.ranges.interval, unit)} "
             f"({words.percent(spread.level, 0)} confidence)"
         )
-        if spread.ranges.beats_run_to_failure is not None:
+        if spread.ranges.beats_run_to_failure is not None and not part.advice.tail_is_unseen:
             share = words.percent(spread.ranges.beats_run_to_failure)
             text += f"; beats running to failure in {share} of resamples"
         if spread.no_fit:
@@ -83,10 +113,33 @@ def facts(part: Part) -> list[tuple[str, str]]:
         found.append(
             ("Chance of no failure in an interval", words.percent(recommended.reliability))
         )
-    life = f"{fit.distribution} ({spaced(fit.method)}): {params_text(fit.params)}"
-    mean = words.age(fit.mttf, unit) if math.isfinite(fit.mttf) else "infinite"
     inspected = result.strategies[-1].strategy == "delay_time"
-    return [
-        *found,
-        ("Delay from defect to failure" if inspected else "Life", f"{life}; mean {mean}"),
-    ]
+    found.append(("Delay from defect to failure" if inspected else "Life", _life(part)))
+    if result.modes:
+        modes = (
+            f"{mode.name}: {words.counted(mode.failures, 'failure')}"
+            + f", {words.percent(mode.cost_share, 0)} of the cost" * math.isfinite(mode.cost_share)
+            for mode in result.modes
+        )
+        found.append(("Failure modes", "; ".join(modes)))
+    elif result.basis.distribution != result.fit.distribution:
+        found.append(("Why that life", result.basis.reason))
+    return found
+
+
+def _overstates(part: Part, span: Range) -> bool:
+    """A range that a limit or the model's form has closed up says nothing of the doubts."""
+    return part.advice.held_back or (bool(part.evidence.doubts) and span[0] == span[1])
+
+
+def _life(part: Part) -> str:
+    fit, basis, mean = part.result.fit, part.result.basis, float(part.advice.model.life.mean)
+    text = words.life_name(basis.distribution)
+    if basis.params and not part.result.modes:
+        text = f"{basis.distribution} ({spaced(fit.method)}): {params_text(basis.params)}"
+    if not math.isfinite(mean):
+        return f"{text}; mean infinite"
+    return (
+        f"{text}; mean {words.age(mean, part.advice.unit)}"
+        + " (a guess)" * part.advice.tail_is_unseen
+    )

@@ -10,7 +10,16 @@ from studyrunner.errors import ConfigError, Notice, described
 from studyrunner.study.analysis import Analysis, Progress, silently
 from studyrunner.study.cache import Cache
 from studyrunner.study.findings import Findings
-from studyrunner.study.part import SUMMARY, Advice, Part, check_part, flat_fit, study_part
+from studyrunner.study.part import (
+    SUMMARY,
+    Advice,
+    Part,
+    check_names,
+    check_part,
+    flat_fit,
+    study_part,
+    summary_row,
+)
 from studyrunner.study.reading import describe_reading, reading_of, unit_of
 from studyrunner.study.records import Columns, Record, as_columns, as_json, heading
 
@@ -37,6 +46,7 @@ class FleetAnalysis(Analysis):
 def _findings(study: Study, cache: Cache, progress: Progress) -> Findings:
     reading = reading_of(study, cache)
     assert reading is not None
+    check_names(study, reading)
     studies, notices = _component_studies(study, cache, reading)
     unit, samples = unit_of(study, reading), study.settings.uncertainty.samples or 0
     parts: dict[str, Part] = {}
@@ -49,7 +59,8 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> Findings:
         }
         try:
             check_part(own)
-            parts[name] = study_part(Advice.of(own, cache, data, unit), samples, brief=True)
+            advice = Advice.of(own, cache, data, unit, reading.contexts[name])
+            parts[name] = study_part(advice, reading.notices, samples, brief=True)
             result |= as_json(parts[name].result) | {
                 "saving_rate": _saving_rate(parts[name], result["units"])
             }
@@ -73,13 +84,24 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> Findings:
         text = f"{len(errors):,} of {len(components):,} components have no answer. Each says why."
         notices.append(Notice("components_without_answer", text))
     priced = [c for c in components if c["saving_rate"] is not None]
+    # A set age that is kept has a cost, though no saving can be told.
+    kept = [
+        c
+        for c in components
+        if c["saving_rate"] is None and c["name"] in parts and parts[c["name"]].advice.held_back
+    ]
     total = {
-        "cost": sum(c["units"] * c["recommendation"]["cost"] for c in priced),
+        "cost": sum(c["units"] * c["recommendation"]["cost"] for c in priced + kept),
         "saving_rate": sum(c["saving_rate"] for c in priced),
     }
     baseline = total["cost"] + total["saving_rate"]
     result = heading(study.settings.name, unit, "fleet") | describe_reading(reading)
     result["total"] = total | {"saving": total["saving_rate"] / baseline if baseline else None}
+    for level in ("firm", "tentative"):
+        rates = (c["saving_rate"] for c in priced if c["recommendation"]["evidence"] == level)
+        result["total"][f"{level}_saving_rate"] = float(sum(rates))
+    levels = {part.evidence.level for part in parts.values()}
+    result["total"]["evidence"] = next((e for e in ("tentative", "firm") if e in levels), None)
     result |= {"components": components, "warnings": [*reading.notices, *notices]}
     fits = [
         {"component": c["name"]} | flat_fit(row)
@@ -120,7 +142,7 @@ def _saving_rate(part: Part, units: float) -> float | None:
 
 def _summary(component: Record, part: Part | None) -> Record:
     row = {"component": component["name"]} | (
-        part.advice.summary() if part else dict.fromkeys(SUMMARY)
+        summary_row(part.advice, part.evidence) if part else dict.fromkeys(SUMMARY)
     )
     codes = " ".join(warning["code"] for warning in component["warnings"])
     rest = {key: component.get(key) for key in ("units", "saving_rate", "error")}

@@ -3,12 +3,13 @@
 The types of its result are in `result`, which is open to fleets and reports.
 """
 
-from studyrunner.study.part.advice import SUMMARY, Advice
+from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.analysis import PartAnalysis, PartFindings
 from studyrunner.study.part.fits import flat_fit
+from studyrunner.study.part.modes import check_names
 from studyrunner.study.part.needs import check_part
-from studyrunner.study.part.search import model_of
 from studyrunner.study.part.studied import Part, study_part
+from studyrunner.study.part.tables import SUMMARY, summary_row
 
 __all__ = [
     "SUMMARY",
@@ -16,8 +17,9 @@ __all__ = [
     "Part",
     "PartAnalysis",
     "PartFindings",
+    "check_names",
     "check_part",
     "flat_fit",
-    "model_of",
     "study_part",
+    "summary_row",
 ]

@@ -1,30 +1,29 @@
-"""The core of one part's study: its life, its optima and the choice. A sweep point is only this."""
+"""The core of one part's study: its life, optima and interval. A sweep point is only this."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from studyrunner.config.study import Study
+from studyrunner.data.reading import Context
 from studyrunner.life.data import LifeData
+from studyrunner.life.distribution import Lifetime
 from studyrunner.life.fit import Fitted
-from studyrunner.policy.model import Model
+from studyrunner.life.horizon import stretched
+from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.policy.policies import DelayTime
 from studyrunner.study.cache import Cache
 from studyrunner.study.part.decide import Decision, decide
-from studyrunner.study.part.life import life_of
+from studyrunner.study.part.life import PartLife, family_of, life_of
+from studyrunner.study.part.modes import costs_of
 from studyrunner.study.part.search import IntervalSearch, remembered_search
-from studyrunner.study.records import Record
+from studyrunner.study.part.stakes import optimism
 
-SUMMARY = (
-    "action",
-    "interval",
-    "cost",
-    "availability",
-    "saving",
-    "cost_optimum",
-    "availability_optimum",
-)
+SMALL_SAVING = 0.01
+Searcher = Callable[[Lifetime, Costs], IntervalSearch]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,24 +31,70 @@ class Advice:
     study: Study
     search: IntervalSearch
     decision: Decision
-    fitted: Fitted | None = None
+    known: PartLife
     unit: str | None = None
+    held_back: bool = False
+    """Whether the life's own best was passed over, as it lies at ages that weren't seen."""
 
     @classmethod
-    def of(cls, study: Study, cache: Cache, data: LifeData | None, unit: str | None) -> "Advice":
-        life, fitted = life_of(study, cache, data)
-        search = remembered_search(study, cache, life)
-        return cls(study, search, decide(search, study.scheme), fitted, unit)
+    def of(
+        cls,
+        study: Study,
+        cache: Cache,
+        data: LifeData | None,
+        unit: str | None,
+        context: Context | None = None,
+    ) -> "Advice":
+        known = life_of(study, cache, data, context or Context())
+        return cls._on(study, known, unit, partial(remembered_search, study, cache))
 
     def instead(self, study: Study | None = None, fitted: Fitted | None = None) -> "Advice":
-        """The advice with another study's settings, or another fit."""
-        study = study or self.study
-        search = IntervalSearch.of(study, fitted.life if fitted else self.model.life)
-        return Advice(study, search, decide(search, study.scheme), fitted or self.fitted, self.unit)
+        """The advice with another study's settings, or from another fit alone."""
+        study, known = study or self.study, self.known
+        if fitted:
+            known = PartLife(fitted.life, fitted, context=known.context)
+        return self._on(study, known, self.unit, partial(IntervalSearch.of, study))
+
+    @classmethod
+    def _on(cls, study: Study, known: PartLife, unit: str | None, search: Searcher) -> "Advice":
+        costs = costs_of(study, known.context)
+        pooled = replace(costs, by_mode=())
+        found = search(known.life, costs if known.basis else pooled)
+        advice = cls(study, found, decide(found, study.scheme), known, unit)
+        if not known.guarded or known.horizon is None:
+            return advice
+        interval = advice.decision.interval
+        if advice.set_age is not None:
+            longest = stretched(advice.set_age)
+            return advice._within(longest) if interval > longest else advice
+        # A richer life may overturn the Weibull's "no prevention" only at ages that were watched.
+        richer = known.fitted and known.fitted.life is not known.life and np.isfinite(interval)
+        if known.fitted and richer and not known.horizon.has_seen(interval):
+            plain = decide(search(known.fitted.life, pooled), study.scheme)
+            return advice._within(0.0) if np.isinf(plain.interval) else advice
+        return advice
+
+    def _within(self, longest: float) -> "Advice":
+        """The same advice, if the candidates and constraints leave nothing within that limit."""
+        search = self.search.within(longest)
+        decision = decide(search, self.study.scheme)
+        if decision.ranked is None:
+            return self
+        return replace(self, search=search, decision=decision, held_back=True)
+
+    @property
+    def fitted(self) -> Fitted | None:
+        return self.known.fitted
 
     @property
     def model(self) -> Model:
         return self.search.model
+
+    @property
+    def distribution(self) -> str:
+        """The name of the life that it rests on."""
+        basis = self.known.basis
+        return basis.estimate.distribution if basis else family_of(self.study)[0]
 
     @property
     def action(self) -> str:
@@ -57,6 +102,33 @@ class Advice:
         if np.isnan(interval):
             return "infeasible"
         return "run_to_failure" if np.isinf(interval) else self.model.action
+
+    @cached_property
+    def prevention_never_pays(self) -> bool:
+        """Whatever the life: a planned action is no cheaper, and nothing else counts."""
+        costs, search = self.model.costs, self.search
+        dear = costs.preventive >= max(costs.by_mode, default=costs.corrective)
+        alone = search.criteria == ("cost",) and not search.limits
+        return dear and alone and can_run_to_failure(self.model)
+
+    @cached_property
+    def set_age(self) -> float | None:
+        """The age at which parts are removed today, if that hides how they would have lasted."""
+        horizon = self.known.horizon
+        if (
+            horizon is None
+            or isinstance(self.model.policy, DelayTime)
+            or self.prevention_never_pays
+        ):
+            return None
+        return horizon.set_age(self.study.settings.current_interval)
+
+    @property
+    def tail_is_unseen(self) -> bool:
+        """Most parts outlive the data, so the cost of running to failure is a guess."""
+        known = self.known
+        estimated = known.basis is not None and known.basis.is_estimated
+        return estimated and known.horizon is not None and known.horizon.outliving > 0.5
 
     @cached_property
     def run_to_failure(self) -> dict[str, float]:
@@ -75,13 +147,23 @@ class Advice:
         comparable = baseline > 0 and can_run_to_failure(self.model)
         return 1 - cost / baseline if comparable and cost is not None else None
 
+    @cached_property
+    def optimism(self) -> float:
+        """Of an interval that was picked on the very data that prices it; 0 with a family."""
+        basis, picked = self.known.basis, np.isfinite(self.decision.interval)
+        if basis is None or self.model.life.corners is None or not picked or self.held_back:
+            return 0.0
+        return optimism(self.model, basis, self.study.options["cost"])
+
     @property
     def cost(self) -> float | None:
-        return self.decision.value("cost")
+        cost = self.decision.value("cost")
+        return None if cost is None else cost * (1 + self.optimism)
 
     @property
     def saving(self) -> float | None:
-        return self.saving_at(self.cost)
+        """None where a set age is kept: the cost of dropping it is just what isn't known."""
+        return None if self.held_back and self.set_age else self.saving_at(self.cost)
 
     @property
     def saving_vs_current(self) -> float | None:
@@ -91,15 +173,18 @@ class Advice:
         today = self.model.cost(np.array([[current]])).item()
         return 1 - self.cost / today if self.cost is not None and today else np.nan
 
-    def summary(self) -> Record:
-        """Its row in summary.csv."""
-        values = (self.action, self.decision.interval, self.cost)
-        others = (self.decision.value("availability"), self.saving)
-        optima = (self.optimum("cost"), self.optimum("availability"))
-        row: Record = dict(zip(SUMMARY, (*values, *others, *optima), strict=True))
-        if self.fitted and self.fitted.distribution != self.study.options["distribution"].name:
-            row["family"] = self.fitted.distribution  # what `auto` chose
-        row |= self.model.life.params
-        if (saving := self.saving_vs_current) is not None:
-            row["saving_vs_current"] = saving
-        return row
+    @property
+    def is_worth_planning(self) -> bool:
+        """Not if it gains under 1% on running to failure, and nothing else calls for it."""
+        saving, search = self.saving, self.search
+        if not np.isfinite(self.decision.interval):
+            return False
+        if saving is None or saving >= SMALL_SAVING or search.limits or self.set_age:
+            return True
+        if (
+            availability := self.decision.value("availability")
+        ) and "availability" in search.criteria:
+            down = 1 - self.run_to_failure["availability"]
+            if 1 - availability < down * (1 - SMALL_SAVING):
+                return True
+        return "reliability" in search.criteria

@@ -10,14 +10,16 @@ from studyrunner.study.cache import Cache
 from studyrunner.study.findings import Findings
 from studyrunner.study.part import needs
 from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.evidence import weigh
 from studyrunner.study.part.fits import compare_fits, fit_warnings
+from studyrunner.study.part.modes import check_names
 from studyrunner.study.part.result import (
     WhatIf,
 )
 from studyrunner.study.part.schemes import compare_interval_schemes
 from studyrunner.study.part.sensitivity import sensitivity
 from studyrunner.study.part.studied import Part, study_part
-from studyrunner.study.part.tables import part_tables
+from studyrunner.study.part.tables import part_tables, summary_row
 from studyrunner.study.part.uncertainty import DEFAULT_SAMPLES, assess
 from studyrunner.study.part.warnings import double_count, quick_warnings
 from studyrunner.study.reading import describe_reading, reading_of, unit_of
@@ -43,9 +45,12 @@ class PartAnalysis(Analysis):
     def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:
         reading, advice = reading_of(study, cache), _advice(study, cache)
         samples = study.settings.uncertainty.samples
-        part = study_part(advice, DEFAULT_SAMPLES if samples is None else samples, brief=False)
+        read = reading.notices if reading else []
+        part = study_part(
+            advice, read, DEFAULT_SAMPLES if samples is None else samples, brief=False
+        )
         schemes, notices = compare_interval_schemes(advice, catalog)
-        warnings = [*(reading.notices if reading else ()), *part.result.warnings, *notices]
+        warnings = [*read, *part.result.warnings, *notices]
         what_if = WhatIf(as_json(schemes), sensitivity(advice))
         part = replace(part, result=replace(part.result, what_if=what_if, warnings=warnings))
         result = heading(study.settings.name, advice.unit, "interval") | describe_reading(reading)
@@ -53,12 +58,15 @@ class PartAnalysis(Analysis):
         return PartFindings(as_json(result) | as_json(part.result), part_tables(part) | lives, part)
 
     def sweep_row(self, study: Study, cache: Cache) -> Record:
-        advice = _advice(study, cache)
-        row = advice.summary()
+        reading, advice = reading_of(study, cache), _advice(study, cache)
+        evidence = weigh(advice, reading.notices if reading else ())
+        row = summary_row(advice, evidence)
         if spread := assess(advice, study.settings.uncertainty.samples or 0):
             ends = spread.result.ranges and spread.result.ranges.interval
             row["interval_low"], row["interval_high"] = ends or (None, None)
-        return row | {"warnings": [*quick_warnings(advice), *setting_warnings(study)]}
+        return row | {
+            "warnings": [*evidence.warnings, *quick_warnings(advice), *setting_warnings(study)]
+        }
 
     def sweep_warnings(self, study: Study, cache: Cache) -> list[Notice]:
         advice = _advice(study, cache)
@@ -67,4 +75,9 @@ class PartAnalysis(Analysis):
 
 def _advice(study: Study, cache: Cache) -> Advice:
     reading = reading_of(study, cache)
-    return Advice.of(study, cache, reading.groups[""] if reading else None, unit_of(study, reading))
+    if reading is None:
+        return Advice.of(study, cache, None, unit_of(study, None))
+    check_names(study, reading)
+    return Advice.of(
+        study, cache, reading.groups[""], unit_of(study, reading), reading.contexts[""]
+    )

@@ -68,11 +68,12 @@ def _decide(
 ) -> Decision:
     criteria, model = search.criteria, search.model
     values = {name: column[row] for name, column in everywhere.items()}
-    passes = allowed(values, criteria, search.limits)
+    passes = allowed(values, criteria, search.limits) & (ages[row] <= search.longest)
     intervals, values = ages[row][passes], {name: column[passes] for name, column in values.items()}
     failing = {name: column[row] for name, column in model.run_to_failure.items()}
     wanted = np.isinf(search.anchors[row])
     may_fail = wanted.any() or can_run_to_failure(model)
+    may_fail = may_fail and search.longest in (0, np.inf)
     may_fail = may_fail and bool(allowed(failing, criteria, search.limits))
     if len(intervals) and not wanted.any():
         decision = _ranked(search, scheme, intervals, values)
@@ -113,6 +114,8 @@ def _ranked(
 ) -> Decision:
     criteria = search.criteria
     minimize = np.array([name == "cost" for name in criteria])
+    if not values["cost"].all():  # an endless mean life makes failing free, and 0 has no reciprocal
+        values = values | {"cost": np.maximum(values["cost"], 1e-15 * values["cost"].max())}
     # Built by rows and transposed, each criterion's values lie together in memory.
     matrix = DecisionMatrix(np.array([values[name] for name in criteria]).T, criteria, minimize)
     ranked = scheme.rank(matrix, precedence=values["cost"])

@@ -6,8 +6,9 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.arrays import quiet
+from studyrunner.life.compound import Limited
 from studyrunner.life.families import Exponential
-from studyrunner.policy.limits import Limit
+from studyrunner.policy.limits import MARGIN, Limit
 from studyrunner.policy.optimum import can_run_to_failure, cost_optimum
 from studyrunner.policy.policies import DelayTime
 from studyrunner.study.part.advice import Advice
@@ -16,6 +17,8 @@ from studyrunner.study.part.advice import Advice
 def reason(advice: Advice) -> str:
     if advice.action == "infeasible":
         return _why_infeasible(advice)
+    if advice.held_back:
+        return _why_held_back(advice)
     if advice.action == "run_to_failure":
         return _why_run_to_failure(advice)
     search, criteria = advice.search, advice.study.criteria
@@ -24,6 +27,8 @@ def reason(advice: Advice) -> str:
     )
     limits = ["the constraints"] * bool(search.limits)
     limits += ["the tables' range"] * bool(advice.model.downtime and advice.model.downtime.tables)
+    stepped = advice.model.life.corners is not None
+    free *= 1 - MARGIN * stepped
     own = ~np.isnan(free)
     bound = not np.allclose(free[own], search.anchors[0][own], rtol=1e-6, atol=0)
     bound |= bool(search.limits) and not own.all()
@@ -31,7 +36,8 @@ def reason(advice: Advice) -> str:
     among = " among the candidates" if search.given else ""
     if len(criteria) == 1:
         best = "lowest" if criteria == ("cost",) else "highest"
-        return f"It has the {best} {criteria[0]}{among}{within}."
+        margin = ", less a margin before the failures that set it" * (stepped and not among)
+        return f"It has the {best} {criteria[0]}{among}{within}{margin}."
     if np.isfinite(search.agreed[0]):
         return f"It is the best for {words.series(criteria)} alike{among}{within}."
     wishes = [
@@ -39,6 +45,17 @@ def reason(advice: Advice) -> str:
         for name, anchor in zip(criteria, search.anchors[0], strict=True)
     ]
     return f"It is the best-scored compromise{within} between {words.series(wishes)}."
+
+
+def _why_held_back(advice: Advice) -> str:
+    best = advice.optimum("cost")
+    wish = "run to failure" if np.isinf(best) else f"replace at {words.age(best, advice.unit, 3)}"
+    if advice.set_age:
+        return (
+            f"The fit alone would {wish}, which rests on ages that nobody has seen. This is the "
+            f"best within a fifth more than {words.age(advice.set_age, advice.unit, 3)}."
+        )
+    return f"The fit alone would {wish}, but too few parts have been that old to show wear-out."
 
 
 def _wish(interval: float, unit: str | None) -> str:
@@ -76,6 +93,12 @@ def _why_prevention_costs_more(advice: Advice) -> str:
         )
     if isinstance(model.policy, DelayTime):
         return "At any interval, the inspections cost more than the failures that they prevent."
+    if advice.known.trend and advice.known.trend.direction != "none":
+        return "Taken as one life, the times between failures show no wear-out that would pay."
+    if isinstance(model.life.distribution, Limited):
+        share = words.percent(model.life.params["share"])
+        lasting = f"Only {share} of parts ever fail, so in time each place holds one that lasts."
+        return lasting + _dip(advice)
     if np.isinf(model.life.mean):
         return "The mean life is infinite, so in the long run failures cost next to nothing."
     if isinstance(model.life.distribution, Exponential):
@@ -92,13 +115,20 @@ def _why_prevention_costs_more(advice: Advice) -> str:
             return (
                 "Prevention would pay, but at this discount rate a later failure counts for less."
             )
-    dip = advice.search.optima["cost"].dips[:, :1]
+    return (
+        _dip(advice).strip()
+        or "The part wears out too gently for prevention to pay at these costs."
+    )
+
+
+def _dip(advice: Advice) -> str:
+    dip, model = advice.search.optima["cost"].dips[:, :1], advice.model
     if np.isfinite(dip).all() and model.cost(dip).item() > 1.0001 * advice.run_to_failure["cost"]:
         return (
-            f"The cost has only a local minimum, {words.number(model.cost(dip).item())} at "
+            f" The cost has only a local minimum, {words.number(model.cost(dip).item())} at "
             f"{words.age(dip.item(), advice.unit)}, and running to failure is cheaper still."
         )
-    return "The part wears out too gently for prevention to pay at these costs."
+    return ""
 
 
 @quiet

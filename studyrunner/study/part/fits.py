@@ -1,18 +1,18 @@
 """The study's fit, beside every other family's and the interval that each would recommend."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from studyrunner import words
-from studyrunner.errors import FitError, Notice, StudyError
-from studyrunner.life.data import LifeData
+from studyrunner.errors import Notice, StudyError
+from studyrunner.life.compound import COMPOUNDS
 from studyrunner.life.families import FAMILIES, Auto
-from studyrunner.life.fit import Fitted, fit_life
+from studyrunner.life.fit import Fitted
 from studyrunner.life.mle import MaximumLikelihood
 from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.result import (
+    BasisResult,
     ComparedFit,
     Estimate,
     Fit,
@@ -21,22 +21,26 @@ from studyrunner.study.part.result import (
 )
 from studyrunner.study.records import Record, as_json
 
-_POOR_FIT = 0.01  # one false alarm in a hundred studies
 _CLEARLY_BETTER = 6.0  # in AICc: an evidence ratio of 20
-_FEW_FAILURES = 5
-_MUCH_UNSEEN = 0.2
-_MOST_EXACT_ROWS = 50_000  # beyond it, the other families are fitted to binned ages
+_UNSCORED = Quality(np.nan, np.nan, np.nan, None)
 
 
 def describe_fit(advice: Advice) -> Fit:
-    life, fitted = advice.model.life, advice.fitted
+    fitted, basis = advice.fitted, advice.known.basis
+    life = fitted.life if fitted else advice.model.life
     known = (life.params, float(life.mean), float(life.quantile(0.1)))
     if fitted is None:
-        return Fit(advice.study.options["distribution"].name, "given", *known)
+        return Fit(advice.distribution, basis.estimate.method if basis else "given", *known)
     level = advice.study.settings.uncertainty.level
     method = fitted.method if len(fitted.fixed) < len(life.params) else "given"
     estimate = Estimate(list(fitted.fixed), _quality(fitted), level, fitted.bounds(level))
     return Fit(fitted.distribution, method, *known, estimate)
+
+
+def describe_basis(advice: Advice) -> BasisResult:
+    basis = advice.known.basis
+    reason = basis.reason if basis else "The study gives its parameters."
+    return BasisResult(advice.distribution, advice.model.life.params, reason)
 
 
 def _quality(fitted: Fitted, tested: bool = True) -> Quality:
@@ -45,44 +49,35 @@ def _quality(fitted: Fitted, tested: bool = True) -> Quality:
 
 def compare_fits(advice: Advice, *, brief: bool = False) -> list[ComparedFit]:
     """Best AICc first. `brief` leaves out weibull3 and the other families' tests."""
-    own = advice.fitted
-    if own is None:
+    if (basis := advice.known.basis) is None:
         return []
-    rows = [_row(advice, chosen=True, tested=True)]
-    binned = own.data.condensed() if own.data.rows > _MOST_EXACT_ROWS else own.data
-    repeats = type(own.estimator) is MaximumLikelihood and not own.fixed
-    for name in Auto.candidates if brief else FAMILIES:
+    own = basis.estimate
+    quality = _quality(own) if isinstance(own, Fitted) else _UNSCORED
+    rows = [ComparedFit(own.distribution, own.method, True, _found(advice, quality))]
+    repeats = isinstance(own, Fitted) and type(own.estimator) is MaximumLikelihood and not own.fixed
+    # A study that names a simple family keeps the rows that its archives have.
+    compounds = advice.known.guarded or own.distribution in COMPOUNDS
+    for name in (*(Auto.candidates if brief else FAMILIES), *(COMPOUNDS if compounds else ())):
         if name == own.distribution and repeats:
             continue
         try:
-            other = advice.instead(fitted=_fit(name, own.data, binned))
-            rows.append(_row(other, chosen=False, tested=not brief))
+            fitted = basis.rivals.fit(name)
+            found = _found(advice.instead(fitted=fitted), _quality(fitted, tested=not brief))
+            rows.append(ComparedFit(name, "mle", False, found))
         except StudyError as error:
             rows.append(ComparedFit(name, "mle", chosen=False, error=str(error)))
     return sorted(rows, key=_aicc)
 
 
 def _aicc(row: ComparedFit) -> float:
-    return row.found.quality.aicc if row.found else np.inf
+    """The basis comes first if it has none."""
+    return float(np.fmax(row.found.quality.aicc, -np.inf)) if row.found else np.inf
 
 
-def _fit(name: str, data: LifeData, binned: LifeData) -> Fitted:
-    fitted = replace(
-        fit_life(binned, name, FAMILIES[name], "mle", MaximumLikelihood(), {}), data=data
-    )
-    if binned is not data and not np.isfinite(fitted.loglik):
-        raise FitError(
-            f"Its fit to binned ages misses some data. Run distribution={name} to see it."
-        )
-    return fitted
-
-
-def _row(advice: Advice, chosen: bool, tested: bool) -> ComparedFit:
-    fitted = advice.fitted
-    assert fitted is not None
-    life = (fitted.params, _quality(fitted, tested), fitted.mttf, fitted.b10)
-    found = FitAdvice(*life, advice.action, advice.decision.interval, advice.cost)
-    return ComparedFit(fitted.distribution, fitted.method, chosen, found)
+def _found(advice: Advice, quality: Quality) -> FitAdvice:
+    life = advice.model.life
+    known = (life.params, quality, float(life.mean), float(life.quantile(0.1)))
+    return FitAdvice(*known, advice.action, advice.decision.interval, advice.cost)
 
 
 def flat_fit(fit: ComparedFit) -> Record:
@@ -94,32 +89,11 @@ def flat_fit(fit: ComparedFit) -> Record:
 
 def fit_warnings(advice: Advice, fits: list[ComparedFit]) -> Iterator[Notice]:
     own = advice.fitted
-    if own is None:
-        return
-    free = len(own.params) - len(own.fixed)
-    if free and own.data.failures < _FEW_FAILURES:
-        mend = (
-            " Hold a known shape with params.shape." if free > 1 and "shape" in own.params else ""
-        )
-        few = words.counted(own.data.failures, "failure")
-        yield Notice("few_failures", f"The fit rests on {few}, so treat it as a rough guide.{mend}")
-    if free and own.params.get("location") == 0 and "location" not in own.fixed:
+    if own is None or advice.known.life is not own.life:
+        return  # the advice has answered these already
+    if own.params.get("location") == 0 and "location" not in own.fixed:
         yield Notice(
             "no_threshold", "The data shows no failure-free time: the location is held at 0."
-        )
-    unseen = own.life.failure_probability(own.watched[0])
-    if free and unseen > _MUCH_UNSEEN:
-        youngest = words.age(own.watched[0], advice.unit)
-        yield Notice(
-            "unseen_early_life",
-            f"No unit was watched before {youngest}, yet the fit has {words.percent(unseen, 0)} "
-            "failing by then. The mean life and the costs rest on that guess.",
-        )
-    if own.p_value is not None and own.p_value < _POOR_FIT:
-        yield Notice(
-            "poor_fit",
-            f"The {own.distribution} distribution fits this data badly (p = {own.p_value:.1g}). "
-            "Look at the probability plot: mixed failure modes are a common cause.",
         )
     best = next(row for row in fits if row.chosen or row.distribution != "weibull3")
     if best.found and np.isfinite(own.aicc) and own.aicc - _aicc(best) >= _CLEARLY_BETTER:

@@ -1,23 +1,127 @@
-"""The life that a study gives or fits."""
+"""The life that a study gives, fits or chooses, with what else the data says of the part."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from studyrunner.config.study import Study
+from studyrunner.data.reading import Context
+from studyrunner.errors import FitError
+from studyrunner.life.adaptive import Adaptive, best_supported
+from studyrunner.life.basis import Basis
 from studyrunner.life.data import LifeData
-from studyrunner.life.distribution import Lifetime
+from studyrunner.life.distribution import Distribution, Lifetime
+from studyrunner.life.estimator import check_params
+from studyrunner.life.families import FAMILIES, Auto
 from studyrunner.life.fit import Fitted, fit_life
+from studyrunner.life.horizon import Horizon
+from studyrunner.life.mle import MaximumLikelihood
+from studyrunner.life.modes import FittedModes
+from studyrunner.life.observed import Empirical, observe
 from studyrunner.life.regression import LifeTable
+from studyrunner.life.rivals import Rivals
+from studyrunner.life.trend import Trend, trend_of
+from studyrunner.policy.policies import AgeReplacement
 from studyrunner.study.cache import Cache
+from studyrunner.study.part.modes import settings_of
+
+FEWEST_FOR_A_SHAPE = 3  # failures of one mode
 
 
-def life_of(study: Study, cache: Cache, data: LifeData | None) -> tuple[Lifetime, Fitted | None]:
-    family, method = study.options["distribution"], study.options["fit"]
-    params = study.settings.params
+@dataclass(frozen=True, eq=False)
+class PartLife:
+    life: Lifetime
+    """The one that the advice rests on."""
+    fitted: Fitted | None = None
+    """The study's own family, whatever the basis."""
+    basis: Basis | None = None
+    """None without data."""
+    context: Context = field(default_factory=Context)
+    guarded: bool = False
+    """Whether the advice is held to the ages that were seen. A named family isn't."""
 
-    def fit() -> tuple[Lifetime, Fitted | None]:
+    @property
+    def data(self) -> LifeData | None:
+        return self.basis.rivals.data if self.basis else None
+
+    @cached_property
+    def horizon(self) -> Horizon | None:
+        data = self.data
+        return Horizon(data, self.context.running) if data and data.rows else None
+
+    @cached_property
+    def trend(self) -> Trend | None:
+        return trend_of(self.context.history) if self.context.history else None
+
+
+def family_of(study: Study) -> tuple[str, Distribution | Auto]:
+    """The study's own family, and its name."""
+    option = study.options["distribution"]
+    if isinstance(option.strategy, Adaptive):
+        return "weibull", FAMILIES["weibull"]
+    return option.name, option.strategy
+
+
+def life_of(study: Study, cache: Cache, data: LifeData | None, context: Context) -> PartLife:
+    settings = study.settings
+    by_age = type(study.options["cost"].strategy) is AgeReplacement
+    held = [(name, *mode.params.items()) for name, mode in settings.modes.items() if mode.params]
+    inputs = (data, study.options["distribution"], study.options["fit"], *settings.params.items())
+
+    def find() -> PartLife:
         if data is None:
-            return Lifetime.of(family.strategy, params), None
-        if isinstance(method.strategy, LifeTable):
-            method.strategy.check_start(data)
-        fitted = fit_life(data, family.name, family.strategy, method.name, method.strategy, params)
-        return fitted.life, fitted
+            family = family_of(study)[1]
+            assert isinstance(family, Distribution)
+            return PartLife(Lifetime.of(family, settings.params))
+        rivals = cache.remember("rivals", data, lambda: Rivals(data))
+        if isinstance(study.options["distribution"].strategy, Empirical):
+            basis = Basis(observe(data), "The study names it.", rivals)
+            return PartLife(basis.estimate.life, None, basis, context, guarded=True)
+        fitted = cache.remember("fit", inputs, lambda: _fit(study, data, settings.params))
+        return _with_basis(study, fitted, rivals, context, by_age)
 
-    return cache.remember("fit", (data, family, method, *params.items()), fit)
+    return cache.remember("life", (*inputs, by_age, *held), find)
+
+
+def _fit(study: Study, data: LifeData, params: Mapping[str, float]) -> Fitted:
+    method = study.options["fit"]
+    if isinstance(method.strategy, LifeTable):
+        method.strategy.check_start(data)
+    return fit_life(data, *family_of(study), method.name, method.strategy, params)
+
+
+def _with_basis(
+    study: Study, fitted: Fitted, rivals: Rivals, context: Context, by_age: bool
+) -> PartLife:
+    strategy = study.options["distribution"].strategy
+    free = type(fitted.estimator) is MaximumLikelihood and not fitted.fixed
+    adapts = isinstance(strategy, Adaptive) and free
+    if context.modes:
+        modes = {name: _mode_fit(study, name, own) for name, own in context.modes.items()}
+        basis = Basis(FittedModes(modes), "The data labels each failure's mode.", rivals)
+    elif adapts:
+        chosen, reason = best_supported(fitted, rivals, may_observe=by_age)
+        basis = Basis(chosen, reason, rivals, contested=chosen is not fitted)
+    elif isinstance(strategy, Adaptive):
+        basis = Basis(
+            fitted, "With held params, or a fit other than mle, it is the Weibull.", rivals
+        )
+    else:
+        auto = isinstance(strategy, Auto)
+        basis = Basis(fitted, "It has the lowest AICc." if auto else "The study names it.", rivals)
+    return PartLife(basis.estimate.life, fitted, basis, context, guarded=adapts)
+
+
+def _mode_fit(study: Study, name: str, data: LifeData) -> Fitted:
+    """A mode whose failures can't show a shape gets a constant rate."""
+    mode, (label, family) = settings_of(study, name), family_of(study)
+    params = study.settings.params | mode.params
+    if isinstance(family, Distribution):
+        check_params(family, label, params)
+    if params or data.failures >= FEWEST_FOR_A_SHAPE:
+        try:
+            return _fit(study, data, params)
+        except FitError as error:
+            if params:
+                raise FitError(f"For the mode '{name}': {error}") from None
+    return fit_life(data, "exponential", FAMILIES["exponential"], "mle", MaximumLikelihood(), {})

@@ -1,17 +1,23 @@
 """The keys that one part's study needs, and those that don't go together."""
 
 from studyrunner.config.study import Study
+from studyrunner.data.options import NO_COLUMN
 from studyrunner.errors import ConfigError, suggest
+from studyrunner.life.compound import Compound
+from studyrunner.life.distribution import Distribution
 from studyrunner.life.estimator import check_params
-from studyrunner.life.families import Auto
+from studyrunner.life.families import Auto, Weibull3
+from studyrunner.life.mle import MaximumLikelihood
+from studyrunner.life.observed import Empirical
 from studyrunner.policy.availability import Operational
 from studyrunner.policy.model import CRITERIA
 from studyrunner.policy.policies import AgeReplacement, DelayTime, Discountable
+from studyrunner.study.part.life import family_of
 
 KEYS = frozenset(
     {"data", "params", "Ck", "Cp", "tp", "tk", "tcr", "tcr_ratio", "discount_rate"}
     | {"current_interval", "criteria", "weights", "candidates", "constraints", "evaluate_at"}
-    | {"monitoring", "period", "units", "fleet"}
+    | {"monitoring", "period", "units", "fleet", "modes"}
 )
 _COSTS = {"Ck": "a failure and its repair", "Cp": "a preventive action"}
 
@@ -20,20 +26,53 @@ def check_life(study: Study) -> None:
     settings, distribution = study.settings, study.options["distribution"]
     if settings.fleet and not study.is_fleet:
         raise ConfigError("fleet.costs needs data.group, the column that names the components.")
-    if isinstance(distribution.strategy, Auto):
+    _check_modes(study)
+    if isinstance(distribution.strategy, Auto | Empirical):
         if settings.params or not settings.data:
+            does = "chooses a family" if isinstance(distribution.strategy, Auto) else "is drawn"
             raise ConfigError(
-                "distribution=auto chooses a family from data, so it needs data and takes no "
-                "params. Name the distribution instead."
+                f"distribution={distribution.name} {does} from data, so it needs data and takes "
+                "no params. Name the distribution instead."
             )
+        if isinstance(distribution.strategy, Empirical):
+            _check_empirical(study)
         return
-    check_params(distribution.strategy, distribution.name, settings.params)
-    missing = [f"params.{n}" for n in distribution.strategy.parameters if n not in settings.params]
+    name, family = family_of(study)
+    assert isinstance(family, Distribution)
+    check_params(family, name, settings.params)
+    missing = [f"params.{n}" for n in family.parameters if n not in settings.params]
     if missing and not settings.data:
         raise ConfigError(
             f"The study has no data, so it needs {' and '.join(missing)}. Give the missing "
             "parameters, or a file of failure times as data.path."
         )
+
+
+def _check_empirical(study: Study) -> None:
+    fit, cost = study.options["fit"], study.options["cost"]
+    if type(fit.strategy) is not MaximumLikelihood:
+        raise ConfigError(
+            f"distribution=empirical has nothing for fit={fit.name} to fit. Use fit=mle."
+        )
+    if type(cost.strategy) is not AgeReplacement:
+        raise ConfigError(
+            f"cost={cost.name} needs a smooth life at every age, but distribution=empirical moves "
+            "in steps and ends with the data. Use cost=age_replacement, or distribution=adaptive."
+        )
+
+
+def _check_modes(study: Study) -> None:
+    settings, distribution = study.settings, study.options["distribution"]
+    labelled = settings.data and (settings.data.mode or NO_COLUMN).strip().lower() != NO_COLUMN
+    if settings.modes and not labelled:
+        raise ConfigError("modes needs data.mode, the column that names each failure's mode.")
+    if labelled and isinstance(distribution.strategy, Compound | Empirical | Weibull3):
+        raise ConfigError(
+            f"data.mode fits a simple life to each mode, which distribution={distribution.name} "
+            "isn't. Use distribution=adaptive, or remove data.mode."
+        )
+    if isinstance(distribution.strategy, Auto) and any(m.params for m in settings.modes.values()):
+        raise ConfigError("distribution=auto takes no params for a mode. Name the distribution.")
 
 
 def check_policy(study: Study) -> None:
@@ -60,7 +99,8 @@ def check_part(study: Study) -> None:
     """What one part needs beside its life: costs, and the inputs of its criteria."""
     settings = study.settings
     for key, meaning in _COSTS.items():
-        if getattr(settings, key) is None:
+        by_mode = key == "Ck" and any(mode.Ck for mode in settings.modes.values())
+        if getattr(settings, key) is None and not by_mode:
             raise ConfigError(f"{key} is missing. Give the cost of {meaning}: {key}=AMOUNT.")
     if (settings.tp is None) != (settings.tk is None):
         missing = "tp" if settings.tp is None else "tk"

@@ -10,6 +10,7 @@ from studyrunner.arrays import Numeric, quiet
 from studyrunner.config.schema import Monitoring
 from studyrunner.errors import Notice
 from studyrunner.policy.availability import Renewal
+from studyrunner.policy.limits import MARGIN
 from studyrunner.policy.model import Model
 from studyrunner.policy.optimum import cost_optimum
 from studyrunner.policy.policies import AgeReplacement, BlockReplacement, Cycle, DelayTime, Policy
@@ -28,7 +29,9 @@ def period_of(advice: Advice) -> float:
         return period
     policy, life = advice.model.policy, advice.model.life
     typical = 1 / policy.defect_rate if isinstance(policy, DelayTime) else float(life.mean)
-    return float(10 ** np.ceil(np.log10(typical if np.isfinite(typical) else life.quantile(0.5))))
+    return float(
+        10 ** np.ceil(np.log10(typical if np.isfinite(typical) else life.quantile_of_failures(0.5)))
+    )
 
 
 @quiet
@@ -59,13 +62,19 @@ def compare_policies(advice: Advice) -> list[ComparedPolicy]:
     }
     if isinstance(own.strategy, DelayTime):  # the life is only a delay, which no renewal resets
         policies = {}
+    if model.life.corners is not None or model.costs.by_mode:  # no renewal function takes these
+        policies.pop("block_replacement", None)
     failing = model.failure_cycle()
     rows = [_row(advice, "run_to_failure", np.inf, advice.run_to_failure["cost"], failing)]
     for name, policy in (policies | {own.name: own.strategy}).items():
         other = replace(model, policy=policy)
         optimum = advice.search.optima["cost"] if name == own.name else cost_optimum(other)
         interval = optimum.interval.item() or np.nan
-        rows.append(_row(advice, name, interval, optimum.value.item(), _cycle(other, interval)))
+        cost = optimum.value.item()
+        if model.life.corners is not None and np.isfinite(interval):  # as it would be advised
+            interval *= 1 - MARGIN
+            cost = other.cost(np.array([[interval]])).item() * (1 + advice.optimism)
+        rows.append(_row(advice, name, interval, cost, _cycle(other, interval)))
     monitoring = advice.study.settings.monitoring
     if monitoring and np.isfinite(model.life.mean):
         rows.append(_monitored(advice, monitoring))
@@ -95,6 +104,8 @@ def _one(value: Numeric) -> float:
 
 
 def policy_warnings(advice: Advice, rows: list[ComparedPolicy]) -> Iterator[Notice]:
+    if advice.held_back:
+        return
     own = advice.search.optima["cost"].value.item()
     best = min(rows, key=lambda row: row.cost)
     if advice.saving_at(own) is not None and best.cost < own * (1 - _WORTH_A_CHANGE):

@@ -6,6 +6,7 @@ An interval is inf for running to failure, and NaN where there is none. JSON has
 from dataclasses import dataclass, field
 
 from studyrunner.errors import Notice
+from studyrunner.life.trend import Trend
 from studyrunner.study.records import INLINE, OPTIONAL, Record
 from studyrunner.study.schemes import Weights
 
@@ -63,6 +64,23 @@ class ComparedFit:
 
 
 @dataclass(frozen=True)
+class BasisResult:
+    distribution: str
+    params: dict[str, float]
+    reason: str
+
+
+@dataclass(frozen=True)
+class ModeResult:
+    name: str
+    failures: int
+    distribution: str
+    params: dict[str, float]
+    Ck: float
+    cost_share: float
+
+
+@dataclass(frozen=True)
 class Best:
     interval: float
     value: float
@@ -87,6 +105,9 @@ class Recommendation:
     saving_vs_current: float | None = field(metadata=OPTIONAL)
     counts: Counts = field(metadata=INLINE)
     reason: str
+    evidence: str | None
+    doubts: list[str]
+    next_step: str | None
 
 
 @dataclass(frozen=True)
@@ -152,6 +173,9 @@ class WhatIf:
 @dataclass(frozen=True)
 class PartResult:
     fit: Fit
+    basis: BasisResult
+    modes: list[ModeResult] | None = field(metadata=OPTIONAL)
+    trend: Trend | None
     optima: dict[str, Best]
     run_to_failure: dict[str, float]
     weights: Weights = field(metadata=INLINE)

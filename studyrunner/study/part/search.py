@@ -1,7 +1,7 @@
 """From a model to its candidate intervals, for one life or for a column of resampled ones."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -11,8 +11,8 @@ from studyrunner.config.schema import Candidates
 from studyrunner.config.study import Study
 from studyrunner.errors import ConfigError
 from studyrunner.life.distribution import Lifetime
-from studyrunner.policy.limits import Limit, best_allowed
-from studyrunner.policy.model import Model, Values
+from studyrunner.policy.limits import Limit, best_allowed, safe_ages
+from studyrunner.policy.model import Costs, Model, Values
 from studyrunner.policy.optimum import (
     Optimum,
     availability_optimum,
@@ -31,9 +31,9 @@ _EARLY, _LATE = 0.01, 0.999
 _SHORTER, _LONGER = 0.1, 2.0
 
 
-def model_of(study: Study, life: Lifetime) -> Model:
+def _model(study: Study, life: Lifetime, costs: Costs) -> Model:
     policy, availability = study.options["cost"], study.options["availability"]
-    return Model(life, policy.strategy, study.costs, study.downtime, availability.strategy)
+    return Model(life, policy.strategy, costs, study.downtime, availability.strategy)
 
 
 def find_optima(model: Model) -> dict[str, Optimum]:
@@ -55,14 +55,21 @@ class IntervalSearch:
     criteria: tuple[str, ...]
     limits: list[Limit]
     given: Candidates | None
+    longest: float = np.inf
+    """If finite, it rules out longer intervals and running to failure; 0 leaves only the latter."""
 
     @classmethod
-    def of(cls, study: Study, life: Lifetime, find: FindOptima = find_optima) -> "IntervalSearch":
-        model, settings = model_of(study, life), study.settings
+    def of(
+        cls, study: Study, life: Lifetime, costs: Costs, find: FindOptima = find_optima
+    ) -> "IntervalSearch":
+        model, settings = _model(study, life, costs), study.settings
         bounds = [(key, bound) for key, bound in settings.constraints or () if bound is not None]
         limits = [Limit(key.partition("_")[2], bound) for key, bound in bounds]
         given = settings.candidates if any(v for _, v in settings.candidates or ()) else None
         return cls(model, find(model), study.criteria, limits, given)
+
+    def within(self, longest: float) -> "IntervalSearch":
+        return self if longest == self.longest else replace(self, longest=longest)
 
     @cached_property
     def evaluated(self) -> tuple[FloatArray, Values]:
@@ -73,7 +80,9 @@ class IntervalSearch:
     @cached_property
     def anchors(self) -> FloatArray:
         """Each criterion's best interval within the constraints, a column for each."""
-        return best_allowed(self.model, self.optima, self.criteria, self.limits)
+        if not self.longest:
+            return np.full((self.model.life.count, len(self.criteria)), np.inf)
+        return best_allowed(self.model, self.optima, self.criteria, self.limits, self.longest)
 
     @cached_property
     @quiet
@@ -91,7 +100,8 @@ class IntervalSearch:
         if finite.all():
             return low, high
         none = ~finite.any(axis=1, keepdims=True)
-        early, late = (np.reshape(self.model.life.quantile(p), (-1, 1)) for p in (_EARLY, _LATE))
+        life = self.model.life
+        early, late = (np.reshape(life.quantile_of_failures(p), (-1, 1)) for p in (_EARLY, _LATE))
         endless = np.isinf(anchors).any(axis=1, keepdims=True) | none
         low = np.where((anchors == 0).any(axis=1, keepdims=True), low * _SHORTER, low)
         return np.where(none, early, low), np.where(endless, np.maximum(late, high * _LONGER), high)
@@ -130,7 +140,13 @@ class IntervalSearch:
             for anchor in self.anchors.T:
                 rows = np.flatnonzero((anchor > ages[:, 0]) & (anchor < ages[:, -1]))
                 ages[rows, np.abs(ages[rows] - anchor[rows, None]).argmin(axis=1)] = anchor[rows]
-        return ages
+        return ages if (safe := safe_ages(self.model.life)) is None else _snapped(ages, safe)
+
+
+def _snapped(ages: FloatArray, safe: FloatArray) -> FloatArray:
+    """Each moved up to the next safe age within its row's span, and NaN in place of repeats."""
+    moved = np.minimum(np.append(safe, np.inf)[np.searchsorted(safe, ages)], ages[:, -1:])
+    return np.where(np.diff(moved, prepend=0.0) > 0, moved, np.nan)
 
 
 def _evenly(start: FloatArray, stop: FloatArray) -> FloatArray:
@@ -138,15 +154,15 @@ def _evenly(start: FloatArray, stop: FloatArray) -> FloatArray:
     return np.linspace(start[:, 0], stop[:, 0], count, axis=1)
 
 
-def remembered_search(study: Study, cache: Cache, life: Lifetime) -> IntervalSearch:
+def remembered_search(study: Study, cache: Cache, life: Lifetime, costs: Costs) -> IntervalSearch:
     given = study.settings.candidates
 
     def pose() -> IntervalSearch:
-        return IntervalSearch.of(study, life, partial(_remembered_optima, study, cache))
+        return IntervalSearch.of(study, life, costs, partial(_remembered_optima, study, cache))
 
     if given and given.step and (given.stop or np.inf) > given.step * _MOST_KEPT_CANDIDATES:
         return pose()
-    models = (life, study.options["cost"], study.options["availability"], study.costs)
+    models = (life, study.options["cost"], study.options["availability"], costs)
     inputs = (*models, study.downtime, study.criteria, given, study.settings.constraints)
     return cache.remember("search", inputs, pose)
 

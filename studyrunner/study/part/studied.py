@@ -5,11 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from studyrunner.errors import Notice
+from studyrunner.life.modes import FittedModes
 from studyrunner.policy.optimum import near_optimal
 from studyrunner.study.part import policies
 from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.evidence import Evidence, weigh
 from studyrunner.study.part.explanation import reason
-from studyrunner.study.part.fits import compare_fits, describe_fit, fit_warnings
+from studyrunner.study.part.fits import compare_fits, describe_basis, describe_fit, fit_warnings
+from studyrunner.study.part.modes import describe_modes
 from studyrunner.study.part.result import (
     Best,
     Evaluated,
@@ -28,24 +32,41 @@ class Part:
     """A studied part: its result, and what its figures are drawn from."""
 
     advice: Advice
+    evidence: Evidence
     spread: Spread | None
     result: PartResult
 
 
-def study_part(advice: Advice, samples: int, *, brief: bool) -> Part:
+def study_part(advice: Advice, reading: Sequence[Notice], samples: int, *, brief: bool) -> Part:
     settings, ranked = advice.study.settings, advice.decision.ranked
     fits, compared = compare_fits(advice, brief=brief), policies.compare_policies(advice)
     spread, least = assess(advice, samples), advice.search.optima["cost"]
-    today, finite = settings.current_interval, np.isfinite(advice.optimum("cost"))
+    today, evidence = settings.current_interval, weigh(advice, reading)
+    # On a saw-toothed curve, or short of the optimum, the range would mislead.
+    smooth = advice.model.life.corners is None and not advice.held_back
+    finite = smooth and np.isfinite(advice.optimum("cost"))
+    estimate = advice.known.basis and advice.known.basis.estimate
+    # The resamples' own word on the saving adds nothing to a doubt that is stated already.
+    said = (
+        evidence.doubts
+        if advice.known.guarded
+        else [d for d in evidence.doubts if d.code == "uncertain_saving"]
+    )
+    answered = {"uncertain_saving"} if said else set()
     result = PartResult(
         fit=describe_fit(advice),
+        basis=describe_basis(advice),
+        modes=describe_modes(estimate, advice.model, advice.decision.interval)
+        if isinstance(estimate, FittedModes)
+        else None,
+        trend=advice.known.trend,
         optima={
             name: Best(advice.optimum(name), optimum.value.item())
             for name, optimum in advice.search.optima.items()
         },
         run_to_failure={k: v for k, v in advice.run_to_failure.items() if k != "reliability"},
         weights=weights_used(advice.study, ranked),
-        recommendation=_recommendation(advice),
+        recommendation=_recommendation(advice, evidence),
         near_optimal=near_optimal(advice.model, least, NEAR) if finite else None,
         current=_evaluated(advice, [today])[0] if today else None,
         uncertainty=spread.result if spread else None,
@@ -54,17 +75,18 @@ def study_part(advice: Advice, samples: int, *, brief: bool) -> Part:
         period=policies.period_of(advice),
         strategies=compared,
         warnings=[
+            *evidence.warnings,
             *advice_warnings(advice),
             *fit_warnings(advice, fits),
             *ranking_warnings(advice.study, ranked, "the cheapest"),
             *policies.policy_warnings(advice, compared),
-            *uncertainty_warnings(advice, spread),
+            *(n for n in uncertainty_warnings(advice, spread) if n.code not in answered),
         ],
     )
-    return Part(advice, spread, result)
+    return Part(advice, evidence, spread, result)
 
 
-def _recommendation(advice: Advice) -> Recommendation:
+def _recommendation(advice: Advice, evidence: Evidence) -> Recommendation:
     return Recommendation(
         action=advice.action,
         interval=advice.decision.interval,
@@ -75,6 +97,9 @@ def _recommendation(advice: Advice) -> Recommendation:
         saving_vs_current=advice.saving_vs_current,
         counts=policies.recommended_counts(advice),
         reason=reason(advice),
+        evidence=evidence.level,
+        doubts=[doubt.code for doubt in evidence.doubts],
+        next_step=evidence.doubts[0].next_step if evidence.doubts else None,
     )
 
 

@@ -1,25 +1,51 @@
-"""One part's CSV files."""
+"""One part's CSV files, and its row in a summary."""
 
 from dataclasses import asdict
 
 import numpy as np
 
+from studyrunner.life.families import Auto
 from studyrunner.life.life_table import classes
 from studyrunner.life.regression import LifeTable
 from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.evidence import Evidence
 from studyrunner.study.part.fits import flat_fit
 from studyrunner.study.part.studied import Part
 from studyrunner.study.records import Columns, Record, as_columns
 
+SUMMARY = (
+    "action",
+    "interval",
+    "cost",
+    "availability",
+    "saving",
+    "cost_optimum",
+    "availability_optimum",
+)
+
+
+def summary_row(advice: Advice, evidence: Evidence) -> Record:
+    """Its row in a sweep's or a fleet's summary.csv."""
+    values = (advice.action, advice.decision.interval, advice.cost)
+    others = (advice.decision.value("availability"), advice.saving)
+    optima = (advice.optimum("cost"), advice.optimum("availability"))
+    row: Record = dict(zip(SUMMARY, (*values, *others, *optima), strict=True))
+    if isinstance(advice.study.options["distribution"].strategy, Auto) and advice.fitted:
+        row["family"] = advice.fitted.distribution
+    row |= (advice.fitted or advice.model.life).params
+    if (saving := advice.saving_vs_current) is not None:
+        row["saving_vs_current"] = saving
+    return row | {"basis": advice.distribution, "evidence": evidence.level}
+
 
 def part_tables(part: Part) -> dict[str, Columns]:
     tables = {"candidates": _candidates(part.advice)}
-    if fitted := part.advice.fitted:
-        method = fitted.estimator
+    if (data := part.advice.known.data) is not None:
+        method = part.advice.study.options["fit"].strategy
         grouping = (method.start, method.width) if isinstance(method, LifeTable) else ()
         tables["fits"] = as_columns([flat_fit(row) for row in part.result.fits], last=["error"])
-        if fitted.data.rows:
-            tables["life_table"] = asdict(classes(fitted.data, *grouping))
+        if data.rows:
+            tables["life_table"] = asdict(classes(data, *grouping))
     return tables
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from studyrunner import words
 from studyrunner.arrays import FloatArray, quiet
 from studyrunner.errors import Notice
+from studyrunner.life.compound import Compound
 from studyrunner.life.distribution import Lifetime
-from studyrunner.life.draws import draw_parameters, is_calibrated
+from studyrunner.life.draws import is_calibrated
 from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.decide import decide_each
@@ -19,6 +20,7 @@ from studyrunner.study.part.result import (
     Uncertainty,
 )
 from studyrunner.study.part.search import IntervalSearch
+from studyrunner.study.part.stakes import optimism
 
 DEFAULT_SAMPLES = 1000
 _BATCH = 250  # resamples evaluated at once
@@ -30,45 +32,62 @@ _ENOUGH = 200  # failures for plain percentiles
 @dataclass(frozen=True)
 class Spread:
     result: Uncertainty
-    rows: FloatArray
-    """The resampled parameters."""
+    lives: list[Lifetime]
+    """The resamples: of the basis, and of any other life that the ranges allow for."""
 
 
 @quiet
 def assess(advice: Advice, samples: int) -> Spread | None:
     """None if nothing was estimated, or no resamples are wanted."""
-    fitted, settings = advice.fitted, advice.study.settings
-    if fitted is None or not samples or len(fitted.fixed) == len(fitted.params):
+    basis, settings = advice.known.basis, advice.study.settings
+    if basis is None or not samples or not basis.is_estimated:
         return None
-    level, draws = settings.uncertainty.level, draw_parameters(fitted, samples, settings.seed)
-    counts = (level, draws.method, samples, draws.no_fit)
-    if not len(draws.rows):
-        return Spread(Uncertainty(*counts, None), draws.rows)
-    batches = np.array_split(draws.rows, -(-len(draws.rows) // _BATCH))
-    parts = [_resampled(advice, Lifetime.of_rows(fitted.life.distribution, b)) for b in batches]
+    level, draws = settings.uncertainty.level, basis.draws(samples, settings.seed)
+    counts = (level, draws[0].method, samples, sum(each.no_fit for each in draws))
+    drawn = [each.lives for each in draws if each.lives.count]
+    if not drawn:
+        return Spread(Uncertainty(*counts, None), drawn)
+    parts = [_resampled(advice, batch) for lives in drawn for batch in _batches(lives)]
     each = {key: np.concatenate([part[key].ravel() for part in parts]) for key in parts[0]}
     acting = np.isfinite(advice.decision.interval) and can_run_to_failure(advice.model)
+    acting = acting and not advice.held_back
     extra = np.maximum(each["cost"] - each["least"], 0.0)
-    cost = advice.decision.value("cost")
-    known = np.isfinite(extra)
+    cost, claimed = advice.cost, each["cost"] * (1 + advice.optimism)
+    known = np.isfinite(extra) & (not advice.held_back)  # the least would rest on unseen ages
     extra_cost = float(extra[known].mean()) if known.any() else None
-    params = zip(fitted.params, draws.rows.T, strict=True)
+    params = draws[0].lives.params.items()
     ranges = Ranges(
         no_optimum=int((~np.isfinite(each["cost_optimum"])).sum()),
         no_recommendation=int(np.isnan(each["interval"]).sum()),
-        params={name: _between(column, level) for name, column in params},
+        params={name: _between(column.ravel(), level) for name, column in params},
         optima={key: _between(each[key], level) for key in each if key.endswith("optimum")},
         interval=_between(each["interval"], level),
-        saving=_between(1 - each["cost"] / each["baseline"], level) if acting else None,
-        beats_run_to_failure=float((each["cost"] < each["baseline"]).mean()) if acting else None,
+        saving=_saving(advice, each["cost"] / each["baseline"], level) if acting else None,
+        beats_run_to_failure=float((claimed < each["baseline"]).mean()) if acting else None,
         extra_cost=extra_cost,
         extra_cost_share=extra_cost / cost if extra_cost is not None and cost else None,
     )
-    return Spread(Uncertainty(*counts, ranges), draws.rows)
+    return Spread(Uncertainty(*counts, ranges), drawn)
+
+
+def _saving(advice: Advice, ratios: FloatArray, level: float) -> Range | None:
+    """No pivot undoes a compound life's bias, so the low end allows for its optimism."""
+    basis, model = advice.known.basis, advice.model
+    low = high = advice.optimism
+    if basis and isinstance(model.life.distribution, Compound):
+        low = optimism(model, basis, advice.study.options["cost"])
+    ends = _between(1 - ratios, level)
+    return ends and (ends[0] - low * (1 - ends[0]), ends[1] - high * (1 - ends[1]))
+
+
+def _batches(lives: Lifetime) -> list[Lifetime]:
+    rows = np.array_split(np.arange(lives.count), -(-lives.count // _BATCH))
+    return [lives.take(slice(batch[0], batch[-1] + 1)) for batch in rows]
 
 
 def _resampled(advice: Advice, lives: Lifetime) -> dict[str, FloatArray]:
-    search, interval = IntervalSearch.of(advice.study, lives), advice.decision.interval
+    search = IntervalSearch.of(advice.study, lives, advice.model.costs)
+    search, interval = search.within(advice.search.longest or np.inf), advice.decision.interval
     baseline = search.model.run_to_failure["cost"]
     followed = np.full(baseline.shape, interval)
     return {
@@ -105,12 +124,13 @@ def uncertainty_warnings(advice: Advice, spread: Spread | None) -> Iterator[Noti
             f"In {lost:,} of {samples:,} resamples no interval could be recommended, as a rule "
             "because none met the constraints. The interval's range covers only the others.",
         )
-    assert advice.fitted is not None
-    rough = len(advice.fitted.coordinates.free) > 1 and advice.fitted.data.failures < _ENOUGH
-    if rough and not is_calibrated(advice.model.life.distribution):
+    own = advice.fitted
+    named = own is not None and own.life is advice.model.life
+    rough = own is not None and len(own.coordinates.free) > 1 and own.data.failures < _ENOUGH
+    if named and rough and not is_calibrated(advice.model.life.distribution):
         yield Notice(
             "rough_ranges",
-            f"With {advice.fitted.distribution} and under {_ENOUGH} failures the "
+            f"With {advice.distribution} and under {_ENOUGH} failures the "
             "ranges run narrow, "
             "and lean to long intervals. Compare those of a two-parameter family.",
         )
@@ -124,7 +144,7 @@ def uncertainty_warnings(advice: Advice, spread: Spread | None) -> Iterator[Noti
             "resamples. More data would settle whether prevention pays.",
         )
     if advice.action == "run_to_failure" and (found.extra_cost_share or 0) > 0.01:
-        pays = 1 - found.no_optimum / len(spread.rows)
+        pays = 1 - found.no_optimum / (samples - no_fit)
         yield Notice(
             "uncertain_saving",
             f"Prevention pays in {words.percent(pays, 0)} of the resamples. More data "

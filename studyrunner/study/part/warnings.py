@@ -11,26 +11,17 @@ from studyrunner.errors import Notice, StudyError
 from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
 from studyrunner.policy.optimum import REAL_GAIN, availability_optimum, can_run_to_failure
 from studyrunner.policy.policies import MinimalRepair
-from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.advice import SMALL_SAVING, Advice
 from studyrunner.study.part.policies import counts, period_of, recommended_counts
 
-_SMALL_SAVING = 0.01
 _STEEP_DISCOUNT = 7.0  # over the median life, which leaves under a thousandth
 
 
 def quick_warnings(advice: Advice) -> Iterator[Notice]:
     """Those cheap enough to look for at every point of a sweep."""
-    interval, unit = advice.decision.interval, advice.unit
-    if advice.fitted and advice.action == "replace":
-        watched = advice.fitted.watched
-        if not watched[0] <= interval <= watched[1]:
-            yield Notice(
-                "extrapolation",
-                f"The interval, {words.age(interval, unit)}, lies beyond the ages in the data, "
-                f"{words.ages(watched, unit)}. It rests on the distribution's shape alone.",
-            )
+    unit = advice.unit
     rate = advice.model.costs.discount_rate
-    if rate and rate * float(advice.model.life.quantile(0.5)) > _STEEP_DISCOUNT:
+    if rate and rate * float(advice.model.life.quantile_of_failures(0.5)) > _STEEP_DISCOUNT:
         yield Notice(
             "steep_discount",
             f"discount_rate is {rate:g} {words.per(unit)}, at which a cost one life ahead is worth "
@@ -44,8 +35,8 @@ def quick_warnings(advice: Advice) -> Iterator[Notice]:
 def advice_warnings(advice: Advice) -> Iterator[Notice]:
     yield from quick_warnings(advice)
     saving = advice.saving
-    if np.isfinite(advice.decision.interval) and saving is not None and saving < _SMALL_SAVING:
-        if saving < 0:
+    if np.isfinite(advice.decision.interval) and saving is not None and saving < SMALL_SAVING:
+        if saving < 0 and (advice.is_worth_planning or not advice.optimism):
             yield Notice(
                 "costs_more",
                 f"This interval costs {words.percent(-saving)} more than running to failure. That "
@@ -59,7 +50,8 @@ def advice_warnings(advice: Advice) -> Iterator[Notice]:
         given = [key for key in ("tcr", "tcr_ratio") if getattr(advice.study.settings, key)]
         if given:
             yield Notice("unused_setting", f"{given[0]} has no effect without tp and tk.")
-    yield from _more_failures(advice)
+    if not advice.held_back:
+        yield from _more_failures(advice)
     yield from _understated(advice)
     yield from double_count(advice)
 
@@ -102,7 +94,7 @@ def _edges(advice: Advice) -> Iterator[Notice]:
                 "lies at or beyond an end. Extend them to find the best interval.",
             )
     ages = decision.intervals[np.isfinite(decision.intervals)]
-    if decision.ranked is None or not len(ages):
+    if decision.ranked is None or not len(ages) or advice.held_back:
         return
     step = (ages[-1] - ages[0]) / max(len(ages) - 1, 1) + 1e-6 * ages[-1]
     anchors = search.anchors[0]

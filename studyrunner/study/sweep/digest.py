@@ -1,6 +1,7 @@
 """What a sweep's result and page need of its rows."""
 
 from array import array
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -23,6 +24,8 @@ class Digest:
     plotted: dict[str, FloatArray]
     outcomes: dict[str, int]
     """How many points end in each action, or have each winner."""
+    evidence: Counter[str]
+    """How many points are firm, and how many tentative."""
     errors: dict[str, int]
     failed: int
     warnings: dict[str, tuple[int, str]]
@@ -33,6 +36,7 @@ class Digest:
     def of(cls, rows: Iterable[Record]) -> "Digest":
         answers: dict[str, None] = {}
         outcomes: dict[str, int] = {}
+        evidence: Counter[str] = Counter()
         errors: dict[str, int] = {}
         warnings: dict[str, tuple[int, str]] = {}
         plotted = {key: array("d") for key in _PLOTTED}
@@ -51,9 +55,13 @@ class Digest:
             answers |= dict.fromkeys(row)
             if outcome := row.get("action") or row.get("winner"):
                 outcomes[outcome] = outcomes.get(outcome, 0) + 1
+            if level := row.get("evidence"):
+                evidence[level] += 1
             for code, message in {w["code"]: w["message"] for w in row["warnings"]}.items():
                 count, first = warnings.get(code, (0, message))
                 warnings[code] = (count + 1, first)
         names = [key for key in answers if key != "warnings"] or list(SUMMARY)
         arrays = {key: np.array(column) for key, column in plotted.items() if key in names}
-        return cls(names, arrays, outcomes, errors, failed, warnings, first_rows, first_good)
+        return cls(
+            names, arrays, outcomes, evidence, errors, failed, warnings, first_rows, first_good
+        )

@@ -67,7 +67,8 @@ def test_the_packaged_fleet_recovers_what_was_simulated(cli):
     assert (float(rows["seal"]["shape"]), float(rows["seal"]["scale"])) == approx(
         (2.8, 240), rel=0.2
     )
-    assert rows["sensor"]["action"] == "run_to_failure"
+    # The sensors don't wear out, but they are replaced at 365 days, so the log can't show that.
+    assert (rows["sensor"]["cost_optimum"], rows["sensor"]["interval"]) == ("", "438.0")
     assert "no failures" in rows["casing"]["error"]
     again = cli(
         [str(done.folder / "lives.csv"), "data.group=component", "Ck=2400", "Cp=350"]

@@ -28,14 +28,15 @@ def test_rows_equal_single_runs(cli):
             "cost",
             "availability",
         ),
-        *("saving", "cost_optimum", "availability_optimum", "shape", "scale", "error", "overrides"),
+        *("saving", "cost_optimum", "availability_optimum", "shape", "scale"),
+        *("basis", "evidence", "error", "overrides"),
     ]
     assert len(rows) == 32
     for row in rows[::3]:
         single = cli(
             "component=clutch uncertainty.samples=0 --json", *shlex.split(row["overrides"])
         ).result
-        expected = single["recommendation"] | single["fit"]["params"]
+        expected = single["recommendation"] | single["fit"]["params"] | {"basis": "weibull"}
         expected |= {
             f"{name}_optimum": found["interval"] for name, found in single["optima"].items()
         }

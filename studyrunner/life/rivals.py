@@ -1,0 +1,94 @@
+"""Every family's fit to one set of lives, and how they stand against each other."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from studyrunner.errors import FitError
+from studyrunner.life.compound import COMPOUNDS
+from studyrunner.life.data import LifeData
+from studyrunner.life.families import FAMILIES
+from studyrunner.life.fit import Fitted, fit_life
+from studyrunner.life.mle import MaximumLikelihood
+
+BY_CHANCE_OR_WEAR = "chance_or_wear"
+"""Competing modes, of which one has a constant rate. Fewer failures suffice to show it."""
+LEADS = {"mixture": 4.0, "competing": 3.0, BY_CHANCE_OR_WEAR: 2.0, "limited": 5.0}
+"""In AICc, by which each must beat the Weibull. About one true Weibull in ten loses so."""
+# Another simple family has no cause in the part to back it, so it has to be clearly better.
+LEADS |= dict.fromkeys(("lognormal", "gamma", "loglogistic", "gompertz"), 6.0)
+_LEAST_WEIGHT = 0.1
+_MOST_EXACT_ROWS = 50_000  # beyond it, the families are fitted to binned ages
+
+
+class Rivals:
+    """Maximum-likelihood fits, each made when first asked for."""
+
+    def __init__(self, data: LifeData) -> None:
+        self.data = data
+        self._fits: dict[str, Fitted | FitError] = {}
+
+    @cached_property
+    def _binned(self) -> LifeData:
+        return self.data.condensed() if self.data.rows > _MOST_EXACT_ROWS else self.data
+
+    def fit(self, name: str) -> Fitted:
+        if name not in self._fits:
+            try:
+                self._fits[name] = self._fit(name)
+            except FitError as error:
+                self._fits[name] = error
+        if isinstance(found := self._fits[name], FitError):
+            raise found.with_traceback(None)
+        return found
+
+    def _fit(self, name: str) -> Fitted:
+        held = {"shape1": 1.0} if name == BY_CHANCE_OR_WEAR else {}
+        name = "competing" if held else name
+        family = (FAMILIES | COMPOUNDS)[name]
+        binned = fit_life(self._binned, name, family, "mle", MaximumLikelihood(), held)
+        if held and binned.params["shape2"] <= 1:
+            raise FitError("Neither mode wears out.")
+        fitted = replace(binned, data=self.data)
+        if self._binned is not self.data and not np.isfinite(fitted.loglik):
+            raise FitError(
+                f"Its fit to binned ages misses some data. Run distribution={name} to see it."
+            )
+        return fitted
+
+    def ranked(self, names: Iterable[str]) -> list[Fitted]:
+        """Those that have a fit, the best supported first."""
+        fits = []
+        for name in names:
+            with suppress(FitError):
+                fits.append(self.fit(name))
+        return sorted((fit for fit in fits if np.isfinite(fit.aicc)), key=score)
+
+    def plausible(self, own: Fitted) -> list[tuple[float, Fitted]]:
+        """`own` and the fits that the data supports nearly as well, with Akaike's weights."""
+        if not np.isfinite(own.aicc):
+            return [(1.0, own)]
+        others = self.ranked(name for name in ("weibull", *LEADS) if name != _name(own))
+        # To be doubted, a life needs less against it than to be replaced.
+        scores = [(score(fit) + fit.aicc) / 2 for fit in (own, *others)]
+        for place, fit in enumerate(others, 1):
+            # A constant rate can win on thrift, but it never rules out a slope.
+            if fit.distribution == "weibull" and len(own.params) < 2:
+                scores[place] = min(scores[place], scores[0])
+        weights = np.exp((min(scores) - np.array(scores)) / 2)
+        weights = np.where(weights >= _LEAST_WEIGHT * weights.sum(), weights, 0.0)
+        weights[0] = max(weights[0], _LEAST_WEIGHT * weights.sum())
+        pairs = zip((weights / weights.sum()).tolist(), (own, *others), strict=True)
+        return [(weight, fit) for weight, fit in pairs if weight]
+
+
+def score(fit: Fitted) -> float:
+    """Lower is better supported."""
+    return fit.aicc + LEADS.get(_name(fit), 0.0)
+
+
+def _name(fit: Fitted) -> str:
+    return BY_CHANCE_OR_WEAR if fit.fixed else fit.distribution

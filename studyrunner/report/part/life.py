@@ -1,0 +1,143 @@
+"""The section on how one part fails."""
+
+from functools import partial
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.life.trend import Trend
+from studyrunner.report.page import Block, Figure, Table
+from studyrunner.report.part import life_figures, summary
+from studyrunner.study.part import Part
+from studyrunner.study.part.result import (
+    FitAdvice,
+)
+from studyrunner.study.records import Columns
+from studyrunner.words import spaced
+
+_MOST_CLASSES = 60
+_FITS = {
+    "mle": "maximum likelihood",
+    "life_table": "the life table",
+    "given": "the given parameters",
+}
+
+
+def probability_plot(part: Part, prefix: str = "") -> Figure:
+    caption = "Probability plot. If the distribution fits, the failures lie along its line."
+    return Figure(f"{prefix}probability", caption, partial(life_figures.probability_plot, part))
+
+
+def life_blocks(part: Part, classes: Columns | None) -> list[Block]:
+    result, data = part.result, part.advice.known.data
+    caption = "The failure rate. Prevention can only pay where it rises with age."
+    rate = Figure("failure_rate", caption, partial(life_figures.failure_rate, part))
+    if data is None:
+        given = f"{result.fit.distribution}, {summary.params_text(result.fit.params)}"
+        return [f"Given, not fitted: {given}.", rate]
+    basis = f"The advice rests on {words.life_name(result.basis.distribution)}."
+    blocks: list[Block] = [f"{basis} {result.basis.reason}"]
+    blocks += [probability_plot(part), rate] if data.rows else [rate]
+    blocks += [*_modes(part), *_estimates(part), _families(part), *_trend(result.trend)]
+    return blocks + ([_life_table(classes, part.advice.unit)] if classes else [])
+
+
+def _modes(part: Part) -> list[Block]:
+    rows = [
+        [
+            mode.name,
+            f"{mode.distribution}: {summary.params_text(mode.params)}",
+            words.number(mode.failures),
+            words.number(mode.Ck),
+            words.percent(mode.cost_share),
+        ]
+        for mode in part.result.modes or ()
+    ]
+    headers = ["Mode", "Life", "Failures", "Ck", "Share of the cost"]
+    caption = "The failure modes, taken to be independent. Planned work has the rest of the cost."
+    return [Table(headers, rows, caption, text_columns=(0, 1))] if rows else []
+
+
+def _trend(trend: Trend | None) -> list[Block]:
+    if trend is None or not np.isfinite(trend.renewal_p_value):
+        return []
+    seen = "show no trend" if trend.direction == "none" else f"are {trend.direction}"
+    return [
+        f"The machines {seen} with age: the Laplace statistic is {trend.laplace:.2f}, and against "
+        f"renewals p = {trend.renewal_p_value:.2g}."
+    ]
+
+
+def _estimates(part: Part) -> list[Block]:
+    fit, unit, spread = part.result.fit, part.advice.unit, part.result.uncertainty
+    if fit.estimate is None:
+        return []
+    ranges = spread.ranges.params if spread and spread.ranges else {}
+    if life_figures.passed_over(part):  # then the ranges are the basis's
+        rows = [
+            [name, words.number(value), " to ".join(map(words.number, ranges.get(name) or ()))]
+            for name, value in part.result.basis.params.items()
+        ]
+        headers = ["", "Estimate", f"{words.percent(fit.estimate.level, 0)} bounds (resampled)"]
+        return [Table(headers, rows, "The life that the advice rests on.")] if ranges else []
+    names = {"mttf": "Mean life", "b10": "B10 life (one in ten has failed)"}
+    rows = [
+        [
+            f"{names[key]}, {unit}" if key in names and unit else names.get(key, key.capitalize()),
+            words.number(({"mttf": fit.mttf, "b10": fit.b10} | fit.params)[key]),
+            "held fixed" if key in fit.estimate.fixed else " to ".join(map(words.number, ends)),
+        ]
+        for key, ends in fit.estimate.bounds.items()
+    ]
+    level = words.percent(fit.estimate.level, 0)
+    headers = ["", "Estimate", f"{level} bounds (Wald)"]
+    if ranges:
+        headers.append(f"{level} bounds (resampled)")
+        for key, row in zip(fit.estimate.bounds, rows, strict=True):
+            row.append(" to ".join(map(words.number, ranges.get(key) or ())))
+    caption = f"The {fit.distribution} distribution, by {_FITS.get(fit.method, fit.method)}."
+    return [Table(headers, rows, caption)]
+
+
+def _families(part: Part) -> Table:
+    def cells(fit: FitAdvice | None) -> list[str]:
+        if fit is None:
+            return ["no estimate", *[words.NOTHING] * 5]
+        quality, p = fit.quality, fit.quality.p_value
+        return [
+            "see the modes"
+            if part.result.modes and fit.params == part.result.basis.params
+            else summary.params_text(fit.params),
+            *(
+                f"{score:,.1f}" if np.isfinite(score) else words.NOTHING
+                for score in (quality.loglik, quality.aicc, quality.bic)
+            ),
+            "< 0.001" if p is not None and p < 0.001 else words.number(p, 2),
+            summary.advice_text(fit, part.advice.unit),
+        ]
+
+    fits = part.result.fits
+    return Table(
+        ["Distribution", "Parameters", "Log-likelihood", "AICc", "BIC", "p", "Recommends"],
+        [[f"{fit.distribution} ({spaced(fit.method)})", *cells(fit.found)] for fit in fits],
+        "The families side by side; the advice rests on the marked one. A lower AICc is better, "
+        "and a p below 0.01 means that the data contradicts the family.",
+        text_columns=(0, 1),
+        marked=[row for row, fit in enumerate(fits) if fit.chosen],
+    )
+
+
+def _life_table(classes: Columns, unit: str | None) -> Table:
+    keys = ("at_risk", "failures", "suspensions", "reliability", "density", "hazard")
+    rows = [
+        [words.ages((start, end), unit), *(words.number(classes[key][row], 4) for key in keys)]
+        for row, (start, end) in enumerate(
+            zip(classes["start"], classes["end"][:_MOST_CLASSES], strict=False)
+        )
+    ]
+    caption = (
+        "Life table. Reliability is at the middle of each class; density and hazard are "
+        f"{words.per(unit)}."
+    )
+    caption += " life_table.csv has the other classes." * (len(classes["start"]) > _MOST_CLASSES)
+    return Table(["Age", *(spaced(key).capitalize() for key in keys)], rows, caption)

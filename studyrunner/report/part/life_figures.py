@@ -1,0 +1,138 @@
+"""The figures of how one part fails."""
+
+from typing import Any
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.arrays import FloatArray
+from studyrunner.life.empirical import observed_rates, plot_points
+from studyrunner.life.families import LogLocationScale, Weibull
+from studyrunner.life.fit import Fitted
+from studyrunner.life.modes import Modes
+from studyrunner.report import plotting as plot
+from studyrunner.study.part import Part
+
+PASSED_OVER: dict[str, Any] = {"color": plot.PURPLE, "ls": "-.", "lw": 1.2}
+_MOST_MARKERS = 300
+_MOST_MODES = 3
+_PROBABILITIES = np.array(
+    [*10.0 ** np.arange(-9, -1), 0.1, 0.5, 0.9, 0.99, 0.999, 0.99999, 0.03, 0.25, 0.003]
+)
+
+
+def _thinned(*columns: FloatArray) -> list[FloatArray]:
+    """Evenly in rank and in log rank, so that the sparse early points all stay."""
+    size = len(columns[0])
+    if size <= _MOST_MARKERS:
+        return list(columns)
+    spaced = (space(1, size, _MOST_MARKERS // 2) for space in (np.linspace, np.geomspace))
+    rows = np.unique(np.concatenate(list(spaced)).round().astype(int)) - 1
+    return [column[rows] for column in columns]
+
+
+def passed_over(part: Part) -> Fitted | None:
+    """The study's own fit, if the advice rests on another life."""
+    fitted = part.advice.fitted
+    return fitted if fitted and fitted.life is not part.advice.model.life else None
+
+
+def probability_plot(part: Part, axes: Any) -> None:
+    known, unit = part.advice.known, part.advice.unit
+    assert known.basis is not None
+    life, data, estimate = known.life, known.basis.rivals.data, known.basis.estimate
+    level = part.advice.study.settings.uncertainty.level
+    paper = life.distribution if isinstance(life.distribution, LogLocationScale) else Weibull()
+    points = plot_points(data, float(life.failure_probability(data.entered.min())))
+    age, probability = _thinned(points.age, points.probability)
+    heights = paper.standard(-np.log1p(-probability))
+    youngest = max(data.time.min(), age[0] / 4 if len(age) else 0)  # early suspensions say little
+    ages = np.geomspace(youngest / 1.15, data.time.max() * 1.15, 120)
+    line = paper.standard(life.cumulative_hazard(ages))
+    if isinstance(estimate, Fitted) and known.basis.is_estimated:
+        low, high = estimate.band(lambda other: other.cumulative_hazard(ages), level)
+        name = f"{words.percent(level, 0)} band"
+        axes.fill_between(
+            ages, *map(paper.standard, (low, high)), color=plot.SKY, alpha=0.3, lw=0, label=name
+        )
+    axes.plot(ages, line, color=plot.BLUE, label=plot.label(estimate.distribution))
+    if other := passed_over(part):
+        heights_of_other = paper.standard(other.life.cumulative_hazard(ages))
+        axes.plot(ages, heights_of_other, label=plot.label(other.distribution), **PASSED_OVER)
+    axes.plot(age, heights, "o", color="black", ms=3.2, label="failures")
+    if data.suspensions:
+        (suspended,) = _thinned(data.time[~data.failed])
+        along = axes.get_xaxis_transform()
+        axes.plot(
+            suspended,
+            0.025 + 0 * suspended,
+            "|",
+            color=plot.RED,
+            transform=along,
+            label="suspensions",
+        )
+    seen = heights if len(heights) > 2 else np.r_[heights, line[np.isfinite(line)], 0.0]
+    margin = 0.5 + 0.06 * np.ptp(seen)
+    bottom, top = seen.min() - margin, seen.max() + margin / 2
+    marks: list[tuple[float, float]] = []
+    for value, place in zip(
+        _PROBABILITIES, paper.standard(-np.log1p(-_PROBABILITIES)), strict=True
+    ):
+        if bottom < place < top and all(
+            abs(place - other) > (top - bottom) / 14 for other, _ in marks
+        ):
+            marks.append((place, value))
+    axes.set_yticks([place for place, _ in marks], [f"{100 * value:.5g}%" for _, value in marks])
+    _log_ages(axes, ages[0], ages[-1])
+    axes.set(ylim=(bottom, top), xlabel=plot.in_unit("Age", unit), ylabel="Share failed")
+    plot.legend(axes, 3 if other else 4)
+
+
+def _log_ages(axes: Any, low: float, high: float) -> None:
+    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
+
+    axes.set(xscale="log", xlim=(low, high))
+    axes.minorticks_off()
+    steps = (1.0,) if high > 200 * low else (1.0, 2.0, 5.0)
+    axes.xaxis.set_major_locator(
+        MaxNLocator(4) if high < 6 * low else LogLocator(subs=steps, numticks=7)
+    )
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: plot.tick(value)))
+
+
+def failure_rate(part: Part, axes: Any) -> None:
+    life, data, unit = part.advice.model.life, part.advice.known.data, part.advice.unit
+    oldest, highest = float(life.quantile_of_failures(0.95)), 0.0
+    if data is not None and data.failures:
+        edges, rates = observed_rates(data)
+        axes.stairs(rates, edges, baseline=None, color="black", lw=1.2, label="data")
+        oldest, highest = edges[-1], np.nanmax(rates, initial=0.0)
+    ages = np.linspace(oldest / 400, oldest, 200)
+    if life.corners is None:
+        own = life.hazard(ages)
+        axes.plot(ages, own, color=plot.BLUE, label=plot.label(part.advice.distribution))
+        highest = highest or np.nanmax(own[10:])
+    if other := passed_over(part):
+        axes.plot(
+            ages, other.life.hazard(ages), label=plot.label(other.distribution), **PASSED_OVER
+        )
+    if isinstance(modes := life.distribution, Modes) and len(modes.families) <= _MOST_MODES:
+        colours = (plot.ORANGE, plot.GREEN, plot.SKY)
+        for name, mode, colour in zip(
+            modes.families, modes.each(*life.values), colours, strict=False
+        ):
+            # Matplotlib leaves a label that starts with an underscore out of the legend.
+            axes.plot(
+                ages,
+                mode.hazard(ages),
+                color=colour,
+                ls="--",
+                lw=1.2,
+                label=f" {plot.label(name, 14)}",
+            )
+    if (interval := part.advice.decision.interval) <= oldest:
+        axes.axvline(interval, color=plot.RED, lw=1.2, label="recommended")
+    quantity = plot.label(f"Failures {words.per(unit)}", 32)
+    axes.set(xlim=(0, oldest), ylim=(0, 1.5 * highest or None), ylabel=quantity)
+    axes.set_xlabel(plot.in_unit("Age", unit))
+    plot.legend(axes)

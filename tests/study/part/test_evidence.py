@@ -1,0 +1,175 @@
+"""The default's choice of life, and how far it says that its advice can be trusted."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from studyrunner import run, sweep
+
+COSTS = {"Ck": 5, "Cp": 1}
+QUICK = COSTS | {"uncertainty": {"samples": 0}}
+
+
+@pytest.fixture
+def case(checkout):
+    return lambda name: checkout / "tests/cases/advice" / f"{name}.csv"
+
+
+def removed_at(life, end, survivors=0):
+    return pd.DataFrame(
+        {
+            "time": np.minimum(life, end),
+            "status": np.where(life < end, 1 if survivors == 0 else "failed", survivors),
+        }
+    )
+
+
+def test_where_the_weibull_stands_its_numbers_do():
+    lives = 1000 * np.random.default_rng(0).weibull(2.5, 60)
+    default, named = (
+        run(data=lives, distribution=name, **COSTS) for name in ("adaptive", "weibull")
+    )
+    assert default.basis.distribution == "weibull"
+    for key in ("fit", "optima", "recommendation", "uncertainty", "sensitivity", "warnings"):
+        assert default[key] == named[key]
+    assert (default.recommendation.evidence, default.recommendation.next_step) == ("firm", None)
+
+
+def test_infant_failures_do_not_hide_wear_out(case, codes):
+    result, plain = (
+        run(case("infant"), distribution=name, **COSTS) for name in ("adaptive", "weibull")
+    )
+    # Drawn from 20% Weibull(0.8, 50) and 80% Weibull(5, 1000), where 673 h saves 38.6%.
+    assert result.recommendation.interval == approx(673, rel=0.1)
+    assert result.uncertainty.saving[0] < 0.386 < result.uncertainty.saving[1]
+    assert (result.basis.distribution, result.fit) == ("mixture", plain.fit)
+    assert codes(result) == set()
+    assert (plain.recommendation.action, plain.recommendation.evidence) == (
+        "run_to_failure",
+        "tentative",
+    )
+
+
+@pytest.mark.parametrize("keys", [{"params": {"shape": 2}}, {"fit": "rank_x"}])
+def test_with_held_params_or_another_estimator_it_is_the_weibull(keys, case):
+    default, named = (
+        run(case("infant"), distribution=n, **keys, **QUICK) for n in ("adaptive", "weibull")
+    )
+    assert default.recommendation == named.recommendation
+
+
+def test_without_data_there_is_no_evidence():
+    result = run(params={"shape": 2.5, "scale": 1000}, **COSTS)
+    assert (result.recommendation.evidence, result.basis.distribution) == (None, "weibull")
+
+
+def test_where_no_family_fits_it_stops_short_of_the_failures():
+    rng = np.random.default_rng(0)
+    lives = 30.0 + 15 * rng.geometric(0.3, 150)
+    result = run(data=lives, **COSTS)
+    assert (result.basis.distribution, result.fit.distribution) == ("empirical", "weibull")
+    assert 44 < result.recommendation.interval < 44.9
+    assert result.recommendation.cost == approx(1 / 45, rel=0.03)
+    smooth = run(data=lives, cost="block_replacement", **QUICK)
+    assert "poor_fit" in smooth.recommendation.doubts
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "doubt", "headline"),
+    [
+        ("pm_hides_wear", {"current_interval": 600}, "set_age", "replace every 720 h, but"),
+        ("pm_hides_wear", {}, "set_age", "replace every 720 h, but"),
+        ("pm_hides_wear", {"distribution": "weibull"}, "set_age", "run to failure, but"),
+        (
+            "two_modes",
+            {"data.status": "mode", "data.failed_value": "wear"},
+            "other_modes",
+            "'shock' as free",
+        ),
+        ("worn_machines", {}, "trend", "more often as they get older"),
+        ("weak_batch", {}, "unseen_ages", "most parts outlive the data"),
+        ("no_wear", {}, "uncertain_saving", "10 failures can't show"),
+        ("auto_five", {"distribution": "auto"}, "uncertain_saving", "can't rule out"),
+        ("zero_saving", {}, "uncertain_saving", "not worth planning"),
+    ],
+)
+def test_a_tentative_headline_says_why_and_quotes_no_saving(
+    name, keys, doubt, headline, case, codes
+):
+    result = run(case(name), **keys, **COSTS)
+    advice = result.recommendation
+    assert (advice.evidence, advice.doubts[0]) == ("tentative", doubt)
+    assert set(advice.doubts) <= codes(result)
+    assert advice.next_step
+    assert ": Probably " in repr(result)
+    assert headline in repr(result)
+    assert "against running to failure" not in repr(result)
+    assert run(case(name), **keys, **QUICK, seed=7).recommendation == advice
+
+
+@pytest.mark.parametrize("scatter", [0, 0.03, 0.08])
+@pytest.mark.parametrize("unit", [1e-3, 1])
+def test_a_set_age_is_stretched_by_a_fifth_at_most(scatter, unit):
+    rng = np.random.default_rng(1)
+    table = removed_at(unit * rng.exponential(2000, 100), unit * 600 * rng.normal(1, scatter, 100))
+    result = run(data=table, **QUICK)
+    assert result.recommendation.interval == approx(unit * 720, rel=scatter + 1e-12)
+    assert result.recommendation.saving is None
+    assert all(ends[0] == ends[1] for ends in (row.interval for row in result.sensitivity))
+
+
+@pytest.mark.parametrize(
+    ("end", "survivors", "keys"),
+    [(600, "running", COSTS), (600, 0, {"Ck": 1, "Cp": 1}), (6000, 0, COSTS), (None, 0, COSTS)],
+)
+def test_no_replacement_is_invented_where_none_needs_keeping(end, survivors, keys):
+    rng = np.random.default_rng(2)
+    table = removed_at(2000 * rng.weibull(0.8, 200), end or rng.uniform(100, 900, 200), survivors)
+    assert run(data=table, **keys).recommendation.action == "run_to_failure"
+
+
+def test_an_old_weak_batch_is_left_to_run():
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        life = np.where(rng.random(150) < 0.2, 300 * rng.weibull(3, 150), rng.exponential(2e4, 150))
+        advice = run(data=removed_at(life, rng.uniform(500, 3000, 150)), **QUICK).recommendation
+        assert (advice.action, advice.evidence) == ("run_to_failure", "tentative")
+
+
+def test_a_fleet_counts_firm_savings_apart(case):
+    table = pd.read_csv(case("fleet_no_wear"))
+    none = run({"data": table}, data={"group": "component"}, **COSTS)
+    assert none.total.firm_saving_rate == 0
+    assert "no saving is firm" in repr(none)
+    worn = {"component": "worn", "time": 100 * np.random.default_rng(0).weibull(4, 60), "failed": 1}
+    some = run(
+        {"data": pd.concat([table, pd.DataFrame(worn)])}, data={"group": "component"}, **COSTS
+    )
+    assert some.total.firm_saving_rate == some.components[0].saving_rate
+    assert some.total.tentative_saving_rate == approx(none.total.saving_rate)
+    assert "Service 1 of 21 components on a schedule, and probably" in repr(some)
+
+
+@pytest.mark.parametrize("name", ["infant", "no_wear", "pm_hides_wear"])
+def test_a_sweeps_rows_have_the_basis_and_the_evidence_of_single_runs(name, case):
+    table = sweep(case(name), grid={"Ck": [0.5, 5, 40]}, Cp=1)
+    for row in table.itertuples():
+        single = run(case(name), **QUICK | {"Ck": row.Ck})
+        assert (row.basis, row.evidence) == (
+            single.basis.distribution,
+            single.recommendation.evidence,
+        )
+        assert (row.cost, row.shape) == (single.recommendation.cost, single.fit.params.shape)
+
+
+def test_microsofts_sample_is_planned_on_its_own_curve(public_data):
+    data = {"failure_log": public_data("PdM_failures.csv"), "start": "2015-01-01"}
+    result = run(
+        public_data("PdM_maint.csv"), data=data | {"asset": "machineID", "group": "comp"}, **COSTS
+    )
+    # Nearly all of its failures come at multiples of 15 days, from 30 or 45 on.
+    for part in result.components:
+        first = 30 if part.name == "comp2" else 45
+        assert part.basis.distribution == "empirical"
+        assert first - 1 < part.recommendation.interval < first - 0.1
