@@ -6,7 +6,7 @@ import subprocess
 import sys
 from importlib import import_module, metadata
 
-PARTS = ("peers", "commands", "scaling", "coverage")
+PARTS = ("peers", "commands", "scaling", "coverage", "advice", "logs")
 PACKAGES = ("numpy", "scipy", "surpyval", "repyability", "relife", "lifelines", "reliability")
 
 

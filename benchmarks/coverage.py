@@ -17,7 +17,7 @@ from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Lifetime
 from studyrunner.life.families import FAMILIES
 from studyrunner.study.cache import Cache
-from studyrunner.study.part.advice import Advice
+from studyrunner.study.part import Advice
 from studyrunner.study.part.uncertainty import DEFAULT_SAMPLES, assess
 
 HEADERS = ("Life", "Failures", "Censoring", "Studies", "Covered", "Target")
@@ -93,5 +93,6 @@ def _covers(design: Design, trial: int) -> bool | None:
         return None
     spread = assess(advice, DEFAULT_SAMPLES)
     assert spread is not None
-    low, high = spread.result["cost_optimum"]
+    assert spread.result.ranges is not None
+    low, high = spread.result.ranges.optima["cost_optimum"]
     return bool(low <= optimum <= high)
