@@ -8,6 +8,7 @@ NOTHING = "–"
 _LONGEST_QUOTE = 60
 _LIVES = {
     "weibull": "one Weibull",
+    "weibull3": "a Weibull after a failure-free time",
     "gompertz": "a Gompertz life",
     "exponential": "an exponential life",
     "mixture": "a mixture of two kinds of part",

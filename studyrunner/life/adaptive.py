@@ -1,14 +1,16 @@
 """The life that advice should rest on: the Weibull, unless the data contradicts it."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from studyrunner import words
 from studyrunner.errors import FitError
-from studyrunner.life.families import FAMILIES
+from studyrunner.life.basis import Basis
 from studyrunner.life.fit import Fitted
 from studyrunner.life.goodness import FEWEST_FAILURES, POOR_FIT
-from studyrunner.life.observed import Observed, observe
-from studyrunner.life.rivals import LEADS, Rivals, score
+from studyrunner.life.observed import observe
+from studyrunner.life.rivals import LEADS, OTHER_SHAPES, Rivals, score
+from studyrunner.life.rounding import as_windows, grid_step
 
 _PLENTY = 30  # failures, from which the data's own curve costs only a few percent more than a fit
 _SUSPECT = 0.05  # a p-value
@@ -18,30 +20,44 @@ class Adaptive:
     """A Weibull, or where the data contradicts that, the best supported life."""
 
 
-def best_supported(
-    weibull: Fitted, rivals: Rivals, *, may_observe: bool
-) -> tuple[Fitted | Observed, str]:
-    """The life, and the reason for it."""
-    best, least_p = weibull, POOR_FIT
-    reason = "The data doesn't contradict the Weibull."
+def best_supported(weibull: Fitted, rivals: Rivals, *, may_observe: bool) -> Basis:
+    basis, data = _chosen(weibull, rivals, may_observe), weibull.data
+    if (basis.estimate is weibull and _fits(weibull, _SUSPECT)) or not (step := grid_step(data)):
+        return basis
+    # Rounding makes ties that no family fits, and a first step before which nothing seems to fail.
+    readings = [
+        (fit, own) for own in map(Rivals, as_windows(data, step)) for fit in own.ranked(["weibull"])
+    ]
+    if readings:
+        fit, windows = max(readings, key=lambda reading: reading[0].loglik)
+        if data.time[data.failed].min() < 1.5 * step or _fits(fit, _SUSPECT):
+            basis = _chosen(fit, windows, may_observe)
+            rounded = (
+                f"The ages are rounded to steps of {words.number(step)}, and count as windows."
+            )
+            return replace(basis, reason=f"{rounded} {basis.reason}", contested=True)
+    return basis
+
+
+def _fits(fit: Fitted, least: float) -> bool:
+    return fit.p_value is None or fit.p_value >= least
+
+
+def _chosen(weibull: Fitted, rivals: Rivals, may_observe: bool) -> Basis:
+    best, reason = weibull, "The data doesn't contradict the Weibull."
     if weibull.data.failures < FEWEST_FAILURES:
         reason = f"With under {FEWEST_FAILURES} failures, only a gross misfit of the Weibull shows."
-    suspect = weibull.p_value is not None and weibull.p_value < _SUSPECT
-    found = min(
-        rivals.ranked(n for n in LEADS if suspect or n not in FAMILIES), key=score, default=weibull
-    )
-    if score(found) < weibull.aicc:
-        best, least_p = found, _SUSPECT  # the best of many has a stricter test to pass
+    names = [name for name in LEADS if name not in OTHER_SHAPES or not _fits(weibull, _SUSPECT)]
+    if (found := rivals.ranked(names)) and score(found[0]) < weibull.aicc:
+        best = found[0]
         reason = (
-            f"The data contradicts one Weibull: {words.life_name(best.distribution)} "
-            f"fits better, with an AICc lower by {weibull.aicc - best.aicc:.1f}."
+            f"The data contradicts one Weibull: {words.life_name(best.distribution)} fits better, "
+            f"with an AICc lower by {weibull.aicc - best.aicc:.1f}."
         )
-    if best.p_value is None or best.p_value >= least_p:
-        return best, reason
-    if may_observe and weibull.data.failures >= _PLENTY:
-        with suppress(FitError):
-            return observe(weibull.data), (
-                f"No family fits (the best, {words.life_name(best.distribution)}, has p = "
-                f"{best.p_value:.1g}), so the advice rests on the data's own curve."
-            )
-    return best, "No family fits well, and the Weibull is no worse." if best is weibull else reason
+    if not _fits(best, POOR_FIT):
+        name = words.life_name(best.distribution)
+        reason = f"No family fits: the best, {name}, has p = {best.p_value:.1g}."
+        if may_observe and weibull.data.failures >= _PLENTY:
+            with suppress(FitError):
+                return Basis(observe(weibull.data), reason, rivals)
+    return Basis(best, reason, rivals, contested=best is not weibull)

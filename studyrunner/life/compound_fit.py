@@ -24,6 +24,7 @@ _FEWEST_AGES = 2.5
 _GENTLE_SHAPE = 1.5
 _DISTINCT_SHAPES = 1.05  # modes with equal shapes are one Weibull
 _MOST_SEARCHED, _MOST_POLISHED = 600, 200_000  # rows; more are binned
+_SAME_PEAK = 0.2
 _MOST_CELLS = 40_000  # points times rows that climb at once
 
 
@@ -63,17 +64,31 @@ def _coarse(data: LifeData) -> LifeData:
     return replace(data, count=count).take(count > 0)
 
 
-def refits(
-    family: Compound, drawn: LifeData, fixed: Mapping[str, float], start: FloatArray
+def resampled(
+    family: Compound,
+    data: LifeData,
+    fixed: Mapping[str, float],
+    values: FloatArray,
+    samples: int,
+    rng: np.random.Generator,
 ) -> FloatArray:
-    """A row for each resample of counts. One that ends on a bound is still a life, and is kept."""
-    box, surface = _Box(family, drawn, fixed), Surface(family, drawn)
-    batches = -(-drawn.samples * drawn.rows // _MOST_CELLS)
+    """Rows of parameters for units redrawn from the data. One on a bound is still a life.
+
+    A normal approximation would be quicker, but makes a faint component swamp the other.
+    """
+    box, coarse = _Box(family, data, fixed), _coarse(data) if data.rows > _MOST_SEARCHED else data
+    own, one = box.point(values)[None], np.zeros(1, np.intp)
+    centre = climb(Surface(family, coarse), own, one, box.low, box.high)[0]
+    counts = rng.multinomial(data.units, coarse.weight / coarse.weight.sum(), samples)
+    surface = Surface(family, replace(coarse, count=counts.astype(float)))
+    batches = min(-(-samples * coarse.rows // _MOST_CELLS), samples)
     points = [
-        climb(surface, np.tile(box.point(start), (len(each), 1)), each, box.low, box.high)[0]
-        for each in np.array_split(np.arange(drawn.samples), min(batches, drawn.samples))
+        climb(surface, np.tile(centre, (len(each), 1)), each, box.low, box.high)[0]
+        for each in np.array_split(np.arange(samples), batches)
     ]
-    return box.rows(np.concatenate(points))
+    # Coarse rows peak a little beside the real ones, unless they have no peak there at all.
+    shift = own - centre if np.abs(own - centre).max() < _SAME_PEAK else 0.0
+    return box.rows(np.concatenate(points) + shift)
 
 
 class _Box:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric, quiet
+from studyrunner.life import compound_fit
 from studyrunner.life.compound import Compound
 from studyrunner.life.distribution import Distribution, Lifetime
 from studyrunner.life.estimator import in_range
@@ -29,13 +30,15 @@ class Draws:
 def draw_parameters(fit: Fitted, samples: int, seed: int) -> Draws:
     rng, data = np.random.default_rng(seed), fit.data
     scarce = data.suspensions > 0 and data.failures < _FEW_FAILURES
-    by_rows = data.after is not None or isinstance(fit.life.distribution, Compound)
     if scarce and len(fit.coordinates.free) == 1 and type(fit.estimator) is MaximumLikelihood:
         method, rows = "likelihood_ratio", _likelihood_draws(fit, samples, rng)
-    elif (data.rows if by_rows else data.units) > _most_refitted(fit):
+    elif isinstance(family := fit.life.distribution, Compound):
+        method, values = "case_bootstrap", np.array(fit.life.values)
+        rows = compound_fit.resampled(family, data, fit.fixed, values, samples, rng)
+    elif (data.units if data.after is None else data.rows) > _most_refitted(fit):
         method, rows = "asymptotic", _normal_draws(fit, samples, rng)
     else:
-        method = "parametric_bootstrap" if can_simulate(fit.life, data) else "case_bootstrap"
+        method = "parametric_bootstrap" if can_simulate(data) else "case_bootstrap"
         rows = resampled_estimates(fit.life, fit.estimator, data, fit.fixed, samples, rng)
         rows = _inverted(fit, rows)
     rows = rows[in_range(fit.life.distribution, rows)]
@@ -73,8 +76,6 @@ def _most_refitted(fit: Fitted) -> int:
     family = fit.life.distribution
     if type(fit.estimator) is not MaximumLikelihood or has_profile(family, fit.data, fit.fixed):
         return 2000
-    if isinstance(family, Compound):
-        return 400
     if isinstance(family, Weibull3):
         return 50 if fit.data.after is None and "scale" not in fit.fixed else 0
     return 100 if isinstance(family, Gamma) else 200

@@ -12,11 +12,14 @@ from studyrunner.life.empirical import product_limit, total_up_to
 
 STRETCH = 1.2
 """An interval may grow by this factor before the data is looked at again."""
-_PILE = 0.4  # of all follow-ups end within a factor of STRETCH, where an even spread has 0.2
+# Spans of age, as factors, and the share of all follow-ups that must end in one. An even spread has
+# about 0.2 and 0.6. Less will do for a wide span where the removals are known to be such.
+_PILES, _KNOWN_PILES = ((STRETCH, 0.4), (2.0, 0.85)), ((STRETCH, 0.4), (2.0, 0.6))
+_LATE = 1.6  # times the set age: planned work is seldom put off for longer
 _FEWEST_REMOVED = 3
 _LAST_UNITS = (3, 10)  # the fewest and the most, of which it takes one in fifteen
 _FEW_LATER = 6  # failures; a chance cluster at the end of the data has fewer
-_FEW_LEFT, _FEW_FOLLOWED = 10, 0.25  # units, and share of follow-ups, past the stretched age
+_FEW_LEFT, _FEW_FOLLOWED = 10, 0.25  # units, and share of follow-ups, past that
 # Where fewer parts than this reach the set age, dropping it or keeping it costs only a few percent.
 _MANY_REACH = 0.2
 
@@ -60,30 +63,38 @@ class Horizon:
     def has_seen(self, age: float) -> bool:
         """Whether the data shows what a replacement at this age would forestall."""
         later = float(self.data.weight @ (self.data.failed & (self.data.time > age)))
-        return self.outliving < _MANY_REACH or later >= _FEW_LATER or self._left(age) >= _FEW_LEFT
+        return (
+            self.outliving < _MANY_REACH
+            or later >= _FEW_LATER
+            or self._left(age * STRETCH) >= _FEW_LEFT
+        )
 
     def _left(self, age: float) -> float:
-        return float(self.data.weight @ (self.data.last_seen > age * STRETCH))
+        return float(self.data.weight @ (self.data.last_seen > age))
 
     def set_age(self, current_interval: float | None) -> float | None:
         """The age at which parts are removed, if many reach it and little is known beyond."""
         if current_interval and self._ends_the_data(current_interval):
             return current_interval
-        return self._pile
+        return self._usual_age
 
     @cached_property
-    def _pile(self) -> float | None:
-        """The middle of the last span, of a factor STRETCH, in which removals pile up."""
+    def _usual_age(self) -> float | None:
+        piles = (self._pile(*each) for each in (_PILES if self.running is None else _KNOWN_PILES))
+        return next(filter(None, piles), None)
+
+    def _pile(self, span: float, least: float) -> float | None:
+        """The middle of the last span in which removals pile up."""
         ages, followed = self._curves[1]
         suspended = _up_to(self.data, ages)
         removed = suspended - (0.0 if self.running is None else _up_to(self.running, ages))
-        first = np.searchsorted(ages, ages / STRETCH)
+        first = np.searchsorted(ages, ages / span)
 
         def within(totals: FloatArray) -> FloatArray:
             return np.asarray(totals - np.r_[0.0, totals][first])
 
         pile = within(1 - followed) * within(removed) / within(suspended)
-        piled = np.flatnonzero((pile >= _PILE) & (within(removed) >= _FEWEST_REMOVED))
+        piled = np.flatnonzero((pile >= least) & (within(removed) >= _FEWEST_REMOVED))
         if not len(piled):
             return None
         piled = piled[piled >= first[piled[-1]]]
@@ -92,8 +103,8 @@ class Horizon:
         return age if self._ends_the_data(age) else None
 
     def _ends_the_data(self, age: float) -> bool:
-        left = self._left(age)
-        followed = _after(*self._curves[1], np.array(age * STRETCH)) if left else 0.0
+        left = self._left(age * _LATE)
+        followed = _after(*self._curves[1], np.array(age * _LATE)) if left else 0.0
         reaching = self.surviving(age * (1 - 1e-9))
         return bool(left < _FEW_LEFT and followed <= _FEW_FOLLOWED and reaching >= _MANY_REACH)
 

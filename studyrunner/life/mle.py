@@ -48,9 +48,7 @@ class MaximumLikelihood:
         if type(distribution) is Weibull3:
             return _with_location(data, fixed)
         if isinstance(distribution, Compound):
-            if start is None:
-                return compound_fit.best_interior(distribution, data, fixed)[None]
-            return compound_fit.refits(distribution, data, fixed, start)
+            return compound_fit.best_interior(distribution, data, fixed)[None]
         if has_profile(distribution, data, fixed):
             exponential = type(distribution) is Exponential
             shape, scale, _ = WeibullProfile(data).solve(1.0 if exponential else fixed.get("shape"))

@@ -8,7 +8,6 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
 from studyrunner.errors import FitError
-from studyrunner.life.compound import Compound
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Lifetime
 from studyrunner.life.empirical import product_limit
@@ -45,13 +44,9 @@ def redraw(data: LifeData, samples: int, rng: np.random.Generator) -> LifeData:
     return replace(data, count=counts.astype(float))
 
 
-def can_simulate(life: Lifetime, data: LifeData) -> bool:
-    """Inspection data doesn't say when a unit would have been inspected had it lasted.
-
-    A compound life is redrawn from the data too, which also shows where its form is wrong.
-    """
-    simple = not isinstance(life.distribution, Compound)
-    return simple and data.after is None and data.units <= _MOST_SIMULATED
+def can_simulate(data: LifeData) -> bool:
+    """Inspection data doesn't say when a unit would have been inspected had it lasted."""
+    return data.after is None and data.units <= _MOST_SIMULATED
 
 
 @quiet
@@ -64,7 +59,7 @@ def resampled_estimates(
     rng: np.random.Generator,
 ) -> FloatArray:
     """A row of parameters for each resample; NaN where it has no fit."""
-    data, simulated = data.canonical(), can_simulate(life, data)
+    data, simulated = data.canonical(), can_simulate(data)
     batch = max(_MOST_CELLS // (data.units if simulated else data.rows), 1)
     rows = []
     for done in range(0, samples, batch):

@@ -12,14 +12,17 @@ from studyrunner.life.compound import COMPOUNDS
 from studyrunner.life.data import LifeData
 from studyrunner.life.families import FAMILIES
 from studyrunner.life.fit import Fitted, fit_life
+from studyrunner.life.goodness import FEWEST_FAILURES
 from studyrunner.life.mle import MaximumLikelihood
 
-BY_CHANCE_OR_WEAR = "chance_or_wear"
-"""Competing modes, of which one has a constant rate. Fewer failures suffice to show it."""
-LEADS = {"mixture": 4.0, "competing": 3.0, BY_CHANCE_OR_WEAR: 2.0, "limited": 5.0}
-"""In AICc, by which each must beat the Weibull. About one true Weibull in ten loses so."""
-# Another simple family has no cause in the part to back it, so it has to be clearly better.
-LEADS |= dict.fromkeys(("lognormal", "gamma", "loglogistic", "gompertz"), 6.0)
+OTHER_SHAPES = ("lognormal", "gamma", "loglogistic", "gompertz")
+"""Families with no cause in the part to back them, which therefore have to be clearly better."""
+_HELD = {"competing": "chance_or_wear", "weibull3": "failure_free"}
+LEADS = {"chance_or_wear": 2.0, "competing": 3.0, "mixture": 4.0, "limited": 5.0}
+"""In AICc, by which each must beat the Weibull. Under one true Weibull in ten loses so."""
+LEADS |= dict.fromkeys((*OTHER_SHAPES, "failure_free"), 6.0)
+_FIRST_GAPS = 4
+_FEWEST_LASTING = 0.05
 _LEAST_WEIGHT = 0.1
 _MOST_EXACT_ROWS = 50_000  # beyond it, the families are fitted to binned ages
 
@@ -46,11 +49,13 @@ class Rivals:
         return found
 
     def _fit(self, name: str) -> Fitted:
-        held = {"shape1": 1.0} if name == BY_CHANCE_OR_WEAR else {}
-        name = "competing" if held else name
-        family = (FAMILIES | COMPOUNDS)[name]
-        binned = fit_life(self._binned, name, family, "mle", MaximumLikelihood(), held)
-        if held and binned.params["shape2"] <= 1:
+        family = next((family for family, own in _HELD.items() if own == name), name)
+        held: dict[str, float] = {}
+        if family != name:
+            held = {"shape1": 1.0} if family == "competing" else {"location": self._free_time()}
+        distribution = (FAMILIES | COMPOUNDS)[family]
+        binned = fit_life(self._binned, family, distribution, "mle", MaximumLikelihood(), held)
+        if family == "competing" and held and binned.params["shape2"] <= 1:
             raise FitError("Neither mode wears out.")
         fitted = replace(binned, data=self.data)
         if self._binned is not self.data and not np.isfinite(fitted.loglik):
@@ -59,19 +64,31 @@ class Rivals:
             )
         return fitted
 
+    def _free_time(self) -> float:
+        """Two typical gaps before the first failure. The likelihood has no usable peak for it."""
+        data = self.data
+        first = np.sort(data.time[data.failed])[: _FIRST_GAPS + 1]
+        location = float(first[0] - 2 * np.ptp(first) / _FIRST_GAPS)
+        exact = data.after is None and data.entry is None
+        if not (exact and data.failures >= FEWEST_FAILURES and 0 < location < first[0]):
+            raise FitError("The data shows no failure-free time.")
+        return location
+
     def ranked(self, names: Iterable[str]) -> list[Fitted]:
         """Those that have a fit, the best supported first."""
         fits = []
         for name in names:
             with suppress(FitError):
                 fits.append(self.fit(name))
-        return sorted((fit for fit in fits if np.isfinite(fit.aicc)), key=score)
+        return sorted(filter(_is_credible, fits), key=score)
 
     def plausible(self, own: Fitted) -> list[tuple[float, Fitted]]:
         """`own` and the fits that the data supports nearly as well, with Akaike's weights."""
         if not np.isfinite(own.aicc):
             return [(1.0, own)]
-        others = self.ranked(name for name in ("weibull", *LEADS) if name != _name(own))
+        # The failure-free time is read off the data, which flatters it too much to be weighed.
+        skipped = (_name(own), "failure_free")
+        others = self.ranked(name for name in ("weibull", *LEADS) if name not in skipped)
         # To be doubted, a life needs less against it than to be replaced.
         scores = [(score(fit) + fit.aicc) / 2 for fit in (own, *others)]
         for place, fit in enumerate(others, 1):
@@ -85,10 +102,16 @@ class Rivals:
         return [(weight, fit) for weight, fit in pairs if weight]
 
 
+def _is_credible(fit: Fitted) -> bool:
+    """A few parts that seem to last for ever are more likely to be stale records."""
+    stale = fit.distribution == "limited" and fit.params["share"] > 1 - _FEWEST_LASTING
+    return bool(np.isfinite(fit.aicc)) and not stale
+
+
 def score(fit: Fitted) -> float:
     """Lower is better supported."""
     return fit.aicc + LEADS.get(_name(fit), 0.0)
 
 
 def _name(fit: Fitted) -> str:
-    return BY_CHANCE_OR_WEAR if fit.fixed else fit.distribution
+    return _HELD[fit.distribution] if fit.fixed else fit.distribution

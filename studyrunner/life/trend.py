@@ -45,7 +45,7 @@ def trend_of(history: History) -> Trend:
     early lives with late ones is fooled by machines that differ, as the worst have the most lives.
     """
     laplace, variation = _laplace(history)
-    scores = np.array([laplace / variation, _log_rank(history.lives, history.fitted_at)])
+    scores = np.array([np.divide(laplace, variation), _log_rank(history.lives, history.fitted_at)])
     testable = len(history.failure_age) >= _FEWEST_FAILURES and np.isfinite(scores).all()
     p_value = _two_sided(np.abs(scores).min() * (scores.prod() > 0)) if testable else np.nan
     direction = "worsening" if laplace > 0 else "improving"

@@ -70,7 +70,10 @@ def best_allowed(
         return np.hstack([optima[c].interval if c in optima else zero for c in criteria])
     grid = (search_grid(model) if tabled else model.life.landmarks) + zero
     # A best allowed interval is an end of the range, a local optimum, or on a limit.
-    inner = [safe] if safe is not None else _dips_and_limits(model, optima, limits, grid)
+    if safe is None:
+        inner = _dips_and_limits(model, optima, limits, grid)
+    else:
+        inner = [safe, *(_boundaries(model, limit, grid) * (1 - MARGIN) for limit in limits)]
     ends = [grid[:, -1:]] if tabled or np.isfinite(longest) else []
     points = np.minimum(join(grid[:, :1], *inner, *ends), longest)
     values = model.values(points)

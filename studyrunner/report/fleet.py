@@ -80,10 +80,11 @@ def _headline(findings: FleetFindings) -> str:
             text += f": that saves {saved}, against running to failure"
         return text
     firm, perhaps = (total[f"{level}_saving_rate"] for level in ("firm", "tentative"))
+    if any(p.advice.tail_is_unseen and p.advice.saving for p in planned):
+        perhaps = 0.0  # it rests on a guess, so it isn't quoted
     if unsure == len(planned):
         text = f"Probably service {unsure:,} of {among} on a schedule, but no saving is firm"
-        guessed = any(p.advice.tail_is_unseen for p in planned)
-        return text + f": it may be {words.number(perhaps)} {per}" * (perhaps > 0 and not guessed)
+        return text + f": it may be {words.number(perhaps)} {per}" * bool(perhaps > 0)
     text = (
         f"Service {len(planned) - unsure:,} of {among} on a schedule, and probably {unsure:,} more"
     )
@@ -95,6 +96,7 @@ def _headline(findings: FleetFindings) -> str:
 
 def _row(component: Record, studied: Part | None) -> list[str]:
     recommended, interval = component["recommendation"], "no answer"
+    guessed = bool(studied and studied.advice.tail_is_unseen and studied.advice.saving)
     if studied:
         interval = part.advice_text(
             studied.result.recommendation, component["unit"], part.digits(studied.advice)
@@ -105,7 +107,7 @@ def _row(component: Record, studied: Part | None) -> list[str]:
         component["name"],
         interval,
         words.number(component["saving_rate"]),
-        words.percent(recommended and recommended["saving"]),
+        words.percent(recommended and recommended["saving"]) + " (a guess)" * guessed,
         (recommended and recommended["evidence"]) or "",
         words.number(component["units"]),
         words.number(component["data"]["failures"]),

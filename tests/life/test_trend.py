@@ -59,3 +59,8 @@ def test_machines_that_only_differ_are_no_trend():
 
 def test_a_table_of_lives_has_none(clutch_times):
     assert run(data=clutch_times, **KEYS).trend is None
+
+
+@pytest.mark.parametrize("failures", [[[3]], [[2, 4, 6, 8, 10, 12]]])
+def test_too_few_or_too_regular_failures_have_no_test(failures):
+    assert study(failures, [19]).trend.renewal_p_value is None

@@ -121,7 +121,9 @@ def _families(part: Part) -> Table:
         ["Distribution", "Parameters", "Log-likelihood", "AICc", "BIC", "p", "Recommends"],
         [[f"{fit.distribution} ({spaced(fit.method)})", *cells(fit.found)] for fit in fits],
         "The families side by side; the advice rests on the marked one. A lower AICc is better, "
-        "and a p below 0.01 means that the data contradicts the family.",
+        "and a p below 0.01 means that the data contradicts the family."
+        + " Only the marked row is held to the ages that were seen."
+        * part.advice.held_back,
         text_columns=(0, 1),
         marked=[row for row, fit in enumerate(fits) if fit.chosen],
     )

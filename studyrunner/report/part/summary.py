@@ -72,6 +72,8 @@ def facts(part: Part) -> list[tuple[str, str]]:
         if acting and recommended.saving is not None:
             failing = words.number(result.run_to_failure["cost"])
             cost += f", against {guess}{failing} when run to failure"
+        elif part.advice.tail_is_unseen and not acting:
+            cost += " in the long run (a guess)"
         if ignored := part.advice.known.context.ignored_modes:
             cost += f", with failures by {words.listed(ignored, most=3)} counted as free"
         found.append(("Cost", cost))

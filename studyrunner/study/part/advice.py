@@ -125,10 +125,7 @@ class Advice:
 
     @property
     def tail_is_unseen(self) -> bool:
-        """Most parts outlive the data, so the cost of running to failure is a guess."""
-        known = self.known
-        estimated = known.basis is not None and known.basis.is_estimated
-        return estimated and known.horizon is not None and known.horizon.outliving > 0.5
+        return self.known.tail_is_unseen
 
     @cached_property
     def run_to_failure(self) -> dict[str, float]:

@@ -7,23 +7,20 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.errors import Notice
-from studyrunner.life.basis import FOR_EVIDENCE
 from studyrunner.life.fit import Fitted
 from studyrunner.life.goodness import FEWEST_FAILURES, POOR_FIT
 from studyrunner.life.horizon import stretched
 from studyrunner.life.modes import FittedModes
-from studyrunner.policy.limits import MARGIN
-from studyrunner.policy.optimum import can_run_to_failure
-from studyrunner.study.part.advice import SMALL_SAVING, Advice
+from studyrunner.life.rounding import grid_step
+from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.doubt import Doubt
 from studyrunner.study.part.life import FEWEST_FOR_A_SHAPE
-from studyrunner.study.part.stakes import stakes
+from studyrunner.study.part.scatter import scatter_doubts
+from studyrunner.study.part.warnings import patches_weak_parts
 
-_DEAR = 0.1  # above the least cost
-_RARELY_DEAR = 0.05  # of the possible lives
-_NEARLY_ALWAYS = 0.98  # must prevention pay: a plant has many parts, and some look worn by chance
 _FEW_FAILURES = 5
 _MUCH_UNSEEN = 0.2
-_MANY_LOST = 0.2  # of the resamples
+_EARLY, _COARSE = 0.1, 0.05  # of the interval
 # Warnings on the reading that put the lives themselves in question.
 _MISREAD = {
     "late_failure_log": "failures may not have been recorded from the log's start",
@@ -31,16 +28,6 @@ _MISREAD = {
     "meter_backwards": "a meter runs backwards",
     "stray_date": "one stray date lengthens every running life",
 }
-
-
-@dataclass(frozen=True)
-class Doubt:
-    code: str
-    clause: str
-    """For the headline, after "but"."""
-    next_step: str
-    message: str | None
-    """Its warning; None if the reading has given one."""
 
 
 @dataclass(frozen=True)
@@ -60,12 +47,12 @@ def weigh(advice: Advice, reading: Sequence[Notice]) -> Evidence:
     mend = "Mend the data as its warning says, and run the study again."
     doubts = [Doubt(code, _MISREAD[code], mend, None) for code in codes]
     doubts += [*_trend(advice), *_other_modes(advice), *_unseen(advice), *_poor_fit(advice)]
-    doubts += _early_life(advice)
+    doubts += [*_early_life(advice), *_rounded_ages(advice), *_weak_parts(advice)]
     # An interval that isn't worth planning won't be followed, wherever it lies.
     idle = [d for d in doubts if d.code == "extrapolation" and not advice.is_worth_planning]
     doubts = [doubt for doubt in doubts if doubt not in idle]
     # Any of those says more than the scatter does.
-    doubts += [] if doubts or not basis.is_estimated else _scatter(advice)
+    doubts += [] if doubts or not basis.is_estimated else scatter_doubts(advice)
     doubts += _few_failures(advice, _FEW_FAILURES if doubts else FEWEST_FAILURES)
     warnings = [Notice(doubt.code, doubt.message) for doubt in (*doubts, *idle) if doubt.message]
     if advice.prevention_never_pays:  # then the life decides nothing
@@ -133,13 +120,13 @@ def _unseen(advice: Advice) -> Iterator[Doubt]:
         )
     elif advice.tail_is_unseen or advice.held_back:
         share = words.percent(horizon.outliving, 0)
-        many = "most" if advice.tail_is_unseen else "many"
+        many = "most" if horizon.outliving > 0.5 else "it hangs on how long some"
         yield Doubt(
             "unseen_ages",
             f"{many} parts outlive the data, which ends at {oldest}",
             f"Let some parts run on past {oldest}, and run the study again.",
-            f"About {share} of parts last longer than any was watched. The failures so far may be "
-            "a weak batch or the start of wear-out, so the cost of running to failure is a guess.",
+            f"About {share} of parts outlast the ages that were watched. They may wear out soon "
+            "after or last for long, so the cost of running to failure is a guess.",
         )
     watched = fitted.watched if fitted else (0.0, np.inf)
     if advice.action == "replace" and not watched[0] <= interval <= watched[1]:
@@ -170,7 +157,9 @@ def _poor_fit(advice: Advice) -> Iterator[Doubt]:
             yield Doubt(
                 "poor_fit",
                 f"{words.life_name(fit.distribution)} fits {subject} badly",
-                "Check the data's ages, and label each failure's mode in data.mode."
+                "Compare a study without data.mode, which can find a weak batch."
+                if of
+                else "Check the data's ages, and label each failure's mode in data.mode."
                 if advice.known.guarded
                 else "Try distribution=adaptive with fit=mle and no params, which finds a life "
                 "that fits.",
@@ -181,105 +170,68 @@ def _poor_fit(advice: Advice) -> Iterator[Doubt]:
 
 def _early_life(advice: Advice) -> Iterator[Doubt]:
     basis, life = advice.known.basis, advice.known.life
-    if basis is None or not basis.is_estimated:
+    if basis is None or not basis.is_estimated or basis.rivals.data.entry is None:
         return
-    youngest = float(basis.rivals.data.entered.min())
-    # The data's own curve takes it that nothing failed before then, so a family has to judge.
-    judge = life if life.corners is None else next(iter(basis.rivals.ranked(["weibull"])), None)
-    judge = judge.life if isinstance(judge, Fitted) else judge
-    if judge and youngest and (unseen := judge.failure_probability(youngest)) > _MUCH_UNSEEN:
+    if life.corners is not None:  # the data's own curve can't see them, so a family has to judge
+        life = next((fit.life for fit in basis.rivals.ranked(["weibull"])), life)
+    youngest = float(basis.rivals.data.entry.min())
+    unseen = life.failure_probability(youngest)
+    if unseen > _MUCH_UNSEEN or youngest > _EARLY * advice.decision.interval:
         age = words.age(youngest, advice.unit)
         yield Doubt(
             "unseen_early_life",
             f"no part was watched before {age}",
             "Add parts that were watched from new.",
-            f"No unit was watched before {age}, yet the fit has {words.percent(unseen, 0)} "
-            "failing by then. The mean life and the costs rest on that guess.",
+            f"No unit was watched before {age}, so early failures can't show. The fit has "
+            f"{words.percent(unseen, 0)} failing by then, and the costs rest on that guess.",
+        )
+
+
+def _rounded_ages(advice: Advice) -> Iterator[Doubt]:
+    data, interval = advice.known.basis and advice.known.basis.rivals.data, advice.decision.interval
+    step = grid_step(data) if data and advice.model.life.corners is not None else None
+    if step and step > _COARSE * interval:
+        size = words.age(step, advice.unit)
+        yield Doubt(
+            "rounded_ages",
+            f"failures are recorded in steps of {size}, and may have come sooner",
+            "If they were rounded, or found at inspections, give them as lower and upper ages.",
+            f"Every failure's age is a multiple of {size}, and the interval stops just short of "
+            "one. That only pays if those ages are exact.",
+        )
+
+
+def _weak_parts(advice: Advice) -> Iterator[Doubt]:
+    if patches_weak_parts(advice.model):
+        yield Doubt(
+            "weak_parts",
+            "a patched weak part stays weak, which that leaves out",
+            "Replace parts that fail early, and study that with cost=age_replacement.",
+            None,
         )
 
 
 def _few_failures(advice: Advice, enough: int) -> Iterator[Doubt]:
-    """With a known shape, or for one mode among several, fewer will do."""
-    basis = advice.known.basis
-    assert basis is not None
-    for of, fit in ({"": None} | _fits(advice)).items():
-        free = 2 if fit is None else len(fit.params) - len(fit.fixed)
-        failures = (fit.data if fit else basis.rivals.data).failures
-        needed = FEWEST_FOR_A_SHAPE if of else _FEW_FAILURES if fit and fit.fixed else enough
-        if basis.is_estimated and free and failures < needed:
-            few = words.counted(failures, "failure")
-            key = "modes.NAME.params.shape" if of else "params.shape"
-            holdable = bool(of) or (free > 1 and fit is not None and "shape" in fit.params)
-            mend = f"Hold a known shape with {key}" * holdable
+    """With a held parameter, or for one mode among several, fewer will do."""
+    basis, own = advice.known.basis, advice.fitted
+    if basis is None or not basis.is_estimated:
+        return
+    if (failures := basis.rivals.data.failures) < (_FEW_FAILURES if own and own.fixed else enough):
+        few = words.counted(failures, "failure")
+        holdable = own and "shape" in own.params and len(own.params) - len(own.fixed) > 1
+        mend = " Hold a known shape with params.shape." * bool(holdable)
+        step = "Record more failures" + ", or hold a known shape with params.shape" * bool(mend)
+        message = f"The fit rests on {few}, so treat it as a rough guide.{mend}"
+        yield Doubt("few_failures", f"that rests on {few}", f"{step}.", message)
+    elif isinstance(basis.estimate, FittedModes):
+        rare = {
+            n: f for n, f in basis.estimate.fits.items() if f.data.failures < FEWEST_FOR_A_SHAPE
+        }
+        if names := [name for name, fit in rare.items() if not fit.fixed]:
+            few = f"under {FEWEST_FOR_A_SHAPE} failures by {words.listed(names, most=3)}"
             yield Doubt(
                 "few_failures",
-                f"that rests on {few}{of}",
-                f"{mend}, or record more failures." if mend else "Record more failures.",
-                f"The fit rests on {few}{of}, so "
-                + (
-                    "that mode gets a constant rate."
-                    if of and free == 1 and fit and not fit.fixed
-                    else "treat it as a rough guide."
-                )
-                + f" {mend}." * bool(mend),
+                f"{few} can't show whether that is wear-out",
+                "Hold a known shape with modes.NAME.params.shape, or merge the rare modes.",
+                f"With {few}, that gets a constant failure rate.",
             )
-            return
-
-
-def _scatter(advice: Advice) -> Iterator[Doubt]:
-    """Each criterion's own optimum is tried in every life that the data can't rule out."""
-    basis, model, policy = advice.known.basis, advice.model, advice.study.options["cost"]
-    assert basis is not None
-    failures = basis.rivals.data.failures
-    few = words.counted(failures, "failure")
-    more = f"Run the study again at about {words.number(_twice(failures))} failures."
-    for criterion in [name for name in advice.search.criteria if name in advice.search.optima] or [
-        "cost"
-    ]:
-        interval = advice.optimum(criterion) * (1 if model.life.corners is None else 1 - MARGIN)
-        if np.isnan(interval):
-            continue
-        found = stakes(model, basis, policy, criterion, interval)
-        dear, beats = (
-            (each.sum() / FOR_EVIDENCE) for each in (found.regret > _DEAR, found.beats_failure)
-        )
-        lost = 1 - len(found.regret) / FOR_EVIDENCE
-        saving = _gain(advice, criterion)
-        noun = "cost" if criterion == "cost" else "downtime"
-        if lost > _MANY_LOST:
-            clause = f"{few} can't pin this life down"
-            detail = f"{words.percent(lost, 0)} of resamples of the data have no fit"
-        elif saving < SMALL_SAVING and (dear > _RARELY_DEAR or found.regret.mean() > SMALL_SAVING):
-            clause = f"{few} can't rule out that this part wears out"
-            share = words.percent((found.regret > SMALL_SAVING).mean(), 0)
-            detail = (
-                f"In {share} of the lives that the data allows, another plan has a lower {noun}"
-            )
-        elif saving >= SMALL_SAVING and can_run_to_failure(model) and beats + lost < _NEARLY_ALWAYS:
-            clause = f"{few} can't show that this part wears out enough for that to pay"
-            share = words.percent(1 - beats - lost, 0)
-            detail = f"In {share} of the lives that the data allows, running to failure is as good"
-        elif dear > _RARELY_DEAR:
-            clause = f"{few} can't pin the interval down"
-            detail = (
-                f"In {words.percent(dear, 0)} of the lives that the data allows, another interval "
-                f"has a {noun} over {words.percent(_DEAR, 0)} lower"
-            )
-        else:
-            continue
-        yield Doubt("uncertain_saving", clause, more, f"{detail}. More data would settle it.")
-        return
-
-
-def _gain(advice: Advice, criterion: str) -> float:
-    """The share of running to failure's cost, or downtime, that the criterion's optimum saves."""
-    if np.isinf(advice.optimum(criterion)):
-        return 0.0
-    if not can_run_to_failure(advice.model):
-        return 1.0
-    best, failing = advice.search.optima[criterion].value.item(), advice.run_to_failure[criterion]
-    return 1 - (best / failing if criterion == "cost" else (1 - best) / (1 - failing))
-
-
-def _twice(failures: int) -> float:
-    return float(f"{max(2 * failures, 20):.1g}")

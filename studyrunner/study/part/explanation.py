@@ -97,7 +97,7 @@ def _why_prevention_costs_more(advice: Advice) -> str:
         return "Taken as one life, the times between failures show no wear-out that would pay."
     if isinstance(model.life.distribution, Limited):
         share = words.percent(model.life.params["share"])
-        lasting = f"Only {share} of parts ever fail, so in time each place holds one that lasts."
+        lasting = f"In this life only {share} of parts fail, so in time only the others are left."
         return lasting + _dip(advice)
     if np.isinf(model.life.mean):
         return "The mean life is infinite, so in the long run failures cost next to nothing."

@@ -42,12 +42,21 @@ class PartLife:
 
     @property
     def data(self) -> LifeData | None:
-        return self.basis.rivals.data if self.basis else None
+        """As it was read."""
+        return (self.fitted or self.basis.rivals).data if self.basis else None
 
     @cached_property
     def horizon(self) -> Horizon | None:
         data = self.data
         return Horizon(data, self.context.running) if data and data.rows else None
+
+    @cached_property
+    def tail_is_unseen(self) -> bool:
+        """Most parts, or most of the mean life, lie past the data: failing's cost is a guess."""
+        if self.basis is None or self.horizon is None or not self.basis.is_estimated:
+            return False
+        seen = self.life.restricted_mean(self.horizon.oldest)
+        return self.horizon.outliving > 0.5 or bool(self.life.mean > 2 * seen)
 
     @cached_property
     def trend(self) -> Trend | None:
@@ -100,8 +109,7 @@ def _with_basis(
         modes = {name: _mode_fit(study, name, own) for name, own in context.modes.items()}
         basis = Basis(FittedModes(modes), "The data labels each failure's mode.", rivals)
     elif adapts:
-        chosen, reason = best_supported(fitted, rivals, may_observe=by_age)
-        basis = Basis(chosen, reason, rivals, contested=chosen is not fitted)
+        basis = best_supported(fitted, rivals, may_observe=by_age)
     elif isinstance(strategy, Adaptive):
         basis = Basis(
             fitted, "With held params, or a fit other than mle, it is the Weibull.", rivals

@@ -5,10 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from studyrunner.arrays import FloatArray, quiet
+from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.config.catalog import Option
 from studyrunner.life.basis import Basis
-from studyrunner.numerics import finite_or_worst
+from studyrunner.numerics import Function, finite_or_worst
+from studyrunner.policy.availability import Downtime
 from studyrunner.policy.limits import safe_ages
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import can_run_to_failure
@@ -59,25 +60,48 @@ def _for(model: Model, basis: Basis, policy: Option) -> list[_Curves]:
 
 
 @quiet
-def stakes(model: Model, basis: Basis, policy: Option, criterion: str, interval: float) -> Stakes:
-    """For the cost, or for availability by its downtime."""
-    regrets, beats = [np.empty(0)], [np.empty(0)]
+def cost_stakes(model: Model, basis: Basis, policy: Option, interval: float) -> Stakes:
+    losses = []
     for curves in _for(model, basis, policy):
-        possible, column = replace(model, life=curves.model.life), curves.ages[:, :1]
-        if criterion == "cost":
-            loss, everywhere = possible.cost, model.costs.rate(curves.cycle)
-            failing = model.costs.rate(curves.failing) + 0 * column
-        else:
-            plain = None if model.costs.discount_rate else curves.cycle
-            loss, everywhere = possible.down_per_up, possible.down_per_up(curves.ages, plain)
-            failing = possible.failure_down_per_up + 0 * column
-        own = failing if np.isinf(interval) else loss(np.full(column.shape, interval))
-        least = np.minimum(finite_or_worst(everywhere).min(axis=1, keepdims=True), own)
-        if can_run_to_failure(model):
-            least = np.fmin(least, failing)
-        regrets.append(np.where(own > least, own / least - 1, 0.0).ravel())
-        beats.append((own < failing).ravel())
-    return Stakes(np.concatenate(regrets), np.concatenate(beats))
+        possible, rate = replace(model, life=curves.model.life), model.costs.rate
+        losses.append(_losses(possible.cost, rate(curves.cycle), rate(curves.failing), interval))
+    return _stakes(losses, can_run_to_failure(model))
+
+
+@lru_cache(maxsize=1024)
+@quiet
+def downtime_stakes(
+    basis: Basis,
+    policy: Option,
+    formula: Option,
+    downtime: Downtime,
+    may_fail: bool,
+    interval: float,
+) -> Stakes:
+    losses = []
+    for curves in _curves(basis, policy, 0.0, False):
+        possible = replace(curves.model, downtime=downtime, availability=formula.strategy)
+        everywhere = possible.down_per_up(curves.ages, curves.cycle)
+        losses.append(
+            _losses(possible.down_per_up, everywhere, possible.failure_down_per_up, interval)
+        )
+    return _stakes(losses, may_fail)
+
+
+def _losses(
+    loss: Function, everywhere: FloatArray, failing: Numeric, interval: float
+) -> FloatArray:
+    """For each life: at the interval, at the best age, and when run to failure."""
+    least = np.fmin.reduce(everywhere, axis=1, keepdims=True)
+    failing = failing + np.zeros(least.shape)
+    own = failing if np.isinf(interval) else loss(np.full(least.shape, interval))
+    return np.hstack([own, least, failing])
+
+
+def _stakes(losses: list[FloatArray], may_fail: bool) -> Stakes:
+    own, least, failing = np.concatenate([np.empty((0, 3)), *losses]).T
+    least = np.fmin(least, failing) if may_fail else least
+    return Stakes(np.where(own > least, own / least - 1, 0.0), own < failing)
 
 
 @quiet

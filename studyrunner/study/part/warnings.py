@@ -8,7 +8,9 @@ import numpy as np
 from studyrunner import words
 from studyrunner.config.catalog import Option
 from studyrunner.errors import Notice, StudyError
+from studyrunner.life.compound import Limited, Mixture
 from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
+from studyrunner.policy.model import Model
 from studyrunner.policy.optimum import REAL_GAIN, availability_optimum, can_run_to_failure
 from studyrunner.policy.policies import MinimalRepair
 from studyrunner.study.part.advice import SMALL_SAVING, Advice
@@ -111,7 +113,18 @@ def _edges(advice: Advice) -> Iterator[Notice]:
         )
 
 
+def patches_weak_parts(model: Model) -> bool:
+    kinds = isinstance(model.life.distribution, Mixture | Limited)
+    return kinds and isinstance(model.policy, MinimalRepair)
+
+
 def _minimal_repair(advice: Advice) -> Iterator[Notice]:
+    if patches_weak_parts(advice.model):
+        yield Notice(
+            "weak_parts",
+            "Minimal repair takes a patched part to be like any survivor of its age. With parts "
+            "of two kinds a weak one would fail again and again, so the real cost is higher.",
+        )
     model, optimum = advice.model, advice.search.optima["cost"]
     dip = optimum.dips[:, :1]
     if not can_run_to_failure(model):

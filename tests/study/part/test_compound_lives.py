@@ -238,3 +238,11 @@ def test_each_life_with_each_policy_is_answered_or_refused(name, setting, kind, 
     assert result.uncertainty.no_fit == result.uncertainty.no_recommendation == 0
     assert result.recommendation.evidence in ("firm", "tentative")
     assert cli(["verify", str(result.save(tmp_path / "saved"))]).code == 0
+
+
+def test_a_limit_inside_the_first_inspection_window_is_met():
+    table = pd.DataFrame({"lower": [0, 100], "upper": [100, 200], "count": [40, 60]})
+    result = run(
+        data=table, distribution="empirical", Ck=5, constraints={"min_reliability": 0.9}, **QUICK
+    )
+    assert result.recommendation.interval == approx(25, rel=0.02)

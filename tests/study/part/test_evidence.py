@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from studyrunner import run, sweep
+from studyrunner import fit, run, sweep
 
 COSTS = {"Ck": 5, "Cp": 1}
 QUICK = COSTS | {"uncertainty": {"samples": 0}}
@@ -71,6 +71,7 @@ def test_where_no_family_fits_it_stops_short_of_the_failures():
     assert (result.basis.distribution, result.fit.distribution) == ("empirical", "weibull")
     assert 44 < result.recommendation.interval < 44.9
     assert result.recommendation.cost == approx(1 / 45, rel=0.03)
+    assert result.recommendation.doubts == ["rounded_ages"]
     smooth = run(data=lives, cost="block_replacement", **QUICK)
     assert "poor_fit" in smooth.recommendation.doubts
 
@@ -173,3 +174,44 @@ def test_microsofts_sample_is_planned_on_its_own_curve(public_data):
         first = 30 if part.name == "comp2" else 45
         assert part.basis.distribution == "empirical"
         assert first - 1 < part.recommendation.interval < first - 0.1
+
+
+@pytest.mark.parametrize("rounding", [np.ceil, lambda ages: np.maximum(np.round(ages), 1)])
+@pytest.mark.parametrize(("shape", "scale"), [(0.7, 12), (1, 4)])
+def test_rounding_is_no_failure_free_time(rounding, shape, scale):
+    exact = scale * np.random.default_rng(0).weibull(shape, 500)
+    result = run(data=rounding(exact), Ck=30, Cp=1)
+    assert result.basis.params == approx(fit(exact).params, rel=0.15)
+    assert result.recommendation.saving < 0.03
+
+
+@pytest.mark.parametrize("keys", [{}, {"current_interval": 200}])
+def test_planned_work_that_slips_is_still_kept(keys):
+    rng = np.random.default_rng(0)
+    life = np.where(rng.random(200) < 0.15, 20 * rng.weibull(0.8, 200), 400 * rng.weibull(5, 200))
+    advice = run(data=removed_at(life, rng.uniform(140, 260, 200)), **keys, **QUICK).recommendation
+    assert 190 < advice.interval < 250
+
+
+def test_a_failure_free_time_is_used():
+    lives = 300 + np.random.default_rng(0).exponential(1000, 100)
+    assert run(data=lives, Ck=10, Cp=1).recommendation.interval == approx(300, rel=0.06)
+
+
+def test_lives_that_nobody_saw_young_are_in_doubt():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"time": 1000 * rng.weibull(3, 300), "entry": rng.uniform(200, 500, 300)})
+    advice = run(data=table[table.entry < table.time], **QUICK).recommendation
+    assert advice.doubts == ["unseen_early_life"]
+
+
+def test_patching_weak_parts_is_in_doubt(case):
+    keys = {"distribution": "mixture", "cost": "minimal_repair"}
+    assert "weak_parts" in run(case("infant"), **keys, **QUICK).recommendation.doubts
+
+
+def test_a_few_stale_survivors_are_no_reason_to_run_to_failure():
+    lives = np.r_[1000 * np.random.default_rng(0).weibull(3, 1000), [np.inf] * 5]
+    assert run(data=removed_at(lives, 20_000), **QUICK).recommendation.interval == approx(
+        500, rel=0.2
+    )

@@ -1,0 +1,82 @@
+"""Whether the scatter of the data leaves the decision open."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.life.basis import FOR_EVIDENCE
+from studyrunner.policy.limits import MARGIN
+from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.study.part.advice import SMALL_SAVING, Advice
+from studyrunner.study.part.doubt import Doubt
+from studyrunner.study.part.stakes import cost_stakes, downtime_stakes
+
+_DEAR = 0.1  # above the least cost
+_RARELY_DEAR = 0.05  # of the possible lives
+_NEARLY_ALWAYS = 0.98  # must prevention pay: a plant has many parts, and some look worn by chance
+_MANY_LOST = 0.2  # of the resamples
+
+
+def scatter_doubts(advice: Advice) -> Iterator[Doubt]:
+    """Each criterion's own optimum is tried in every life that the data can't rule out."""
+    basis, model, policy = advice.known.basis, advice.model, advice.study.options["cost"]
+    assert basis is not None
+    failures = basis.rivals.data.failures
+    few = words.counted(failures, "failure")
+    more = f"Run the study again at about {words.number(_twice(failures))} failures."
+    judged = [name for name in advice.search.criteria if name in advice.search.optima]
+    for criterion in judged or ["cost"]:
+        interval = advice.optimum(criterion) * (1 if model.life.corners is None else 1 - MARGIN)
+        if np.isnan(interval):
+            continue
+        if criterion == "cost":
+            found = cost_stakes(model, basis, policy, interval)
+        else:
+            timing = (advice.study.options["availability"], model.downtime)
+            found = downtime_stakes(basis, policy, *timing, can_run_to_failure(model), interval)
+        dear, beats = (
+            (each.sum() / FOR_EVIDENCE) for each in (found.regret > _DEAR, found.beats_failure)
+        )
+        lost = 1 - len(found.regret) / FOR_EVIDENCE
+        saving = _gain(advice, criterion)
+        noun = "cost" if criterion == "cost" else "downtime"
+        if lost > _MANY_LOST:
+            clause = f"{few} can't pin this life down"
+            detail = f"{words.percent(lost, 0)} of resamples of the data have no fit"
+        elif saving < SMALL_SAVING and (dear > _RARELY_DEAR or found.regret.mean() > SMALL_SAVING):
+            clause = f"{few} can't rule out that this part wears out"
+            share = words.percent((found.regret > SMALL_SAVING).mean(), 0)
+            detail = (
+                f"In {share} of the lives that the data allows, another plan has a lower {noun}"
+            )
+        elif saving >= SMALL_SAVING and can_run_to_failure(model) and beats + lost < _NEARLY_ALWAYS:
+            clause = f"{few} can't show that this part wears out enough for that to pay"
+            share = words.percent(1 - beats - lost, 0)
+            detail = f"In {share} of the lives that the data allows, running to failure is as good"
+        elif dear > _RARELY_DEAR:
+            clause = f"{few} can't settle which interval is best"
+            detail = (
+                f"In {words.percent(dear, 0)} of the lives that the data allows, another interval "
+                f"has a {noun} over {words.percent(_DEAR, 0)} lower"
+            )
+        else:
+            continue
+        if advice.search.limits:  # then it may not be the saving that sets the interval
+            clause = f"{few} leave much of this life open"
+        yield Doubt("uncertain_saving", clause, more, f"{detail}. More data would settle it.")
+        return
+
+
+def _gain(advice: Advice, criterion: str) -> float:
+    """The share of running to failure's cost, or downtime, that the criterion's optimum saves."""
+    if np.isinf(advice.optimum(criterion)):
+        return 0.0
+    if not can_run_to_failure(advice.model):
+        return 1.0
+    best, failing = advice.search.optima[criterion].value.item(), advice.run_to_failure[criterion]
+    return 1 - (best / failing if criterion == "cost" else (1 - best) / (1 - failing))
+
+
+def _twice(failures: int) -> float:
+    return float(f"{max(2 * failures, 20):.1g}")
