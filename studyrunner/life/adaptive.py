@@ -12,7 +12,7 @@ from studyrunner.life.observed import observe
 from studyrunner.life.rivals import LEADS, OTHER_SHAPES, Rivals, score
 from studyrunner.life.rounding import as_windows, grid_step
 
-_PLENTY = 30  # failures, from which the data's own curve costs only a few percent more than a fit
+_PLENTY = 50  # failures, from which the data's own curve costs only a few percent more than a fit
 _SUSPECT = 0.05  # a p-value
 
 
@@ -54,10 +54,12 @@ def _chosen(weibull: Fitted, rivals: Rivals, may_observe: bool) -> Basis:
             f"The data contradicts one Weibull: {words.life_name(best.distribution)} fits better, "
             f"with an AICc lower by {weibull.aicc - best.aicc:.1f}."
         )
-    if not _fits(best, POOR_FIT):
+    plenty = may_observe and weibull.data.failures >= _PLENTY
+    # With a way out, the best of many fits has a stricter test to pass than the one tried first.
+    if not _fits(best, _SUSPECT if plenty and best is not weibull else POOR_FIT):
         name = words.life_name(best.distribution)
         reason = f"No family fits: the best, {name}, has p = {best.p_value:.1g}."
-        if may_observe and weibull.data.failures >= _PLENTY:
+        if plenty:
             with suppress(FitError):
                 return Basis(observe(weibull.data), reason, rivals)
     return Basis(best, reason, rivals, contested=best is not weibull)

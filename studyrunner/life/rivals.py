@@ -18,7 +18,7 @@ from studyrunner.life.mle import MaximumLikelihood
 OTHER_SHAPES = ("lognormal", "gamma", "loglogistic", "gompertz")
 """Families with no cause in the part to back them, which therefore have to be clearly better."""
 _HELD = {"competing": "chance_or_wear", "weibull3": "failure_free"}
-LEADS = {"chance_or_wear": 2.0, "competing": 3.0, "mixture": 4.0, "limited": 5.0}
+LEADS = {"chance_or_wear": 2.5, "competing": 3.0, "limited": 5.0, "mixture": 6.0}
 """In AICc, by which each must beat the Weibull. Under one true Weibull in ten loses so."""
 LEADS |= dict.fromkeys((*OTHER_SHAPES, "failure_free"), 6.0)
 _FIRST_GAPS = 4
