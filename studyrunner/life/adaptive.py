@@ -14,6 +14,7 @@ from studyrunner.life.rounding import as_windows, grid_step
 
 _PLENTY = 50  # failures, from which the data's own curve costs only a few percent more than a fit
 _SUSPECT = 0.05  # a p-value
+_FIRST, _SECOND = ("mixture", "competing"), 3.0  # once the Weibull is out, their lead in AICc
 
 
 class Adaptive:
@@ -48,8 +49,8 @@ def _chosen(weibull: Fitted, rivals: Rivals, may_observe: bool) -> Basis:
     if weibull.data.failures < FEWEST_FAILURES:
         reason = f"With under {FEWEST_FAILURES} failures, only a gross misfit of the Weibull shows."
     names = [name for name in LEADS if name not in OTHER_SHAPES or not _fits(weibull, _SUSPECT)]
-    if (found := rivals.ranked(names)) and score(found[0]) < weibull.aicc:
-        best = found[0]
+    if found := [fit for fit in rivals.ranked(names) if score(fit) < weibull.aicc]:
+        best = min(found, key=lambda fit: fit.aicc + _SECOND * (fit.distribution not in _FIRST))
         reason = (
             f"The data contradicts one Weibull: {words.life_name(best.distribution)} fits better, "
             f"with an AICc lower by {weibull.aicc - best.aicc:.1f}."
