@@ -1,6 +1,6 @@
 """What can go wrong, and what is worth a warning."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -21,12 +21,39 @@ class FitError(StudyError):
     """No estimate exists for this data, distribution and estimator."""
 
 
-class AmbiguousDataError(DataError):
-    """The file can be read in several ways; the config key `key` settles it."""
+class MissingCostError(ConfigError):
+    """Ck or Cp isn't given, and could be asked for."""
 
-    def __init__(self, message: str, key: str = "") -> None:
+
+@dataclass(frozen=True)
+class Choice:
+    """One answer to a question."""
+
+    label: str
+    settings: Mapping[str, str]
+    """The config keys that give it."""
+
+
+class AmbiguousDataError(DataError):
+    """A question: the file can be read in several ways, and the config key `key` settles it.
+
+    The likeliest choice comes first. It is `safe` if a command may be offered with it, as it is
+    right or else brings a warning. With `several`, choices may be combined.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        key: str = "",
+        choices: Sequence[Choice] = (),
+        *,
+        safe: bool = False,
+        several: bool = False,
+    ) -> None:
         super().__init__(message)
-        self.key = key
+        self.key, self.choices, self.safe, self.several = key, choices, safe, several
+        self.questions = [self]
+        """Where one error stands for all that are open."""
 
 
 @dataclass(frozen=True)

@@ -212,9 +212,9 @@ def read_table(
     notices: list[Notice] = []
     title = separator = None
     if source.content.startswith(_WORKBOOK_STARTS):
-        from studyrunner.data.tables.workbook import read_sheet
+        from studyrunner.data.tables.workbook import read_sheets
 
-        rows, title = read_sheet(source, sheet, section, notes)
+        ((rows, title),) = read_sheets(source, sheet, section, notes)
     else:
         text = decoding.as_utf8(source, encoding, section, notes, notices)
         rows, separator = delimited.split(name, text, mark, section, notices)

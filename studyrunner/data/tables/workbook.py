@@ -11,19 +11,21 @@ from studyrunner.data.tables.cells import STORED, is_value
 from studyrunner.data.tables.decoding import INVISIBLE
 from studyrunner.data.tables.source import Source
 from studyrunner.data.tables.workbook_scan import Faults, Scan
-from studyrunner.errors import AmbiguousDataError, DataError, suggest
+from studyrunner.errors import AmbiguousDataError, Choice, DataError, suggest
 from studyrunner.words import listed, quoted
 
 _UNPRINTABLE = re.compile(f"[\\x00-\\x08{INVISIBLE}]|_x000D_")
+Sheets = str | int | tuple[str | int, ...] | None
+ALL = "all"
 _Cells = Sequence[Sequence[object]]
 
 
-def read_sheet(
-    source: Source, sheet: str | int | None, section: str, notes: list[str]
-) -> tuple[Iterator[list[str]], str | None]:
-    """The rows from row 1, and the sheet's name if the workbook has several."""
+def read_sheets(
+    source: Source, sheet: Sheets, section: str, notes: list[str]
+) -> list[tuple[Iterator[list[str]], str | None]]:
+    """For each sheet asked for: its rows from row 1, and its name if the workbook has several."""
     try:
-        cells, faults, title = _load(source, sheet, section, notes)
+        loaded = _load(source, sheet, section, notes)
     except (DataError, KeyboardInterrupt, SystemExit, ImportError):
         raise
     # A panic in the loader's Rust code arrives as a BaseException.
@@ -34,19 +36,25 @@ def read_sheet(
         else:
             cause = "is damaged, or is not a workbook. Open it, and save it again as xlsx or CSV"
         raise DataError(f"{source.name} {cause}.") from None
-    return _rows(cells, faults), title
+    return [(_rows(cells, faults), title) for cells, faults, title in loaded]
 
 
 def _load(
-    source: Source, sheet: str | int | None, section: str, notes: list[str]
-) -> tuple[_Cells, Faults, str | None]:
+    source: Source, sheet: Sheets, section: str, notes: list[str]
+) -> list[tuple[_Cells, Faults, str | None]]:
     import python_calamine as calamine
 
     scan = Scan(source.name, source.content)
     book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(source.content))
     titles = book.sheet_names
-    if sheet is not None:
-        wanted = [_named(source.name, titles, sheet, section)]
+    every = str(sheet).lower() == ALL and ALL not in map(str.lower, titles)
+    if isinstance(sheet, str) and "," in sheet and sheet not in titles:
+        sheet = tuple(name.strip() for name in sheet.split(","))
+    if named := sheet is not None and not every:
+        asked = sheet if isinstance(sheet, tuple) else (sheet,)
+        wanted = list(
+            dict.fromkeys(_named(source.name, titles, s, section) for s in asked if s is not None)
+        )
     else:
         wanted = [
             about.name
@@ -54,28 +62,39 @@ def _load(
             if about.typ == calamine.SheetTypeEnum.WorkSheet
             and about.visible == calamine.SheetVisibleEnum.Visible
         ]
-    chosen: tuple[_Cells, Faults, str] | None = None
+    chosen: list[tuple[_Cells, Faults, str | None]] = []
     for title in wanted:
         faults = scan.sheet(title, titles.index(title))
         cells = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-        if len(wanted) > 1 and not _holds_data(cells):
-            continue
-        if chosen:
-            raise AmbiguousDataError(
-                f"{source.name} has data on more than one of its sheets, {listed(wanted)}. "
-                f"Set {section}.sheet=NAME, where NAME is the one to read.",
-                key=f"{section}.sheet",
-            )
-        chosen = cells, faults, title
-    if chosen is None:
+        if named or len(wanted) == 1 or _holds_data(cells):
+            chosen.append((cells, faults, title if len(titles) > 1 else None))
+        if sheet is None and len(chosen) > 1:
+            raise _which_sheet(source.name, wanted, section)
+    if not chosen:
         raise DataError(
             f"{source.name} has no visible sheet with a table of numbers or dates. Its sheets are "
             f"{listed(titles)}; {section}.sheet chooses one."
         )
-    if len(titles) == 1:
-        return chosen[0], chosen[1], None
-    notes.append(f"Read sheet {quoted(chosen[2])} of {source.name}, one of {len(titles)}.")
+    if len(titles) > 1:
+        read = listed(title or "" for _, _, title in chosen)
+        share = f"{len(chosen)} of" if len(chosen) > 1 else "one of"
+        notes.append(
+            f"Read sheet{'s' * (len(chosen) > 1)} {read} of {source.name}, {share} {len(titles)}."
+        )
     return chosen
+
+
+def _which_sheet(name: str, titles: list[str], section: str) -> AmbiguousDataError:
+    key = f"{section}.sheet"
+    choices = [Choice("all of them, as one table", {key: ALL})] * (section == "data")
+    choices += [Choice(title, {key: title}) for title in titles]
+    pooled = f", or {key}=all to stack them" * (section == "data")
+    return AmbiguousDataError(
+        f"{name} has data on more than one of its sheets, {listed(titles)}. "
+        f"Set {key}=NAME, where NAME is the one to read{pooled}.",
+        key,
+        choices,
+    )
 
 
 def _named(name: str, titles: list[str], sheet: str | int, section: str) -> str:
