@@ -6,11 +6,12 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
-from studyrunner.data.tables import headers
+from studyrunner.data.tables import headers, workbook_merged
 from studyrunner.data.tables.cells import STORED, is_value
 from studyrunner.data.tables.decoding import INVISIBLE
 from studyrunner.data.tables.source import Source
-from studyrunner.data.tables.workbook_scan import Faults, Scan
+from studyrunner.data.tables.workbook_package import unpack
+from studyrunner.data.tables.workbook_scan import Findings, duration_text
 from studyrunner.errors import AmbiguousDataError, Choice, DataError, suggest
 from studyrunner.words import listed, quoted
 
@@ -36,16 +37,24 @@ def read_sheets(
         else:
             cause = "is damaged, or is not a workbook. Open it, and save it again as xlsx or CSV"
         raise DataError(f"{source.name} {cause}.") from None
-    return [(_rows(cells, faults), title) for cells, faults, title in loaded]
+    sheets = []
+    for cells, findings, title in loaded:
+        rows = _rows(cells, findings)
+        if areas := workbook_merged.in_body(source.name, _rows(cells, findings), findings.merged):
+            rows = workbook_merged.filled(source.name, rows, areas)
+            where = source.name if title is None else f"sheet {quoted(title)} of {source.name}"
+            notes.append(f"Merged cells in {where} hold their value for all their rows.")
+        sheets.append((rows, title))
+    return sheets
 
 
 def _load(
     source: Source, sheet: Sheets, section: str, notes: list[str]
-) -> list[tuple[_Cells, Faults, str | None]]:
+) -> list[tuple[_Cells, Findings, str | None]]:
     import python_calamine as calamine
 
-    scan = Scan(source.name, source.content)
-    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(source.content))
+    package = unpack(source.name, source.content)
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(package.content))
     titles = book.sheet_names
     every = str(sheet).lower() == ALL and ALL not in map(str.lower, titles)
     if isinstance(sheet, str) and "," in sheet and sheet not in titles:
@@ -62,12 +71,13 @@ def _load(
             if about.typ == calamine.SheetTypeEnum.WorkSheet
             and about.visible == calamine.SheetVisibleEnum.Visible
         ]
-    chosen: list[tuple[_Cells, Faults, str | None]] = []
+    chosen: list[tuple[_Cells, Findings, str | None]] = []
     for title in wanted:
-        faults = scan.sheet(title, titles.index(title))
+        findings = package.scan(title, titles.index(title))
         cells = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-        if named or len(wanted) == 1 or _holds_data(cells):
-            chosen.append((cells, faults, title if len(titles) > 1 else None))
+        # A sheet whose numbers are all errors must not drop out of a stack unnoticed.
+        if named or len(wanted) == 1 or (every and findings.texts) or _holds_data(cells):
+            chosen.append((cells, findings, title if len(titles) > 1 else None))
         if sheet is None and len(chosen) > 1:
             raise _which_sheet(source.name, wanted, section)
     if not chosen:
@@ -119,15 +129,13 @@ def _holds_data(cells: _Cells) -> bool:
     return any(is_value(_text(cell).strip()) for cell in islice(filled, 10_000))
 
 
-def _rows(cells: _Cells, faults: Faults) -> Iterator[list[str]]:
-    by_row: dict[int, list[tuple[int, str]]] = {}
-    for (number, column), text in faults.items():
-        by_row.setdefault(number, []).append((column, text))
-    for number in range(max(len(cells), max(by_row, default=-1) + 1)):
+def _rows(cells: _Cells, findings: Findings) -> Iterator[list[str]]:
+    for number in range(max(len(cells), max(findings.texts, default=-1) + 1)):
         row = list(map(_text, cells[number])) if number < len(cells) else []
-        for column, text in by_row.get(number, ()):
-            row += [""] * (column + 1 - len(row))
-            row[column] = row[column] or text
+        if number in findings.texts:
+            for column, text in findings.texts[number].items():
+                row += [""] * (column + 1 - len(row))
+                row[column] = text
         yield row
 
 
@@ -139,8 +147,7 @@ def _text(cell: object) -> str:
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() and abs(cell) < 1e16 else STORED + repr(cell)
     if isinstance(cell, datetime.timedelta):
-        minutes, seconds = divmod(round(cell.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        return duration_text(cell.total_seconds())
     if isinstance(cell, datetime.datetime) and cell.year < 9999:
         # A date is stored as a fraction of days, which can fall a hair short of the second.
         return str((cell + datetime.timedelta(seconds=0.5)).replace(microsecond=0))
