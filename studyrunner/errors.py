@@ -52,8 +52,6 @@ class AmbiguousDataError(DataError):
     ) -> None:
         super().__init__(message)
         self.key, self.choices, self.safe, self.several = key, choices, safe, several
-        self.questions = [self]
-        """Where one error stands for all that are open."""
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 from studyrunner.api.tables import with_tables_held
 from studyrunner.archive.folder import save_study
-from studyrunner.archive.reopen import refuse_newer
+from studyrunner.archive.reopen import refuse_newer, with_archived_reading
 from studyrunner.archive.sweep_folder import SweepFolder
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.files import Files
 from studyrunner.config.grid import Grid
 from studyrunner.config.request import STUDY_SUFFIXES, Request, make_request
 from studyrunner.config.study import build_study
-from studyrunner.errors import ConfigError, suggest
+from studyrunner.errors import AmbiguousDataError, ConfigError, suggest
 from studyrunner.report.pages import page_of
 from studyrunner.study.cache import Cache
 from studyrunner.study.findings import Findings
 from studyrunner.study.pipeline import run_study
+from studyrunner.study.questions import as_one, open_questions
 from studyrunner.study.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -91,7 +92,10 @@ def run(study: StudyLike = None, **overrides: Any) -> Result:
     if request.is_sweep:
         raise ConfigError("This study has a sweep or cases. Run it with studyrunner.sweep().")
     checked = build_study(request.tree, request.catalog)
-    findings = run_study(checked, Cache(request.files), request.catalog)
+    try:
+        findings = run_study(checked, Cache(request.files), request.catalog)
+    except AmbiguousDataError as first:
+        raise as_one(open_questions(request) or [first]) from None
     result = Result(
         findings, partial(save_study, findings, checked, request.files.sources, ["studyrunner.run"])
     )
@@ -154,9 +158,9 @@ def _request(
         path = Path(study).expanduser()
         if path.suffix.lower() in STUDY_SUFFIXES:
             refuse_newer(path)
-            return make_request(
-                _catalog(), path, with_tables_held(overrides, files), grid=grid, files=files
-            )
+            given = with_tables_held(overrides, files)
+            request = make_request(_catalog(), path, given, grid=grid, files=files)
+            return with_archived_reading(request, path)
         if study in _catalog().options("component") or not (path.suffix or path.exists()):
             if "component" in overrides:
                 raise ConfigError(f"Both '{study}' and component are given. Keep one.")

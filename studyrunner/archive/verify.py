@@ -31,6 +31,8 @@ _ESSENTIAL = re.compile(
     r"(ranking|components|stages)(\[((?!\]\.).)*\])?"
     r"|(recommendation|fit|optima)(\.(action|interval|cost|params))?|total_cost"
 )
+# A later release may know better what an unused column holds, and no longer warn of it.
+_RETIRED = re.compile(r"warnings\[(unused_column|pooled_groups|status_values|possible_meter)'*\]")
 Tables = dict[str, Iterable[Sequence[Any]]]
 
 
@@ -87,6 +89,8 @@ def _recomputed(
             yield Difference(f"{manifests.MANIFEST}, {key}", manifest.get(key), value)
     for difference in differences(archived, findings.result):
         # A later release may add keys, warnings and families, but not alternatives or components.
+        if _RETIRED.fullmatch(difference.key) and difference.new is ABSENT:
+            continue
         if difference.old is not ABSENT or _ESSENTIAL.fullmatch(difference.key):
             yield difference
     for name, lines in tables.items():

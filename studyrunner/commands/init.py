@@ -9,12 +9,13 @@ from studyrunner.commands.arguments import Arguments
 from studyrunner.commands.run import parse_overrides
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.request import STUDY_SUFFIXES, make_request
-from studyrunner.config.study import build_study
 from studyrunner.config.tree import Tree, map_files, pruned
 from studyrunner.config.yaml_text import inline_yaml
-from studyrunner.errors import AmbiguousDataError, ConfigError
+from studyrunner.errors import AmbiguousDataError, ConfigError, DataError
 from studyrunner.report.common import what_was_read
 from studyrunner.study.cache import Cache
+from studyrunner.study.part import COSTS
+from studyrunner.study.questions import open_questions, without_costs
 from studyrunner.study.reading import describe_reading, reading_of
 from studyrunner.words import printable
 
@@ -39,30 +40,30 @@ def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
         raise ConfigError("init writes a study file and runs nothing. Remove -m and --json.")
     request = make_request(catalog, None, parse_overrides(arguments), data_file=arguments.paths[0])
     target = Path(f"{Path(arguments.paths[0]).stem}.yaml")
-    study = build_study(
-        {"Ck": 2, "Cp": 1} | pruned(request.tree), catalog
-    )  # costs play no part here
+    study = without_costs(request.tree, request)
     tree = pruned(
         map_files(request.tree, lambda key, place, _: _relative(request.files.origin(place)))
     )
     if directory := tree.get("output", {}).get("dir"):
         tree["output"]["dir"] = _relative(directory)
-    question = ""
+    questions = list[AmbiguousDataError]()
     try:
         reading = reading_of(study, Cache(request.files))
         assert reading is not None
         notes = what_was_read(describe_reading(reading)) + [n.message for n in reading.notices]
         tree = pruned({"unit": reading.unit}) | tree | {"data": tree["data"] | reading.settings}
-    except AmbiguousDataError as error:
-        notes, question = [f"To settle: {error}"], error.key
+    except DataError as error:
+        questions = open_questions(request)
+        notes = [] if questions else [f"To mend: {error}"]
     try:
         with target.open("x", encoding="utf-8", errors="replace") as stream:
-            stream.write(_text(tree, notes, question, target))
+            stream.write(_text(tree, notes, questions, target))
     except FileExistsError:
         raise ConfigError(
             f"{target} exists, and is never overwritten. Rename or remove it."
         ) from None
-    missing = [key for key in (question, "Ck", "Cp") if key and key not in tree]
+    notes += [f"To settle: {question}" for question in questions]
+    missing = [*dict.fromkeys(q.key for q in questions), *(key for key in COSTS if key not in tree)]
     then = f"Fill in {', '.join(missing)}, then run" if missing else "Run it with"
     print(
         printable(
@@ -85,14 +86,28 @@ def _comment(text: str) -> list[str]:
     )
 
 
-def _text(tree: Tree, notes: list[str], question: str, target: Path) -> str:
+def _choices(question: AmbiguousDataError, given: Tree) -> list[str]:
+    """Each is a line to take the # from. Values that combine get one key to list them in."""
+    key = question.key.removeprefix("data.")
+    if (question.several or not question.choices) and key not in given:
+        listed = [f"  #   {printable(choice.label)}" for choice in question.choices]
+        return [*listed, f"  {key}:  # fill this in"]
+    return [
+        f"  # {name.removeprefix('data.')}: {inline_yaml(value)}  # {printable(choice.label)}"
+        for choice in question.choices
+        for name, value in choice.settings.items()
+    ]
+
+
+def _text(tree: Tree, notes: list[str], questions: list[AmbiguousDataError], target: Path) -> str:
     lines = _comment(f"Run this study with: studyrunner {shlex.quote(str(target))}")
     lines += [f"name: {inline_yaml(tree['name'])}", ""]
     lines += [line for note in notes for line in _comment(note)]
     lines += ["data:  # paths are relative to this file"]
     lines += [f"  {key}: {inline_yaml(value)}" for key, value in tree["data"].items()]
-    if (key := question.removeprefix("data.")) and key not in tree["data"]:
-        lines.append(f"  {key}:  # fill this in")
+    for question in questions:
+        lines += ["", *(f"  {line}" for line in _comment(f"To settle: {question}"))]
+        lines += _choices(question, tree["data"])
     lines.append("")
     for key, (example, meaning) in _KEYS.items():
         if key in tree:

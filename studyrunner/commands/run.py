@@ -2,15 +2,17 @@
 
 import shlex
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from studyrunner.archive.folder import RESULT, destination, save_study
 from studyrunner.archive.launch import Launcher, LaunchError
 from studyrunner.archive.manifest import changed_versions, read_json, read_manifest
-from studyrunner.archive.reopen import refuse_newer
+from studyrunner.archive.reopen import refuse_newer, with_archived_reading
 from studyrunner.archive.sweep_folder import SweepFolder
 from studyrunner.commands.arguments import COMMANDS, Arguments
+from studyrunner.commands.asking import with_questions
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.grammar import Swept, parse_override
 from studyrunner.config.grid import Grid
@@ -25,6 +27,7 @@ from studyrunner.report.pages import page_of
 from studyrunner.study.cache import Cache
 from studyrunner.study.findings import Findings
 from studyrunner.study.pipeline import run_study
+from studyrunner.study.questions import open_questions
 from studyrunner.words import printable
 
 
@@ -33,14 +36,20 @@ def run(arguments: Arguments, catalog: Catalog) -> int:
     launcher = Launcher(arguments.hydra, catalog, flags.batches) if arguments.hydra else None
     if flags.resume:
         return _resume(arguments, catalog, launcher)
-    request, command = _request(arguments, catalog), ["studyrunner", *arguments.typed]
     if flags.cfg:
-        return _print_config(flags.cfg, request, launcher)
+        return _print_config(flags.cfg, _request(arguments, catalog), launcher)
+    return with_questions(arguments, partial(_request, catalog=catalog), partial(_run, launcher))
+
+
+def _run(launcher: Launcher | None, arguments: Arguments, request: Request) -> int:
+    catalog, command = request.catalog, ["studyrunner", *arguments.typed]
     if request.is_sweep:
         if launcher and launcher.stock:
             request = Request(apply(request.tree, {"output.runs": True}), request.files, catalog)
         grid = Grid(request)
         grid.check()
+        if not grid.varies("data", "component", "unit") and (questions := open_questions(request)):
+            raise questions[0]  # it would be the error at every point
         return _finish_sweep(SweepFolder.start(grid, command), arguments, launcher)
     if launcher:
         raise ConfigError(f"{arguments.hydra[0]} applies to a sweep. Add -m, or remove it.")
@@ -49,7 +58,7 @@ def run(arguments: Arguments, catalog: Catalog) -> int:
     with terminal.progress_bar("Components") as progress:
         findings = run_study(study, Cache(request.files), catalog, progress)
     folder = save_study(findings, study, request.files.sources, command, study.settings.output.dir)
-    return _present(findings, folder, flags.json)
+    return _present(findings, folder, arguments.flags.json)
 
 
 def parse_overrides(arguments: Arguments) -> dict[str, Any]:
@@ -79,13 +88,14 @@ def _request(arguments: Arguments, catalog: Catalog) -> Request:
         refuse_newer(study)
     given = parse_overrides(arguments)
     grid = {key: value.values for key, value in given.items() if isinstance(value, Swept)}
-    return make_request(
+    request = make_request(
         catalog,
         next(iter(studies), None),
         {key: value for key, value in given.items() if key not in grid},
         data_file=next(iter(tables), None),
         grid=grid if arguments.flags.multirun else None,
     )
+    return with_archived_reading(request, next(iter(studies), None))
 
 
 def _refuse_misplaced(word: str, catalog: Catalog) -> None:

@@ -16,6 +16,8 @@ class Files:
     def __init__(self, root: Path | None = None) -> None:
         self.sources: dict[str, Source] = {}
         self._places: dict[str, str] = {}
+        self.columns: dict[str, str] | None = None
+        """For an archived study: the header that each role had when it was run."""
         self._root = root and root.resolve()
 
     def add(self, path: str, *, needed: bool = True) -> str:

@@ -18,6 +18,7 @@ _FUNCTIONS = ("range(", "glob(", "choice(", "sort(", "shuffle(")
 _TEXT_SECTIONS = ("data", "fleet")
 _TEXT_KEYS = {"name", "unit", "output.dir", *FILES, *FILE_KEYS}
 _TEXT_LEAVES = ("sheet", "decimal", "encoding")
+_STRUCTURED = ("data.where", "data.parts", "data.sheet")
 _LIST_KEYS = ("criteria", "matrix.minimize", "evaluate_at", "data.failed_value")
 
 
@@ -56,6 +57,7 @@ def parse_value(key: str, text: str, multirun: bool) -> Any:
     structured = text.startswith(("'", '"', *_FUNCTIONS * multirun)) or (
         text.startswith("{") and key in FILES
     )
+    structured |= text.startswith(("[", "{")) and key.startswith(_STRUCTURED)
     if is_text and not (structured or text == "null" or "${" in text or key in _LIST_KEYS):
         parts = [part.strip() for part in text.split(",")]
         whole = key in ("name", "output.dir") or os.path.lexists(text)

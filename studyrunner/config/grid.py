@@ -62,6 +62,10 @@ class Grid:
         ]
         return any(tree and tree.get("expect") for tree in (self.request.tree, *components))
 
+    def varies(self, *sections: str) -> bool:
+        keys = [*self.axes, *(key for case in self.cases.values() for key in case)]
+        return any(key.partition(".")[0] in sections for key in keys)
+
     def point(self, index: int) -> Tree:
         values = []
         for axis in reversed(self.axes.values()):

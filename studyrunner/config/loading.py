@@ -35,6 +35,8 @@ _OPEN_SECTIONS = (
     "matrix.rows",
     "control.stages",
     "modes",
+    "data.where",
+    "data.parts",
 )
 
 

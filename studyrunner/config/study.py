@@ -26,7 +26,10 @@ class Study:
     @property
     def is_fleet(self) -> bool:
         data = self.settings.data
-        return bool(data and data.group and data.group.strip().lower() != NO_COLUMN)
+        return bool(
+            data
+            and (data.parts or (data.group or NO_COLUMN).strip().lower() not in ("", NO_COLUMN))
+        )
 
     @cached_property
     def downtime(self) -> Downtime | None:

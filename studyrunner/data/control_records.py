@@ -19,9 +19,21 @@ _WORDS = (
     ("4", "n4", "falsealarm", "falsepositive"),
 )
 _OUTCOMES = {word: index for index, spellings in enumerate(_WORDS) for word in spellings}
-_PLAIN_AGE = headers.vocabulary("age time t month months")
-_AGE = _PLAIN_AGE | headers.vocabulary("tau τ check inspection period") | set(headers.UNITS)
-_BESIDE_AGE = headers.vocabulary("vehicle no nr number at of in service since new operating")
+_PLAIN_AGE = {"age", "time", "t", "month", "months"}
+_AGE = _PLAIN_AGE | {"tau", "τ", "check", "inspection", "period"} | set(headers.UNITS)
+_BESIDE_AGE = {
+    "vehicle",
+    "no",
+    "nr",
+    "number",
+    "at",
+    "of",
+    "in",
+    "service",
+    "since",
+    "new",
+    "operating",
+}
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,19 @@ NO_COLUMN = "none"
 """As a column's name: the file has no such column, whatever its headers suggest."""
 
 
+LAST_RECORD = "last_record"
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One entry of `data.where`."""
+
+    column: str
+    values: tuple[str, ...]
+    contains: bool = False
+    negated: bool = False
+
+
 @dataclass(frozen=True)
 class DataOptions:
     """None means: detect it where that is safe, else ask.
@@ -14,7 +27,7 @@ class DataOptions:
     1-based number, or as `NO_COLUMN`.
     """
 
-    sheet: str | int | None = None
+    sheet: str | int | tuple[str | int, ...] | None = None
     time: str | None = None
     status: str | None = None
     mode: str | None = None
@@ -26,9 +39,18 @@ class DataOptions:
     asset: str | None = None
     date: str | None = None
     meter: str | None = None
+    installed: str | None = None
+    removed: str | None = None
+    time_of_day: str | None = None
     failed_value: tuple[str, ...] | None = None
     decimal: str | None = None
     encoding: str | None = None
     date_format: str | None = None
     start: str | None = None
     end: str | None = None
+    where: tuple[Condition, ...] = ()
+    text: str | None = None
+    parts: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    """Each component's name, and the words that mark its rows."""
+    bad_rows: str | None = None
+    stale_readings: str | None = None

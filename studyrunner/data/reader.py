@@ -1,10 +1,15 @@
-"""A file of lives, or a maintenance log, to the lives of each component."""
+"""A file of lives, a warranty table or a maintenance log, to the lives of each component."""
 
-from studyrunner.data.lives import Roles, read_life_table
+from collections.abc import Mapping
+from contextlib import suppress
+
+from studyrunner.data.bad_rows import read_around
+from studyrunner.data.lives import Roles, has_spans, read_life_table, read_warranty
 from studyrunner.data.logs import is_log, read_log
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Reading
-from studyrunner.data.tables import Source, read_table
+from studyrunner.data.selection import select
+from studyrunner.data.tables import BadRowsError, Source, Table, read_table, refuse_shifted
 from studyrunner.errors import AmbiguousDataError, DataError
 
 
@@ -14,28 +19,58 @@ def read_lives(
     *,
     failure_log: Source | None = None,
     unit: str | None = None,
+    archived: Mapping[str, str] | None = None,
 ) -> Reading:
-    """`unit` is the unit of the lives from a log of dates; None means days."""
-    table = read_table(
-        source, sheet=options.sheet, decimal=options.decimal, encoding=options.encoding
-    )
-    roles = Roles.named_in(table, options)
-    if not is_log(roles, options, failure_log is not None):
-        return read_life_table(roles, options)
-    if failure_log is None:
-        return read_log(roles, options, None, unit)
-    if failure_log.content == source.content:
+    """`unit` is that of lives between dates, by default days.
+
+    `archived` gives the header of each role in an earlier reading, and overrules any other.
+    """
+    if archived is not None:
+        with suppress(DataError):
+            reading = read_lives(source, options, failure_log=failure_log, unit=unit)
+            if reading.columns == archived:
+                return reading
+    faults: list[BadRowsError] = []
+    tables = [
+        read_table(
+            source,
+            sheet=options.sheet,
+            decimal=options.decimal,
+            encoding=options.encoding,
+            faults=faults,
+        )
+    ]
+    if failure_log is not None:
+        tables.append(_failures(failure_log, source, options, faults))
+
+    def read(tables: list[Table]) -> Reading:
+        if archived is None or options.bad_rows == "skip":
+            for table in tables:
+                refuse_shifted(table)
+        roles = Roles.named_in(select(tables[0], options), options, archived)
+        failures = tables[1] if failure_log else None
+        if failures is None and (warranty := read_warranty(roles, options)):
+            return warranty
+        spans = failures is None and has_spans(roles)
+        if not spans and is_log(roles, options, failures is not None):
+            return read_log(roles, options, failures, unit)
+        return read_life_table(roles, options, unit)
+
+    return read_around(read, tables, faults, options.bad_rows == "skip")
+
+
+def _failures(log: Source, main: Source, options: DataOptions, faults: list[BadRowsError]) -> Table:
+    if log.content == main.content:
         raise DataError(
-            f"data.failure_log is the same as {source.name}, which would make every event a "
+            f"data.failure_log is the same as {main.name}, which would make every event a "
             "failure. Save the failures as a file of their own."
         )
     try:
-        failures = read_table(failure_log, decimal=options.decimal, encoding=options.encoding)
+        return read_table(log, decimal=options.decimal, encoding=options.encoding, faults=faults)
     except AmbiguousDataError as error:
         if error.key != "data.sheet":
             raise
         raise DataError(
-            f"{failure_log.name} has data on several sheets, and data.sheet applies only to "
-            f"{source.name}. Save the failures as a file of their own."
+            f"{log.name} has data on several sheets, and data.sheet applies only to "
+            f"{main.name}. Save the failures as a file of their own."
         ) from None
-    return read_log(roles, options, failures, unit)

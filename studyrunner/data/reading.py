@@ -1,6 +1,6 @@
 """What reading a file gives."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +21,10 @@ class Context:
     """Failure modes that `data.failed_value` turned into suspensions."""
     history: History | None = None
     """For a log."""
+    silent: tuple[str, ...] = ()
+    """Its assets that have had no record for implausibly long."""
+    if_retired: LifeData | None = None
+    """The lives, if those assets left service at their last records."""
 
 
 @dataclass(frozen=True)
@@ -43,3 +47,10 @@ class Reading:
     """For a log: how much was left out, by reason."""
     lives: dict[str, Sequence[Any]] | None = None
     """For a log: the derived lives as columns, which read back as a table of lives."""
+    skipped: Mapping[str, Sequence[Any]] | None = None
+    """The bad rows that were left out, as columns."""
+
+    @property
+    def tables(self) -> dict[str, Mapping[str, Sequence[Any]]]:
+        """Its CSV files, by name."""
+        return {n: t for n, t in (("lives", self.lives), ("left_out", self.skipped)) if t}

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from studyrunner.config.schema import Data
 from studyrunner.config.study import Study
-from studyrunner.data.options import DataOptions
+from studyrunner.data.options import Condition, DataOptions
 from studyrunner.data.reader import read_lives
 from studyrunner.data.reading import Reading
 from studyrunner.data.tables import headers
@@ -19,13 +20,29 @@ def reading_of(study: Study, cache: Cache) -> Reading | None:
         return None
 
     def read() -> Reading:
-        options = DataOptions(**data.model_dump(exclude={"path", "failure_log"}))
         log = cache.files[data.failure_log] if data.failure_log else None
-        found = read_lives(cache.files[data.path], options, failure_log=log, unit=unit)
+        found = read_lives(
+            cache.files[data.path],
+            _options(data),
+            failure_log=log,
+            unit=unit,
+            archived=cache.files.columns,
+        )
         groups = {name: lives.canonical() for name, lives in found.groups.items()}
         return replace(found, groups=groups, notices=[*found.notices, *_clash(unit, found.unit)])
 
-    return cache.remember("reading", (data, unit), read)
+    return cache.remember("reading", (data.model_dump_json(exclude_none=True), unit), read)
+
+
+def _options(data: Data) -> DataOptions:
+    where = tuple(
+        Condition(header, values, "contains" in test, test in ("unequal", "not_contains"))
+        for header, tests in (data.where or {}).items()
+        for test, values in tests
+        if values is not None
+    )
+    plain = data.model_dump(exclude={"path", "failure_log", "where", "parts"})
+    return DataOptions(**plain, where=where, parts=tuple((data.parts or {}).items()))
 
 
 def unit_of(study: Study, reading: Reading | None) -> str | None:

@@ -1,20 +1,26 @@
 """A Table to lives, a row for each.
 
-Logs have columns, statuses and names too, so `grouping`, `modes`, `orders` and `status` are open
-to them.
+Logs have columns, statuses and names too, so `grouping`, `modes`, `moments`, `orders` and
+`status` are open to them.
 """
 
 from studyrunner.data.lives.ages import Ages
 from studyrunner.data.lives.layout import time_candidates
 from studyrunner.data.lives.reader import read_life_table
 from studyrunner.data.lives.roles import Roles
-from studyrunner.data.lives.status_column import could_be_status, sorts_the_work
+from studyrunner.data.lives.spans import has_spans, span_choices
+from studyrunner.data.lives.status_column import FLAGS, could_be_status, sorts_the_work
+from studyrunner.data.lives.warranty import read_warranty
 
 __all__ = [
+    "FLAGS",
     "Ages",
     "Roles",
     "could_be_status",
+    "has_spans",
     "read_life_table",
+    "read_warranty",
     "sorts_the_work",
+    "span_choices",
     "time_candidates",
 ]

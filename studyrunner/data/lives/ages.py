@@ -1,11 +1,26 @@
-"""Columns of ages or meter readings."""
+"""Columns of ages, meter readings and counts."""
+
+import re
 
 import numpy as np
 
 from studyrunner.arrays import FloatArray
-from studyrunner.data.tables import Table, headers
-from studyrunner.data.tables.cells import Column
+from studyrunner.data.tables import Table, headers, limits
+from studyrunner.data.tables.cells import END, STORED, Column, is_empty
 from studyrunner.errors import DataError
+
+_DURATION = re.compile(rf"(?<![^{END}])(\d{{1,9}}):([0-5]\d)(?::([0-5]\d))?(?={END})")
+
+
+def _are_durations(cells: Column, header: str) -> bool:
+    """Hours and minutes that can't be times of day: past 24, or under a header in hours."""
+    first = [_DURATION.match(cell + END) for cell in cells.sample() if not is_empty(cell)]
+    hours = [int(found[1]) for found in first if found]
+    return 2 * len(hours) > len(first) and (max(hours) >= 24 or headers.unit_of(header) == "h")
+
+
+def _hours(found: re.Match[str]) -> str:
+    return STORED + repr(int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600)
 
 
 class Ages:
@@ -16,8 +31,11 @@ class Ages:
         self.unit: str | None = None
 
     def read(self, column: int, *, blank: bool = False, cells: Column | None = None) -> FloatArray:
-        table = self.table
-        values, sign = table.measured(column, cells or table.columns[column], blank=blank)
+        table, cells = self.table, cells or self.table.columns[column]
+        if _are_durations(cells, table.headers[column]):
+            cells = Column([_DURATION.sub(_hours, block) for block in cells.blocks])
+            self.agree(column, "h")
+        values, sign = table.measured(column, cells, blank=blank)
         if sign and sign not in headers.UNITS:
             table.refuse(~np.isnan(values), column, "{} is not an age. Choose another column.")
         table.refuse(values < 0, column, "{} is negative. Correct it, or remove the row.")
@@ -32,3 +50,15 @@ class Ages:
                 f"some in '{self.unit}'. Convert them all to one unit."
             )
         self.unit = unit or self.unit
+
+
+def read_counts(table: Table, column: int, *, blank: bool) -> FloatArray:
+    values, sign = table.measured(column, table.columns[column], blank=blank)
+    values = np.nan_to_num(values)
+    bad = (values < 0) | (values != np.floor(values)) | (values > limits.MAX_COUNT) | bool(sign)
+    complaint = (
+        f"{{}} is not a count, a whole number from 0 to {limits.MAX_COUNT:.0e}. Correct it, or "
+        "set data.count=none if the column holds something else."
+    )
+    table.refuse(bad, column, complaint)
+    return values

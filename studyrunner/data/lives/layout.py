@@ -1,11 +1,15 @@
 """Work out the layout of a table of lives, or ask."""
 
 from studyrunner.data.lives.roles import Roles
+from studyrunner.data.lives.spans import span_choices
 from studyrunner.data.lives.status_column import FLAGS, choose_status
-from studyrunner.data.options import DataOptions
+from studyrunner.data.options import NO_COLUMN, DataOptions
 from studyrunner.data.tables import headers
-from studyrunner.errors import AmbiguousDataError, DataError
+from studyrunner.errors import AmbiguousDataError, Choice, DataError
 from studyrunner.words import listed, quoted
+
+_SMALL = 20
+_NO_AGES = "if not, add a column of ages, or name two in data.installed and data.removed"
 
 
 def choose_columns(roles: Roles, options: DataOptions) -> None:
@@ -17,19 +21,63 @@ def choose_columns(roles: Roles, options: DataOptions) -> None:
     table = roles.table
     if table.rows == 1 and not any(table.named) and len(roles.free(kind="number")) > 2:
         raise DataError(f"{table.name} has all its numbers on one row. Put each life on its own.")
-    _window(roles)
-    _entry(roles)
-    _failures_beside_suspensions(roles)
-    _count(roles)
-    choose_status(roles, options)
-    if "upper" not in roles.chosen:
-        _time(roles)
+    if "removed" in roles.chosen:
+        _count(roles)
+        _status_of_spans(roles, options)
+    else:
+        _window(roles)
+        _entry(roles)
+        _failures_beside_suspensions(roles)
+        _count(roles)
+        choose_status(roles, options)
+        if "upper" not in roles.chosen:
+            _time(roles)
+    named = options.time or options.upper or options.removed
+    if roles.open("count") and not named and (counts := possible_counts(roles)):
+        raise roles.question("count", f"{table.label(counts[0])} may be a count", *counts)
     if options.failed_value and "status" not in roles.chosen:
         raise AmbiguousDataError(
             f"data.failed_value is set, but no status column was found in {table.name}. Name it "
             "in data.status, or remove data.failed_value.",
-            key="data.status",
+            "data.status",
+            roles.choices("status", roles.free()),
         )
+
+
+def _status_of_spans(roles: Roles, options: DataOptions) -> None:
+    table = roles.table
+    if not roles.free("status", "failures", "suspensions") and "mode" not in roles.chosen:
+        modes = roles.free_named(headers.names_a_failure_mode)
+        roles.take("status", [column for column in modes if "" in roles.tokens(column)])
+    choose_status(roles, options)
+    told = "mode" in roles.chosen or headers.has_word(
+        table.headers[roles.chosen["removed"]], "failed"
+    )
+    if roles.open("status") and not told:
+        raise AmbiguousDataError(
+            f"{table.name}: nothing says which removals were failures. Name the column in "
+            "data.status, or set data.status=none if every one was.",
+            "data.status",
+            [
+                Choice("every removal was a failure", {"data.status": NO_COLUMN}),
+                *roles.choices("status", roles.free(kind="text")),
+            ],
+        )
+
+
+def possible_counts(roles: Roles) -> list[int]:
+    """Columns of small whole numbers that nothing explains."""
+    found = []
+    for column in roles.free("", kind="number"):
+        header, cells = roles.table.headers[column], roles.table.columns[column].sample()
+        if headers.has_word(header, "position") or headers.has_word(header, "variety"):
+            continue
+        small = all(cell.isdigit() for cell in cells) and 2 * sum(
+            int(c[:9]) <= _SMALL for c in cells
+        ) >= len(cells)
+        if small and len(set(cells)) > 1 and not roles.is_index(column):
+            found.append(column)
+    return found
 
 
 def _numeric(roles: Roles, *hints: str) -> list[int]:
@@ -53,7 +101,14 @@ def _window(roles: Roles) -> None:
             f"{roles.table.name}: {label} looks like one end of an inspection window, but {lack}. "
             f"For inspection data, set data.lower and data.upper and no data.time; otherwise set "
             f"data.{found[0]}=none.",
-            key=f"data.{other if len(found) == 1 else found[0]}",
+            f"data.{other if len(found) == 1 else found[0]}",
+            [
+                *roles.choices(other, _numeric(roles) if len(found) == 1 else []),
+                Choice(
+                    "these are no inspection windows",
+                    dict.fromkeys(("data.lower", "data.upper"), NO_COLUMN),
+                ),
+            ],
         )
 
 
@@ -88,12 +143,17 @@ def _ask_about_start(roles: Roles) -> None:
     end = next((table.label(c) for c in ends + lives + ages), "the next column")
     raise AmbiguousDataError(
         f"{table.name}: {start} and {end} may be readings of the machine's meter when the part "
-        "went in and came out. The life is then their difference: add a column with it, and name "
-        "that in data.time. Only if they are the part's own ages, counted from new, set "
-        f"data.entry=COLUMN to the one at which observation began, or data.lower and data.upper if "
-        f"a failure lies between them. If {start} has no bearing on the lives, set "
+        "went in and came out. The life is then their difference: name them in "
+        "data.installed and data.removed. Only if they are the part's own ages, counted from new, "
+        "set data.entry=COLUMN to the one at which observation began, or data.lower and "
+        f"data.upper if a failure lies between them. If {start} has no bearing on the lives, set "
         "data.entry=none.",
-        key="data.entry",
+        "data.entry",
+        [
+            *span_choices(roles, starts + ends + lives + ages),
+            *roles.choices("entry", starts),
+            Choice(f"{start} has no bearing on the lives", {"data.entry": NO_COLUMN}),
+        ],
     )
 
 
@@ -199,14 +259,34 @@ def _time(roles: Roles) -> None:
     candidates = time_candidates(roles) or roles.free("time")
     if len(table.headers) == 1 and roles.hints[0] != "suspensions" and roles.kinds[0] != "date":
         candidates = roles.free()
+    if len(candidates) == 1 and _may_be_no_age(roles, candidates[0]):
+        cause = f"{table.label(candidates[0])} has a header that doesn't say that it holds ages"
+        raise roles.question("time", cause, *candidates, otherwise=_NO_AGES)
     roles.take("time", candidates)
     if "time" not in roles.chosen:
         dates = (
-            " For a maintenance log, set data.date; for lives from one date to another, add a "
-            "column with the difference."
+            " For a maintenance log, set data.date; for lives from one date to another, "
+            "data.installed and data.removed."
         )
         raise AmbiguousDataError(
             f"{table.name}: found no column of ages among {listed(table.headers)}. Name it in "
             f"data.time.{dates if 'date' in roles.kinds else ''}",
-            key="data.time",
+            "data.time",
+            roles.choices("time", _numeric(roles)),
         )
+
+
+def _may_be_no_age(roles: Roles, column: int) -> bool:
+    """Without a telling header, numbers are ages only if the table could be about nothing else."""
+    if roles.hints[column] in ("time", "failures") or roles.kinds[column] != "number":
+        return False
+    cells = roles.table.columns[column].sample()
+    # Serial numbers are long and whole, and begin alike.
+    serial = len(cells) > 2 and all(c.isdigit() and len(c) == len(cells[0]) > 4 for c in cells)
+    others = [c for c in roles.free() if c != column and roles.kinds[c] != "empty"]
+    others = [c for c in others if roles.hints[c] != "group" and not roles.is_index(c)]
+    return (
+        bool(others)
+        or (serial and len({cell[0] for cell in cells}) == 1)
+        or roles.hints[column] in ("order", "id")
+    )

@@ -9,23 +9,14 @@ from studyrunner.data.lives import grouping, status
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.tables import headers
 from studyrunner.data.tables.cells import is_missing
+from studyrunner.data.vocabulary import CELLS
 from studyrunner.errors import DataError
 from studyrunner.life.data import LifeData
 from studyrunner.words import listed
 
 UNLABELLED = "unlabelled"
 _MOST_MODES = 30
-_NO_FAILURE = (
-    status.SUSPENSION
-    | status.REPLACEMENT
-    | status.READING
-    | headers.vocabulary("0 no none na nan null removed retired withdrawn sold")
-)
-_MODE_HEADERS = headers.vocabulary("mode modes cause mechanism fault defect damage")
-_MECHANISMS = headers.vocabulary(
-    "wear wearout worn fatigue corrosion erosion crack cracked fracture leak leakage seizure "
-    "seized shock surge random overload overheating electrical mechanical contamination"
-)
+_NO_FAILURE = status.SUSPENSION | status.REPLACEMENT | status.READING | CELLS["no_mode"] | {""}
 
 
 @dataclass(frozen=True)
@@ -44,7 +35,7 @@ class Labels:
 
 
 def _is_no_failure(cell: str) -> bool:
-    return not cell.strip("-–—") or status.token(cell) in _NO_FAILURE
+    return status.token(cell) in _NO_FAILURE
 
 
 def read_modes(roles: Roles, failed: BoolArray | None) -> Labels:
@@ -101,8 +92,8 @@ def ignored_modes(roles: Roles, failed_value: tuple[str, ...] | None) -> Labels:
     cells, codes = table.columns[roles.chosen["status"]].coded()
     others = [c for c in cells if not _is_no_failure(c) and status.token(c) not in picked]
     said = {term for text in (*others, *failed_value) for term in headers.terms(text)}
-    header = headers.terms(table.headers[roles.chosen["status"]])
-    if said.isdisjoint(_MECHANISMS) and _MODE_HEADERS.isdisjoint(header):
+    header = table.headers[roles.chosen["status"]]
+    if said.isdisjoint(CELLS["mechanisms"]) and not headers.has_word(header, "mode"):
         others = [cell for cell in others if status.token(cell) in status.FAILURE - {"f", "event"}]
     places = {name: place for place, name in enumerate(sorted(others))}
     return Labels(list(places), np.array([places.get(cell, -1) for cell in cells])[codes])

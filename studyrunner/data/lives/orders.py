@@ -5,20 +5,11 @@ import numpy as np
 from studyrunner.data.lives import status
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.tables import headers
-from studyrunner.data.tables.headers import vocabulary
+from studyrunner.data.vocabulary import CELLS
 from studyrunner.errors import DataError, Notice
 from studyrunner.words import counted, listed
 
-_CANCELLED = vocabulary(
-    "cancelled canceled cancel void voided storniert annule annulee cancelado cancelada"
-)
-_DONE = vocabulary("closed close complete completed comp done finished teco clsd")
-# The work may have been done all the same, and 'rejected' may be said of the part.
-_UNCERTAIN = vocabulary(
-    "open pending planned scheduled deferred postponed onhold waiting approved released created "
-    "requested draft inprogress notdone notstarted notrequired skipped rejected deleted duplicate "
-    "aborted can wappr appr inprg wmatl wsch crtd rel dlfl ncmp"
-)
+_CANCELLED, _DONE, _UNCERTAIN = CELLS["cancelled"], CELLS["done"], CELLS["unfinished"]
 
 
 def _is_cancelled(cell: str) -> bool:
@@ -28,7 +19,9 @@ def _is_cancelled(cell: str) -> bool:
 def holds_states(roles: Roles, column: int) -> bool:
     """Does it only say how far each order has got, and nothing of what it was for?"""
     seen = roles.tokens(column)
-    return bool(seen & _DONE) and seen <= _DONE | _UNCERTAIN | _CANCELLED | {""}
+    return roles.hints[column] == "workflow" or (
+        bool(seen & _DONE) and seen <= _DONE | _UNCERTAIN | _CANCELLED | {""}
+    )
 
 
 def _is_about_the_order(roles: Roles, column: int) -> bool:

@@ -1,24 +1,25 @@
 """A table of lives to `LifeData`, with every cell checked."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
 from studyrunner.data.lives import grouping, modes, orders, warnings
-from studyrunner.data.lives.ages import Ages
+from studyrunner.data.lives.ages import Ages, read_counts
 from studyrunner.data.lives.layout import choose_columns
 from studyrunner.data.lives.roles import Roles
+from studyrunner.data.lives.spans import read_spans
 from studyrunner.data.lives.status import in_service, read_status
 from studyrunner.data.lives.status_column import PAIRED
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Context, Reading
-from studyrunner.data.tables import TOTAL, Table, headers, limits
+from studyrunner.data.tables import TOTAL, Table, headers
 from studyrunner.data.tables.cells import END, OPEN_AGE, Column, has_open_ages
 from studyrunner.errors import DataError
 from studyrunner.life.data import LifeData
-from studyrunner.words import counted, listed, quoted
+from studyrunner.words import counted, listed
 
 _SUMMARY = rf"(?:{TOTAL}|mean|average|[^{END}]* (?:sub)?total):?"
 _INFINITY = re.compile(rf"(?<![^{END}])\+?(?:inf|infinity|∞)(?={END})", re.IGNORECASE)
@@ -33,9 +34,12 @@ class _Lives:
     failed: BoolArray
     after: FloatArray | None = None
     count: FloatArray | None = None
+    entry: FloatArray | None = None
+    running: BoolArray | None = None
+    """For each row, whether the part is known to be in service."""
 
 
-def read_life_table(roles: Roles, options: DataOptions) -> Reading:
+def read_life_table(roles: Roles, options: DataOptions, unit: str | None) -> Reading:
     table, chosen = roles.table, roles.chosen
     choose_columns(roles, options)
     warnings.warn_of_unused(roles)
@@ -57,12 +61,15 @@ def read_life_table(roles: Roles, options: DataOptions) -> Reading:
         elif "mode" in chosen and "upper" not in chosen:
             labels = modes.read_modes(roles, None)
             said = labels.codes >= 0
-        lives = _windows(roles, ages, said) if "upper" in chosen else _times(roles, ages, said)
+        if "removed" in chosen:
+            lives = _spans(roles, options, ages, said, unit)
+        else:
+            lives = (_windows if "upper" in chosen else _times)(roles, ages, said)
         if "mode" in chosen:
             labels = labels or modes.read_modes(roles, lives.failed)
     if "count" in chosen:
         lives = _with_counts(roles, lives)
-    entry = _entry(roles, ages, lives) if "entry" in chosen else None
+    entry = _entry(roles, ages, lives) if "entry" in chosen else lives.entry
     _read_unit_column(roles, ages)
 
     if options.time is None and "time" in chosen and len(lives.time) == table.rows:
@@ -78,7 +85,10 @@ def read_life_table(roles: Roles, options: DataOptions) -> Reading:
     rows = grouping.split(names, None if group is None else group[row])
     groups = {name: data.take(own) for name, own in rows.items()}
     told = chosen.get("status", chosen.get("mode"))
-    running = None if told is None else in_service(table, told)
+    running = (
+        lives.running if told is None or lives.running is not None else in_service(table, told)
+    )
+    warnings.warn_of_narrow_lives(roles, data)
     ignored = modes.ignored_modes(roles, options.failed_value)
     contexts = {
         name: Context(
@@ -115,6 +125,23 @@ def _times(roles: Roles, ages: Ages, said: BoolArray | None) -> _Lives:
     time = ages.read(column, cells=cells)
     warnings.warn_of_bare_total(table, column, time)
     return _Lives(np.arange(table.rows), time, failed)
+
+
+def _spans(
+    roles: Roles, options: DataOptions, ages: Ages, said: BoolArray | None, unit: str | None
+) -> _Lives:
+    table, column = roles.table, roles.chosen["removed"]
+    age, removed, entry = read_spans(roles, options, ages, unit)
+    if said is not None:
+        empty = np.array([not cell for cell in table.columns[column].emptied()])
+        table.refuse(said & empty, column, "a part that failed needs its removal. Fill it in.")
+    failed = removed if said is None else removed & said
+    told = in_service(table, roles.chosen["status"]) if "status" in roles.chosen else None
+    # A file may give the day of its export as the end of the lives that are still running.
+    running = ~removed | (told if told is not None else False)
+    return _Lives(
+        np.arange(table.rows), age, failed, entry=entry, running=running if running.any() else None
+    )
 
 
 def _side_by_side(roles: Roles, ages: Ages) -> _Lives:
@@ -160,26 +187,14 @@ def _windows(roles: Roles, ages: Ages, said: BoolArray | None) -> _Lives:
     return _Lives(np.arange(table.rows), np.where(failed, upper, lower), failed, after=lower)
 
 
-def _counts(table: Table, column: int, *, blank: bool) -> FloatArray:
-    values, sign = table.measured(column, table.columns[column], blank=blank)
-    values = np.nan_to_num(values)
-    bad = (values < 0) | (values != np.floor(values)) | (values > limits.MAX_COUNT) | bool(sign)
-    complaint = (
-        f"{{}} is not a count, a whole number from 0 to {limits.MAX_COUNT:.0e}. Correct it, or "
-        "set data.count=none if the column holds something else."
-    )
-    table.refuse(bad, column, complaint)
-    return values
-
-
 def _with_counts(roles: Roles, lives: _Lives) -> _Lives:
     table, column = roles.table, roles.chosen["count"]
     other = roles.chosen.get("suspension_count")
-    count = _counts(table, column, blank=other is not None)[lives.row]
+    count = read_counts(table, column, blank=other is not None)[lives.row]
     if other is None:
         table.notes.append(f"Each row stands for the number of parts in {table.label(column)}.")
-        return _Lives(lives.row, lives.time, lives.failed, lives.after, count)
-    survivors = _counts(table, other, blank=True)
+        return replace(lives, count=count)
+    survivors = read_counts(table, other, blank=True)
     complaint = "the row counts failures, but its age marks a suspension. Correct one of them."
     table.refuse(~lives.failed & (count > 0), column, complaint)
     if lives.after is not None:
@@ -231,7 +246,9 @@ def _entry(roles: Roles, ages: Ages, lives: _Lives) -> FloatArray:
 
 def _informative(roles: Roles, lives: _Lives) -> BoolArray:
     table = roles.table
-    column = roles.chosen["upper" if "upper" in roles.chosen else "time"]
+    column = next(
+        roles.chosen[role] for role in ("upper", "removed", "time") if role in roles.chosen
+    )
     some = np.ones(len(lives.time), bool) if lives.count is None else lives.count > 0
     zero = some & (lives.time == 0)
     complaint = (
@@ -274,7 +291,9 @@ def _refuse_subtotals(roles: Roles) -> None:
         row = table.columns[column].search(_SUMMARY)
         # Further right and far from the foot, 'total' or 'average' is more likely a comment.
         if row is not None and (column == 0 or row >= table.rows - 2):
-            raise DataError(
-                f"{table.where(row, column)}: {quoted(table.cell(row, column))} looks like a "
-                "total, not a life. Remove the row, or reword the cell."
+            totals = np.array(
+                [bool(re.fullmatch(_SUMMARY, c, re.I)) for c in table.columns[column]]
             )
+            totals[row] = True
+            complaint = "{} looks like a total, not a life. Remove the row, or reword the cell."
+            table.refuse(totals, column, complaint)

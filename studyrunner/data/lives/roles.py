@@ -1,7 +1,7 @@
 """Which column plays which role: those that the user names, and the ones left to detect."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from functools import cached_property
 
@@ -9,21 +9,12 @@ from studyrunner.data.lives import status
 from studyrunner.data.options import NO_COLUMN, DataOptions
 from studyrunner.data.tables import Table, headers
 from studyrunner.data.tables.cells import is_clock, is_date, is_missing, is_number
-from studyrunner.errors import AmbiguousDataError, DataError, suggest
+from studyrunner.errors import AmbiguousDataError, Choice, DataError, suggest
 from studyrunner.words import listed, quoted
 
 ROLES = (
-    "time",
-    "status",
-    "mode",
-    "count",
-    "entry",
-    "lower",
-    "upper",
-    "group",
-    "asset",
-    "date",
-    "meter",
+    *("time", "status", "mode", "count", "entry", "lower", "upper", "installed", "removed"),
+    *("group", "asset", "date", "time_of_day", "meter"),
 )
 # A column with more different values than this is no status.
 _MOST_STATUSES = 200
@@ -35,6 +26,10 @@ _HOLDS = {
     "group": "the component",
     "asset": "the machine",
     "meter": "meter readings",
+    "date": "the date of each event",
+    "installed": "when each part went in",
+    "removed": "when each part came out",
+    "text": "what was worked on",
 }
 
 
@@ -51,8 +46,17 @@ class Roles:
         ]
 
     @classmethod
-    def named_in(cls, table: Table, options: DataOptions) -> "Roles":
+    def named_in(
+        cls, table: Table, options: DataOptions, archived: Mapping[str, str] | None = None
+    ) -> "Roles":
+        """An `archived` reading gives each role's header, and leaves nothing to detect."""
         roles = cls(table)
+        if archived and all(table.headers.count(header) == 1 for header in archived.values()):
+            roles.chosen = {role: table.headers.index(header) for role, header in archived.items()}
+            roles.declined = set(ROLES) - set(archived)
+            return roles
+        if table.part_column is not None:
+            roles.chosen["group"] = table.part_column
         for role in ROLES:
             name = getattr(options, role)
             if name is None:
@@ -60,12 +64,7 @@ class Roles:
             if name.strip().lower() == NO_COLUMN:
                 roles.declined.add(role)
                 continue
-            column = roles.lookup(name)
-            if column is None:
-                raise DataError(
-                    f"{table.name} has no column {quoted(name)} (data.{role}). "
-                    f"{suggest(name, table.headers[:50])}"
-                )
+            column = roles.column(name, role)
             for other, taken in roles.chosen.items():
                 if taken == column and {role, other} not in (
                     {"asset", "group"},
@@ -80,10 +79,16 @@ class Roles:
             del roles.chosen["status"]  # the modes say which rows failed
         return roles
 
-    def lookup(self, name: str) -> int | None:
-        column = self.table.find(name)
+    def column(self, name: str, key: str) -> int:
+        """The one that the user names, under `data.<key>`."""
+        table, column = self.table, self.table.find(name)
         if column is None and re.fullmatch(r"[0-9]{1,5}", name.strip()):
-            return int(name) - 1 if 1 <= int(name) <= len(self.hints) else None
+            column = int(name) - 1 if 1 <= int(name) <= len(self.hints) else None
+        if column is None:
+            raise DataError(
+                f"{table.name} has no column {quoted(name)} (data.{key}). "
+                f"{suggest(name, table.headers[:50])}"
+            )
         return column
 
     @cached_property
@@ -91,8 +96,10 @@ class Roles:
         """What most cells of each column are: number, date, clock, text or empty."""
         tests = {"number": is_number, "date": is_date, "clock": is_clock}
         kinds = []
-        for column in self.table.columns:
+        for column, hint in zip(self.table.columns, self.hints, strict=True):
             cells = [cell for cell in column.sample() if not is_missing(cell)]
+            if hint and not cells:  # a status of nothing but errors must not pass for no status
+                cells = [cell for cell in column.sample() if cell.startswith("#")]
             mostly = (k for k, test in tests.items() if 2 * sum(map(test, cells)) >= len(cells))
             kinds.append(next(mostly, "text") if cells else "empty")
         return kinds
@@ -112,6 +119,18 @@ class Roles:
 
     def free_named(self, test: Callable[[str], bool]) -> list[int]:
         return [c for c in self.free() if test(self.table.headers[c]) and self.kinds[c] != "empty"]
+
+    def assets(self) -> list[int]:
+        """The columns named like an asset, or failing those like its place."""
+        places = [
+            c
+            for c in self.free("", kind="text")
+            if headers.has_word(self.table.headers[c], "place")
+        ]
+        return self.free_named(headers.names_an_asset) or places
+
+    def dates(self) -> list[int]:
+        return self.free(kind="date") or [c for c in self.free("date") if self.kinds[c] != "empty"]
 
     def tokens(self, column: int) -> set[str]:
         """The column's values as statuses; none if it has too many to be one."""
@@ -144,7 +163,14 @@ class Roles:
             self.chosen[role] = candidates[0]
 
     def question(
-        self, role: str, cause: str, *choices: int, otherwise: str = ""
+        self,
+        role: str,
+        cause: str,
+        *choices: int,
+        otherwise: str = "",
+        others: Sequence[Choice] = (),
+        others_first: bool = False,
+        safe: bool = False,
     ) -> AmbiguousDataError:
         """People paste what a message shows, so a value comes with its condition or not at all."""
         holds = _HOLDS.get(role, f"the {role}")
@@ -158,13 +184,32 @@ class Roles:
                 f"Set data.{role}=COLUMN, where COLUMN is whichever of {listed(names, most=20)} "
                 f"holds {holds}"
             )
-        if not otherwise and role != "time":
+        optional = role not in ("time", "date", "meter", "text", "installed", "removed")
+        if not otherwise and optional:
             otherwise = f"if {'not' if len(names) == 1 else 'none does'}, data.{role}=none"
         ending = f"; {otherwise}" if otherwise else ""
-        return AmbiguousDataError(f"{self.table.name}: {cause}. {mend}{ending}.", f"data.{role}")
+        own = self.choices(role, choices)
+        offered = [*others, *own] if others_first else [*own, *others]
+        offered += [Choice(f"no column holds {holds}", {f"data.{role}": NO_COLUMN})] * optional
+        message = f"{self.table.name}: {cause}. {mend}{ending}."
+        return AmbiguousDataError(message, f"data.{role}", offered, safe=safe)
+
+    def choices(self, role: str, columns: Sequence[int]) -> list[Choice]:
+        """Each column in this role, with some of its values."""
+        found = []
+        for column in columns:
+            values = list(dict.fromkeys(self.table.columns[column].sample(50)))[:3]
+            label = f"{self.table.label(column)} holds {_HOLDS.get(role, f'the {role}')}"
+            found.append(
+                Choice(
+                    f"{label}: {', '.join(map(quoted, values))}",
+                    {f"data.{role}": self.setting(column)},
+                )
+            )
+        return found
 
     def setting(self, column: int) -> str:
-        """The name by which `lookup` finds this column again."""
+        """The name by which `column` finds this column again."""
         header = self.table.headers[column]
         alone = self.table.headers.count(header) == 1 and header.lower() != NO_COLUMN
         return header if self.table.named[column] and alone else str(column + 1)
@@ -175,7 +220,9 @@ class Roles:
     def settings(self, options: DataOptions) -> dict[str, str | list[str]]:
         found: dict[str, str | list[str]] = {}
         for name in (field.name for field in fields(options)):
-            value = self.table.sheet if name == "sheet" else getattr(options, name)
+            value = (name == "sheet" and self.table.sheet) or getattr(options, name)
+            if name in ("where", "parts") or (name == "group" and options.parts):
+                continue  # they stay as they were given
             if name in self.chosen:
                 found[name] = self.setting(self.chosen[name])
             elif value is not None:

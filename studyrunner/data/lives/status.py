@@ -5,49 +5,40 @@ import re
 import numpy as np
 
 from studyrunner.arrays import BoolArray
-from studyrunner.data.tables import Table, headers
-from studyrunner.data.tables.cells import is_missing
-from studyrunner.data.tables.headers import vocabulary
-from studyrunner.errors import AmbiguousDataError, DataError, Notice
-from studyrunner.words import listed, quoted
+from studyrunner.data.tables import Table, complaint, headers
+from studyrunner.data.tables.cells import is_empty, is_missing
+from studyrunner.data.vocabulary import CELLS
+from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
+from studyrunner.words import counted, listed, quoted
 
-FAILURE = headers.FAILED | vocabulary(
-    "f fault faulty defect defective broke corrective cm unplanned unscheduled emergency "
-    "uncensored notcensored exact event defekt defaillant nok notok"
-)
-_PREVENTIVE = vocabulary("s preventive preventative pm planned scheduled suspended suspension")
-SUSPENSION = (
-    _PREVENTIVE
-    | headers.SURVIVED
-    | vocabulary(
-        "c suspend censor cens rightcensored right survive ok good operating operational active "
-        "inservice stillrunning stillworking stillinservice notfailed nofailure nonfailure intact "
-        "pass passed"
-    )
-)
-VERDICTS = vocabulary("pass passed nok notok")
+FAILURE = headers.FAILED | CELLS["failure"]
+_PREVENTIVE = CELLS["preventive"]
+SUSPENSION = _PREVENTIVE | headers.SURVIVED | CELLS["suspension"]
+VERDICTS = CELLS["verdicts"]
 """These judge a part under a status header; elsewhere, and in a log, they may judge anything."""
-REPLACEMENT = _PREVENTIVE | vocabulary(
-    "replacement replaced replace renewal renewed install installed installation new fitted "
-    "commissioned commissioning"
-)
-IN_SERVICE = vocabulary(
-    "running operating operational active working alive inservice stillrunning stillworking "
-    "stillinservice"
-)
+REPLACEMENT = _PREVENTIVE | CELLS["replacement"]
+IN_SERVICE = CELLS["in_service"]
 """Suspensions that weren't removed."""
-READING = vocabulary("reading meterreading currentreading lastreading stillrunning")
+READING = CELLS["reading"]
 """In a log: the asset was seen, and nothing was replaced."""
-TRUE = vocabulary("1 true t yes y ja oui si wahr vrai")
-FALSE = vocabulary("0 false no n nein non falsch faux")
-TICKS = vocabulary("x × ✓ ✔")
-_PADDING = vocabulary("maintenance replacement repair work")
-_NEITHER = vocabulary("left leftcensored interval intervalcensored")
-_PLAIN_STATUS = headers.FAILED | vocabulary("event status observed uncensored")
+TRUE, FALSE, TICKS = CELLS["true"], CELLS["false"], CELLS["ticks"]
+_PADDING = frozenset({"maintenance", "replacement", "repair", "work"})
+_NEITHER = frozenset({"left", "leftcensored", "interval", "intervalcensored"})
+_PLAIN_STATUS = headers.FAILED | {
+    "event",
+    "status",
+    "observed",
+    "uncensored",
+    "corrective",
+}
+_MOST_CHOICES = 20
+_STAYED = "Leave out any rows where the part stayed in place, with data.where"
 
 
 def token(cell: str) -> str:
     """One spelling for 'Failed', ' FAILED.' and for '1', '1.0' and '1,00'."""
+    if is_empty(cell):
+        return ""
     if whole := re.fullmatch(r"\+?(-?\d+)(?:[.,]0*(?:[eE]\+?0+)?)?", cell):
         return whole[1]
     if re.fullmatch(r"[-\d.,]+", cell):
@@ -70,7 +61,10 @@ def read_status(
     def among(chosen: set[str] | frozenset[str]) -> BoolArray:
         return np.array([word in chosen for word in tokens])[codes]
 
-    unknown = {token(cell) for cell in cells if is_missing(cell) and cell.strip("-–—")} - named
+    unknown = {token(cell) for cell in cells if is_missing(cell) and not is_empty(cell)} - named
+    errors = np.array([cell.startswith("#") for cell in cells])[codes] & among(unknown)
+    if errors.any():
+        table.refuse(errors, column, complaint(cells[codes[errors.argmax()]]))
     table.refuse(among(unknown), column, "{} is not a status. Correct it, or remove the row.")
     table.refuse(
         among(_NEITHER - named),
@@ -113,7 +107,7 @@ def _check_named(table: Table, column: int, cells: list[str], named: set[str], l
     ]
     if doubtful:
         meaning = (
-            "a replacement without failure. Remove the rows where the part stayed in place"
+            f"a replacement without failure. {_STAYED}"
             if log
             else "a suspension. Add any that mean a failure to data.failed_value"
         )
@@ -135,8 +129,7 @@ def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozens
         if log and len(seen) > 1:
             message = (
                 f"{table.name}, {table.label(column)}: every row that is no failure was read as a "
-                "replacement. Remove any rows where the part stayed in place; setting "
-                "data.failed_value ends this warning."
+                f"replacement. {_STAYED}; setting data.failed_value ends this warning."
             )
             table.notices.append(Notice("status_values", message))
         return TRUE | TICKS if one_is_failed else FALSE | {"f", ""}
@@ -145,6 +138,8 @@ def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozens
     known -= VERDICTS | {"event"} if log else set()
     if seen <= known and not lone_f:
         return FAILURE
+    if "" in seen and headers.names_a_failure_mode(header) and not flags:
+        return frozenset(seen - SUSPENSION - REPLACEMENT - CELLS["no_mode"] - {""})
 
     if flags or lone_f:
         place = f"{table.name}, {table.label(column)}"
@@ -155,13 +150,19 @@ def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozens
         row = next(row for row, cell in enumerate(table.columns[column]) if cell == odd)
         place = table.where(row, column)
         cause = f"{quoted(odd)} is not a known status" if odd else "the cell is empty"
-    rest = "a replacement, so remove rows that replaced nothing" if log else "a suspension"
+    rest = "a replacement, unless data.where leaves it out" if log else "a suspension"
     raise AmbiguousDataError(
         f"{place}: {cause}. Set data.failed_value=VALUE, where VALUE is whichever of "
-        f"{listed(sorted(cells), most=20)} means a failure (or several, with commas between); any "
-        f"other value is then {rest}. If this column is no status, set data.status to the right "
-        "one, or to none.",
-        key="data.failed_value",
+        f"{listed(sorted(cells), _MOST_CHOICES)} means a failure (or several, with commas between);"
+        f" any other value is then {rest}. Their rows: {table.tally(column, _MOST_CHOICES)}. If "
+        "this column is no status, set data.status to the right one, or to none.",
+        "data.failed_value",
+        [
+            Choice(f"{listed([cell])} ({counted(rows, 'row')})", {"data.failed_value": cell})
+            for cell, rows in table.counts(column)[:_MOST_CHOICES]
+            if cell
+        ],
+        several=True,
     )
 
 
@@ -173,7 +174,7 @@ def _one_is_failed(header: str) -> bool | None:
         return None
     if parts & {"censor", "censoring", "cens", "censorship", "interval", "mode", "code", "type"}:
         return None
-    if parts & headers.SURVIVED:
+    if parts & headers.SURVIVED or headers.has_word(header, "planned"):
         return None if parts & headers.FAILED else False
     return True if parts & _PLAIN_STATUS else None
 

@@ -31,7 +31,7 @@ def choose_status(roles: Roles, options: DataOptions) -> None:
     named = [c for c in named if roles.kinds[c] != "date"]
     if (
         "upper" not in roles.chosen
-        and "time" not in roles.chosen
+        and not roles.chosen.keys() & {"time", "removed"}
         and not roles.free("time", kind="number")
     ):
         # Then a lone column of numbers under 'Failures' holds the ages.
@@ -75,6 +75,7 @@ def choose_status(roles: Roles, options: DataOptions) -> None:
             f"{labels} may say which parts failed and which did not",
             *doubtful,
             otherwise="to do without a status, data.status=none",
+            safe=len(doubtful) == 1 and headers.names_a_failure_mode(table.headers[doubtful[0]]),
         )
 
 
@@ -87,13 +88,13 @@ def sorts_the_work(roles: Roles, column: int) -> bool:
     if not 1 < len(seen) <= _MOST_KINDS:
         return False
     # 'Service' or 'Job' over numbers is more likely an age or a job's number.
-    coded = roles.kinds[column] == "text" or roles.hints[column] in ("kind", "id")
+    coded = roles.kinds[column] == "text" or roles.hints[column] in ("kind", "work type", "id")
     return (named and coded and roles.repeats(column)) or any(map(_KIND_OF_WORK.fullmatch, seen))
 
 
 def could_be_status(roles: Roles, column: int, seen: set[str]) -> bool:
     hint = roles.hints[column]
-    if hint in ("id", "asset", "group", "other", "numbering"):
+    if hint in ("id", "order", "workflow", "asset", "group", "other", "numbering"):
         return False
     # A part without a date of failure or removal is still running.
     if roles.kinds[column] == "date":

@@ -3,11 +3,16 @@
 import numpy as np
 
 from studyrunner.arrays import FloatArray
+from studyrunner.data.lives.layout import possible_counts
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.lives.status_column import PAIRED
 from studyrunner.data.tables import Table, headers
 from studyrunner.errors import Notice
-from studyrunner.words import listed, quoted
+from studyrunner.life.data import LifeData
+from studyrunner.words import listed, number, quoted
+
+_NARROW = 0.05  # of the longest life
+_STEEP = 1.28 / 60  # the spread of ln t at a Weibull shape of 60
 
 
 def warn_of_unused(roles: Roles) -> None:
@@ -18,7 +23,9 @@ def warn_of_unused(roles: Roles) -> None:
 
     if roles.open("group"):
         modes = [c for c in roles.free("kind") if roles.kinds[c] == "text"]
-        for column in roles.free_named(headers.names_a_group) or modes:
+        varieties = roles.free_named(lambda header: headers.has_word(header, "variety"))
+        varieties += [c for c in roles.free() if c == table.sheet_column]
+        for column in roles.free_named(headers.names_a_group) or dict.fromkeys(modes + varieties):
             names = sorted(set(table.columns[column]) - {""}) if roles.repeats(column) else []
             if len({name.casefold() for name in names}) > 1:
                 text = (
@@ -27,19 +34,19 @@ def warn_of_unused(roles: Roles) -> None:
                 )
                 warn("pooled_groups", column, text)
     if roles.open("count"):
-        for column in roles.free("", kind="number"):
-            seen = roles.tokens(column)
-            whole = all(word.isdigit() for word in seen)
-            if whole and "1" in seen and len(seen) > 1 and roles.repeats(column):
-                text = (
-                    f"was not used. If it holds counts, set data.count="
-                    f"{quoted(roles.setting(column))}; if not, data.count=none."
-                )
-                warn("unused_column", column, text)
-    if roles.open("status") and not roles.chosen.keys() & {"upper", *PAIRED}:
+        for column in possible_counts(roles):
+            text = (
+                f"was not used. If it holds counts, set data.count="
+                f"{quoted(roles.setting(column))}; if not, data.count=none."
+            )
+            warn("unused_column", column, text)
+    if roles.open("status") and not roles.chosen.keys() & {"upper", "mode", *PAIRED}:
         # Two values under an unknown header: a status in another language, perhaps.
         for column in roles.free("", kind="text"):
-            if len(roles.tokens(column)) == 2 and roles.repeats(column):
+            explained = column == table.sheet_column or headers.has_word(
+                table.headers[column], "variety"
+            )
+            if len(roles.tokens(column)) == 2 and roles.repeats(column) and not explained:
                 text = (
                     "was not used, so every row is a failure. If it is the status, set "
                     f"data.status={quoted(roles.setting(column))}; if not, data.status=none."
@@ -89,3 +96,19 @@ def warn_of_meter_readings(roles: Roles, time: FloatArray) -> None:
             f"data.time={name}."
         )
         table.notices.append(Notice("possible_meter", message))
+
+
+def warn_of_narrow_lives(roles: Roles, lives: LifeData) -> None:
+    """No part is as regular as serial numbers, years or the readings of an old meter are."""
+    failures, column = lives.time[lives.failed], roles.chosen.get("time")
+    if column is None or len(failures) < 3 or not np.ptp(failures):
+        return
+    if np.ptp(failures) < _NARROW * failures.max() or (
+        len(failures) >= 10 and np.log(failures).std() < _STEEP
+    ):
+        message = (
+            f"{roles.table.name}, {roles.table.label(column)}: the lives run only from "
+            f"{number(failures.min(), 6)} to {number(failures.max(), 6)}, as identifiers, dates or "
+            "meter readings would. Check that data.time names each part's own age."
+        )
+        roles.table.notices.append(Notice("narrow_lives", message))

@@ -1,20 +1,20 @@
 """When a log's events happened, by the calendar or by a meter, and the window of observation."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from studyrunner.arrays import FloatArray, IntArray
-from studyrunner.data.lives import Ages, Roles
-from studyrunner.data.options import DataOptions
-from studyrunner.data.tables import headers
-from studyrunner.data.tables.dates import DAY, as_text, read_date, read_dates
-from studyrunner.errors import DataError, Notice
-from studyrunner.words import quoted
+from studyrunner.data.lives import Ages, Roles, moments
+from studyrunner.data.logs import odometer
+from studyrunner.data.logs.sightings import last_sightings
+from studyrunner.data.options import LAST_RECORD, DataOptions
+from studyrunner.data.tables.dates import DAY, Dates, as_text
+from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
+from studyrunner.words import counted, series
 
-_YEAR = 365.25 * DAY
-_SECONDS = {"min": 60, "h": 3600, "day": DAY, "week": 7 * DAY, "month": _YEAR / 12, "year": _YEAR}
+_MOST_NAMED = 12
+_MOST_STALE = 0.34  # of a log's readings; more is a meter that was replaced, or the wrong column
 
 
 @dataclass(frozen=True)
@@ -24,49 +24,47 @@ class Clock:
     start: float | None
     ends: FloatArray
     """For each asset."""
+    last_records: FloatArray
+    """For each asset, also among the rows that were passed over."""
     per_unit: float
     unit: str | None
     dated: bool
 
 
-def by_calendar(files: list[Roles], options: DataOptions, assets: int, unit: str | None) -> Clock:
+def by_calendar(
+    files: list[Roles], options: DataOptions, assets: list[str], asset: IntArray, unit: str | None
+) -> Clock:
     table = files[0].table
-    name = "day" if unit is None else headers.UNITS.get(unit.strip().lower(), "")
-    if name not in _SECONDS:
-        raise DataError(
-            f"{table.name} is a log of dates, which can't give lives in {quoted(unit or '')}. Set "
-            "unit to minute, h, day, week, month or year, or name a column in data.meter."
-        )
-    dates = [read_dates(file.table, file.chosen["date"], options.date_format) for file in files]
-    when = np.concatenate([column.seconds for column in dates])
-    # Otherwise a replacement dated at midnight would come before the failure that caused it.
-    if len({bool((column.seconds % DAY).any()) for column in dates}) > 1:
-        when = np.floor(when / DAY) * DAY
+    name, per_unit = moments.calendar_unit(table, unit)
+    dates = [moments.read(file, "date", options) for file in files]
+    when = _joined(dates)
+    if len(when) > table.rows and (when != np.concatenate([d.seconds for d in dates])).any():
         table.notes.append("Only one of the two files has times of day, so whole days were used.")
     elif len({column.zoned for column in dates}) > 1:
         message = "Only one of the two files has time zones. The other's times were read as UTC."
         table.notices.append(Notice("time_zones", message))
-
-    if _SECONDS[name] < DAY and not (when % DAY).any() and files[0].free(kind="clock"):
-        message = (
-            f"{table.name}: times of day in a column of their own are not used, so lives are "
-            "whole days. Join date and time in one column to count the hours."
-        )
-        table.notices.append(Notice("unused_column", message))
-
-    start, end = (
-        None if text is None else read_date(text, key, options.date_format, dates[0].order)
-        for key, text in (("data.start", options.start), ("data.end", options.end))
-    )
+    last, seen = last_sightings(files[0], options, dates[0].order, assets, asset, when)
+    own_ends = options.end == LAST_RECORD
+    given = None if own_ends else options.end
+    start, end = moments.window(options.start, given, options.date_format, dates[0].order)
     if end is None:
-        end = float(when.max())
-        _warn_of_stray_date(files[0], when)
+        end = float(seen.max())
+        _warn_of_stray_date(files[0], seen)
     shown = as_text(np.array([end]))[0]
     if start is not None and start >= end:
         raise DataError(f"data.start must be before the end of observation, {shown}.")
-    source = "the log's last date" if options.end is None else "data.end"
-    table.notes.append(f"Each part still in place is suspended at {shown}, {source}.")
-    return Clock(when, start, np.full(assets, end), _SECONDS[name], name, dated=True)
+    source = f"{shown}, " + ("data.end" if given else "the log's last date")
+    source = "its asset's last record" if own_ends else source
+    table.notes.append(f"Each part still in place is suspended at {source}.")
+    ends = last if own_ends else np.full(len(assets), end)
+    return Clock(when, start, ends, last, per_unit, name, dated=True)
+
+
+def _joined(dates: list[Dates]) -> FloatArray:
+    """A replacement dated at midnight mustn't come before the failure that caused it."""
+    when = np.concatenate([column.seconds for column in dates])
+    mixed = len({bool((column.seconds % DAY).any()) for column in dates}) > 1
+    return np.floor(when / DAY) * DAY if mixed else when
 
 
 def _warn_of_stray_date(roles: Roles, when: FloatArray) -> None:
@@ -76,71 +74,88 @@ def _warn_of_stray_date(roles: Roles, when: FloatArray) -> None:
         before, last = as_text(days[-2:])
         message = (
             f"The log's last date, {last}, is long after all the others, which end at {before}. "
-            "Every running life is counted up to it: correct it, or set data.end."
+            "Correct it, or set data.end: running lives are counted up to it."
         )
         roles.table.notices.append(Notice("stray_date", message))
 
 
-def by_meter(files: list[Roles], options: DataOptions, asset: IntArray, unit: str | None) -> Clock:
+def by_meter(
+    files: list[Roles], options: DataOptions, assets: list[str], asset: IntArray, unit: str | None
+) -> Clock:
     table = files[0].table
     readings, found = [], None
+    mend = options.stale_readings == "interpolate"
+    if (dated := all("date" in file.chosen for file in files)) is False and mend:
+        raise DataError("data.stale_readings=interpolate needs dates. Name them in data.date.")
     for file in files:
         ages = Ages(file.table)
         ages.unit = found
-        readings.append(ages.read(file.chosen["meter"]))
+        readings.append(ages.read(file.chosen["meter"], blank=mend))
         found = ages.unit
     when = np.concatenate(readings)
-    if all("date" in file.chosen for file in files):
-        _refuse_backwards(files, options, asset, when)
+    if dated:
+        when = _in_order(files, options, asset, when)
     else:
         _warn_of_backwards(files[0], asset[: table.rows], readings[0])
 
-    start, end = _reading(options.start, "data.start"), _reading(options.end, "data.end")
-    ends = np.zeros(int(asset.max()) + 1)
-    np.maximum.at(ends, asset, when)
+    given = None if options.end == LAST_RECORD else options.end
+    start, end = moments.reading(options.start, "data.start"), moments.reading(given, "data.end")
+    last, _ = last_sightings(files[0], options, None, assets, asset, when)
     if end is None:
         table.notes.append("Each part still in place is suspended at its asset's highest reading.")
     else:
-        ends[:] = end
         table.notes.append(f"Each part still in place is suspended at {end:g}, on every asset.")
+    ends = last if end is None else np.full(len(assets), end)
     if start is not None and start >= ends.max():
         raise DataError(f"data.start must be below the last reading, {ends.max():g}.")
-    return Clock(when, start, ends, 1.0, found or unit, dated=False)
+    return Clock(when, start, ends, last, 1.0, found or unit, dated=False)
 
 
-def _reading(text: str | None, key: str) -> float | None:
-    if text is None:
-        return None
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not 0 <= value < math.inf:
-        raise DataError(
-            f"{key} is {quoted(text)}. For a log of meter readings it must be a reading, written "
-            "as a plain number such as 12000."
-        )
-    return value
-
-
-def _refuse_backwards(
+def _in_order(
     files: list[Roles], options: DataOptions, asset: IntArray, when: FloatArray
-) -> None:
-    dates = [read_dates(f.table, f.chosen["date"], options.date_format).seconds for f in files]
-    seconds = np.concatenate(dates)
-    if len({bool((column % DAY).any()) for column in dates}) > 1:
-        seconds = np.floor(seconds / DAY)
-    order = np.lexsort((when, seconds, asset))
-    back = np.flatnonzero((np.diff(asset[order]) == 0) & (np.diff(when[order]) < 0))
-    if len(back):
-        before, row = (int(place) for place in order[back[0] : back[0] + 2])
-        rows = files[0].table.rows
-        file, place = (files[0], row) if row < rows else (files[1], row - rows)
-        raise DataError(
-            f"{file.table.where(place, file.chosen['meter'])}: the meter runs backwards, from "
-            f"{when[before]:g} at an earlier date to {when[row]:g}. Correct the reading; if the "
-            "meter was replaced, add the old meter's last reading to the later ones."
-        )
+) -> FloatArray:
+    """The readings, mended if that is asked for. Those that the dates contradict are bad rows."""
+    date, mend = _joined([moments.read(f, "date", options) for f in files]), options.stale_readings
+    stale, known = np.isnan(when), ~np.isnan(when)
+    stale[known] = odometer.out_of_order(asset[known], date[known], when[known], bool(mend))
+    if not stale.any():
+        return when
+    mended = odometer.interpolated(asset, date, when, stale) if known.any() else when
+    splits = np.cumsum([file.table.rows for file in files])[:-1]
+    places = [
+        (file, np.flatnonzero(own))
+        for file, own in zip(files, np.split(stale, splits), strict=True)
+    ]
+    rows = series([f"{f.table.row_numbers[row]}" for f, own in places for row in own[:_MOST_NAMED]])
+    count = int(stale.sum())
+    rows = f"{'rows' if count > 1 else 'row'} {rows}{' and more' * (count > _MOST_NAMED)}"
+    file, own = next(place for place in places if len(place[1]))
+    where = f"{file.table.name}, {rows}, {file.table.label(file.chosen['meter'])}"
+    advice = "if the meter was replaced, add the old meter's last reading to the later ones."
+    if mend:
+        for file, lost in zip(files, np.split(np.isnan(mended), splits), strict=True):
+            complaint = f"no good reading lies on each side of it. Correct it; {advice}"
+            file.table.refuse(lost, file.chosen["meter"], complaint)
+        text = f"{where}: interpolated {counted(count, 'reading')} by date."
+        files[0].table.notices.append(Notice("stale_readings", text))
+        return mended
+    cause = "the meter runs backwards, by the dates."
+    if options.bad_rows == "skip":
+        bad = np.isin(np.arange(file.table.rows), own)
+        file.table.refuse(bad, file.chosen["meter"], f"at {{}} {cause}")
+    if stale.mean() > _MOST_STALE or np.isnan(mended).any():
+        raise DataError(f"{where}: {cause} Correct the readings; {advice}")
+    key = "data.stale_readings"
+    raise AmbiguousDataError(
+        f"{where}: {cause} Correct the readings, or set {key}=interpolate to estimate them by "
+        f"date; {advice}",
+        key,
+        [
+            Choice("estimate them by date", {key: "interpolate"}),
+            Choice("go on without those rows", {"data.bad_rows": "skip"}),
+        ],
+        safe=True,
+    )
 
 
 def _warn_of_backwards(roles: Roles, asset: IntArray, when: FloatArray) -> None:

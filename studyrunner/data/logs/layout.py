@@ -1,104 +1,104 @@
-"""Tell a maintenance log from a table of lives, and find its columns."""
+"""Find the columns of a maintenance log, or ask."""
 
 from studyrunner.data.lives import (
+    FLAGS,
     Roles,
     could_be_status,
     orders,
     sorts_the_work,
+    span_choices,
     status,
-    time_candidates,
 )
-from studyrunner.data.options import DataOptions
+from studyrunner.data.logs.kinds_of_work import warn_of_pooled_work
+from studyrunner.data.options import NO_COLUMN, DataOptions
 from studyrunner.data.tables import Table, headers
-from studyrunner.errors import AmbiguousDataError, DataError, Notice
+from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
 from studyrunner.words import listed, quoted
 
-_LIFE_ROLES = ("time", "count", "entry", "lower", "upper")
-
-
-def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
-    table = roles.table
-    keys: list[str] = [role for role in ("date", "meter", "asset") if role in roles.chosen]
-    keys += [key for key in ("start", "end") if getattr(options, key) is not None]
-    keys += ["failure_log"] * has_failure_log
-    of_lives = [role for role in _LIFE_ROLES if role in roles.chosen]
-    if keys and of_lives:
-        raise DataError(
-            f"data.{keys[0]} is for a maintenance log, and data.{of_lives[0]} for a table of "
-            f"lives. Remove the one that doesn't describe {table.name}."
-        )
-    if keys or of_lives:
-        return bool(keys)
-
-    dates = _date_columns(roles) if roles.open("date") else []
-    if roles.free("lower", "upper", kind="number"):
-        return False
-    ages = [c for c in time_candidates(roles) if roles.kinds[c] == "number" and c not in dates]
-    if not ages:
-        return len(dates) == 1
-    # Meter readings look just like lives, and would give a life far too long.
-    assets = roles.free_named(headers.names_an_asset) or roles.free("", kind="text")
-    meters = [c for c in ages if roles.hints[c] == "meter"]
-    recurring = any(map(roles.repeats, assets))
-    # With nothing to tell one machine from another, dated readings may all be of the same one.
-    one_machine = len(dates) == 1 and not assets and not roles.free("id")
-    if not roles.open("meter"):
-        return False
-    by_date = (
-        f"for lives by the calendar, data.date={quoted(roles.setting(dates[0]))}; " if dates else ""
-    )
-    if meters and (recurring or one_machine):
-        raise roles.question(
-            "meter",
-            "this looks like a maintenance log, whose lives run from one event to the next",
-            *meters,
-            otherwise=f"{by_date}only if a column holds each part's own age, name it in data.time",
-        )
-    if len(dates) == 1 and (recurring or roles.hints[ages[0]] == ""):
-        raise roles.question(
-            "time",
-            "this could be a table of lives, or a maintenance log",
-            *ages,
-            otherwise=f"in a log, {by_date}for lives by a meter, name its readings in data.meter",
-        )
-    return False
-
-
-def _date_columns(roles: Roles) -> list[int]:
-    return roles.free(kind="date") or [c for c in roles.free("date") if roles.kinds[c] != "empty"]
+_MOSTLY = 0.8  # of the rows have the date of the event
+_FEW_CODES = 12
+_NO_ASSET = ("comment", "other", "order", "work type", "workflow", "status", "meter", "time")
 
 
 def choose_log_columns(roles: Roles, options: DataOptions, has_failure_log: bool) -> None:
     table, chosen = roles.table, roles.chosen
     meters = roles.free("meter", kind="number") if roles.open("meter") else []
-    dates = _date_columns(roles) if roles.open("date") else []
+    dates = roles.dates() if roles.open("date") else []
     if not chosen.keys() & {"date", "meter"} and meters and dates:
         raise roles.question(
             "meter",
             "lives could be measured by the meter or by the calendar",
             *meters,
             otherwise="for the calendar, name the dates in data.date",
+            others=roles.choices("date", dates),
         )
     if "date" not in chosen:
         roles.take("meter", meters)
-    # Beside a meter, dates only serve to check the order of the readings.
-    roles.take("date", dates if "meter" not in chosen or len(dates) == 1 else [])
+    _date(roles, dates)
     if not chosen.keys() & {"date", "meter"}:
         raise AmbiguousDataError(
             f"{table.name}: a log needs dates or meter readings, and none were found among "
             f"{listed(table.headers)}. Name the column in data.date or data.meter.",
-            key="data.date",
+            "data.date",
+            roles.choices("meter", roles.free(kind="number")),
         )
-    roles.take("asset", roles.free_named(headers.names_an_asset))
+    _asset(roles)
     _event_type(roles, options, has_failure_log)
     if roles.open("asset"):
         others = [c for c in roles.free() if roles.kinds[c] in ("text", "number")]
-        others = [c for c in others if roles.hints[c] not in ("comment", "other")]
+        others = [
+            c
+            for c in others
+            if roles.hints[c] not in _NO_ASSET and not headers.describes(table.headers[c])
+        ]
+        # A machine with one event has no finished life, and such numbers are rarely names.
+        others = [c for c in others if roles.kinds[c] == "text" or roles.repeats(c)]
         if others:
             raise _which_asset(roles, others)
         table.notes.append("There is no asset column, so the log is of one machine.")
     if roles.open("group"):
-        _ask_for_group(roles)
+        _ask_for_group(roles, options)
+
+
+def _date(roles: Roles, dates: list[int]) -> None:
+    """Of several, the failure's own. Those only intended, or often empty, don't count."""
+    table = roles.table
+    if len(dates) > 1 and roles.open("date"):
+        filled = {c: sum(map(bool, table.columns[c].emptied())) for c in dates}
+        real = [c for c in dates if not headers.dates_an_intention(table.headers[c])] or dates
+        full = [c for c in real if filled[c] >= _MOSTLY * max(filled[c] for c in real)]
+        own = [
+            c
+            for c in full
+            if headers.dates_the_malfunction(table.headers[c]) and filled[c] == table.rows
+        ]
+        spans = [] if roles.free("order", "work type", "workflow") else span_choices(roles, real)
+        same = all(table.columns[c] == table.columns[full[0]] for c in full)
+        # Beside a meter, dates only serve to check the order of the readings.
+        if "meter" in roles.chosen or (not spans and (same or len(own) == 1)):
+            dates = (own or full)[:1]
+            dates = dates if "meter" not in roles.chosen or filled[dates[0]] == table.rows else []
+        else:
+            raise roles.question(
+                "date",
+                "several columns hold dates",
+                *(full if spans else own + [c for c in full if c not in own]),
+                otherwise="if each row is a life from one date to another, name them in "
+                "data.installed and data.removed" * bool(spans),
+                others=spans,
+            )
+    roles.take("date", dates)
+
+
+def _asset(roles: Roles) -> None:
+    table, named = roles.table, roles.free_named(headers.names_an_asset)
+    if len(named) > 1:
+        named = [c for c in named if roles.repeats(c)] or named
+        # A place and the machine in it are the same choice, unless machines move.
+        pairs = set(zip(*(table.columns[c] for c in named), strict=True))
+        if all(len(set(table.columns[c])) == len(pairs) for c in named):
+            named = named[:1]
+    roles.take("asset", named or [c for c in roles.free() if c == table.sheet_column])
 
 
 def _which_asset(roles: Roles, columns: list[int]) -> AmbiguousDataError:
@@ -111,7 +111,11 @@ def _which_asset(roles: Roles, columns: list[int]) -> AmbiguousDataError:
         f"{roles.table.name}: no column is clearly the asset, since no name recurs in "
         f"{listed(roles.table.headers[column] for column in columns)}. Set data.asset=COLUMN to "
         f"the one that names the machine; {alone}.",
-        key="data.asset",
+        "data.asset",
+        [
+            Choice("the log is of one machine", {"data.asset": NO_COLUMN}),
+            *roles.choices("asset", columns),
+        ],
     )
 
 
@@ -123,7 +127,9 @@ def _event_type(roles: Roles, options: DataOptions, has_failure_log: bool) -> No
     named = [
         c for c in roles.free("status", "failures", "suspensions") if roles.kinds[c] != "empty"
     ]
-    plain = roles.free("", "kind", "other", kind="text")
+    # 'Breakdown duration' is named like a status, and a workflow's codes can look like events.
+    named = [c for c in named if roles.kinds[c] == "text" or 0 < len(roles.tokens(c)) <= _FEW_CODES]
+    plain = roles.free("", "kind", "other", kind="text") + roles.free("work type")
     # A work order's 'Status' is often just 'closed', with the event in a column such as 'Type'.
     telling = [c for c in named + plain if roles.tokens(c) & (wanted or words)]
     telling = telling or [c for c in plain if roles.tokens(c) == {"f", "s"}]
@@ -131,13 +137,29 @@ def _event_type(roles: Roles, options: DataOptions, has_failure_log: bool) -> No
     if has_failure_log or "mode" in roles.chosen or not roles.open("status"):
         return
     named = [c for c in named if not orders.holds_states(roles, c)]
-    roles.take("status", named or [c for c in roles.free() if sorts_the_work(roles, c)])
+    # Beside a type of order, a 'Status' that names no event is the order's progress.
+    types = [c for c in roles.free("work type") if roles.kinds[c] != "empty"]
+    flags = [c for c in named if roles.tokens(c) <= FLAGS]
+    roles.take(
+        "status", flags or types or named or [c for c in roles.free() if sorts_the_work(roles, c)]
+    )
     if roles.open("status") and not _only_failures(roles):
         raise AmbiguousDataError(
             f"{roles.table.name} looks like a maintenance log, but nothing says which events were "
             "failures. Name the column in data.status, or a file of failures in data.failure_log, "
             "or set data.status=none if every event was a failure.",
-            key="data.status",
+            "data.status",
+            [
+                *roles.choices(
+                    "status",
+                    [
+                        c
+                        for c in roles.free()
+                        if 1 < len(roles.tokens(c)) <= _FEW_CODES and roles.repeats(c)
+                    ],
+                ),
+                Choice("every event was a failure", {"data.status": NO_COLUMN}),
+            ],
         )
 
 
@@ -153,7 +175,7 @@ def _only_failures(roles: Roles) -> bool:
     )
 
 
-def _ask_for_group(roles: Roles) -> None:
+def _ask_for_group(roles: Roles, options: DataOptions) -> None:
     """Pooled, the replacement of one component would end the life of another."""
     table = roles.table
     for column in roles.free_named(headers.names_a_group):
@@ -165,8 +187,14 @@ def _ask_for_group(roles: Roles) -> None:
                 column,
                 otherwise="if every event renews the same part, data.group=none",
             )
+    warn_of_pooled_work(roles, options)
     for column in roles.free("", "kind", kind="text"):
-        if len(roles.tokens(column)) > 1 and roles.repeats(column):
+        if (
+            not headers.describes(table.headers[column])
+            and column != table.sheet_column
+            and len(roles.tokens(column)) > 1
+            and roles.repeats(column)
+        ):
             message = (
                 f"{table.name}: every event was read as renewing the same part. If "
                 f"{table.label(column)} names components, set data.group="
@@ -178,6 +206,7 @@ def _ask_for_group(roles: Roles) -> None:
 def failure_log_columns(table: Table, main: Roles) -> Roles:
     """The same roles in the file of failures, whose headers may differ."""
     roles = Roles(table)
+    roles.declined = main.declined & {"time_of_day"}
     orders.drop_cancelled(roles)
     needed = [role for role in ("date", "meter", "asset", "group") if role in main.chosen]
     for role in needed:
@@ -198,7 +227,7 @@ def failure_log_columns(table: Table, main: Roles) -> Roles:
                 f"{quoted(main.table.headers[main.chosen[role]])}."
             )
     harmless = (status.SUSPENSION - status.VERDICTS) | status.REPLACEMENT | {"inspection"}
-    for column in roles.free("status", "kind", "failures", "suspensions", ""):
+    for column in roles.free("status", "kind", "work type", "failures", "suspensions", ""):
         seen = roles.tokens(column)
         flagged = (
             roles.hints[column] in ("status", "failures") and seen <= status.TRUE | status.FALSE
@@ -213,7 +242,7 @@ def failure_log_columns(table: Table, main: Roles) -> Roles:
 
 def _like(roles: Roles, role: str, main: Roles) -> list[int]:
     if role == "date":
-        return _date_columns(roles)
+        return roles.dates()
     if role == "meter":
         return roles.free("meter", "time", kind="number")
     known = {name.casefold() for name in set(main.table.columns[main.chosen[role]])}

@@ -1,6 +1,7 @@
 """A maintenance log, with or without a separate file of failures, to lives."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from studyrunner.data.logs.clock import Clock, by_calendar, by_meter
 from studyrunner.data.logs.histories import history
 from studyrunner.data.logs.layout import choose_log_columns, failure_log_columns
 from studyrunner.data.logs.renewals import Events, Renewals, renewals
+from studyrunner.data.logs.sightings import silent_assets
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Context, Reading
 from studyrunner.data.tables import Table
@@ -46,9 +48,9 @@ def read_log(
     assets, asset = _names(files, "asset", None)
     groups, group = _names(files, "group", reading[: table.rows])
     if "meter" in roles.chosen:
-        clock = by_meter(files, options, asset, unit)
+        clock = by_meter(files, options, assets, asset, unit)
     else:
-        clock = by_calendar(files, options, len(assets), unit)
+        clock = by_calendar(files, options, assets, asset, unit)
 
     events = Events(asset, group, clock.when, failed, np.arange(len(failed))).take(~reading)
     found = renewals(events, clock.start, clock.ends)
@@ -67,12 +69,10 @@ def read_log(
         if number := found.left_out[reason]:
             table.notes.append(f"Left out {counted(number, one, many)} {ending}.")
 
-    entry = None
-    if clock.start is not None:
-        entry = np.maximum(clock.start - found.start, 0) / clock.per_unit
-        late = counted(int(np.count_nonzero(entry)), "life", "lives")
+    data = _lives(found, clock)
+    if data.entry is not None:
+        late = counted(int(np.count_nonzero(data.entry)), "life", "lives")
         table.notes.append(f"{late} under way at data.start entered late, at the age reached.")
-    data = LifeData((found.end - found.start) / clock.per_unit, found.failed, entry=entry)
     pairs = np.unique(events.group * len(assets) + events.asset)
     fleet = np.bincount(pairs // len(assets), minlength=len(groups))
     for file in files:
@@ -94,6 +94,9 @@ def read_log(
                 found.start[own],
             ),
         )
+    silent = silent_assets(asset, clock.when, clock.ends - clock.last_records) & clock.dated
+    for name, own in own_events.items():
+        contexts[name] = _if_retired(contexts[name], events.take(own), clock, silent, assets)
     listing = _listing(found, data, assets, groups, clock)
     if labels:
         codes = np.where(found.failed, labels.codes[found.ended_by], -1).tolist()
@@ -110,6 +113,24 @@ def read_log(
         left_out=found.left_out,
         lives=listing,
     )
+
+
+def _lives(found: Renewals, clock: Clock) -> LifeData:
+    entry = (
+        None if clock.start is None else np.maximum(clock.start - found.start, 0) / clock.per_unit
+    )
+    return LifeData((found.end - found.start) / clock.per_unit, found.failed, entry=entry)
+
+
+def _if_retired(
+    context: Context, events: Events, clock: Clock, silent: BoolArray, assets: list[str]
+) -> Context:
+    own = np.unique(events.asset[silent[events.asset]])
+    if not len(own):
+        return context
+    found = renewals(events, clock.start, np.where(silent, clock.last_records, clock.ends))
+    names = tuple(assets[place] for place in own.tolist())
+    return replace(context, silent=names, if_retired=_lives(found, clock).canonical())
 
 
 def _kinds(files: list[Roles], options: DataOptions) -> tuple[BoolArray, BoolArray]:

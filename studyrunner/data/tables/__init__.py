@@ -5,7 +5,20 @@ Its modules `cells`, `dates`, `headers` and `limits` are open to the other reade
 
 from studyrunner.data.tables.decoding import marked_encoding
 from studyrunner.data.tables.framing import TOTAL
+from studyrunner.data.tables.numerals import complaint
+from studyrunner.data.tables.reader import read_table
+from studyrunner.data.tables.shifts import refuse_shifted
 from studyrunner.data.tables.source import Source, load
-from studyrunner.data.tables.table import Table, read_table
+from studyrunner.data.tables.table import BadRowsError, Table
 
-__all__ = ["TOTAL", "Source", "Table", "load", "marked_encoding", "read_table"]
+__all__ = [
+    "TOTAL",
+    "BadRowsError",
+    "Source",
+    "Table",
+    "complaint",
+    "load",
+    "marked_encoding",
+    "read_table",
+    "refuse_shifted",
+]

@@ -9,6 +9,7 @@ import numpy as np
 
 from studyrunner.arrays import BoolArray, IntArray
 from studyrunner.data.tables.headers import CURRENCIES, UNITS
+from studyrunner.data.vocabulary import CELLS
 
 END = "\0"
 """Ends each cell in a block. No cell contains it."""
@@ -35,6 +36,7 @@ _MISSING = re.compile(
     r"|#(?:n/a|[a-z/0]+[!?]|#+)|err:\d+",
     re.IGNORECASE,
 )
+_EMPTY = re.compile(rf"(?<![^{END}])(?:[-–—]+|{'|'.join(sorted(CELLS['empty']))})(?={END})", re.I)
 OPEN_AGE = re.compile(rf"(?<=\d) ?\+(?={END})|(?<![^{END}])(?:>=?|≥) ?(?=[.,]?\d)")
 """In a block, the sign of '100+' or '>100': the life is longer than that."""
 # No number or date is longer, and the patterns stay quick on a cell full of junk.
@@ -62,6 +64,11 @@ def is_value(cell: str) -> bool:
 def is_missing(cell: str) -> bool:
     """A stand-in for a value, such as 'n/a' or a spreadsheet's error."""
     return bool(_MISSING.fullmatch(cell))
+
+
+def is_empty(cell: str) -> bool:
+    """Empty, or what exports and people write in an empty cell."""
+    return not cell.strip("-–—") or cell.casefold() in CELLS["empty"]
 
 
 def block_of(cells: Iterable[str]) -> str:
@@ -107,6 +114,17 @@ class Column:
         flags = iter(keep.tolist())
         blocks = (block_of(compress(cells_of(block), flags)) for block in self.blocks)
         return Column(list(filter(None, blocks)))
+
+    def at(self, rows: IntArray) -> "Column":
+        """These rows, in this order."""
+        end = int(rows.max(initial=-1)) + 1
+        cells = list(islice(chain.from_iterable(map(cells_of, self.blocks)), end))
+        parts = (rows[start : start + 2048].tolist() for start in range(0, len(rows), 2048))
+        return Column([block_of(map(cells.__getitem__, part)) for part in parts])
+
+    def emptied(self) -> "Column":
+        """With the stand-ins for an empty cell taken out."""
+        return Column([_EMPTY.sub("", block) for block in self.blocks])
 
     def sample(self, size: int = 200) -> list[str]:
         """The first cells that aren't empty."""

@@ -10,8 +10,9 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray
 from studyrunner.data.tables import headers
+from studyrunner.data.tables.cells import is_date
 from studyrunner.data.tables.table import Table
-from studyrunner.errors import AmbiguousDataError, DataError, Notice
+from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
 from studyrunner.words import quoted
 
 DAY = 86_400.0
@@ -47,6 +48,11 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:.*)?|\d{8}(?:T\d{4}.*)?")
+_NO_DATE = (
+    f"is not a date from {_YEARS[0]} to {_YEARS[-1]}. Write it like 2024-03-31, or give its "
+    "pattern in data.date_format."
+)
+_MOST_HINTS = 2000
 _FORMATS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%Y/%m/%d"}
 
 
@@ -58,22 +64,40 @@ class Dates:
     zoned: bool
 
 
-def read_dates(table: Table, column: int, date_format: str | None) -> Dates:
-    cells, codes = table.columns[column].coded()
-    if "" in cells:
-        complaint = "the date is missing. Fill it in, or remove the row."
-        table.refuse(codes == cells.index(""), column, complaint)
-    serial = _serial_dates(table, column, cells) if date_format is None else None
+def read_dates(
+    table: Table,
+    column: int,
+    date_format: str | None,
+    *,
+    beside: int | None = None,
+    blank: bool = False,
+) -> Dates:
+    """An empty cell is NaN if `blank`. Dates `beside`, or passed over, may give the order."""
+    spelled, codes = table.columns[column].emptied().coded()
+    cells = [cell for cell in spelled if cell]
+    # Empty cells get the place after the last.
+    places = {cell: place for place, cell in enumerate(cells)}
+    codes = np.array([places.get(cell, len(cells)) for cell in spelled], np.intp)[codes]
+    if not blank:
+        table.refuse(
+            codes == len(cells), column, "the date is missing. Fill it in, or remove the row."
+        )
+    serial = _serial_dates(table, column, cells) if date_format is None and cells else None
     if serial is not None:
-        return Dates(serial[codes], None, False)
+        return Dates(np.append(serial, np.nan)[codes], None, False)
 
     def first_row(place: int) -> str:
         return table.where(int(np.argmax(codes == place)), column)
 
-    moments, order = _parse_all(cells, date_format, first_row)
+    near = [] if beside is None else table.columns[beside].sample(_MOST_HINTS)
+    near += table.rest.columns[column].sample(_MOST_HINTS) if table.rest else []
+    parsed, order = _parse_all(cells, date_format, first_row, near)
+    table.refuse(np.array([m is None for m in parsed] + [False])[codes], column, f"{{}} {_NO_DATE}")
+    moments = [moment for moment in parsed if moment is not None]
     if order and date_format is None:
         names = ", ".join({"d": "day", "m": "month", "y": "year"}[letter] for letter in order)
-        table.notes.append(f"Read the dates of {table.name} as {names}.")
+        note = f"Read the dates of {table.name} as {names}."
+        table.notes += [note] * (note not in table.notes)
     if table.separator is None and order:
         _refuse_half_converted(table, column, cells, moments)
     zones = {moment.tzinfo is not None for moment in moments}
@@ -83,13 +107,46 @@ def read_dates(table: Table, column: int, date_format: str | None) -> Dates:
             "were read as UTC."
         )
         table.notices.append(Notice("time_zones", message))
-    return Dates(np.array([_seconds(moment) for moment in moments])[codes], order, True in zones)
+    return Dates(np.array([*map(_seconds, moments), np.nan])[codes], order, True in zones)
 
 
 def read_date(text: str, key: str, date_format: str | None, order: str | None) -> float:
     """The date in an option, spelled as ISO or as the log spells its own."""
-    moments, _ = _parse_all([text.strip()], date_format or order, lambda _: key)
-    return _seconds(moments[0])
+    (moment,), _ = _parse_all([text.strip()], date_format or order, lambda _: key, [])
+    if moment is None:
+        raise DataError(f"{key}: {quoted(text)} {_NO_DATE}")
+    return _seconds(moment)
+
+
+def read_times_of_day(table: Table, column: int) -> FloatArray:
+    """Seconds since midnight; 0 for an empty cell."""
+    cells, codes = table.columns[column].emptied().coded()
+    midnight = datetime(2000, 1, 1)
+    moments = [_parse(f"2000/01/01 {cell or '0:00'}", "ymd", None) for cell in cells]
+    complaint = "{} is not a time of day. Correct it, or set data.time_of_day=none."
+    table.refuse(np.array([moment is None for moment in moments])[codes], column, complaint)
+    return np.array([_seconds(moment or midnight) - _seconds(midnight) for moment in moments])[
+        codes
+    ]
+
+
+def month_number(text: str) -> int | None:
+    """Months since the year 0, for 'Feb 2023', 'Feb-23', '2023-02' or a date."""
+    text = text.strip()
+    for whole, order in ((text, "ymd"), (f"1 {text}", "dmy"), (f"{text}-1", "ymd")):
+        if (moment := _parse(whole, order, None)) and moment.year in _YEARS:
+            return 12 * moment.year + moment.month
+    return None
+
+
+def rough_order(cells: list[str]) -> FloatArray:
+    """Numbers that sort as these dates or numbers do; NaN for other cells. It never complains."""
+    if not any(map(is_date, cells[:20])):
+        digits = (re.sub(r"[.,]\d{1,2}$|\.\d{4,}$|\D", "", cell) for cell in cells)
+        return np.array([float(text[:18] or "nan") for text in digits])
+    readings = [[_parse(cell, order, None) for cell in cells] for order in _FORMATS]
+    best = min(readings, key=lambda moments: moments.count(None))
+    return np.array([_seconds(moment) if moment else np.nan for moment in best])
 
 
 def as_text(seconds: FloatArray) -> list[str]:
@@ -119,45 +176,45 @@ def _order_in(date_format: str) -> str:
 
 
 def _parse_all(
-    cells: list[str], date_format: str | None, where: Callable[[int], str]
-) -> tuple[list[datetime], str | None]:
-    """Try each order on all the cells. Exactly one reading must hold for them all."""
+    cells: list[str], date_format: str | None, where: Callable[[int], str], near: list[str]
+) -> tuple[list[datetime | None], str | None]:
+    """Try each order on all the cells. Exactly one reading must hold for all that are dates."""
     orders = list(_FORMATS) if date_format is None else [_order_in(date_format)]
     pattern = date_format if date_format and "%" in date_format else None
-    readings: dict[str, list[datetime]] = {}
-    stops: dict[str, int] = {}
-    for order in orders:
-        moments: list[datetime] = []
-        for cell in cells:
-            moment = _parse(cell, order, pattern)
-            if moment is None or moment.year not in _YEARS:
-                stops[order] = len(moments)
-                break
-            moments.append(moment)
-        else:
-            readings[order] = moments
-    if not readings:
-        place = max(stops.values())
-        if any((m := _parse(cells[place], order, None)) and m.year in _YEARS for order in _FORMATS):
+
+    def dated(cell: str, order: str) -> datetime | None:
+        moment = _parse(cell, order, pattern)
+        return moment if moment and moment.year in _YEARS else None
+
+    readings = {order: [dated(cell, order) for cell in cells] for order in orders}
+    fewest = min(moments.count(None) for moments in readings.values())
+    orders = [order for order in orders if readings[order].count(None) == fewest]
+    for place, moment in enumerate(readings[orders[0]] if fewest else ()):
+        if moment is None and any(dated(cells[place], order) for order in _FORMATS):
             other = quoted(date_format) if date_format else "the other dates"
-            cause = f"has day and month in another order than {other}. Write all dates one way"
-        else:
-            cause = (
-                f"is not a date from {_YEARS[0]} to {_YEARS[-1]}. Write it like 2024-03-31, or "
-                "give its pattern in data.date_format"
+            raise DataError(
+                f"{where(place)}: {quoted(cells[place])} has day and month in another order than "
+                f"{other}. Write all dates one way."
             )
-        raise DataError(f"{where(place)}: {quoted(cells[place])} {cause}.")
-    (order, moments), *rivals = readings.items()
-    for rival, others in rivals:
-        for place, (one, other_one) in enumerate(zip(moments, others, strict=True)):
-            if one != other_one:
+    if any(readings[order] != readings[orders[0]] for order in orders[1:]):
+        misses = {order: sum(dated(cell, order) is None for cell in near) for order in orders}
+        orders = [order for order in orders if misses[order] == min(misses.values())]
+    order, *rivals = orders
+    for rival in rivals:
+        for place, (one, two) in enumerate(zip(readings[order], readings[rival], strict=True)):
+            if one and two and one != two:
+                key = "data.date_format"
                 raise AmbiguousDataError(
                     f"{where(place)}: {quoted(cells[place])} could be {one:%d %B %Y} or "
-                    f"{other_one:%d %B %Y}. Set data.date_format={order} for the first, or "
-                    f"data.date_format={rival} for the second.",
-                    key="data.date_format",
+                    f"{two:%d %B %Y}. Set {key}={order} for the first, or {key}={rival} for the "
+                    "second.",
+                    key,
+                    [
+                        Choice(f"{one:%d %B %Y}", {key: order}),
+                        Choice(f"{two:%d %B %Y}", {key: rival}),
+                    ],
                 )
-    return moments, None if rivals else order
+    return readings[order], None if rivals else order
 
 
 def _parse(cell: str, order: str, pattern: str | None) -> datetime | None:

@@ -8,7 +8,7 @@ from itertools import islice
 
 from studyrunner.data.tables import headers, limits
 from studyrunner.data.tables.cells import is_missing, is_number, is_value
-from studyrunner.errors import AmbiguousDataError, DataError, Notice
+from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
 from studyrunner.words import quoted
 
 ONE_COLUMN = "\0"
@@ -115,7 +115,8 @@ def _commas_in_numbers(
             f"{name}: {quoted(numbers[0])} could be one number with a decimal comma, or two "
             f"columns. Set {section}.decimal=comma for one number, or {section}.decimal=point "
             "for two columns.",
-            key=f"{section}.decimal",
+            key := f"{section}.decimal",
+            [Choice("one number", {key: "comma"}), Choice("two columns", {key: "point"})],
         )
     if not above and not grouped:
         message = (

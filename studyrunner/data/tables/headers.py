@@ -4,72 +4,15 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from studyrunner.data.vocabulary import HEADERS as WORDS
+from studyrunner.data.vocabulary import UNITS as UNITS
+from studyrunner.data.vocabulary import WHOLE_HEADERS
 
-def vocabulary(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-_SPELLINGS = {
-    "s": "s sec secs second seconds",
-    "min": "min mins minute minutes",
-    "h": "h hr hrs hour hours stunden heures horas",
-    "day": "d day days tage jours dias",
-    "week": "wk wks week weeks",
-    "month": "mo mth mths month months",
-    "year": "y yr yrs year years",
-    "km": "km kms kilometre kilometres kilometer kilometers",
-    "mile": "mi mile miles",
-    "cycle": "cycle cycles zyklen",
-    "rev": "rev revs revolution revolutions",
-}
-UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-CURRENCIES = vocabulary("eur usd gbp chf jpy cny inr cad aud sek nok dkk pln czk brl rsd")
-
-FAILED = vocabulary(
-    "failed failure failures fail fails broken breakdown breakdowns dead died death deaths "
-    "ausfall ausfalle ausgefallen panne defaillance fallo falla falha"
-)
-SURVIVED = vocabulary(
-    "censored suspended suspension suspensions susp survived survivor survivors surviving "
-    "unfailed running working alive zensiert"
-)
-_STATUS = vocabulary(
-    "status state event outcome result censor censoring cens censorship fs sf fors delta "
-    "observed uncensored indicator flag condition zustand etat statut estado"
-)
-_TIME = vocabulary(
-    "time times ttf tbf life lives lifetime lifetimes lifespan age ages duration runtime uptime "
-    "mileage distance usage zeit laufzeit lebensdauer betriebsstunden temps duree tiempo tempo"
-)
-_COUNT = vocabulary("count counts qty quantity freq frequency anzahl menge cantidad quantite")
-_NUMBER_OF = vocabulary("n no nr num number")
-_ASSET = vocabulary(
-    "asset machine equipment equip vehicle unit tag truck bus turbine aircraft engine device "
-    "system maschine anlage"
-)
-_GROUP = vocabulary("component components comp part group item subsystem assembly bauteil")
-_IDENTIFIER = vocabulary("id serial sn index idx row ref order wo ticket specimen sample obs")
-_COMMENT = vocabulary("comment comments note notes remark remarks description text details")
-_NOT_A_LIFE = vocabulary(
-    "cost costs price downtime down repair ttr mttr labor labour man lead wait waiting delay "
-    "temperature temp pressure load stress voltage speed rate rank probability percent"
-)
-_DATE = vocabulary("date dates datetime timestamp datum fecha when")
-_METER = vocabulary("meter hourmeter odometer odo reading counter smu cumulative")
-_ENTRY = vocabulary("entry entered truncation truncated trunc")
-_FILLER = _TIME | vocabulary("bound limit of at the interval inspection window in")
-_WHOLE_NAMES = {
-    "lower": "lower left lo lb lastok lastgood lastseen lastseenworking lastinspected lastworking",
-    "upper": "upper right hi ub firstfailed foundfailed firstbad",
-    "start": "start begin from started tstart t0 initial last",
-    "end": "end stop to until ended exit tstop t1 final stateend",
-    "count": "numberinstate numberofunits numberofitems numberofparts nunits noofunits",
-    "maybe count": "n num number units items parts pieces pcs weight weights",
-    "numbering": "no nr",
-    "status": "fs sf fors statefors",
-    "kind": "type kind category mode cause reason failuremode failurecause failuretype model",
-}
-_BY_WHOLE_NAME = {name: role for role, names in _WHOLE_NAMES.items() for name in names.split()}
+CURRENCIES, FAILED, SURVIVED = (WORDS[name] for name in ("currencies", "failed", "survived"))
+_TIME, _COUNT, _NUMBER_OF = (WORDS[name] for name in ("time", "count", "number_of"))
+_ASSET, _GROUP, _WORK, _SORT = (WORDS[name] for name in ("asset", "group", "work", "sort"))
+_FILLER = _TIME | {"bound", "limit", "of", "at", "the", "interval", "inspection", "window", "in"}
+_LINKS = frozenset({"of", "for", "de", "del", "d", "du"})
 _BRACKETED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 
 
@@ -134,10 +77,16 @@ def role_of(header: str) -> str:
     have = set(stem)
     core = "".join(word for word in stem if word not in _FILLER)
     for name in (key(header), "".join(stem), core):
-        role = _BY_WHOLE_NAME.get(name)
+        role = WHOLE_HEADERS.get(name)
         # Without its filler, 'time to' or 'life no' is not the word that remains.
         if role and (name != core or name == "".join(stem) or role in _EDGES):
             return role
+    if have & WORDS["order"] and have <= WORDS["order"] | _NUMBER_OF | _LINKS | {"work", "id"}:
+        return "order"
+    if have & WORDS["order"] and have & _SORT and have <= WORDS["order"] | _SORT | _LINKS | _WORK:
+        return "work type"
+    if have & FAILED and "duration" in have:
+        return "other"
     for role, known in _BY_WORD:
         if have & known:
             return role
@@ -148,7 +97,7 @@ def role_of(header: str) -> str:
         return "suspensions"
     if life:
         return "suspensions" if have & {"censor", "censoring"} else "time"
-    if have & _STATUS or (have & FAILED and have & SURVIVED):
+    if have & WORDS["status"] or (have & FAILED and have & SURVIVED):
         return "status"
     for role, known in (("failures", FAILED), ("count", _COUNT), ("group", _GROUP)):
         if have & known:
@@ -167,33 +116,35 @@ def role_of(header: str) -> str:
 def names_an_asset(header: str) -> bool:
     """True for 'Machine' and 'Asset ID', but not for 'Machine type' or 'Engine hours'."""
     have = set(_stem(header))
-    allowed = _ASSET | _NUMBER_OF | {"id", "name", "code"}
-    return bool(have & _ASSET) and have <= allowed and not names_a_life(header)
+    allowed = _ASSET | _NUMBER_OF | _LINKS | {"id", "name", "code"}
+    return WHOLE_HEADERS.get(key(header)) == "asset" or (
+        bool(have & _ASSET) and have <= allowed and not names_a_life(header)
+    )
 
 
 def names_a_group(header: str) -> bool:
     have = set(_stem(header))
-    return bool(have & _GROUP) and have <= _GROUP | _NUMBER_OF | FAILED | _GROUP_DETAILS
+    return bool(have & _GROUP) and have <= _GROUP | _NUMBER_OF | FAILED | WORDS["group_details"]
 
 
 def names_the_work(header: str) -> bool:
     """True for 'Order type', 'Action' and 'Category', but not for 'Order' or 'Pump type'."""
-    have = set(_stem(header)) - {"of", "for"}
-    if have & _SORT and have & (_WORK | _ORDER):
+    have = set(_stem(header)) - _LINKS
+    if role_of(header) == "work type" or (have & _SORT and have & (_WORK | WORDS["order"])):
         return True
     return bool(have) and have <= _WORK | _SORT
 
 
 def counts_lives(header: str) -> bool:
     """True for 'Qty' and 'Number of failures', but not for 'Qty in stock' or 'Prior failures'."""
-    known = _COUNT | _NUMBER_OF | FAILED | SURVIVED | _COUNTED
-    return _BY_WHOLE_NAME.get(key(header)) == "count" or set(terms(header)) <= known
+    known = _COUNT | _NUMBER_OF | FAILED | SURVIVED | WORDS["counted"]
+    return WHOLE_HEADERS.get(key(header)) == "count" or set(terms(header)) <= known
 
 
 def dates_failures(header: str) -> bool:
     """True for 'Failure date' and 'Failed on', but not for 'Last failure' or 'Failure or PM'."""
     have = set(_stem(header))
-    return bool(have & FAILED) and have <= FAILED | _DATE | {"of", "on", "at", "time", "de"}
+    return bool(have & FAILED) and have <= FAILED | WORDS["date"] | {"of", "on", "at", "time", "de"}
 
 
 def read_at_start(header: str) -> bool:
@@ -201,37 +152,86 @@ def read_at_start(header: str) -> bool:
     parts = _stem(header)
     if {"since", "from", "after", "year"} & set(terms(header)):
         return False
-    return not _FITTING.isdisjoint(parts) or parts[-1:] in (["on"], ["in"])
+    return not (WORDS["fitted"] | WORDS["start"] - {"from"}).isdisjoint(parts) or parts[-1:] in (
+        ["on"],
+        ["in"],
+    )
 
 
 def read_at_end(header: str) -> bool:
     have = set(terms(header))
-    return bool(have & _REMOVAL) or ("at" in have and bool(have & FAILED))
+    return bool(have & (WORDS["removed"] | WORDS["end"] - {"to"})) or (
+        "at" in have and bool(have & FAILED)
+    )
 
 
-_WORK = vocabulary(
-    "work job task maintenance maint action activity intervention repair service removal "
-    "replacement reason auftragsart"
-)
-_ORDER = vocabulary("order wo workorder ticket notification")
-_SORT = vocabulary("type kind category class code worktype ordertype wotype")
-_COUNTED = vocabulary(
-    "of the total observed replaced removed lives unit units item items part parts piece pieces "
-    "pcs component components sample samples specimens event events"
-)
-_FITTING = vocabulary("install installed installation fitted fitting fitment start begin initial")
-_REMOVAL = vocabulary("removal removed replacement replaced end stop final off out")
+def names_only_a_life(header: str) -> bool:
+    """True for 'Life (h)' and 'Hours to failure', but not for 'Hours', which a meter has too."""
+    have = set(terms(header))
+    return bool(have & WORDS["life"]) or ("to" in have and bool(have & FAILED))
+
+
+def dates_fitting(header: str) -> bool:
+    have = set(terms(header))
+    return bool(have & WORDS["fitted"] or (have & WORDS["life"] and have & WORDS["start"]))
+
+
+def dates_removal(header: str) -> bool:
+    have = set(terms(header))
+    return bool(
+        have & (WORDS["removed"] | FAILED) or (have & WORDS["life"] and have & WORDS["end"])
+    )
+
+
+def dates_the_malfunction(header: str) -> bool:
+    """True for 'Malfunct. start' and 'Failure date', but not for 'Malfunct. end'."""
+    have = {*terms(header), key(header)}
+    return bool(have & WORDS["malfunction"]) and have.isdisjoint(
+        WORDS["end"] | {"last", "previous"}
+    )
+
+
+def dates_an_intention(header: str) -> bool:
+    return not WORDS["intended"].isdisjoint({*terms(header), key(header)})
+
+
+def names_a_time_of_day(header: str) -> bool:
+    have = set(terms(header))
+    return (
+        bool(have & WORDS["time_of_day"]) and role_of(header) != "other" and "duration" not in have
+    )
+
+
+def names_a_failure_mode(header: str) -> bool:
+    """True for 'Failure type' and 'Cause of failure', which are empty where nothing failed."""
+    return bool(
+        re.search(r"(fail(ure)?|fault)(type|mode|cause|code)|(cause|mode|type)offail", key(header))
+    )
+
+
+def names_shipments(header: str) -> bool:
+    return not WORDS["shipped"].isdisjoint(terms(header))
+
+
+def describes(header: str) -> bool:
+    """True for 'Description', 'Short text' and 'Task', which say what was worked on."""
+    have = set(terms(header))
+    said = have & (WORDS["comment"] | {"task", "job", "summary"}) or key(header).endswith("text")
+    return bool(said) and have.isdisjoint(_ASSET | _NUMBER_OF | {"id", "loc", "location"})
+
+
+def has_word(header: str, kind: str) -> bool:
+    return not WORDS[kind].isdisjoint(terms(header))
+
+
 _EDGES = ("lower", "upper", "start", "end")
-_GROUP_DETAILS = vocabulary("id name code type replaced")
 # In order of precedence: an 'entry date' is a date, and an 'event id' is no status.
 _BY_WORD = (
-    ("date", _DATE),
-    ("comment", _COMMENT),
-    ("other", _NOT_A_LIFE),
-    ("id", _IDENTIFIER),
-    ("meter", _METER),
-    ("entry", _ENTRY),
-    ("lower", vocabulary("lower")),
-    ("upper", vocabulary("upper")),
-    ("start", vocabulary("start")),
+    ("date", WORDS["date"]),
+    ("comment", WORDS["comment"]),
+    ("other", WORDS["not_a_life"]),
+    ("id", WORDS["identifier"]),
+    ("meter", WORDS["meter"]),
+    ("entry", WORDS["entry"]),
+    *((edge, frozenset({edge})) for edge in _EDGES[:3]),
 )

@@ -16,7 +16,6 @@ from studyrunner.data.tables.cells import (
     is_date,
 )
 from studyrunner.data.tables.workbook_scan import UNCALCULATED
-from studyrunner.words import quoted
 
 MARKS = {".": ".", "point": ".", "dot": ".", "period": ".", ",": ",", "comma": ","}
 OTHER_MARK = {".": ",", ",": "."}
@@ -93,19 +92,22 @@ def without_signs(column: Column) -> tuple[Column, dict[str, int]]:
 
 
 def complaint(cell: str) -> str:
-    """Why this cell is no number, and the mend."""
+    """Why this cell, for which {} stands, is no number; and the mend."""
     if cell == UNCALCULATED:
-        return "the formula has no stored result. Open the workbook, and save it again."
+        return (
+            "the formula has no stored result. Open the workbook, recalculate it (Ctrl+Shift+F9 "
+            "in LibreOffice), and save it."
+        )
     if cell.startswith("#"):
-        return f"{quoted(cell)} is a spreadsheet error. Mend the formula, or remove the row."
+        return "{} is a spreadsheet error. Mend the formula, or remove the row."
     if is_date(cell):
         return (
-            f"{quoted(cell)} is a date, not a number. If a spreadsheet turned a number into a "
+            "{} is a date, not a number. If a spreadsheet turned a number into a "
             "date, format the cell as a number and type it again."
         )
     if is_clock(cell):
         return (
-            f"{quoted(cell)} is a duration or a time of day. Write it as a plain number: in a "
+            "{} is a duration or a time of day. Write it as a plain number: in a "
             "spreadsheet, multiply by 24 for hours, and format the result as a number."
         )
-    return f"{quoted(cell)} is not a number. Correct it, or remove the row."
+    return "{} is not a number. Correct it, or remove the row."

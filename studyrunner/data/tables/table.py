@@ -1,21 +1,18 @@
-"""The one reader for every table: text or workbook in, named columns out."""
+"""A table's named columns, their numbers, and the rows that can't be read."""
 
-import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
-from studyrunner.data.tables import decoding, delimited, numerals
+from studyrunner.data.tables import numerals
 from studyrunner.data.tables.cells import END, STORED, Column, is_number
-from studyrunner.data.tables.framing import frame
 from studyrunner.data.tables.headers import UNITS, bare_key, key
-from studyrunner.data.tables.source import Source, check_size
-from studyrunner.errors import AmbiguousDataError, DataError, Notice
-from studyrunner.words import listed, quoted
+from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
+from studyrunner.words import listed, quoted, series
 
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
+_MOST_NAMED = 12  # bad rows of one kind
 
 
 @dataclass(eq=False, repr=False)
@@ -38,6 +35,14 @@ class Table:
     """None for a workbook."""
     decimal: str | None
     section: str
+    sheet_column: int | None = None
+    """Where sheets were stacked: the column with each row's."""
+    part_column: int | None = None
+    """The column that `data.parts` added."""
+    rest: "Table | None" = None
+    """The rows that weren't chosen."""
+    origin: object = field(default_factory=object)
+    """The same for all tables that come from one reading of a file."""
 
     @property
     def rows(self) -> int:
@@ -59,10 +64,37 @@ class Table:
                     return found[0]
         return None
 
+    def copy(self) -> "Table":
+        return replace(self, notes=list(self.notes), notices=list(self.notices))
+
+    def take(self, rows: BoolArray | IntArray) -> "Table":
+        """These rows, which keep their numbers in messages."""
+        places = np.flatnonzero(rows) if rows.dtype == bool else np.asarray(rows, np.intp)
+        columns = [
+            c.take(rows.astype(bool)) if rows.dtype == bool else c.at(places) for c in self.columns
+        ]
+        return replace(self, columns=columns, row_numbers=self.row_numbers[places])
+
     def keep(self, rows: BoolArray) -> None:
-        """Drop the other rows. Those that stay keep their numbers in messages."""
-        self.columns = [column.take(rows) for column in self.columns]
-        self.row_numbers = self.row_numbers[rows]
+        kept = self.take(rows)
+        self.columns, self.row_numbers = kept.columns, kept.row_numbers
+
+    def sheets(self) -> list[str]:
+        """Each row's sheet; "" if the file has only one."""
+        stacked = self.sheet_column is not None and self.texts(self.sheet_column)
+        return stacked or [self.sheet or ""] * self.rows
+
+    def counts(self, column: int) -> list[tuple[str, int]]:
+        """Each value with its number of rows, the commonest first."""
+        cells, codes = self.columns[column].coded()
+        return sorted(
+            zip(cells, np.bincount(codes).tolist(), strict=True), key=lambda c: (-c[1], c[0])
+        )
+
+    def tally(self, column: int, most: int = 8) -> str:
+        counts = self.counts(column)
+        shown = [f"{listed([cell])} ({rows:,})" for cell, rows in counts[:most]]
+        return series(shown + [f"{len(counts) - most:,} more"] * (len(counts) > most))
 
     def texts(self, column: int) -> list[str]:
         return list(self.columns[column])
@@ -76,7 +108,7 @@ class Table:
         """The numbers in `cells`, which stand for this column, and the sign or unit they carry."""
         mark, sign = self.decimal or ".", ""
         if numerals.first_misfit(cells, mark) is not None:
-            other = numerals.OTHER_MARK[mark]
+            cells, other = cells.emptied(), numerals.OTHER_MARK[mark]
             if numerals.first_misfit(cells, other) is not None:
                 cells, sign = self._unsigned(column, cells)
             mark = self._only_mark(column, cells)
@@ -89,7 +121,8 @@ class Table:
         return values, sign
 
     def where(self, row: int, column: int) -> str:
-        sheet = f", sheet {quoted(self.sheet)}" if self.sheet else ""
+        title = self.sheet if self.sheet_column is None else self.cell(row, self.sheet_column)
+        sheet = f", sheet {quoted(title)}" if title else ""
         return f"{self.name}{sheet}, row {self.row_numbers[row]}, {self.label(column)}"
 
     def label(self, column: int) -> str:
@@ -100,12 +133,9 @@ class Table:
         return self.columns[column].cell(row)
 
     def refuse(self, bad: BoolArray, column: int, complaint: str) -> None:
-        """Raise for the first bad row. `{}` in the complaint stands for its cell."""
+        """Raise if any row is bad. `{}` in the complaint stands for its cell."""
         if bad.any():
-            row, others = int(bad.argmax()), int(bad.sum()) - 1
-            text = complaint.replace("{}", quoted(self.cell(row, column)))
-            more = f" Other rows like it: {others:,}." if others else ""
-            raise DataError(f"{self.where(row, column)}: {text}{more}")
+            raise BadRowsError(self, bad, column, complaint)
 
     def _unsigned(self, column: int, cells: Column) -> tuple[Column, str]:
         cells, found = numerals.without_signs(cells)
@@ -132,8 +162,17 @@ class Table:
         alone = Column([cells.cell(row) + END])
         cell = self.cell(row, column)
         if all(numerals.first_misfit(alone, mark) is not None for mark in ".,"):
-            cause = numerals.complaint(cell)
-        elif self.decimal:
+            texts, codes = Column([b.replace(STORED, "") for b in cells.blocks]).coded()
+            complaint = numerals.complaint(cell)
+            alike = [
+                numerals.complaint(text) == complaint
+                and all(numerals.first_misfit(Column([text + END]), m) is not None for m in ".,")
+                for text in texts
+            ]
+            bad = np.array(alike)[codes]
+            bad[row] = True
+            raise BadRowsError(self, bad, column, complaint)
+        if self.decimal:
             cause = (
                 f"{quoted(cell)} is not a number with {quoted(self.decimal)} as the decimal mark. "
                 f"Correct it, or change {self.section}.decimal."
@@ -178,8 +217,45 @@ class Table:
             f"{self.where(row, column)}: {quoted(cell)} could be {point:g} or {comma:g}. Name the "
             f"decimal mark: {self.section}.decimal=point for {point:g}, or "
             f"{self.section}.decimal=comma for {comma:g}.",
-            key=f"{self.section}.decimal",
+            key := f"{self.section}.decimal",
+            [Choice(f"{point:g}", {key: "point"}), Choice(f"{comma:g}", {key: "comma"})],
         )
+
+
+class BadRowsError(DataError):
+    """Rows with one kind of fault. The others may well be good."""
+
+    def __init__(self, table: Table, bad: BoolArray, column: int, complaint: str) -> None:
+        self._rows, self._column, self._complaint = table.take(bad), column, complaint
+        self.ids = dict.fromkeys(_ids(self._rows))
+        text = f"{self._rows.where(0, column)}: {self._reason(self._rows.cell(0, column))}"
+        if others := list(self.ids)[1:]:
+            stacked = table.sheet_column is not None
+            named = [
+                f"{row}" + f" of {quoted(sheet)}" * stacked for sheet, row in others[:_MOST_NAMED]
+            ]
+            named += ["more"] * (len(others) > _MOST_NAMED)
+            rows = "rows" if len(others) > 1 else "row"
+            text += f" Other rows like it: {len(others):,} ({rows} {series(named)})."
+        super().__init__(text)
+
+    def _reason(self, cell: str) -> str:
+        return self._complaint.replace("{}", quoted(cell))
+
+    def removed_from(self, table: Table) -> Table:
+        if table.origin is not self._rows.origin:
+            return table
+        return table.take(np.array([row not in self.ids for row in _ids(table)], bool))
+
+    def listing(self) -> list[tuple[str, str, int, str, str]]:
+        """For each row: its file, sheet, number, column and reason."""
+        rows, header = self._rows, self._rows.headers[self._column]
+        cells = dict(zip(_ids(rows), rows.texts(self._column), strict=True))
+        return [(rows.name, *row, header, self._reason(cell)) for row, cell in cells.items()]
+
+
+def _ids(table: Table) -> Iterator[tuple[str, int]]:
+    return zip(table.sheets(), table.row_numbers.tolist(), strict=True)
 
 
 def _all_three_decimals(cells: Column) -> bool:
@@ -192,71 +268,3 @@ def _shown_mark(column: Column) -> str | None:
         return None
     fitting = [mark for mark in ".," if numerals.first_misfit(column, mark) is None]
     return fitting[0] if len(fitting) == 1 else None
-
-
-def read_table(
-    source: Source,
-    *,
-    sheet: str | int | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    section: str = "data",
-) -> Table:
-    """`section` is the prefix of the keys that messages name, as in `matrix.decimal`."""
-    name = source.name
-    check_size(name, len(source.content))
-    mark = None if decimal is None else numerals.MARKS.get(decimal.strip().lower())
-    if decimal is not None and mark is None:
-        raise DataError(f"{section}.decimal is {quoted(decimal)}. It must be point or comma.")
-    notes: list[str] = []
-    notices: list[Notice] = []
-    title = separator = None
-    if source.content.startswith(_WORKBOOK_STARTS):
-        from studyrunner.data.tables.workbook import read_sheets
-
-        ((rows, title),) = read_sheets(source, sheet, section, notes)
-    else:
-        text = decoding.as_utf8(source, encoding, section, notes, notices)
-        rows, separator = delimited.split(name, text, mark, section, notices)
-        if sheet is not None:
-            notes.append(f"{name} is a text file, so {section}.sheet has no effect.")
-    found = frame(name, rows, of_lives=section == "data")
-
-    width = len(found.columns)
-    names = [header.replace(STORED, "") for header in found.names]
-    names += [""] * (width - len(names))
-    filled = [any(block.strip(END) for block in column.blocks) for column in found.columns]
-    # Empty columns at the edges are margins. Those inside keep the others' numbers.
-    used = [place for place in range(width) if names[place] or filled[place]]
-    kept = range(used[0], used[-1] + 1)
-    table = Table(
-        name=name,
-        headers=[names[place] or f"column {place - used[0] + 1}" for place in kept],
-        named=[bool(names[place]) for place in kept],
-        columns=[found.columns[place] for place in kept],
-        row_numbers=found.numbers,
-        notes=notes + found.notes,
-        notices=notices + found.notices,
-        sheet=title,
-        separator=separator,
-        decimal=mark,
-        section=section,
-    )
-    if separator is not None and found.names and used[-1] >= len(found.names):
-        _refuse_long_row(table, found.columns[len(found.names) :], len(found.names))
-    if not found.names and section != "data":
-        message = f"{name} has no row of column names, so its first row was read as data."
-        table.notices.append(Notice("no_header", message))
-    return table
-
-
-def _refuse_long_row(table: Table, extra: list[Column], width: int) -> None:
-    """An unquoted separator inside a cell shifts the cells after it into the wrong columns."""
-    row = min(found for column in extra if (found := column.search(f"[^{END}]+")) is not None)
-    cells = (table.cell(row, column) for column in range(len(table.columns)))
-    line = re.sub(r"\W+$", "", (table.separator or "").join(cells))
-    raise DataError(
-        f"{table.name}, row {table.row_numbers[row]}: {quoted(line)} has more cells than the "
-        f"{width} of the header. Name every column, and put quotation marks around any cell "
-        f"that holds the separator {table.separator!r}."
-    )

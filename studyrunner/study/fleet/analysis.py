@@ -112,7 +112,7 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> Findings:
     tables: dict[str, Columns] = {
         "summary": as_columns([_summary(c, parts.get(c["name"])) for c in components], last=_LAST),
         "fits": as_columns(fits, last=["error"]),
-        **({"lives": reading.lives} if reading.lives else {}),
+        **reading.tables,
     }
     return FleetFindings(as_json(result), tables, parts)
 

@@ -7,11 +7,12 @@ from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.analysis import PartAnalysis, PartFindings
 from studyrunner.study.part.fits import flat_fit
 from studyrunner.study.part.modes import check_names
-from studyrunner.study.part.needs import check_part
+from studyrunner.study.part.needs import COSTS, check_part
 from studyrunner.study.part.studied import Part, study_part
 from studyrunner.study.part.tables import SUMMARY, summary_row
 
 __all__ = [
+    "COSTS",
     "SUMMARY",
     "Advice",
     "Part",

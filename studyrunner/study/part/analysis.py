@@ -54,7 +54,7 @@ class PartAnalysis(Analysis):
         what_if = WhatIf(as_json(schemes), sensitivity(advice))
         part = replace(part, result=replace(part.result, what_if=what_if, warnings=warnings))
         result = heading(study.settings.name, advice.unit, "interval") | describe_reading(reading)
-        lives = {"lives": reading.lives} if reading and reading.lives else {}
+        lives = reading.tables if reading else {}
         return PartFindings(as_json(result) | as_json(part.result), part_tables(part) | lives, part)
 
     def sweep_row(self, study: Study, cache: Cache) -> Record:

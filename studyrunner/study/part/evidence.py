@@ -1,7 +1,7 @@
 """How far the advice can be trusted: the doubts that make it tentative."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from studyrunner.life.goodness import FEWEST_FAILURES, POOR_FIT
 from studyrunner.life.horizon import stretched
 from studyrunner.life.modes import FittedModes
 from studyrunner.life.rounding import grid_step
+from studyrunner.policy.optimum import cost_optimum
 from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.doubt import Doubt
 from studyrunner.study.part.life import FEWEST_FOR_A_SHAPE
@@ -20,6 +21,7 @@ from studyrunner.study.part.warnings import patches_weak_parts
 
 _FEW_FAILURES = 5
 _MUCH_UNSEEN = 0.2
+_DEARER, _UNDERSTATED = 1.02, 1.15  # factors on the regret and on the cost that count as a change
 _EARLY, _COARSE = 0.1, 0.05  # of the interval
 # Warnings on the reading that put the lives themselves in question.
 _MISREAD = {
@@ -27,6 +29,9 @@ _MISREAD = {
     "possible_meter": "the ages may be meter readings",
     "meter_backwards": "a meter runs backwards",
     "stray_date": "one stray date lengthens every running life",
+    "narrow_lives": "the numbers are too much alike to be lives",
+    "pooled_work": "work of several kinds was counted as the renewals of one part",
+    "many_bad_rows": "many rows couldn't be read",
 }
 
 
@@ -46,7 +51,13 @@ def weigh(advice: Advice, reading: Sequence[Notice]) -> Evidence:
     codes = dict.fromkeys(notice.code for notice in reading if notice.code in _MISREAD)
     mend = "Mend the data as its warning says, and run the study again."
     doubts = [Doubt(code, _MISREAD[code], mend, None) for code in codes]
-    doubts += [*_trend(advice), *_other_modes(advice), *_unseen(advice), *_poor_fit(advice)]
+    doubts += [
+        *_silent_assets(advice),
+        *_trend(advice),
+        *_other_modes(advice),
+        *_unseen(advice),
+        *_poor_fit(advice),
+    ]
     doubts += [*_early_life(advice), *_rounded_ages(advice), *_weak_parts(advice)]
     # An interval that isn't worth planning won't be followed, wherever it lies.
     idle = [d for d in doubts if d.code == "extrapolation" and not advice.is_worth_planning]
@@ -59,6 +70,33 @@ def weigh(advice: Advice, reading: Sequence[Notice]) -> Evidence:
         doubts = [doubt for doubt in doubts if doubt.code == "trend"]
     level = "tentative" if doubts else "firm" if basis.is_estimated else None
     return Evidence(level, doubts, warnings)
+
+
+def _silent_assets(advice: Advice) -> Iterator[Doubt]:
+    """One Weibull is fitted with them gone, and held against one with them in service."""
+    known, interval = advice.known, advice.decision.interval
+    if known.if_retired is None or np.isnan(interval):
+        return
+    losses = []
+    for life in known.if_retired:
+        model = replace(advice.model, life=life, costs=replace(advice.model.costs, by_mode=()))
+        own = (
+            model.cost(np.array([[interval]]))
+            if np.isfinite(interval)
+            else model.run_to_failure["cost"]
+        )
+        losses.append([own.item(), cost_optimum(model).value.item()])
+    (paid, least), (paid_if_gone, least_if_gone) = losses
+    if paid_if_gone * least > _DEARER * paid * least_if_gone or paid_if_gone > _UNDERSTATED * paid:
+        names = words.listed(known.context.silent, most=3)
+        yield Doubt(
+            "silent_assets",
+            "machines that have long been silent count as still running",
+            "If they were retired, set data.end=last_record.",
+            f"The log has had no record of {names} for implausibly long, yet the parts in place "
+            "count as survivors, and that changes the answer. If those machines are gone, set "
+            "data.end=last_record.",
+        )
 
 
 def _trend(advice: Advice) -> Iterator[Doubt]:

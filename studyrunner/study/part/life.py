@@ -59,6 +59,14 @@ class PartLife:
         return self.horizon.outliving > 0.5 or bool(self.life.mean > 2 * seen)
 
     @cached_property
+    def if_retired(self) -> list[Lifetime] | None:
+        """A Weibull for the lives as they were read, and one for them without the silent assets."""
+        if self.context.if_retired is None or self.data is None:
+            return None
+        fits = [Rivals(data).ranked(["weibull"]) for data in (self.data, self.context.if_retired)]
+        return [found[0].life for found in fits] if all(fits) else None
+
+    @cached_property
     def trend(self) -> Trend | None:
         return trend_of(self.context.history) if self.context.history else None
 

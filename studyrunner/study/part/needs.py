@@ -2,7 +2,7 @@
 
 from studyrunner.config.study import Study
 from studyrunner.data.options import NO_COLUMN
-from studyrunner.errors import ConfigError, suggest
+from studyrunner.errors import ConfigError, MissingCostError, suggest
 from studyrunner.life.compound import Compound
 from studyrunner.life.distribution import Distribution
 from studyrunner.life.estimator import check_params
@@ -19,7 +19,7 @@ KEYS = frozenset(
     | {"current_interval", "criteria", "weights", "candidates", "constraints", "evaluate_at"}
     | {"monitoring", "period", "units", "fleet", "modes"}
 )
-_COSTS = {"Ck": "a failure and its repair", "Cp": "a preventive action"}
+COSTS = {"Ck": "a failure and its repair", "Cp": "a preventive action"}
 
 
 def check_life(study: Study) -> None:
@@ -98,10 +98,10 @@ def check_policy(study: Study) -> None:
 def check_part(study: Study) -> None:
     """What one part needs beside its life: costs, and the inputs of its criteria."""
     settings = study.settings
-    for key, meaning in _COSTS.items():
+    for key, meaning in COSTS.items():
         by_mode = key == "Ck" and any(mode.Ck for mode in settings.modes.values())
         if getattr(settings, key) is None and not by_mode:
-            raise ConfigError(f"{key} is missing. Give the cost of {meaning}: {key}=AMOUNT.")
+            raise MissingCostError(f"{key} is missing. Give the cost of {meaning}: {key}=AMOUNT.")
     if (settings.tp is None) != (settings.tk is None):
         missing = "tp" if settings.tp is None else "tk"
         raise ConfigError(f"{missing} is missing. Availability needs both downtimes, tp and tk.")

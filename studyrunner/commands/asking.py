@@ -1,0 +1,160 @@
+"""Open questions: asked on a terminal, or else listed with a command to paste."""
+
+import math
+import re
+import shlex
+import sys
+import textwrap
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+from studyrunner.commands.arguments import Arguments
+from studyrunner.config.request import Request
+from studyrunner.errors import AmbiguousDataError, ConfigError, MissingCostError, StudyError
+from studyrunner.study.part import COSTS
+from studyrunner.study.questions import as_one, open_questions
+from studyrunner.words import printable
+
+T = TypeVar("T")
+_BLANKS = {"data.failed_value": "VALUE", "data.sheet": "NAME", "data.decimal": "MARK"}
+_BLANKS["data.date_format"] = "ORDER"
+
+
+def with_questions(
+    arguments: Arguments,
+    request_of: Callable[[Arguments], Request],
+    run: Callable[[Arguments, Request], T],
+) -> T:
+    """Runs, and whenever the user could settle what stopped it, asks and runs again."""
+    asked = False
+    while True:
+        request = request_of(arguments)
+        try:
+            found = run(arguments, request)
+        except (AmbiguousDataError, MissingCostError) as error:
+            questions = open_questions(request)
+            if not questions and isinstance(error, AmbiguousDataError):
+                questions = [error]
+            costs = _missing_costs(request, error)
+            if arguments.flags.json or not (
+                sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()
+            ):
+                raise (_listed(arguments, questions, costs) if questions else error) from None
+            if questions[0].choices if questions else costs:
+                answers = (
+                    _ask(questions[0]) if questions else {key: _ask_cost(key) for key in costs}
+                )
+                arguments, asked = _with(arguments, answers), True
+                continue
+            _offer(arguments, asked)
+            raise (questions[0] if questions else error) from None
+        except StudyError:
+            _offer(arguments, asked)
+            raise
+        _offer(arguments, asked)
+        return found
+
+
+def _missing_costs(request: Request, error: StudyError) -> list[str]:
+    """A fleet's table, a mode or a sweep may give those that the study itself leaves out."""
+    tree = request.tree
+    if not tree.get("data") and not isinstance(error, MissingCostError):
+        return []
+    elsewhere = any(tree.get(key) for key in ("fleet", "modes", "cases"))
+    missing = [k for k in COSTS if tree.get(k) is None and k not in (tree.get("sweep") or ())]
+    return [key for key in missing if not elsewhere or str(error).startswith(key)]
+
+
+def _offer(arguments: Arguments, asked: bool) -> None:
+    if asked:
+        _say(f"To run this again with no questions: {_command(arguments)}")
+
+
+def _listed(
+    arguments: Arguments, questions: list[AmbiguousDataError], costs: list[str]
+) -> StudyError:
+    settings: dict[str, str] = {}
+    for question in questions:
+        first = question.choices[0].settings if question.choices else {question.key: ""}
+        blank = {key: _BLANKS.get(f"data.{key.partition('.')[2]}", "COLUMN") for key in first}
+        settings |= first if question.safe else blank
+    settings |= dict.fromkeys(costs, "AMOUNT")
+    wanted = " and ".join(f"{key} (the cost of {COSTS[key]})" for key in costs)
+    text = str(as_one(questions)) + (f"\nAlso give {wanted}." if costs else "")
+    blanks = not all(question.safe for question in questions) or costs
+    lead = "Put your answers in place of the capitals, and run:" if blanks else "To do so, run:"
+    gap = "\n" if "\n" in text else " "
+    return ConfigError(f"{text}{gap}{lead}{gap}{_command(_with(arguments, settings))}")
+
+
+def _with(arguments: Arguments, settings: Mapping[str, str]) -> Arguments:
+    words = [f"{key}={_value(key, value)}" for key, value in settings.items()]
+    return replace(arguments, typed=arguments.typed + words, overrides=arguments.overrides + words)
+
+
+def _value(key: str, value: str) -> str:
+    """In quotes where the override grammar would take it for something else."""
+    if key == "data.failed_value" and value.startswith("["):
+        return value
+    plain = re.fullmatch(
+        r"[^\W\d][\w ]*" if key == "data.failed_value" else r"[^'\"\[{,][^,]*", value
+    )
+    return value if (plain and value != "null") or value.isdigit() else _in_quotes(value)
+
+
+def _in_quotes(value: str) -> str:
+    return f'"{value}"' if "'" in value else f"'{value}'"
+
+
+def _command(arguments: Arguments) -> str:
+    """Double quotes mean the same to every shell, cmd.exe included, if nothing in them expands."""
+    words = []
+    for word in ("studyrunner", *arguments.typed):
+        if shlex.quote(word) == word or re.search(r'["$`!\\%]', word):
+            words.append(shlex.quote(word))
+        else:
+            words.append(f'"{word}"')
+    return " ".join(words)
+
+
+def _say(text: str, end: str = "\n") -> None:
+    print(printable(text), end=end, file=sys.stderr, flush=True)
+
+
+def _reply(prompt: str) -> str:
+    _say(prompt, end=" ")
+    if not (line := sys.stdin.readline()) or line.strip().lower() in ("q", "quit"):
+        raise ConfigError("Stopped at a question. Nothing was written.")
+    return line.strip()
+
+
+def _ask(question: AmbiguousDataError) -> Mapping[str, str]:
+    choices = question.choices
+    # The choices take the place of the sentences on which keys to set.
+    cause = re.split(r" (?=Set |If (?:it|column) |Name |To go on )", str(question))[0]
+    _say("\n" + textwrap.fill(cause, 96))
+    if question.several:
+        _say("Which values mean that the part failed?")
+    for number, choice in enumerate(choices, 1):
+        _say(f"  {number}. {choice.label}")
+    prompt = "Numbers, with commas between" if question.several else "Number"
+    while True:
+        picked = _reply(f"{prompt} (q to stop):").replace(",", " ").split()
+        numbers = [str(number) for number in range(1, len(choices) + 1)]
+        if picked and set(picked) <= set(numbers) and (question.several or len(picked) == 1):
+            break
+        _say(f"Type a number from 1 to {len(choices)}.")
+    settings = [choices[int(number) - 1].settings for number in dict.fromkeys(picked)]
+    if len(settings) == 1:
+        return settings[0]
+    return {question.key: f"[{','.join(_value(question.key, s[question.key]) for s in settings)}]"}
+
+
+def _ask_cost(key: str) -> str:
+    while True:
+        text = _reply(f"{key}, the cost of {COSTS[key]} (q to stop):")
+        # 1,200 and 1.200 could each be read in two ways.
+        if re.fullmatch(r"\d+(\.\d{1,2}|\.\d{4,})?|0\.\d+", text) and 0 < float(text) < math.inf:
+            return text
+        _say("Type a number above 0, with a dot for decimals and no thousands separator.")

@@ -1,0 +1,75 @@
+"""When things happened: dates with any times of day beside them, and the window watched."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner.data.lives.roles import Roles
+from studyrunner.data.options import DataOptions
+from studyrunner.data.tables import Table, headers
+from studyrunner.data.tables.dates import DAY, Dates, read_date, read_dates, read_times_of_day
+from studyrunner.errors import DataError
+from studyrunner.words import quoted
+
+_YEAR = 365.25 * DAY
+_SECONDS = {"min": 60, "h": 3600, "day": DAY, "week": 7 * DAY, "month": _YEAR / 12, "year": _YEAR}
+
+
+def calendar_unit(table: Table, unit: str | None) -> tuple[str, float]:
+    """The unit of lives between dates, and its seconds."""
+    name = "day" if unit is None else headers.UNITS.get(unit.strip().lower(), "")
+    if name not in _SECONDS:
+        raise DataError(
+            f"{table.name} has dates, which can't give lives in {quoted(unit or '')}. Set "
+            "unit to minute, h, day, week, month or year, or name a column in data.meter."
+        )
+    return name, _SECONDS[name]
+
+
+def read(
+    roles: Roles, role: str, options: DataOptions, *, beside: int | None = None, blank: bool = False
+) -> Dates:
+    """`beside` is a second column whose dates may settle the order of day and month."""
+    table, column = roles.table, roles.chosen[role]
+    dates = read_dates(table, column, options.date_format, beside=beside, blank=blank)
+    clock = "time_of_day" if role == "date" else f"{role}_time"
+    if roles.open(clock) and roles.open("time_of_day") and not np.nansum(dates.seconds % DAY):
+        roles.take(clock, _clocks(roles, column))
+    if clock not in roles.chosen:
+        return dates
+    seconds = np.floor(dates.seconds / DAY) * DAY + read_times_of_day(table, roles.chosen[clock])
+    return replace(dates, seconds=seconds)
+
+
+def _clocks(roles: Roles, column: int) -> list[int]:
+    """The next column, or the only one, if it holds times and isn't named as a duration."""
+    table = roles.table
+    clocks = [c for c in roles.free(kind="clock") if headers.names_a_time_of_day(table.headers[c])]
+    alone = len(clocks) == 1 and roles.kinds.count("date") == 1
+    return clocks if alone else [c for c in clocks if c == column + 1]
+
+
+def window(
+    start: str | None, end: str | None, date_format: str | None, order: str | None
+) -> tuple[float | None, float | None]:
+    first, last = (
+        None if text is None else read_date(text, key, date_format, order)
+        for key, text in (("data.start", start), ("data.end", end))
+    )
+    return first, last
+
+
+def reading(text: str | None, key: str) -> float | None:
+    if text is None:
+        return None
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise DataError(
+            f"{key} is {quoted(text)}. For lives by a meter it must be a reading, written "
+            "as a plain number such as 12000."
+        )
+    return value

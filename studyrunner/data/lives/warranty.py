@@ -1,0 +1,84 @@
+"""A warranty (Nevada) table: a row for each shipment, and a column for each period's returns."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner.arrays import BoolArray, FloatArray
+from studyrunner.data.lives.ages import read_counts
+from studyrunner.data.lives.roles import Roles
+from studyrunner.data.options import DataOptions
+from studyrunner.data.reading import Context, Reading
+from studyrunner.data.tables import Table, headers
+from studyrunner.data.tables.dates import month_number
+from studyrunner.life.data import LifeData
+
+_FEWEST, _MOST_SHIPMENTS = 3, 5000
+
+
+def read_warranty(roles: Roles, options: DataOptions) -> Reading | None:
+    """None unless a column of shipments has a staircase of returns to its right."""
+    table = roles.table
+    if roles.chosen.keys() - {"count"} or not _FEWEST <= table.rows <= _MOST_SHIPMENTS:
+        return None
+    if not any(table.named):  # a header of dates or numbers was taken for a row
+        names = [table.cell(0, column) for column in range(len(table.columns))]
+        table = replace(
+            table.take(np.arange(1, table.rows)), headers=names, named=[True] * len(names)
+        )
+    shipped = next((c for c, h in enumerate(table.headers[:3]) if headers.names_shipments(h)), None)
+    if shipped is None:
+        return None
+    periods = [c for c in range(shipped + 1, len(table.columns)) if _is_period(table.headers[c])]
+    filled = np.array([[cell.strip("-–") != "" for cell in table.columns[c]] for c in periods]).T
+    if len(periods) < _FEWEST or (elapsed := _elapsed(table, shipped, periods, filled)) is None:
+        return None
+    returns = np.column_stack([read_counts(table, column, blank=True) for column in periods])
+    left = read_counts(table, shipped, blank=False) - returns.sum(axis=1)
+    table.refuse(left < 0, shipped, "more came back than the {} that went out. Correct the row.")
+    early = np.asarray(((returns > 0) & (elapsed < 0)).any(axis=1))
+    table.refuse(early, shipped, "the row has returns from before its shipment. Correct it.")
+    age = np.maximum(elapsed, 0.5)
+    time = np.r_[age.ravel(), np.where(elapsed >= 0, age, 0).max(axis=1)]
+    count, failed = np.r_[returns.ravel(), left], np.arange(len(time)) < returns.size
+    lives = LifeData(time, failed, count).take((count > 0) & (time > 0))
+    table.notes.append(
+        f"Read {table.name} as a warranty table. A return k periods after shipment fails at the "
+        "age k, and one in the same period at a half. The rest are still in service."
+    )
+    steps = np.diff([month_number(table.headers[column]) or 0 for column in periods])
+    unit = "month" if (steps == 1).all() else None
+    context, used = Context(running=lives.take(~lives.failed)), {"count": table.headers[shipped]}
+    settings = {} if table.sheet is None else {"sheet": table.sheet}
+    return Reading(
+        {"": lives}, used, dict(settings), unit, table.notes, table.notices, {"": context}
+    )
+
+
+def _is_period(header: str) -> bool:
+    numbered = re.search(r"\d", header) or month_number(f"{header} 2000")
+    return bool(numbered) and "total" not in header.casefold()
+
+
+def _elapsed(
+    table: Table, shipped: int, periods: list[int], filled: BoolArray
+) -> FloatArray | None:
+    """Periods from each shipment to each column; below 0 where the cell is outside its watch."""
+    labels = table.texts(0) if shipped else []
+    heads, places = [table.headers[column] for column in periods], np.arange(len(periods))
+    months = np.array([month_number(text) or np.nan for text in (*labels, *heads)])
+    step = np.diff(months[len(labels) :])
+    if labels and np.isfinite(months).all() and step[0] > 0 and (step == step[0]).all():
+        return np.asarray((months[len(labels) :] - months[: len(labels), None]) / step[0])
+    first, last = filled.argmax(axis=1), len(periods) - 1 - filled[:, ::-1].argmax(axis=1)
+    if (np.diff(first) == 1).all():  # columns are the calendar
+        same = [label == heads[place] for label, place in zip(labels, first, strict=False)]
+        ages = places - first[:, None] + (0.0 if same and all(same) else 1.0)
+        return np.where(places < first[:, None], -1.0, ages)
+    if (np.diff(last) == -1).all() and not first.any():  # columns are the time in service
+        ages = [float(head) if head.isdigit() else np.nan for head in heads]
+        return np.where(
+            places <= last[:, None], places + 1.0 if np.isnan(ages).any() else ages, -1.0
+        )
+    return None

@@ -1,0 +1,99 @@
+"""Tell a maintenance log from a table of lives, or ask."""
+
+import numpy as np
+
+from studyrunner.data.lives import Roles, time_candidates
+from studyrunner.data.options import DataOptions
+from studyrunner.data.tables import Table, headers
+from studyrunner.data.tables.dates import rough_order
+from studyrunner.errors import Choice, DataError
+from studyrunner.words import quoted
+
+_LIFE_ROLES = ("time", "count", "entry", "lower", "upper")
+_MOST_READ, _FEWEST_STEPS, _MOSTLY = 2000, 4, 0.75
+
+
+def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
+    table, chosen = roles.table, roles.chosen
+    if "date" in chosen and "time" in chosen and roles.kinds[chosen["time"]] == "clock":
+        chosen["time_of_day"] = chosen.pop("time")
+    keys: list[str] = [role for role in ("date", "meter", "asset") if role in chosen]
+    keys += [key for key in ("start", "end") if getattr(options, key) is not None]
+    keys += ["failure_log"] * has_failure_log
+    of_lives = [role for role in _LIFE_ROLES if role in chosen]
+    if keys and of_lives:
+        raise DataError(
+            f"data.{keys[0]} is for a maintenance log, and data.{of_lives[0]} for a table of "
+            f"lives. Remove the one that doesn't describe {table.name}."
+        )
+    if keys or of_lives:
+        return bool(keys)
+
+    dates = roles.dates() if roles.open("date") else []
+    if roles.free("lower", "upper", kind="number"):
+        return False
+    ages = [c for c in time_candidates(roles) if roles.kinds[c] == "number" and c not in dates]
+    if not ages or not roles.open("meter"):
+        return bool(dates) and not ages
+    # Meter readings look just like lives, and would give a life far too long.
+    assets = roles.assets() or roles.free("", kind="text")
+    recurring, orders = (
+        any(map(roles.repeats, assets)),
+        roles.free("order", "work type", "workflow"),
+    )
+    # With nothing to tell one machine from another, dated readings may all be of the same one.
+    one_machine = bool(dates) and not assets and not roles.free("id")
+    plain = [c for c in ages if headers.names_only_a_life(table.headers[c])]
+    sequence = dates or roles.free("order", kind="number")
+    rising = [c for c in ages if c not in plain and sequence and _rises(roles, c, sequence[0])]
+    meters = rising or [c for c in ages if roles.hints[c] == "meter" and (recurring or one_machine)]
+    calendar = [Choice("a log, with lives by the calendar", {"data.meter": "none"})] * bool(dates)
+    if len(dates) == 1:
+        calendar = [Choice(calendar[0].label, {"data.date": roles.setting(dates[0])})]
+    key = "data.date=" + (quoted(roles.setting(dates[0])) if len(dates) == 1 else "COLUMN")
+    by_date = f"for lives by the calendar, {key}; " * bool(dates)
+    if meters:
+        raise roles.question(
+            "meter",
+            "this looks like a maintenance log, whose lives run from one event to the next",
+            *meters,
+            otherwise=f"{by_date}only if a column holds each part's own age, name it in data.time",
+            others=[*calendar, *roles.choices("time", meters)],
+            safe=len(rising) == 1 and bool(dates),
+        )
+    if len(dates) > 1 and not orders and _has_survivors(roles, ages):
+        return False
+    unnamed = roles.hints[ages[0]] != "time"
+    if dates and orders and unnamed:
+        return True  # an export of work orders has many numbers, and no ages
+    if (len(dates) == 1 and recurring) or (
+        dates and not plain and (recurring or orders or unnamed)
+    ):
+        raise roles.question(
+            "time",
+            "this could be a table of lives, or a maintenance log",
+            *ages,
+            otherwise=f"in a log, {by_date}for lives by a meter, name its readings in data.meter",
+            others=[*calendar, *roles.choices("meter", ages)],
+            others_first=bool(orders or unnamed),
+        )
+    return False
+
+
+def _has_survivors(roles: Roles, ages: list[int]) -> bool:
+    """Only a table of lives has a plain 'time', or calls a row suspended or censored."""
+    told = any(roles.tokens(column) & headers.SURVIVED for column in roles.free("status"))
+    named = [headers.bare_key(roles.table.headers[column]) for column in ages] == ["time"]
+    return named or told or bool(roles.free("suspensions"))
+
+
+def _rises(roles: Roles, column: int, sequence: int) -> bool:
+    """Does it nearly always go up from one event to the same asset's next?"""
+    table: Table = roles.table.take(np.arange(min(roles.table.rows, _MOST_READ)))
+    values, when = rough_order(table.texts(column)), rough_order(table.texts(sequence))
+    assets = roles.assets()
+    asset = table.columns[assets[0]].coded()[1] if assets else np.zeros(table.rows, np.intp)
+    order = np.lexsort((when, asset))
+    order = order[np.isfinite(values + when)[order]]
+    steps = np.diff(values[order])[(np.diff(asset[order]) == 0) & (np.diff(when[order]) > 0)]
+    return len(steps) >= _FEWEST_STEPS and bool((steps > 0).mean() >= _MOSTLY + 1 / len(steps) / 2)

@@ -1,0 +1,63 @@
+"""When each asset was last seen in service, and the assets that seem to be gone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner.arrays import BoolArray, FloatArray, IntArray
+from studyrunner.data.lives import Ages, Roles, moments
+from studyrunner.data.lives.grouping import name_key
+from studyrunner.data.options import DataOptions
+from studyrunner.data.tables import BadRowsError
+from studyrunner.errors import DataError
+
+_FEWEST_GAPS = 5
+_LONG_GAP, _TOO_LONG = 0.95, 2.0  # a quantile of the gaps between records, and a multiple of it
+
+
+def last_sightings(
+    roles: Roles,
+    options: DataOptions,
+    order: str | None,
+    assets: list[str],
+    asset: IntArray,
+    when: FloatArray,
+) -> tuple[FloatArray, FloatArray]:
+    """Each asset's last record, and every record. Rows that were passed over count too."""
+    last = np.full(len(assets), -np.inf)
+    np.maximum.at(last, asset, when)
+    names, seen = _passed_over(roles, replace(options, date_format=options.date_format or order))
+    places = {name_key(name): place for place, name in enumerate(assets)}
+    known = np.array([places.get(name_key(name), -1) for name in names], np.intp)
+    np.maximum.at(last, known[known >= 0], seen[known >= 0])
+    return last, np.r_[when, seen]
+
+
+def _passed_over(roles: Roles, options: DataOptions) -> tuple[list[str], FloatArray]:
+    """They renew nothing, so one that can't be read is no fault."""
+    rest = roles.table.rest
+    while rest is not None and rest.rows:
+        other = Roles(rest.copy())
+        other.chosen, other.declined = dict(roles.chosen), {"time_of_day"}
+        try:
+            if "meter" in other.chosen:
+                when = Ages(other.table).read(other.chosen["meter"])
+            else:
+                when = moments.read(other, "date", options).seconds
+        except BadRowsError as fault:
+            rest = fault.removed_from(rest)
+        except DataError:
+            break
+        else:
+            named = "asset" in other.chosen
+            return rest.texts(other.chosen["asset"]) if named else [""] * rest.rows, when
+    return [], np.empty(0)
+
+
+def silent_assets(asset: IntArray, when: FloatArray, silence: FloatArray) -> BoolArray:
+    """Those whose silence is far longer than the waits between any asset's records."""
+    order = np.lexsort((when, asset))
+    gaps = np.diff(when[order])[np.diff(asset[order]) == 0]
+    if len(gaps := gaps[gaps > 0]) < _FEWEST_GAPS:
+        return np.zeros(len(silence), bool)
+    return np.asarray(silence > _TOO_LONG * np.quantile(gaps, _LONG_GAP))

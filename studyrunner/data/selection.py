@@ -1,0 +1,122 @@
+"""The rows that `data.where` and `data.parts` choose."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner.arrays import BoolArray, IntArray
+from studyrunner.data.lives import Roles
+from studyrunner.data.lives.grouping import name_key
+from studyrunner.data.options import Condition, DataOptions
+from studyrunner.data.tables import Table, headers
+from studyrunner.data.tables.cells import Column, block_of
+from studyrunner.errors import DataError, Notice
+from studyrunner.words import counted, listed, quoted
+
+
+def select(table: Table, options: DataOptions) -> Table:
+    """The chosen rows, with the others as its `rest`. A row comes once for each part it names."""
+    if not (options.where or options.parts):
+        return table
+    chosen = np.ones(table.rows, bool)
+    for condition in options.where:
+        chosen &= _holds(table, condition)
+    rows, part = np.flatnonzero(chosen), None
+    if options.parts:
+        rows, part = _parts(table, options, chosen)
+    if not len(rows):
+        raise DataError(
+            f"No row of {table.name} meets all of data.where and data.parts. Loosen them."
+        )
+    passed = np.ones(table.rows, bool)
+    passed[rows] = False
+    keys = " and ".join(["data.where"] * bool(options.where) + ["data.parts"] * bool(part))
+    table.notes.append(f"Passed over {counted(int(passed.sum()), 'row')}, by {keys}.")
+    found = replace(table.take(rows), rest=table.take(passed) if passed.any() else None)
+    if part:
+        found.headers, found.named = [*found.headers, "data.parts"], [*found.named, True]
+        found.columns, found.part_column = [*found.columns, part], len(found.columns)
+    return found
+
+
+def _where(table: Table, column: int, test: Callable[[str], bool]) -> BoolArray:
+    cells, codes = table.columns[column].coded()
+    return np.array([test(cell) for cell in cells])[codes]
+
+
+def _squeezed(text: str) -> str:
+    return "".join(name_key(text).split())
+
+
+def _contains(table: Table, column: int, wanted: tuple[str, ...]) -> BoolArray:
+    """A term is found across spaces ('V belt' in 'vbelt'), but not across two words by chance."""
+    terms = [name_key(term) for term in wanted if name_key(term)]
+    joined = [_squeezed(term) for term in terms]
+
+    def test(cell: str) -> bool:
+        text = name_key(cell)
+        words = text.split()
+        return any(term in text for term in terms) or any(
+            "".join(words[start:]).startswith(term)
+            for start in range(len(words))
+            for term in joined
+        )
+
+    return _where(table, column, test)
+
+
+def _holds(table: Table, condition: Condition) -> BoolArray:
+    column = Roles(table).column(condition.column, "where")
+    cells = {_squeezed(cell) for cell in table.columns[column].coded()[0]}
+    # On the command line, several values come with commas between.
+    values = tuple(
+        part.strip()
+        for value in condition.values
+        for part in ([value] if _squeezed(value) in cells else value.split(","))
+    )
+    wanted = set(map(_squeezed, values))
+    if condition.contains:
+        found = _contains(table, column, values)
+    else:
+        found = _where(table, column, lambda cell: _squeezed(cell) in wanted)
+    absent = [
+        v for v in values if not (found.any() if condition.contains else _squeezed(v) in cells)
+    ]
+    if absent:
+        verb = "contains" if condition.contains else "has"
+        text = (
+            f"{table.name}, {table.label(column)}: no row {verb} {listed(absent)} (data.where). "
+            f"It holds {table.tally(column)}."
+        )
+        if not (found.any() or condition.negated):
+            raise DataError(text)
+        table.notices.append(Notice("unused_setting", text))
+    return ~found if condition.negated else found
+
+
+def _parts(table: Table, options: DataOptions, chosen: BoolArray) -> tuple[IntArray, Column]:
+    roles = Roles(table)
+    if options.group is not None:
+        raise DataError("data.parts takes the place of data.group. Keep one of them.")
+    if options.text is not None:
+        column = roles.column(options.text, "text")
+    elif len(described := roles.free_named(headers.describes)) == 1:
+        column = described[0]
+    else:
+        choices = described or roles.free(kind="text")
+        raise roles.question(
+            "text", "data.parts needs the column that describes the work", *choices
+        )
+    rows, names = [], list[str]()
+    for name, terms in options.parts:
+        split = tuple(part for term in terms for part in term.split(","))
+        rows.append(np.flatnonzero(_contains(table, column, split) & chosen))
+        names += [name] * len(rows[-1])
+        if not len(rows[-1]):
+            text = f"No chosen row of {table.name} has {listed(split)} in {table.label(column)}"
+            table.notices.append(
+                Notice("unknown_component", f"{text}, so {quoted(name)} has no lives.")
+            )
+    order = np.argsort(np.concatenate(rows), kind="stable")
+    return np.concatenate(rows)[order], Column([block_of(names[place] for place in order.tolist())])
