@@ -152,7 +152,7 @@ def with_decoys(rows, days, rng):
     "layout", [ages, counts, between_dates, between_readings, log, log_by_meter]
 )
 def test_the_true_lives_or_a_question_and_never_other_lives(read, lives, layout):
-    for seed in range(40):
+    for seed in range(80):
         rng = random.Random(seed)
         truth = history(rng)
         rows, days, keys, a_day = layout(truth, rng)

@@ -64,7 +64,7 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
     if len(dates) > 1 and not orders and _has_survivors(roles, ages):
         return False
     unnamed = roles.hints[ages[0]] != "time"
-    if dates and orders and unnamed:
+    if dates and orders and unnamed and recurring:
         return True  # an export of work orders has many numbers, and no ages
     if (len(dates) == 1 and recurring) or (
         dates and not plain and (recurring or orders or unnamed)
