@@ -63,7 +63,8 @@ def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
             f"{target} exists, and is never overwritten. Rename or remove it."
         ) from None
     notes += [f"To settle: {question}" for question in questions]
-    missing = [*dict.fromkeys(q.key for q in questions), *(key for key in COSTS if key not in tree)]
+    keys = (key for q in questions for key in (q.choices[0].settings if q.choices else [q.key]))
+    missing = [*dict.fromkeys(keys), *(key for key in COSTS if key not in tree)]
     then = f"Fill in {', '.join(missing)}, then run" if missing else "Run it with"
     print(
         printable(

@@ -166,3 +166,32 @@ def test_the_true_lives_or_a_question_and_never_other_lives(read, lives, layout)
         except AmbiguousDataError:
             continue
         assert lives(reading) == expected, text
+
+
+ODOMETERS = [f"V{n % 2},{20_000 + 6100 * n},{'PM' if n % 3 else 'CM'}" for n in range(12)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "key"),
+    [
+        (["Vehicle,Mileage,Event", *sorted(ODOMETERS, key=lambda row: row[-2:])], "data.meter"),
+        (["Reg No,Hours,Event", *reversed(ODOMETERS)], "data.meter"),
+        (["Order,Equipment,Duration", "4001,P0,6", "4002,P0,4", "4007,P1,28"], "data.time"),
+        (["Hours,Status,Bearings", "100,F,56", "100,S,239", "200,F,205"], "data.count"),
+    ],
+)
+def test_numbers_that_may_be_something_else_are_asked_about(read, lines, key):
+    with pytest.raises(AmbiguousDataError) as asked:
+        read("\n".join(lines))
+    assert asked.value.key == key
+
+
+@pytest.mark.parametrize(
+    ("names", "first", "key"),
+    [(("2019", "2020"), "Note", "data.asset"), (("Seals", "Bearings"), "Asset", "data.group")],
+)
+def test_sheets_that_are_years_or_parts_are_not_taken_for_machines(read, xlsx, names, first, key):
+    rows = [[first, "Date", "Event"], ["A", "2019-01-01", "PM"], ["A", "2019-05-01", "CM"]]
+    with pytest.raises(AmbiguousDataError) as asked:
+        read(xlsx(**dict.fromkeys(names, rows)), sheet="all")
+    assert asked.value.key == key

@@ -72,9 +72,15 @@ def possible_counts(roles: Roles) -> list[int]:
         header, cells = roles.table.headers[column], roles.table.columns[column].sample()
         if headers.has_word(header, "position") or headers.has_word(header, "variety"):
             continue
-        small = all(cell.isdigit() for cell in cells) and 2 * sum(
-            int(c[:9]) <= _SMALL for c in cells
-        ) >= len(cells)
+        if not all(cell.isdigit() for cell in cells):
+            continue
+        # 'Bearings' and 'Pumps' count things, however many there are.
+        plural = (
+            header.isalpha()
+            and header.lower().endswith("s")
+            and bool(roles.free("time") or "time" in roles.chosen)
+        )
+        small = plural or 2 * sum(int(cell[:9]) <= _SMALL for cell in cells) >= len(cells)
         if small and len(set(cells)) > 1 and not roles.is_index(column):
             found.append(column)
     return found
@@ -249,6 +255,7 @@ def time_candidates(roles: Roles) -> list[int]:
             roles, "meter"
         )
     unknown = _numeric(roles, "", "failures", "end", "meter")
+    unknown = [c for c in unknown if c != roles.table.sheet_column]
     return [c for c in unknown if not roles.is_index(c)] or unknown
 
 

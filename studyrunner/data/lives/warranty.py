@@ -61,6 +61,14 @@ def _is_period(header: str) -> bool:
     return bool(numbered) and "total" not in header.casefold()
 
 
+def _without_padding(table: Table, periods: list[int]) -> BoolArray:
+    """The staircase outside which there are only zeros, if just one of the two fits."""
+    used = np.array([[cell != "0" for cell in table.columns[c]] for c in periods]).T
+    calendar = np.arange(len(periods)) >= np.arange(table.rows)[:, None]
+    fits = [stairs for stairs in (calendar, calendar[:, ::-1]) if not used[~stairs].any()]
+    return fits[0] if len(fits) == 1 and table.rows <= len(periods) else np.ones_like(used)
+
+
 def _elapsed(
     table: Table, shipped: int, periods: list[int], filled: BoolArray
 ) -> FloatArray | None:
@@ -71,6 +79,8 @@ def _elapsed(
     step = np.diff(months[len(labels) :])
     if labels and np.isfinite(months).all() and step[0] > 0 and (step == step[0]).all():
         return np.asarray((months[len(labels) :] - months[: len(labels), None]) / step[0])
+    if filled.all():
+        filled = _without_padding(table, periods)
     first, last = filled.argmax(axis=1), len(periods) - 1 - filled[:, ::-1].argmax(axis=1)
     if (np.diff(first) == 1).all():  # columns are the calendar
         same = [label == heads[place] for label, place in zip(labels, first, strict=False)]

@@ -1,5 +1,7 @@
 """Find the columns of a maintenance log, or ask."""
 
+import re
+
 from studyrunner.data.lives import (
     FLAGS,
     Roles,
@@ -12,11 +14,13 @@ from studyrunner.data.lives import (
 from studyrunner.data.logs.kinds_of_work import warn_of_pooled_work
 from studyrunner.data.options import NO_COLUMN, DataOptions
 from studyrunner.data.tables import Table, headers
+from studyrunner.data.tables.dates import month_number
 from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
 from studyrunner.words import listed, quoted
 
 _MOSTLY = 0.8  # of the rows have the date of the event
 _FEW_CODES = 12
+_PERIOD = re.compile(r"(?i)(fy|year|jahr|[qh]\d)?[\s_-]*(19|20)\d\d([\s_/-]*([qh]\d|\d\d))?")
 _NO_ASSET = ("comment", "other", "order", "work type", "workflow", "status", "meter", "time")
 
 
@@ -98,7 +102,25 @@ def _asset(roles: Roles) -> None:
         pairs = set(zip(*(table.columns[c] for c in named), strict=True))
         if all(len(set(table.columns[c])) == len(pairs) for c in named):
             named = named[:1]
-    roles.take("asset", named or [c for c in roles.free() if c == table.sheet_column])
+    sheets = [c for c in roles.free() if c == table.sheet_column]
+    if not named and sheets and roles.open("asset") and _are_periods(table, sheets[0]):
+        raise AmbiguousDataError(
+            f"{table.name}: no column names the asset, and the sheets seem to be periods. If the "
+            "log is of one machine, set data.asset=none; else name the column in data.asset.",
+            "data.asset",
+            [
+                Choice("the log is of one machine", {"data.asset": NO_COLUMN}),
+                *roles.choices("asset", roles.free(kind="text") + sheets),
+            ],
+        )
+    roles.take("asset", named or sheets)
+
+
+def _are_periods(table: Table, column: int) -> bool:
+    return all(
+        _PERIOD.fullmatch(name) or month_number(name) or month_number(f"{name} 2000")
+        for name in set(table.columns[column])
+    )
 
 
 def _which_asset(roles: Roles, columns: list[int]) -> AmbiguousDataError:
@@ -155,7 +177,9 @@ def _event_type(roles: Roles, options: DataOptions, has_failure_log: bool) -> No
                     [
                         c
                         for c in roles.free()
-                        if 1 < len(roles.tokens(c)) <= _FEW_CODES and roles.repeats(c)
+                        if 1 < len(roles.tokens(c)) <= _FEW_CODES
+                        and roles.repeats(c)
+                        and roles.hints[c] != "group"
                     ],
                 ),
                 Choice("every event was a failure", {"data.status": NO_COLUMN}),
@@ -175,15 +199,26 @@ def _only_failures(roles: Roles) -> bool:
     )
 
 
+def _divides_assets(roles: Roles, sheets: int) -> bool:
+    """Is some asset on several sheets, and not because they are years or months?"""
+    table, asset = roles.table, roles.chosen.get("asset")
+    if asset is None or _are_periods(table, sheets):
+        return False
+    names = table.columns[asset]
+    return len(set(zip(names, table.columns[sheets], strict=True))) > len(set(names))
+
+
 def _ask_for_group(roles: Roles, options: DataOptions) -> None:
     """Pooled, the replacement of one component would end the life of another."""
     table = roles.table
-    for column in roles.free_named(headers.names_a_group):
+    sheets = [c for c in roles.free() if c == table.sheet_column and _divides_assets(roles, c)]
+    for column in roles.free_named(headers.names_a_group) or sheets:
         names = sorted(set(table.columns[column]) - {""})
         if len({name.casefold() for name in names}) > 1:
+            verb = "may name" if column in sheets else "names"
             raise roles.question(
                 "group",
-                f"{table.label(column)} names several components, {listed(names, most=4)}",
+                f"{table.label(column)} {verb} several components, {listed(names, most=4)}",
                 column,
                 otherwise="if every event renews the same part, data.group=none",
             )

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from studyrunner.data.lives import Roles, time_candidates
+from studyrunner.arrays import FloatArray
+from studyrunner.data.lives import FLAGS, Roles, span_choices, time_candidates
 from studyrunner.data.options import DataOptions
 from studyrunner.data.tables import Table, headers
 from studyrunner.data.tables.dates import rough_order
@@ -11,6 +12,7 @@ from studyrunner.words import quoted
 
 _LIFE_ROLES = ("time", "count", "entry", "lower", "upper")
 _MOST_READ, _FEWEST_STEPS, _MOSTLY = 2000, 4, 0.75
+_EVENTS_EACH = 3
 
 
 def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
@@ -35,6 +37,8 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
     ages = [c for c in time_candidates(roles) if roles.kinds[c] == "number" and c not in dates]
     if not ages or not roles.open("meter"):
         return bool(dates) and not ages
+    if span_choices(roles, ages):  # a start beside an end is asked about as a table of lives
+        return False
     # Meter readings look just like lives, and would give a life far too long.
     assets = roles.assets() or roles.free("", kind="text")
     recurring, orders = (
@@ -45,7 +49,12 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
     one_machine = bool(dates) and not assets and not roles.free("id")
     plain = [c for c in ages if headers.names_only_a_life(table.headers[c])]
     sequence = dates or roles.free("order", kind="number")
-    rising = [c for c in ages if c not in plain and sequence and _rises(roles, c, sequence[0])]
+    unsure = [c for c in ages if c not in plain]
+    if sequence:
+        rising = [c for c in unsure if _rises(roles, c, sequence[0])]
+    else:
+        undated = recurring and not _has_survivors(roles, ages)
+        rising = [c for c in unsure if undated and _is_in_a_logs_order(roles, c, assets[0])]
     meters = rising or [c for c in ages if roles.hints[c] == "meter" and (recurring or one_machine)]
     calendar = [Choice("a log, with lives by the calendar", {"data.meter": "none"})] * bool(dates)
     if len(dates) == 1:
@@ -61,7 +70,11 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
             others=[*calendar, *roles.choices("time", meters)],
             safe=len(rising) == 1 and bool(dates),
         )
-    if len(dates) > 1 and not orders and _has_survivors(roles, ages):
+    if (
+        len(dates) > 1
+        and not orders
+        and (_has_survivors(roles, ages) or span_choices(roles, dates))
+    ):
         return False
     unnamed = roles.hints[ages[0]] != "time"
     if dates and orders and unnamed and recurring:
@@ -75,7 +88,16 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
             *ages,
             otherwise=f"in a log, {by_date}for lives by a meter, name its readings in data.meter",
             others=[*calendar, *roles.choices("meter", ages)],
-            others_first=bool(orders or unnamed),
+            others_first=not plain,
+        )
+    if recurring and not plain and any(not roles.is_index(c) for c in roles.free("order")):
+        cause = f"these look like work orders, so {table.label(ages[0])} may be no age"
+        raise roles.question(
+            "time",
+            cause,
+            *ages,
+            otherwise="if not, export the log with its dates or meter readings",
+            others=roles.choices("meter", ages),
         )
     return False
 
@@ -89,10 +111,27 @@ def _has_survivors(roles: Roles, ages: list[int]) -> bool:
 
 def _rises(roles: Roles, column: int, sequence: int) -> bool:
     """Does it nearly always go up from one event to the same asset's next?"""
-    table: Table = roles.table.take(np.arange(min(roles.table.rows, _MOST_READ)))
-    values, when = rough_order(table.texts(column)), rough_order(table.texts(sequence))
-    assets = roles.assets()
-    asset = table.columns[assets[0]].coded()[1] if assets else np.zeros(table.rows, np.intp)
+    table = roles.table.take(np.arange(min(roles.table.rows, _MOST_READ)))
+    asset = next(iter(roles.assets()), None)
+    return _mostly_up(table, column, asset, rough_order(table.texts(sequence)))
+
+
+def _is_in_a_logs_order(roles: Roles, column: int, asset: int) -> bool:
+    """Without dates, only the rows' order tells. A distance is as likely an odometer in any."""
+    table = roles.table.take(np.arange(min(roles.table.rows, _MOST_READ)))
+    if any(roles.tokens(c) <= FLAGS | {"s", "c"} for c in roles.free("status")):
+        values = rough_order(table.texts(column))
+        if (np.diff(values) >= 0).all() or (np.diff(values) <= 0).all():
+            return False  # tables of lives are often sorted by age
+    elif headers.has_word(table.headers[column], "travelled"):
+        return table.rows >= _EVENTS_EACH * len(set(table.columns[asset]))
+    rows = np.arange(table.rows, dtype=float)
+    return any(_mostly_up(table, column, asset, order) for order in (rows, -rows))
+
+
+def _mostly_up(table: Table, column: int, by: int | None, when: FloatArray) -> bool:
+    values = rough_order(table.texts(column))
+    asset = np.zeros(table.rows, np.intp) if by is None else table.columns[by].coded()[1]
     order = np.lexsort((when, asset))
     order = order[np.isfinite(values + when)[order]]
     steps = np.diff(values[order])[(np.diff(asset[order]) == 0) & (np.diff(when[order]) > 0)]

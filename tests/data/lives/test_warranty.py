@@ -13,6 +13,7 @@ SURVIVORS = [(1, False)] * 5 + [(2, False)] * 4 + [(3, False)] * 1
         "Month,Sold,2024-02,2024-03,2024-04\n2024-01,6,1,2,2\n2024-02,6,0,1,1\n2024-03,6,0,0,1",
         "Lot,Shipped,P2,P3,P4\nP1,6,1,2,2\nP2,6,-,1,1\nP3,6,-,-,1",
         "Lot,Shipped,1,2,3\nA,6,1,2,2\nB,6,1,1,\nC,6,1,,",
+        "Lot,Shipped,1,2,3\nA,6,1,2,2\nB,6,1,1,0\nC,6,1,0,0",
     ],
 )
 def test_a_return_fails_at_its_time_in_service(read, lives, text):
