@@ -12,7 +12,7 @@ from typing import TypeVar
 from studyrunner.commands.arguments import Arguments
 from studyrunner.config.request import Request
 from studyrunner.errors import AmbiguousDataError, ConfigError, MissingCostError, StudyError
-from studyrunner.study.part import COSTS
+from studyrunner.study.part import COSTS, needed_costs
 from studyrunner.study.questions import as_one, open_questions
 from studyrunner.words import printable
 
@@ -62,7 +62,8 @@ def _missing_costs(request: Request, error: StudyError) -> list[str]:
     if not tree.get("data") and not isinstance(error, MissingCostError):
         return []
     elsewhere = any(tree.get(key) for key in ("fleet", "modes", "cases"))
-    missing = [k for k in COSTS if tree.get(k) is None and k not in (tree.get("sweep") or ())]
+    needed = needed_costs((tree.get("cost") or {}).get("name"))
+    missing = [k for k in needed if tree.get(k) is None and k not in (tree.get("sweep") or ())]
     return [key for key in missing if not elsewhere or str(error).startswith(key)]
 
 

@@ -125,10 +125,13 @@ def _filters(where: Any, prefix: str = "") -> Any:
     return found
 
 
+def _by_commas(words: Any) -> Any:
+    return [word.strip() for word in words.split(",")] if isinstance(words, str) else words
+
+
 def _parts(parts: Any) -> Any:
     """A list of words is short for a part named by each."""
-    if isinstance(parts, str):
-        parts = [word.strip() for word in parts.split(",")]
+    parts = _by_commas(parts)
     return {str(word): word for word in parts} if isinstance(parts, list) else parts
 
 
@@ -160,6 +163,7 @@ class Data(TableFile):
     parts: (
         Annotated[dict[str, Annotated[Words, Field(min_length=1)]], BeforeValidator(_parts)] | None
     ) = None
+    covariates: Annotated[Words, BeforeValidator(_by_commas), Field(min_length=1)] | None = None
     bad_rows: Literal["stop", "skip"] | None = None
     stale_readings: Literal["interpolate"] | None = None
 
@@ -167,6 +171,29 @@ class Data(TableFile):
 class Mode(Section):
     Ck: Cost | None = None
     params: dict[str, Number] = Field(default_factory=dict)
+
+
+def _range(ends: Any) -> Any:
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        raise ValueError("it must be a range, written as [LOW,HIGH]")
+    return ends
+
+
+def _wide(ends: tuple[float, float]) -> tuple[float, float]:
+    if not ends[0] * 1.001 < ends[1] <= ends[0] * 1e6:
+        raise ValueError(
+            "the low end must come first, and the high end be 1.001 to a million times it; a "
+            "value that is known goes in params"
+        )
+    return ends
+
+
+_Range = Annotated[tuple[Positive, Positive], BeforeValidator(_range), AfterValidator(_wide)]
+
+
+class Priors(Section):
+    shape: _Range | None = None
+    scale: _Range | None = None
 
 
 class Candidates(Section):
@@ -274,6 +301,10 @@ class Settings(Section):
     unit: Text | None = None
     data: Data | None = None
     params: dict[str, Number] = Field(default_factory=dict)
+    prior: Priors | None = None
+    conditions: dict[str, Annotated[float | str, BeforeValidator(_word)]] = Field(
+        default_factory=dict
+    )
     Ck: Cost | None = None
     Cp: Cost | None = None
     modes: dict[str, Mode] = Field(default_factory=dict)

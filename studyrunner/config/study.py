@@ -13,6 +13,7 @@ from studyrunner.data.options import NO_COLUMN
 from studyrunner.decision.scheme import Scheme
 from studyrunner.errors import ConfigError
 from studyrunner.policy.availability import Downtime
+from studyrunner.policy.hidden import FailureFinding
 from studyrunner.policy.model import CRITERIA
 
 _ALWAYS = {"name", "unit", "seed", "uncertainty", "expect", "output"}
@@ -31,16 +32,24 @@ class Study:
             and (data.parts or (data.group or NO_COLUMN).strip().lower() not in ("", NO_COLUMN))
         )
 
+    @property
+    def hides_failures(self) -> bool:
+        """Then there is downtime without tp and tk, and the cost counts it already."""
+        return isinstance(self.options["cost"].strategy, FailureFinding)
+
     @cached_property
     def downtime(self) -> Downtime | None:
         given = self.settings
         if given.tp is None or given.tk is None:
-            return None
+            return Downtime(0.0, 0.0) if self.hides_failures else None
         return Downtime(given.tp, given.tk, given.tcr or 0.0, given.tcr_ratio or 0.0)
 
     @property
     def criteria(self) -> tuple[str, ...]:
-        return self.settings.criteria or CRITERIA[: 1 if self.downtime is None else 2]
+        return (
+            self.settings.criteria
+            or CRITERIA[: 2 if self.downtime and not self.hides_failures else 1]
+        )
 
     @cached_property
     def scheme(self) -> Scheme:
@@ -73,11 +82,12 @@ def build_study(tree: Tree, catalog: Catalog) -> Study:
     except ValidationError as error:
         raise explain(error) from None
     specs = {group: tree.get(group) for group in GROUPS}
-    if specs["cost"] and isinstance(parts := specs["cost"].get("Ci"), dict):
-        try:
-            specs["cost"] = specs["cost"] | {"Ci": float(BuildUp.model_validate(parts))}
-        except ValidationError as error:
-            raise explain(error, "cost.Ci.") from None
+    for key in ("Ci", "Cs"):
+        if specs["cost"] and isinstance(parts := specs["cost"].get(key), dict):
+            try:
+                specs["cost"] = specs["cost"] | {key: float(BuildUp.model_validate(parts))}
+            except ValidationError as error:
+                raise explain(error, f"cost.{key}.") from None
     study = Study(settings, {group: catalog.choose(group, spec) for group, spec in specs.items()})
     analysis = study.options["analysis"]
     for key in sorted(settings.model_fields_set - _ALWAYS - analysis.strategy.keys):

@@ -25,7 +25,7 @@ GROUPS = (
 FILES = file_keys()
 FILE_KEYS = frozenset(f"{section}.{key}" for section, keys in FILES.items() for key in keys)
 # Keyed by users' own names, which may hold dots. Given whole, they replace and don't merge.
-_NAMED = ("weights", "params", "expect", "sweep", "cases")
+_NAMED = ("weights", "params", "conditions", "expect", "sweep", "cases")
 
 
 def plain(value: Any, key: str) -> Any:

@@ -52,5 +52,6 @@ class DataOptions:
     text: str | None = None
     parts: tuple[tuple[str, tuple[str, ...]], ...] = ()
     """Each component's name, and the words that mark its rows."""
+    covariates: tuple[str, ...] | None = None
     bad_rows: str | None = None
     stale_readings: str | None = None

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from studyrunner.errors import Notice
+from studyrunner.life.conditions import Covariates
 from studyrunner.life.data import LifeData
 from studyrunner.life.trend import History
 
@@ -25,6 +26,10 @@ class Context:
     """Its assets that have had no record for implausibly long."""
     if_retired: LifeData | None = None
     """The lives, if those assets left service at their last records."""
+    covariates: Covariates | None = None
+    """With `data.covariates`."""
+    unused: Covariates | None = None
+    """Without: the columns that could have been named there, for at most some of the lives."""
 
 
 @dataclass(frozen=True)

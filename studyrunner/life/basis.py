@@ -6,14 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
+from studyrunner.life.conditions import Conditioned
 from studyrunner.life.distribution import Lifetime
 from studyrunner.life.draws import Draws, draw_parameters
 from studyrunner.life.fit import Fitted
 from studyrunner.life.modes import FittedModes
 from studyrunner.life.observed import Observed
+from studyrunner.life.posterior import Posterior
 from studyrunner.life.rivals import Rivals
 
-Estimated = Fitted | Observed | FittedModes
+Estimated = Fitted | Observed | FittedModes | Posterior
 FOR_EVIDENCE = 200  # resamples, with a seed of their own: no setting may change the evidence
 
 
@@ -28,7 +30,7 @@ class Basis:
     @cached_property
     def _plausible(self) -> Sequence[tuple[float, Estimated]]:
         own = self.estimate
-        if not isinstance(own, Fitted) or (own.fixed and not self.contested):
+        if type(own) is not Fitted or (own.fixed and not self.contested):
             return [(1, own)]  # what a study holds is knowledge, which the data needn't confirm
         return self.rivals.plausible(own)
 
@@ -49,7 +51,7 @@ class Basis:
 def _is_estimated(estimate: Estimated) -> bool:
     if isinstance(estimate, FittedModes):
         return any(map(_is_estimated, estimate.fits.values()))
-    return isinstance(estimate, Observed) or len(estimate.fixed) < len(estimate.params)
+    return isinstance(estimate, Observed | Posterior) or len(estimate.fixed) < len(estimate.params)
 
 
 def _shared(among: Sequence[tuple[float, Estimated]], samples: int, seed: int) -> list[Draws]:
@@ -60,6 +62,9 @@ def _shared(among: Sequence[tuple[float, Estimated]], samples: int, seed: int) -
 def _draws(estimate: Estimated, samples: int, seed: int) -> Draws:
     if isinstance(estimate, Observed):
         return Draws("nonparametric", estimate.resampled(samples, np.random.default_rng(seed)), 0)
+    if isinstance(estimate, Posterior | Conditioned):
+        method = "posterior" if isinstance(estimate, Posterior) else "likelihood"
+        return Draws(method, estimate.draws(samples, np.random.default_rng(seed)), 0)
     if not _is_estimated(estimate):
         rows = np.tile(estimate.life.values, (samples, 1))
         return Draws("given", Lifetime.of_rows(estimate.life.distribution, rows), 0)

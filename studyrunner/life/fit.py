@@ -59,16 +59,21 @@ class Fitted:
         return float(self.data.entered.min(initial=np.inf)), float(self.data.time.max(initial=0.0))
 
     @property
+    def free(self) -> int:
+        """The number of parameters that were estimated."""
+        return len(self.params) - len(self.fixed)
+
+    @property
     def aicc(self) -> float:
         """Infinite when there are too few units for the correction."""
-        free = len(self.params) - len(self.fixed)
+        free = self.free
         spare = self.data.units - free - 1
         correction = 2 * free * (free + 1) / spare if spare > 0 else np.inf if free else 0.0
         return 2 * free - 2 * self.loglik + correction
 
     @property
     def bic(self) -> float:
-        return (len(self.params) - len(self.fixed)) * log(self.data.units) - 2 * self.loglik
+        return self.free * log(self.data.units) - 2 * self.loglik
 
     @property
     def mttf(self) -> float:

@@ -55,9 +55,9 @@ class Renewal:
     """The exact long-run availability, for any policy."""
 
     def down_per_up(self, cycle: Cycle, interval: FloatArray, downtime: Downtime) -> Numeric:
-        planned = downtime.preventive * cycle.preventive
+        planned = downtime.preventive * (cycle.preventive + cycle.services)
         unplanned = downtime.corrective(interval) * cycle.corrective
-        return (planned + unplanned) / downtime.uptime(cycle.length)
+        return (planned + unplanned + cycle.hidden) / downtime.uptime(cycle.length - cycle.hidden)
 
 
 @dataclass(frozen=True)

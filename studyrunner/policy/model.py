@@ -1,22 +1,25 @@
 """A part under a policy: its cost rate, availability and reliability at any interval."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.life.distribution import Lifetime
+from studyrunner.life.posterior import UncertainLife
 from studyrunner.policy.availability import Availability, Downtime, Renewal
 from studyrunner.policy.modes import mode_shares
 from studyrunner.policy.policies import (
     AgeReplacement,
     Cycle,
-    DelayTime,
     Discountable,
+    Inspection,
     Policy,
     failure_cycle,
+    is_inspection,
 )
 
 CRITERIA = ("cost", "availability", "reliability")
@@ -55,14 +58,19 @@ class Model:
         return str(getattr(self.policy, "action", "replace"))
 
     @quiet
+    def cycle(self, interval: FloatArray) -> Cycle:
+        return _expected(self.life, self.policy.cycle, interval)
+
+    @quiet
     def cost(self, interval: FloatArray, cycle: Cycle | None = None) -> Numeric:
         return self.costs.rate(self.priced_cycle(interval, cycle))
 
     def priced_cycle(self, interval: FloatArray, cycle: Cycle | None = None) -> Cycle:
         """As the costs need it: discounted, and by mode. Their amounts play no part in it."""
         if rate := self.costs.discount_rate:
-            cycle = cast(Discountable, self.policy).discounted(self.life, interval, rate)
-        return self._by_mode(cycle or self.policy.cycle(self.life, interval), self.policy, interval)
+            discounted = cast(Discountable, self.policy).discounted
+            cycle = _expected(self.life, partial(discounted, rate=rate), interval)
+        return self._by_mode(cycle or self.cycle(interval), self.policy, interval)
 
     def priced_failure_cycle(self) -> Cycle:
         cycle = self.failure_cycle(self.costs.discount_rate)
@@ -77,7 +85,7 @@ class Model:
     def down_per_up(self, interval: FloatArray, cycle: Cycle | None = None) -> Numeric:
         """NaN where the tables of downtimes don't reach."""
         assert self.downtime is not None
-        cycle = cycle or self.policy.cycle(self.life, interval)
+        cycle = cycle or self.cycle(interval)
         ratio = self.availability.down_per_up(cycle, interval, self.downtime)
         if self.downtime.tables:
             low, high = self.downtime.limits
@@ -91,22 +99,20 @@ class Model:
         if (padding := np.isnan(interval)).any():  # no policy should have to expect NaN
             filled = self.values(np.where(padding, self.life.quantile_of_failures(0.5), interval))
             return {name: np.where(padding, np.nan, value) for name, value in filled.items()}
-        cycle = self.policy.cycle(self.life, interval)
+        cycle = self.cycle(interval)
         found = {"cost": self.cost(interval, cycle)}
         if self.downtime is not None:
             found["availability"] = 1 / (1 + self.down_per_up(interval, cycle))
-        if isinstance(self.policy, DelayTime):  # failures are a Poisson process
-            clean = np.exp(-cycle.corrective)
-        else:
-            clean = self.life.reliability(interval)
+        clean = self.life.reliability(interval) if cycle.clean is None else cycle.clean
         # Rounding mustn't make a part look certain to last.
         ceiling = np.where(interval > self.life.failure_free_time, _BELOW_ONE, 1.0)
         return found | {"reliability": np.minimum(clean, ceiling)}
 
+    @quiet
     def failure_cycle(self, rate: float = 0.0) -> Cycle:
-        if isinstance(self.policy, DelayTime):
-            return self.policy.never()
-        return failure_cycle(self.life, rate)
+        if is_inspection(self.policy):
+            return cast(Inspection, self.policy).never(self.life)
+        return _expected(self.life, lambda life, _: failure_cycle(life, rate), np.ones((1, 1)))
 
     @cached_property
     @quiet
@@ -125,3 +131,21 @@ class Model:
         found["reliability"] = 0.0
         column = np.zeros((self.life.count, 1))
         return {name: column + value for name, value in found.items()}
+
+
+def _expected(
+    life: Lifetime, cycle_of: Callable[[Lifetime, FloatArray], Cycle], interval: FloatArray
+) -> Cycle:
+    """For an uncertain life, a cycle whose every rate is the mean of its members' rates."""
+    if not isinstance(life, UncertainLife):
+        return cycle_of(life, interval)
+    size = (len(life.weights), np.size(interval))
+    each = cycle_of(life.members, np.broadcast_to(np.reshape(interval, (1, -1)), size))
+
+    def mean(values: Numeric) -> FloatArray:
+        return np.reshape(life.weights @ np.broadcast_to(values, size), np.shape(interval))
+
+    length = 1 / mean(1 / each.length)
+    amounts = ("preventive", "corrective", "other_cost", "services", "hidden")
+    means: dict[str, Numeric] = {n: length * mean(getattr(each, n) / each.length) for n in amounts}
+    return Cycle(length, clean=None if each.clean is None else mean(each.clean), **means)

@@ -10,6 +10,7 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
 from studyrunner.numerics import Function, boundary, finite_or_worst, local_minima
+from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.model import Model
 from studyrunner.policy.policies import MinimalRepair
 
@@ -31,6 +32,8 @@ class Optimum:
 
 def can_run_to_failure(model: Model) -> bool:
     """Not if Ck is the price of a patch: then it can't also be the price of a new part."""
+    if isinstance(model.policy, ImperfectService):
+        return False
     patched = isinstance(model.policy, MinimalRepair)
     return not (patched and model.costs.preventive > model.costs.corrective)
 

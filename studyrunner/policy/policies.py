@@ -29,6 +29,12 @@ class Cycle:
     other_cost: Numeric = 0.0
     mode_shares: tuple[Numeric, ...] = ()
     """Of the corrective actions, where modes differ in cost. The model fills it in."""
+    services: Numeric = 0.0
+    """Planned stops beside the preventive actions. `other_cost` pays for them."""
+    hidden: Numeric = 0.0
+    """The part of the length that is spent failed."""
+    clean: Numeric | None = None
+    """The chance of no failure in an interval, where that isn't the life's reliability."""
 
 
 @runtime_checkable
@@ -41,6 +47,13 @@ class Policy(Protocol):
 class Discountable(Protocol):
     def discounted(self, life: Lifetime, interval: FloatArray, rate: float) -> Cycle:
         """The cycle with each moment and action weighted by exp(-rate·t)."""
+
+
+class Inspection(Protocol):
+    """Its rival is never to inspect, and not running a renewed part to failure."""
+
+    def never(self, life: Lifetime) -> Cycle:
+        """One cycle so long that nothing charged by the cycle counts."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +86,8 @@ class BlockReplacement:
 class MinimalRepair:
     """Renew every `interval`; a failure in between is repaired to the state just before it."""
 
+    patches: ClassVar[bool] = True
+
     def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
         return Cycle(length=interval, preventive=1.0, corrective=life.cumulative_hazard(interval))
 
@@ -88,6 +103,7 @@ class DelayTime:
     Ci: float  # named as in the config
     detection: float = 1.0
     action: ClassVar[str] = "inspect"
+    finds_faults: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         for key, value in (("defect_rate", self.defect_rate), ("Ci", self.Ci)):
@@ -105,14 +121,15 @@ class DelayTime:
         in_time: Numeric = 0.0
         step = max(_MOST_CELLS // np.size(interval), 1)
         for terms in (slice(first, first + step) for first in range(0, len(tries), step)):
-            ages = np.asarray(interval)[..., None] * tries[terms]
-            means = life.restricted_mean(ages.reshape(len(ages) if life.many else 1, -1))
-            in_time = in_time + self.detection * (means.reshape(ages.shape) @ weight[terms])
+            means = at_multiples(life, Lifetime.restricted_mean, interval, tries[terms])
+            in_time = in_time + self.detection * (means @ weight[terms])
         late = np.maximum(interval - in_time, 0.0)
-        return Cycle(interval, self.defect_rate * in_time, self.defect_rate * late, self.Ci)
+        failures = self.defect_rate * late  # a Poisson process
+        return Cycle(
+            interval, self.defect_rate * in_time, failures, self.Ci, clean=np.exp(-failures)
+        )
 
-    def never(self) -> Cycle:
-        """One cycle so long that nothing charged by the cycle counts."""
+    def never(self, life: Lifetime) -> Cycle:
         return Cycle(length=1e18 / self.defect_rate, preventive=0.0, corrective=1e18)
 
 
@@ -138,6 +155,23 @@ def _renewals(life: Lifetime, age: FloatArray) -> Numeric:
 
 
 Curve = Callable[[Lifetime, FloatArray], Numeric]
+
+
+def at_multiples(
+    life: Lifetime, curve: Curve, interval: FloatArray, factors: FloatArray
+) -> FloatArray:
+    """With a new last axis for the factors."""
+    ages = np.asarray(interval)[..., None] * factors
+    return np.reshape(curve(life, ages.reshape(len(ages) if life.many else 1, -1)), ages.shape)
+
+
+def is_inspection(policy: Policy) -> bool:
+    return getattr(policy, "finds_faults", False)
+
+
+def patches(policy: Policy) -> bool:
+    """Whether a failure gets only a minimal repair."""
+    return bool(getattr(policy, "patches", False))
 
 
 @lru_cache(maxsize=8)

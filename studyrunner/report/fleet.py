@@ -111,7 +111,7 @@ def _row(component: Record, studied: Part | None) -> list[str]:
         (recommended and recommended["evidence"]) or "",
         words.number(component["units"]),
         words.number(component["data"]["failures"]),
-        str(len(worth_showing(component["warnings"])) or ""),
+        str(len(worth_showing(component)) or ""),
     ]
 
 
@@ -121,9 +121,8 @@ def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -
     headline = part.headline(studied)
     recommended, costs = studied.result.recommendation, studied.advice.model.costs
     facts = part.facts(studied)
-    facts.append(
-        ("Costs used", f"Ck {words.number(costs.corrective)}, Cp {words.number(costs.preventive)}")
-    )
+    planned = f", Cp {words.number(costs.preventive)}" * bool(costs.preventive)
+    facts.append(("Costs used", f"Ck {words.number(costs.corrective)}{planned}"))
     counts = recommended.counts
     if math.isfinite(counts.failures):
         planned, failures = (
@@ -137,12 +136,12 @@ def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -
             )
         )
     blocks: list[Block] = [f"{headline} {part.explanation(studied)}"]
-    blocks += [f"Warning: {warning['message']}" for warning in worth_showing(component["warnings"])]
-    blocks.append(Table([], facts, text_columns=(0, 1)))
+    blocks += [f"Warning: {warning['message']}" for warning in worth_showing(component)]
+    blocks += [Table([], facts, text_columns=(0, 1)), *part.levels_table(studied)]
     if drawn:
-        blocks += [
-            part.curves(studied, f"{anchor}-")[0],
-            part.probability_plot(studied, f"{anchor}-"),
-        ]
+        blocks.append(part.curves(studied, f"{anchor}-")[0])
+        blocks += [part.probability_plot(studied, f"{anchor}-")] * bool(
+            component["data"]["failures"]
+        )
         blocks.append(part.policies_table(studied))
     return blocks

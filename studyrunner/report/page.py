@@ -59,13 +59,18 @@ class Page:
 
     @property
     def warnings(self) -> list[Record]:
-        return worth_showing(self.result["warnings"])
+        return worth_showing(self.result)
 
 
-def worth_showing(warnings: list[Record]) -> list[Record]:
+def worth_showing(result: Record) -> list[Record]:
     """Without those that the headline or another warning covers. Programs still get them all."""
+    warnings = result["warnings"]
     codes = {warning["code"] for warning in warnings}
     covered = {"small_saving"}
     if codes & {"small_saving", "set_age", "unseen_ages"}:
         covered.add("extrapolation")
+    if result.get("levels"):
+        covered.add("assumed_conditions")
+    if "unused_covariate" in codes:
+        covered.add("pooled_groups")
     return [warning for warning in warnings if warning["code"] not in covered]

@@ -48,11 +48,7 @@ def show(page: Page, path: Path) -> None:
         say(f"Warning ({warning['code']}): {warning['message']}", "yellow")
     parts = result.get("components", ())
     remarks = [f"No answer for {c['name']}: {c['error']}" for c in parts if "error" in c]
-    remarks += [
-        f"Warning for {c['name']}: {w['message']}"
-        for c in parts
-        for w in worth_showing(c["warnings"])
-    ]
+    remarks += [f"Warning for {c['name']}: {w['message']}" for c in parts for w in worth_showing(c)]
     for remark in remarks[:_MOST_ROWS]:
         say(remark, "yellow")
     if len(remarks) > _MOST_ROWS:

@@ -1,7 +1,7 @@
 """A Table to lives, a row for each.
 
-Logs have columns, statuses and names too, so `grouping`, `modes`, `moments`, `orders` and
-`status` are open to them.
+Logs have columns, statuses and names too, so `covariates`, `grouping`, `modes`, `moments`, `orders`
+and `status` are open to them.
 """
 
 from studyrunner.data.lives.ages import Ages

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
-from studyrunner.data.lives import grouping, modes, orders, warnings
+from studyrunner.data.lives import covariates, grouping, modes, orders, warnings
 from studyrunner.data.lives.ages import Ages, read_counts
 from studyrunner.data.lives.layout import choose_columns
 from studyrunner.data.lives.roles import Roles
@@ -18,9 +18,11 @@ from studyrunner.data.reading import Context, Reading
 from studyrunner.data.tables import TOTAL, Table, headers
 from studyrunner.data.tables.cells import END, OPEN_AGE, Column, has_open_ages
 from studyrunner.errors import DataError
+from studyrunner.life.conditions import Covariates
 from studyrunner.life.data import LifeData
 from studyrunner.words import counted, listed
 
+_MOST_SPLIT = 50  # components in which unused columns are tried
 _SUMMARY = rf"(?:{TOTAL}|mean|average|[^{END}]* (?:sub)?total):?"
 _INFINITY = re.compile(rf"(?<![^{END}])\+?(?:inf|infinity|∞)(?={END})", re.IGNORECASE)
 
@@ -90,8 +92,16 @@ def read_life_table(roles: Roles, options: DataOptions, unit: str | None) -> Rea
     )
     warnings.warn_of_narrow_lives(roles, data)
     ignored = modes.ignored_modes(roles, options.failed_value)
+    named = covariates.named(roles)
+    given = Covariates(
+        data, tuple(own.take(row) for own in named), None if running is None else running[row]
+    )
     contexts = {
         name: Context(
+            covariates=given.take(own).in_order() if named else None,
+            unused=None
+            if named or len(rows) > _MOST_SPLIT
+            else covariates.unused(roles, groups[name], row[own]),
             running=None if running is None else groups[name].take(running[row[own]]),
             modes=modes.lives_by_mode(groups[name], labels.take(row[own])) if labels else {},
             ignored_modes=ignored.take(row[own]).present if ignored.names else (),

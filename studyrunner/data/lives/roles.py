@@ -16,6 +16,8 @@ ROLES = (
     *("time", "status", "mode", "count", "entry", "lower", "upper", "installed", "removed"),
     *("group", "asset", "date", "time_of_day", "meter"),
 )
+COVARIATE = "covariate"
+"""With a number after it, the role of each column in data.covariates."""
 # A column with more different values than this is no status.
 _MOST_STATUSES = 200
 _HOLDS = {
@@ -77,7 +79,18 @@ class Roles:
             roles.chosen[role] = column
         if roles.chosen.get("mode", -1) == roles.chosen.get("status") and not options.failed_value:
             del roles.chosen["status"]  # the modes say which rows failed
+        roles._name_covariates(options.covariates or ())
         return roles
+
+    def _name_covariates(self, names: Sequence[str]) -> None:
+        columns = dict.fromkeys(self.column(name, "covariates") for name in names)
+        for role, column in self.chosen.items():
+            if column in columns and role not in ("asset", "group"):
+                raise DataError(
+                    f"data.{role} and data.covariates both name {self.table.label(column)} of "
+                    f"{self.table.name}. A column can play only one of these roles."
+                )
+        self.chosen |= {f"{COVARIATE} {place}": c for place, c in enumerate(columns, 1)}
 
     def column(self, name: str, key: str) -> int:
         """The one that the user names, under `data.<key>`."""

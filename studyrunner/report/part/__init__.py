@@ -1,5 +1,6 @@
 """The report of one part, and the pieces of it that a fleet's report repeats."""
 
+from studyrunner.report.part.conditions import levels_table
 from studyrunner.report.part.life import probability_plot
 from studyrunner.report.part.sections import curves, page, policies_table
 from studyrunner.report.part.summary import advice_text, digits, explanation, facts, headline
@@ -11,6 +12,7 @@ __all__ = [
     "explanation",
     "facts",
     "headline",
+    "levels_table",
     "page",
     "policies_table",
     "probability_plot",

@@ -25,6 +25,12 @@ _INPUTS = {
     "Cp": "Cp, planned cost",
     "tp": "tp, planned time",
     "tk": "tk, repair time",
+    "cost.Ci": "Ci, test cost",
+    "cost.Cd": "Cd, cost if failed",
+    "cost.Cs": "Cs, service cost",
+    "cost.q": "q, ageing left",
+    "prior.shape": "prior on the shape",
+    "prior.scale": "prior on the scale",
 }
 _MOST_STEPS = 400
 _MOST_CURVES = 400  # resamples behind a band
@@ -36,7 +42,8 @@ def _ages(part: Part) -> FloatArray:
     marks = [advice.decision.interval, advice.study.settings.current_interval or np.nan]
     marks += [advice.optimum(name) for name in advice.search.optima]
     finite = [age for age in marks if np.isfinite(age)]
-    if (np.isinf(advice.optimum("cost")) and not advice.held_back) or not finite:
+    limited = advice.held_back or advice.study.hides_failures
+    if (np.isinf(advice.optimum("cost")) and not limited) or not finite:
         finite += [float(advice.model.life.quantile_of_failures(p)) for p in (0.3, 0.8)]
     return np.linspace(min(finite) / 4, max(finite) * 2.2, 160)
 
@@ -62,7 +69,7 @@ def _draw_curve(
 def _cross_checks(part: Part, ages: FloatArray, axes: Any) -> None:
     """The cost by the data's own curve, and by the fit that was passed over."""
     model, data = part.advice.model, part.advice.known.data
-    if data is None or model.costs.by_mode:
+    if data is None or model.costs.by_mode or not data.failures:
         return
     if model.life.corners is None and type(model.policy) is AgeReplacement:
         with suppress(FitError):
@@ -106,7 +113,7 @@ def criterion_curve(part: Part, criterion: str, axes: Any) -> None:
         axes.axvspan(horizon.oldest, ages[-1], color="#000000", alpha=0.05, lw=0, label="no data")
     baseline = factor * advice.run_to_failure[criterion]
     best = factor * advice.search.optima[criterion].value.item()
-    if advice.saving_at(1.0) is not None:
+    if advice.saving_at(1.0) is not None and not advice.study.hides_failures:
         axes.axhline(baseline, color=plot.GREY, ls="--", lw=1.2, label="run to failure")
     if np.isfinite(optimum := advice.optimum(criterion)):
         place = "at" if advice.model.life.corners is None else "before"
@@ -119,6 +126,7 @@ def criterion_curve(part: Part, criterion: str, axes: Any) -> None:
     perfect = 0 if criterion == "cost" else 100
     loss = np.abs(np.r_[values[np.isfinite(values)], best] - perfect)
     least, rival = abs(best - perfect), abs(baseline - perfect)
+    rival = least if advice.study.hides_failures else rival  # never testing is far off the scale
     chosen = np.fmax(least, abs(factor * (advice.decision.value(criterion) or np.nan) - perfect))
     worst = max(min(loss.max(), 3 * chosen), min(rival, 4 * chosen)) * 1.1
     if worst > 0:

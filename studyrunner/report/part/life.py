@@ -30,14 +30,21 @@ def probability_plot(part: Part, prefix: str = "") -> Figure:
 
 def life_blocks(part: Part, classes: Columns | None) -> list[Block]:
     result, data = part.result, part.advice.known.data
-    caption = "The failure rate. Prevention can only pay where it rises with age."
+    caption = "The failure rate."
+    caption += " Prevention can only pay where it rises with age." * (
+        not part.advice.study.hides_failures
+    )
     rate = Figure("failure_rate", caption, partial(life_figures.failure_rate, part))
     if data is None:
         given = f"{result.fit.distribution}, {summary.params_text(result.fit.params)}"
         return [f"Given, not fitted: {given}.", rate]
     basis = f"The advice rests on {words.life_name(result.basis.distribution)}."
     blocks: list[Block] = [f"{basis} {result.basis.reason}"]
-    blocks += [probability_plot(part), rate] if data.rows else [rate]
+    blocks += (
+        [probability_plot(part), rate]
+        if data.failures or (data.rows and not result.prior)
+        else [rate]
+    )
     blocks += [*_modes(part), *_estimates(part), _families(part), *_trend(result.trend)]
     return blocks + ([_life_table(classes, part.advice.unit)] if classes else [])
 
@@ -70,9 +77,22 @@ def _trend(trend: Trend | None) -> list[Block]:
 
 def _estimates(part: Part) -> list[Block]:
     fit, unit, spread = part.result.fit, part.advice.unit, part.result.uncertainty
+    ranges = spread.ranges.params if spread and spread.ranges else {}
+    if prior := part.advice.study.settings.prior if part.result.prior else None:
+        rows = [
+            [
+                name.capitalize(),
+                _span(ends),
+                words.number(fit.params[name]),
+                _span(ranges.get(name)),
+            ]
+            for name, ends in prior
+        ]
+        level = words.percent(part.advice.study.settings.uncertainty.level, 0)
+        headers = ["", "Prior (90%)", "Posterior median", f"Posterior ({level})"]
+        return [Table(headers, rows, "What was known before the data, and after it.")]
     if fit.estimate is None:
         return []
-    ranges = spread.ranges.params if spread and spread.ranges else {}
     if life_figures.passed_over(part):  # then the ranges are the basis's
         rows = [
             [name, words.number(value), " to ".join(map(words.number, ranges.get(name) or ()))]
@@ -97,6 +117,10 @@ def _estimates(part: Part) -> list[Block]:
             row.append(" to ".join(map(words.number, ranges.get(key) or ())))
     caption = f"The {fit.distribution} distribution, by {_FITS.get(fit.method, fit.method)}."
     return [Table(headers, rows, caption)]
+
+
+def _span(ends: tuple[float, float] | None) -> str:
+    return " to ".join(map(words.number, ends)) if ends else words.NOTHING
 
 
 def _families(part: Part) -> Table:

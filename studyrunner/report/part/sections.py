@@ -8,7 +8,7 @@ import numpy as np
 from studyrunner import words
 from studyrunner.report import common
 from studyrunner.report.page import Block, Figure, Page, Section, Table
-from studyrunner.report.part import figures, summary
+from studyrunner.report.part import conditions, figures, summary
 from studyrunner.report.part.life import life_blocks
 from studyrunner.study.part import Part, PartFindings
 from studyrunner.study.part.result import (
@@ -22,6 +22,8 @@ _METHODS = {
     "case_bootstrap": "data sets redrawn from the real one and refitted",
     "likelihood_ratio": "draws from the likelihood of the one free parameter",
     "nonparametric": "resamples of the data's own curve",
+    "posterior": "draws from the posterior",
+    "likelihood": "draws from the likelihood of the shape and the effects",
     "asymptotic": "draws from the fit's large-sample covariance",
 }
 
@@ -30,7 +32,9 @@ def page(findings: PartFindings) -> Page:
     part = findings.part
     what_if = part.result.what_if
     assert what_if is not None
+    effects = conditions.effect_blocks(part)
     sections = [
+        *[Section("What the conditions change", effects)] * bool(effects),
         Section("What the interval changes", [*curves(part), *_evaluated(part)]),
         Section("How sure is it?", [*_uncertainty(part), *_tornadoes(part, what_if.sensitivity)]),
         Section("Which kind of maintenance?", [policies_table(part)]),
@@ -39,7 +43,14 @@ def page(findings: PartFindings) -> Page:
     ]
     headline = summary.headline(part)
     reason = summary.explanation(part)
-    return Page(findings.result, headline, reason, summary.facts(part), sections=sections)
+    return Page(
+        findings.result,
+        headline,
+        reason,
+        summary.facts(part),
+        conditions.levels_table(part),
+        sections,
+    )
 
 
 def curves(part: Part, prefix: str = "") -> list[Block]:
@@ -84,10 +95,12 @@ def _uncertainty(part: Part) -> list[Block]:
             rows.append([name, words.age(estimate, unit), words.ages(span, unit)])
     if ranges.saving:
         ends = " to ".join(map(words.percent, ranges.saving))
-        rows.append(["Saving against running to failure", words.percent(recommended.saving), ends])
+        rows.append(
+            [f"Saving against {part.advice.doing_nothing}", words.percent(recommended.saving), ends]
+        )
     text = (
         f"From {spread.samples:,} {_METHODS[spread.method]}. Of these, {spread.no_fit:,} "
-        f"had no fit, and in {ranges.no_optimum:,} running to failure was the cheapest."
+        f"had no fit, and in {ranges.no_optimum:,} {part.advice.doing_nothing} was the cheapest."
     )
     text += _caveat(part)
     if len(part.spread.lives if part.spread else ()) > 1:
@@ -100,7 +113,8 @@ def _uncertainty(part: Part) -> list[Block]:
             f"{words.percent(ranges.extra_cost_share)} "
             "more than the cheapest interval would if the life were known exactly."
         )
-    headers = ["", "Estimate", f"{words.percent(spread.level, 0)} confidence"]
+    kind = "probability" if result.prior else "confidence"
+    headers = ["", "Estimate", f"{words.percent(spread.level, 0)} {kind}"]
     return [Table(headers, rows), text]
 
 
@@ -124,10 +138,12 @@ def _tornadoes(part: Part, inputs: list[Sensitivity]) -> list[Block]:
 
 def policies_table(part: Part) -> Table:
     result, unit, compared = part.result, part.advice.unit, part.result.strategies
-    timed = compared[0].availability is not None
+    timed, hidden = compared[0].availability is not None, part.advice.study.hides_failures
     rows = [
         [
-            spaced(row.strategy).capitalize(),
+            "Never test"
+            if hidden and row.strategy == "run_to_failure"
+            else spaced(row.strategy).capitalize(),
             words.age(row.interval, unit),
             words.number(row.cost),
             words.percent(row.saving),

@@ -3,7 +3,8 @@
 import math
 
 from studyrunner import words
-from studyrunner.study.part import Advice, Part
+from studyrunner.report.part import conditions
+from studyrunner.study.part import Advice, Part, described
 from studyrunner.study.part.result import FitAdvice, Range, Recommendation
 from studyrunner.words import spaced
 
@@ -16,25 +17,56 @@ def digits(advice: Advice) -> int:
 def headline(part: Part) -> str:
     """Tentative advice quotes no saving, which would be the least certain thing about it."""
     advice, recommended = part.advice, part.result.recommendation
+    if (found := part.result.by_conditions) and found.levels:
+        return conditions.headline(part, found.levels, digits(advice))
     if recommended.action == "infeasible":
         return "No interval meets the constraints."
+    where = f" where {described(found.conditions)}" if found else ""
     if recommended.action == "run_to_failure":
         pays = math.isfinite(advice.optimum("cost"))
         decision, ending = "run to failure", "" if pays else ": prevention doesn't pay"
+        if advice.study.hides_failures:
+            decision, ending = "don't test", "" if pays else ": at these costs it doesn't pay"
     else:
-        every = (
-            f"every {words.age(recommended.interval, advice.unit or 'time units', digits(advice))}"
-        )
-        if advice.study.options["cost"].name in ("block_replacement", "minimal_repair"):
-            every += " by the calendar"
-        decision, ending = f"{recommended.action} {every}", ""
-        if not advice.is_worth_planning and (advice.optimism or (recommended.saving or 0) >= 0):
-            decision = f"not worth planning, as even the best plan ({every}) saves under 1%"
-        elif recommended.saving is not None:
-            ending = f": that {_against(recommended.saving)} running to failure"
+        decision, ending = _plan(part)
     if doubts := part.evidence.doubts:
-        return f"Probably {decision}, but {doubts[0].clause}."
-    return f"{decision[0].upper()}{decision[1:]}{ending}."
+        return f"Probably {decision}{where}, but {doubts[0].clause}."
+    return f"{decision[0].upper()}{decision[1:]}{where}{ending}."
+
+
+def _plan(part: Part) -> tuple[str, str]:
+    advice, recommended = part.advice, part.result.recommendation
+    unit, services = advice.unit or "time units", recommended.services
+    every = f"every {words.age(recommended.interval, unit, digits(advice))}"
+    if advice.study.options["cost"].name in ("block_replacement", "minimal_repair"):
+        every += " by the calendar"
+    if services is not None:
+        return _service_plan(part, every, services)
+    if advice.study.hides_failures:
+        return (
+            f"test {every}",
+            f": that keeps it working {words.near_one(recommended.availability)} of the time",
+        )
+    if not advice.is_worth_planning and (advice.optimism or (recommended.saving or 0) >= 0):
+        return f"not worth planning, as even the best plan ({every}) saves under 1%", ""
+    saving = recommended.saving
+    return (
+        f"{recommended.action} {every}",
+        "" if saving is None else f": that {_against(saving)} running to failure",
+    )
+
+
+def _service_plan(part: Part, every: str, services: float) -> tuple[str, str]:
+    if not services:
+        chosen = "services" not in part.advice.study.options["cost"].written
+        return f"replace {every}, with no services", ": they don't pay" * chosen
+    recommended, alone = part.result.recommendation, part.result.strategies[0]
+    ending = f": that {_against(1 - (recommended.cost or 0) / alone.cost)} replacing alone"
+    if math.isinf(services):
+        return f"service {every}, and never replace", ending
+    age = words.age(recommended.interval * (services + 1), part.advice.unit, digits(part.advice))
+    after = words.counted(int(services), "service")
+    return f"service {every}, and replace at {age}, after {after}", ending
 
 
 def explanation(part: Part) -> str:
@@ -62,7 +94,7 @@ def params_text(params: dict[str, float]) -> str:
 
 def facts(part: Part) -> list[tuple[str, str]]:
     result, unit = part.result, part.advice.unit
-    recommended, found = result.recommendation, []
+    recommended, found = result.recommendation, conditions.assumed(part)
     acting = math.isfinite(recommended.interval)
     if explanation(part) != recommended.reason:
         found.append(("Why", recommended.reason))
@@ -71,7 +103,8 @@ def facts(part: Part) -> list[tuple[str, str]]:
         guess = "a guessed " * part.advice.tail_is_unseen
         if acting and recommended.saving is not None:
             failing = words.number(result.run_to_failure["cost"])
-            cost += f", against {guess}{failing} when run to failure"
+            cost += f", against {guess}{failing} when "
+            cost += "never tested" if part.advice.study.hides_failures else "run to failure"
         elif part.advice.tail_is_unseen and not acting:
             cost += " in the long run (a guess)"
         if ignored := part.advice.known.context.ignored_modes:
@@ -101,14 +134,15 @@ def facts(part: Part) -> list[tuple[str, str]]:
     ):
         text = (
             f"{words.ages(spread.ranges.interval, unit)} "
-            f"({words.percent(spread.level, 0)} confidence)"
+            f"({words.percent(spread.level, 0)} {'probability' if result.prior else 'confidence'})"
         )
         if spread.ranges.beats_run_to_failure is not None and not part.advice.tail_is_unseen:
             share = words.percent(spread.ranges.beats_run_to_failure)
-            text += f"; beats running to failure in {share} of resamples"
+            text += f"; beats {part.advice.doing_nothing} in {share} of resamples"
         if spread.no_fit:
             text += f"; {spread.no_fit:,} of {spread.samples:,} resamples had no fit"
         found.append(("Range of the best interval", text))
+    found += conditions.facts(part) + _prior(part)
     if recommended.availability is not None:
         found.append(("Availability", words.near_one(recommended.availability)))
     if acting:
@@ -129,6 +163,21 @@ def facts(part: Part) -> list[tuple[str, str]]:
     return found
 
 
+def _prior(part: Part) -> list[tuple[str, str]]:
+    if (prior := part.result.prior) is None:
+        return []
+    shares = [f"{words.percent(share, 0)} on the {name}" for name, share in prior.share.items()]
+    alone = "The data alone has no answer"
+    if prior.action_without:
+        finite = math.isfinite(prior.interval_without)
+        alone = "The data alone says " + (
+            words.age(prior.interval_without, part.advice.unit)
+            if finite
+            else spaced(prior.action_without)
+        )
+    return [("The prior's share", f"{words.series(shares)}. {alone}.")]
+
+
 def _overstates(part: Part, span: Range) -> bool:
     """A range that a limit or the model's form has closed up says nothing of the doubts."""
     return part.advice.held_back or (bool(part.evidence.doubts) and span[0] == span[1])
@@ -138,7 +187,8 @@ def _life(part: Part) -> str:
     fit, basis, mean = part.result.fit, part.result.basis, float(part.advice.model.life.mean)
     text = words.life_name(basis.distribution)
     if basis.params and not part.result.modes:
-        text = f"{basis.distribution} ({spaced(fit.method)}): {params_text(basis.params)}"
+        method = "posterior medians" if part.result.prior else spaced(fit.method)
+        text = f"{basis.distribution} ({method}): {params_text(basis.params)}"
     if not math.isfinite(mean):
         return f"{text}; mean infinite"
     return (

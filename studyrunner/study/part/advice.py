@@ -12,14 +12,17 @@ from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Lifetime
 from studyrunner.life.fit import Fitted
 from studyrunner.life.horizon import stretched
+from studyrunner.policy.hidden import FailureFinding
+from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import can_run_to_failure
-from studyrunner.policy.policies import DelayTime
+from studyrunner.policy.policies import is_inspection
 from studyrunner.study.cache import Cache
 from studyrunner.study.part.decide import Decision, decide
 from studyrunner.study.part.life import PartLife, family_of, life_of
 from studyrunner.study.part.modes import costs_of
 from studyrunner.study.part.search import IntervalSearch, remembered_search
+from studyrunner.study.part.services import with_services
 from studyrunner.study.part.stakes import optimism
 
 SMALL_SAVING = 0.01
@@ -46,11 +49,20 @@ class Advice:
         context: Context | None = None,
     ) -> "Advice":
         known = life_of(study, cache, data, context or Context())
-        return cls._on(study, known, unit, partial(remembered_search, study, cache))
 
-    def instead(self, study: Study | None = None, fitted: Fitted | None = None) -> "Advice":
-        """The advice with another study's settings, or from another fit alone."""
-        study, known = study or self.study, self.known
+        def on(own: Study) -> "Advice":
+            return cls._on(own, known, unit, partial(remembered_search, own, cache))
+
+        return on(with_services(study, lambda own: on(own).decision.value("cost") or np.inf))
+
+    def instead(
+        self,
+        study: Study | None = None,
+        fitted: Fitted | None = None,
+        known: PartLife | None = None,
+    ) -> "Advice":
+        """The advice with another study's settings, from another fit alone, or for another life."""
+        study, known = study or self.study, known or self.known
         if fitted:
             known = PartLife(fitted.life, fitted, context=known.context)
         return self._on(study, known, self.unit, partial(IntervalSearch.of, study))
@@ -61,7 +73,7 @@ class Advice:
         pooled = replace(costs, by_mode=())
         found = search(known.life, costs if known.basis else pooled)
         advice = cls(study, found, decide(found, study.scheme), known, unit)
-        if not known.guarded or known.horizon is None:
+        if not known.guarded or known.horizon is None or study.hides_failures:
             return advice
         interval = advice.decision.interval
         if advice.set_age is not None:
@@ -115,17 +127,30 @@ class Advice:
     def set_age(self) -> float | None:
         """The age at which parts are removed today, if that hides how they would have lasted."""
         horizon = self.known.horizon
-        if (
-            horizon is None
-            or isinstance(self.model.policy, DelayTime)
-            or self.prevention_never_pays
-        ):
+        if horizon is None or is_inspection(self.model.policy) or self.prevention_never_pays:
             return None
         return horizon.set_age(self.study.settings.current_interval)
 
     @property
     def tail_is_unseen(self) -> bool:
-        return self.known.tail_is_unseen
+        """And that matters, as it doesn't for a device that each test renews."""
+        policy = self.model.policy
+        renewed = isinstance(policy, FailureFinding) and not policy.ages_on
+        return self.known.tail_is_unseen and not renewed
+
+    @property
+    def services(self) -> float | None:
+        """Under imperfect service, before the replacement."""
+        policy = self.model.policy
+        if not isinstance(policy, ImperfectService):
+            return None
+        if not np.isfinite(self.decision.interval):
+            return np.nan
+        return int(count) if np.isfinite(count := policy.services or 0) else count
+
+    @property
+    def doing_nothing(self) -> str:
+        return "never testing" if self.study.hides_failures else "running to failure"
 
     @cached_property
     def run_to_failure(self) -> dict[str, float]:

@@ -12,9 +12,12 @@ from studyrunner.life.goodness import FEWEST_FAILURES, POOR_FIT
 from studyrunner.life.horizon import stretched
 from studyrunner.life.modes import FittedModes
 from studyrunner.life.rounding import grid_step
+from studyrunner.policy.hidden import FailureFinding
+from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.optimum import cost_optimum
 from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.doubt import Doubt
+from studyrunner.study.part.knowledge import condition_doubts, prior_doubts
 from studyrunner.study.part.life import FEWEST_FOR_A_SHAPE
 from studyrunner.study.part.scatter import scatter_doubts
 from studyrunner.study.part.warnings import patches_weak_parts
@@ -54,6 +57,7 @@ def weigh(advice: Advice, reading: Sequence[Notice]) -> Evidence:
     doubts += [
         *_silent_assets(advice),
         *_trend(advice),
+        *_knowledge(advice),
         *_other_modes(advice),
         *_unseen(advice),
         *_poor_fit(advice),
@@ -64,12 +68,28 @@ def weigh(advice: Advice, reading: Sequence[Notice]) -> Evidence:
     doubts = [doubt for doubt in doubts if doubt not in idle]
     # Any of those says more than the scatter does.
     doubts += [] if doubts or not basis.is_estimated else scatter_doubts(advice)
-    doubts += _few_failures(advice, _FEW_FAILURES if doubts else FEWEST_FAILURES)
+    if not advice.known.posterior:
+        doubts += _few_failures(advice, _FEW_FAILURES if doubts else FEWEST_FAILURES)
     warnings = [Notice(doubt.code, doubt.message) for doubt in (*doubts, *idle) if doubt.message]
     if advice.prevention_never_pays:  # then the life decides nothing
         doubts = [doubt for doubt in doubts if doubt.code == "trend"]
     level = "tentative" if doubts else "firm" if basis.is_estimated else None
     return Evidence(level, doubts, warnings)
+
+
+def _knowledge(advice: Advice) -> Iterator[Doubt]:
+    if fit := advice.known.conditioned:
+        yield from condition_doubts(fit)
+    if posterior := advice.known.posterior:
+        yield from prior_doubts(posterior)
+        if (failures := posterior.data.failures) < _FEW_FAILURES:
+            few = words.counted(failures, "failure") if failures else "no failure"
+            yield Doubt(
+                "few_failures",
+                f"with {few} that rests largely on the prior",
+                "Run the study again after each failure.",
+                f"With {few}, the advice is only as good as the prior.",
+            )
 
 
 def _silent_assets(advice: Advice) -> Iterator[Doubt]:
@@ -108,13 +128,13 @@ def _trend(advice: Advice) -> Iterator[Doubt]:
     yield Doubt(
         "trend",
         f"{change}, so a replacement doesn't make them as new",
-        "Find what keeps ageing when this part is replaced, and weigh an overhaul of the machine."
+        "If a repair only patches the machine, analysis=repairable says when to overhaul it."
         if worse
         else "Set data.start to when the failures settled down, and study only the time since.",
         f"{change.capitalize()} (Laplace statistic {trend.laplace:.2f}, p = "
         f"{trend.renewal_p_value:.1g}). Their lives aren't renewals of one part, so no single "
         f"life describes them, and next year's cost will be {'higher' if worse else 'lower'} "
-        "than it says.",
+        "than it says. analysis=repairable studies such machines.",
     )
 
 
@@ -167,12 +187,17 @@ def _unseen(advice: Advice) -> Iterator[Doubt]:
             "after or last for long, so the cost of running to failure is a guess.",
         )
     watched = fitted.watched if fitted else (0.0, np.inf)
-    if advice.action == "replace" and not watched[0] <= interval <= watched[1]:
+    policy = advice.model.policy
+    renewed = isinstance(policy, FailureFinding) and not policy.ages_on
+    reached = interval * (policy.reach if isinstance(policy, ImperfectService) else 1.0)
+    aged = advice.action in ("replace", "service") or (renewed and advice.action == "inspect")
+    if aged and not watched[0] <= reached <= watched[1]:
         yield Doubt(
             "extrapolation",
             "no part was watched at that age",
-            f"Record parts at about {words.age(interval, unit, 3)}, and run the study again.",
-            f"The interval, {words.age(interval, unit)}, lies beyond the ages in the data, "
+            f"Record parts at about {words.age(reached, unit, 3)}, and run the study again.",
+            f"The {'interval' if reached == interval else 'greatest virtual age'}, "
+            f"{words.age(reached, unit)}, lies beyond the ages in the data, "
             f"{words.ages(watched, unit)}. It rests on the distribution's shape alone.",
         )
 
@@ -182,6 +207,8 @@ def _fits(advice: Advice) -> dict[str, Fitted]:
     estimate = advice.known.basis and advice.known.basis.estimate
     if isinstance(estimate, FittedModes):
         return {f" of the mode {words.quoted(name)}": fit for name, fit in estimate.fits.items()}
+    if (basis := advice.known.basis) and advice.known.posterior:
+        return dict(zip([""], basis.rivals.ranked(["weibull"]), strict=False))
     return {"": estimate} if isinstance(estimate, Fitted) else {}
 
 
@@ -198,9 +225,9 @@ def _poor_fit(advice: Advice) -> Iterator[Doubt]:
                 "Compare a study without data.mode, which can find a weak batch."
                 if of
                 else "Check the data's ages, and label each failure's mode in data.mode."
-                if advice.known.guarded
-                else "Try distribution=adaptive with fit=mle and no params, which finds a life "
-                "that fits.",
+                if advice.known.guarded or advice.known.conditioned
+                else "Try distribution=adaptive with fit=mle and no params or prior, which finds "
+                "a life that fits.",
                 f"The {fit.distribution} distribution fits {subject} badly (p = {p_value:.1g}). "
                 "Look at the probability plot: mixed failure modes are a common cause.",
             )
@@ -254,10 +281,13 @@ def _few_failures(advice: Advice, enough: int) -> Iterator[Doubt]:
     basis, own = advice.known.basis, advice.fitted
     if basis is None or not basis.is_estimated:
         return
-    if (failures := basis.rivals.data.failures) < (_FEW_FAILURES if own and own.fixed else enough):
+    enough = _FEW_FAILURES if own and own.fixed else enough
+    enough += _FEW_FAILURES * len(fit.row) if (fit := advice.known.conditioned) else 0
+    if (failures := basis.rivals.data.failures) < enough:
         few = words.counted(failures, "failure")
         holdable = own and "shape" in own.params and len(own.params) - len(own.fixed) > 1
-        mend = " Hold a known shape with params.shape." * bool(holdable)
+        mend = " Hold a known shape with params.shape, or give its range in prior.shape."
+        mend *= bool(holdable)
         step = "Record more failures" + ", or hold a known shape with params.shape" * bool(mend)
         message = f"The fit rests on {few}, so treat it as a rough guide.{mend}"
         yield Doubt("few_failures", f"that rests on {few}", f"{step}.", message)
@@ -265,7 +295,7 @@ def _few_failures(advice: Advice, enough: int) -> Iterator[Doubt]:
         rare = {
             n: f for n, f in basis.estimate.fits.items() if f.data.failures < FEWEST_FOR_A_SHAPE
         }
-        if names := [name for name, fit in rare.items() if not fit.fixed]:
+        if names := [name for name, mode in rare.items() if not mode.fixed]:
             few = f"under {FEWEST_FOR_A_SHAPE} failures by {words.listed(names, most=3)}"
             yield Doubt(
                 "few_failures",

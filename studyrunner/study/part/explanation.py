@@ -8,6 +8,7 @@ from studyrunner import words
 from studyrunner.arrays import quiet
 from studyrunner.life.compound import Limited
 from studyrunner.life.families import Exponential
+from studyrunner.policy.hidden import FailureFinding
 from studyrunner.policy.limits import MARGIN, Limit
 from studyrunner.policy.optimum import can_run_to_failure, cost_optimum
 from studyrunner.policy.policies import DelayTime
@@ -34,9 +35,12 @@ def reason(advice: Advice) -> str:
     bound |= bool(search.limits) and not own.all()
     within = f" within {words.series(limits)}" if bound and limits else ""
     among = " among the candidates" if search.given else ""
+    if isinstance(policy := advice.model.policy, FailureFinding) and not policy.Cd and not among:
+        return "It is the cheapest that meets the constraints, as cost.Cd puts no price on failure."
     if len(criteria) == 1:
         best = "lowest" if criteria == ("cost",) else "highest"
         margin = ", less a margin before the failures that set it" * (stepped and not among)
+        best += " expected" * bool(advice.known.posterior)
         return f"It has the {best} {criteria[0]}{among}{within}{margin}."
     if np.isfinite(search.agreed[0]):
         return f"It is the best for {words.series(criteria)} alike{among}{within}."
@@ -86,6 +90,8 @@ def _why_run_to_failure(advice: Advice) -> str:
 @quiet
 def _why_prevention_costs_more(advice: Advice) -> str:
     model, costs = advice.model, advice.model.costs
+    if advice.study.hides_failures:
+        return "Tests and repairs would cost more than cost.Cd, the cost of staying failed."
     if costs.preventive >= costs.corrective and can_run_to_failure(model):
         return (
             f"A preventive action (Cp {words.number(costs.preventive)}) costs at least as much as "
@@ -99,6 +105,8 @@ def _why_prevention_costs_more(advice: Advice) -> str:
         share = words.percent(model.life.params["share"])
         lasting = f"In this life only {share} of parts fail, so in time only the others are left."
         return lasting + _dip(advice)
+    if advice.known.posterior:
+        return "Over the lives that the prior and the data allow, wear-out is too slight to pay."
     if np.isinf(model.life.mean):
         return "The mean life is infinite, so in the long run failures cost next to nothing."
     if isinstance(model.life.distribution, Exponential):

@@ -11,6 +11,7 @@ from studyrunner.life.families import FAMILIES, Auto
 from studyrunner.life.fit import Fitted
 from studyrunner.life.mle import MaximumLikelihood
 from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.conditions import coefficients
 from studyrunner.study.part.result import (
     BasisResult,
     ComparedFit,
@@ -34,6 +35,9 @@ def describe_fit(advice: Advice) -> Fit:
     level = advice.study.settings.uncertainty.level
     method = fitted.method if len(fitted.fixed) < len(life.params) else "given"
     estimate = Estimate(list(fitted.fixed), _quality(fitted), level, fitted.bounds(level))
+    if own := advice.known.conditioned:
+        effects = (float(own.regression.estimate[1]), coefficients(own))
+        return Fit(fitted.distribution, method, *known, estimate, *effects)
     return Fit(fitted.distribution, method, *known, estimate)
 
 
@@ -54,6 +58,8 @@ def compare_fits(advice: Advice, *, brief: bool = False) -> list[ComparedFit]:
     own = basis.estimate
     quality = _quality(own) if isinstance(own, Fitted) else _UNSCORED
     rows = [ComparedFit(own.distribution, own.method, True, _found(advice, quality))]
+    if advice.known.conditioned or not basis.rivals.data.failures:  # no other family has a fit
+        return rows
     repeats = isinstance(own, Fitted) and type(own.estimator) is MaximumLikelihood and not own.fixed
     # A study that names a simple family keeps the rows that its archives have.
     compounds = advice.known.guarded or own.distribution in COMPOUNDS

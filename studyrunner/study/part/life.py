@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from studyrunner.config.study import Study
 from studyrunner.data.reading import Context
 from studyrunner.errors import FitError
 from studyrunner.life.adaptive import Adaptive, best_supported
 from studyrunner.life.basis import Basis
+from studyrunner.life.conditions import Conditioned, Conditions
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Distribution, Lifetime
 from studyrunner.life.estimator import check_params
@@ -18,11 +21,13 @@ from studyrunner.life.horizon import Horizon
 from studyrunner.life.mle import MaximumLikelihood
 from studyrunner.life.modes import FittedModes
 from studyrunner.life.observed import Empirical, observe
+from studyrunner.life.posterior import Posterior, Prior
 from studyrunner.life.regression import LifeTable
 from studyrunner.life.rivals import Rivals
 from studyrunner.life.trend import Trend, trend_of
 from studyrunner.policy.policies import AgeReplacement
 from studyrunner.study.cache import Cache
+from studyrunner.study.part.conditions import choices, given_conditions
 from studyrunner.study.part.modes import settings_of
 
 FEWEST_FOR_A_SHAPE = 3  # failures of one mode
@@ -42,13 +47,30 @@ class PartLife:
 
     @property
     def data(self) -> LifeData | None:
-        """As it was read."""
+        """As it was read, or as it would be under the conditions."""
         return (self.fitted or self.basis.rivals).data if self.basis else None
 
     @cached_property
     def horizon(self) -> Horizon | None:
-        data = self.data
-        return Horizon(data, self.context.running) if data and data.rows else None
+        data, own = self.data, self.conditioned
+        running = own.running if own else self.context.running
+        return Horizon(data, running) if data and data.rows else None
+
+    @property
+    def conditioned(self) -> Conditioned | None:
+        return self.fitted if isinstance(self.fitted, Conditioned) else None
+
+    @property
+    def posterior(self) -> Posterior | None:
+        estimate = self.basis and self.basis.estimate
+        return estimate if isinstance(estimate, Posterior) else None
+
+    def under(self, conditions: Conditions) -> "PartLife":
+        own = self.conditioned
+        assert own is not None
+        return _conditioned(
+            Conditioned.at(own.covariates, own.regression, conditions), self.context
+        )
 
     @cached_property
     def tail_is_unseen(self) -> bool:
@@ -61,7 +83,7 @@ class PartLife:
     @cached_property
     def if_retired(self) -> list[Lifetime] | None:
         """A Weibull for the lives as they were read, and one for them without the silent assets."""
-        if self.context.if_retired is None or self.data is None:
+        if self.context.if_retired is None or self.data is None or self.conditioned:
             return None
         fits = [Rivals(data).ranked(["weibull"]) for data in (self.data, self.context.if_retired)]
         return [found[0].life for found in fits] if all(fits) else None
@@ -86,6 +108,15 @@ def life_of(study: Study, cache: Cache, data: LifeData | None, context: Context)
     inputs = (data, study.options["distribution"], study.options["fit"], *settings.params.items())
 
     def find() -> PartLife:
+        if priors_of(study):
+            return with_prior(study, data or LifeData(np.empty(0), np.empty(0, bool)), context)
+        if covariates := context.covariates:
+            shape = settings.params.get("shape")
+            regression = cache.remember(
+                "fit", (covariates, shape), lambda: covariates.regression(shape)
+            )
+            conditions = choices(given_conditions(settings.conditions, covariates), covariates)[0]
+            return _conditioned(Conditioned.at(covariates, regression, conditions), context)
         if data is None:
             family = family_of(study)[1]
             assert isinstance(family, Distribution)
@@ -97,7 +128,23 @@ def life_of(study: Study, cache: Cache, data: LifeData | None, context: Context)
         fitted = cache.remember("fit", inputs, lambda: _fit(study, data, settings.params))
         return _with_basis(study, fitted, rivals, context, by_age)
 
-    return cache.remember("life", (*inputs, by_age, *held), find)
+    knowledge = (settings.prior, *settings.conditions.items())
+    return cache.remember("life", (*inputs, by_age, *held, knowledge), find)
+
+
+def priors_of(study: Study) -> dict[str, Prior]:
+    return {name: Prior.between(*ends) for name, ends in study.settings.prior or () if ends}
+
+
+def with_prior(study: Study, data: LifeData, context: Context) -> PartLife:
+    posterior = Posterior(data, priors_of(study), study.settings.params.get("shape"))
+    reason = "Its costs are means over every Weibull that the prior and the data allow."
+    return PartLife(posterior.life, None, Basis(posterior, reason, Rivals(data)), context)
+
+
+def _conditioned(fit: Conditioned, context: Context) -> PartLife:
+    reason = "With covariates it is the Weibull, with one shape for all conditions."
+    return PartLife(fit.life, fit, Basis(fit, reason, Rivals(fit.data)), context)
 
 
 def _fit(study: Study, data: LifeData, params: Mapping[str, float]) -> Fitted:

@@ -37,9 +37,10 @@ def check_names(study: Study, reading: Reading) -> None:
 
 def costs_of(study: Study, context: Context) -> Costs:
     settings = study.settings
-    assert settings.Cp is not None
+    planned = 0.0 if study.hides_failures else settings.Cp  # cost.Ci pays for a test
+    assert planned is not None
     each = _failure_costs(study, context.modes or [""])
-    costs = Costs(each[0], float(settings.Cp), settings.discount_rate or 0.0)
+    costs = Costs(each[0], float(planned), settings.discount_rate or 0.0)
     if len(set(each)) == 1:
         return costs
     if not divides_by_mode(study.options["cost"].strategy):

@@ -6,20 +6,23 @@ from studyrunner.errors import ConfigError, MissingCostError, suggest
 from studyrunner.life.compound import Compound
 from studyrunner.life.distribution import Distribution
 from studyrunner.life.estimator import check_params
-from studyrunner.life.families import Auto, Weibull3
+from studyrunner.life.families import Auto, Exponential, Weibull, Weibull3
 from studyrunner.life.mle import MaximumLikelihood
 from studyrunner.life.observed import Empirical
 from studyrunner.policy.availability import Operational
+from studyrunner.policy.hidden import FailureFinding
+from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.model import CRITERIA
 from studyrunner.policy.policies import AgeReplacement, DelayTime, Discountable
-from studyrunner.study.part.life import family_of
+from studyrunner.study.part.life import family_of, priors_of
 
 KEYS = frozenset(
     {"data", "params", "Ck", "Cp", "tp", "tk", "tcr", "tcr_ratio", "discount_rate"}
     | {"current_interval", "criteria", "weights", "candidates", "constraints", "evaluate_at"}
-    | {"monitoring", "period", "units", "fleet", "modes"}
+    | {"monitoring", "period", "units", "fleet", "modes", "prior", "conditions"}
 )
 COSTS = {"Ck": "a failure and its repair", "Cp": "a preventive action"}
+_SHAPES = (0.1, 50)
 
 
 def check_life(study: Study) -> None:
@@ -27,6 +30,7 @@ def check_life(study: Study) -> None:
     if settings.fleet and not study.is_fleet:
         raise ConfigError("fleet.costs needs data.group, the column that names the components.")
     _check_modes(study)
+    _check_knowledge(study)
     if isinstance(distribution.strategy, Auto | Empirical):
         if settings.params or not settings.data:
             does = "chooses a family" if isinstance(distribution.strategy, Auto) else "is drawn"
@@ -41,11 +45,60 @@ def check_life(study: Study) -> None:
     assert isinstance(family, Distribution)
     check_params(family, name, settings.params)
     missing = [f"params.{n}" for n in family.parameters if n not in settings.params]
+    missing = [key for key in missing if key.partition(".")[2] not in priors_of(study)]
     if missing and not settings.data:
         raise ConfigError(
             f"The study has no data, so it needs {' and '.join(missing)}. Give the missing "
             "parameters, or a file of failure times as data.path."
         )
+
+
+def _check_knowledge(study: Study) -> None:
+    """A prior and covariates each need one Weibull, fitted by its likelihood."""
+    settings, priors = study.settings, priors_of(study)
+    covariates = settings.data and settings.data.covariates
+    if settings.conditions and not covariates:
+        raise ConfigError("conditions needs data.covariates, the columns that it gives values of.")
+    if not (priors or covariates):
+        return
+    key = "prior" if priors else "data.covariates"
+    if priors and covariates:
+        raise ConfigError(
+            "prior is for one life, and data.covariates gives one for each condition. Remove one, "
+            "or hold the shape with params.shape."
+        )
+    if type(family_of(study)[1]) is not Weibull:
+        raise ConfigError(
+            f"{key} is for a Weibull life, not distribution={study.options['distribution'].name}. "
+            "Use distribution=weibull; with params.shape=1 it is an exponential."
+        )
+    if type(study.options["fit"].strategy) is not MaximumLikelihood:
+        raise ConfigError(f"{key} needs the likelihood, which only fit=mle has. Use that.")
+    if _is_labelled(study):
+        raise ConfigError(f"{key} is for one Weibull, and data.mode fits several. Remove one.")
+    if "scale" in settings.params:
+        raise ConfigError(
+            f"{key} needs the scale to be free, but params.scale holds it. Remove one."
+        )
+    if priors and ("shape" in priors) == ("shape" in settings.params):
+        raise ConfigError(
+            "prior.shape and params.shape both give the shape. Remove one."
+            if "shape" in priors
+            else "prior.scale needs something on the shape too. Give its range in prior.shape, or "
+            "its value in params.shape."
+        )
+    if (
+        settings.prior
+        and not _SHAPES[0] <= min(ends := settings.prior.shape or (1,)) <= max(ends) <= _SHAPES[1]
+    ):
+        raise ConfigError(
+            f"prior.shape must lie within {_SHAPES[0]} to {_SHAPES[1]}, as real parts' do."
+        )
+
+
+def _is_labelled(study: Study) -> bool:
+    data = study.settings.data
+    return bool(data and (data.mode or NO_COLUMN).strip().lower() != NO_COLUMN)
 
 
 def _check_empirical(study: Study) -> None:
@@ -63,7 +116,7 @@ def _check_empirical(study: Study) -> None:
 
 def _check_modes(study: Study) -> None:
     settings, distribution = study.settings, study.options["distribution"]
-    labelled = settings.data and (settings.data.mode or NO_COLUMN).strip().lower() != NO_COLUMN
+    labelled = _is_labelled(study)
     if settings.modes and not labelled:
         raise ConfigError("modes needs data.mode, the column that names each failure's mode.")
     if labelled and isinstance(distribution.strategy, Compound | Empirical | Weibull3):
@@ -93,15 +146,52 @@ def check_policy(study: Study) -> None:
             "monitoring needs the part's whole life, but with cost=delay_time the distribution is "
             "only the delay from defect to failure. Remove monitoring."
         )
+    if settings.monitoring and isinstance(cost.strategy, FailureFinding | ImperfectService):
+        raise ConfigError(
+            f"monitoring is priced against replacing at failure, which cost={cost.name} never "
+            "does. Remove monitoring."
+        )
+    if isinstance(cost.strategy, FailureFinding):
+        _check_tests(study, cost.strategy)
+
+
+def _check_tests(study: Study, policy: FailureFinding) -> None:
+    settings, family = study.settings, type(family_of(study)[1])
+    ageless = family is Exponential or (family is Weibull and settings.params.get("shape") == 1)
+    if policy.renews is None and not ageless:
+        raise ConfigError(
+            "cost.renews is missing, and can move the interval tenfold. Set it to true if each "
+            "test leaves the device as good as new, or to false if only a failed one is renewed. "
+            "With distribution=exponential it makes no difference."
+        )
+    if policy.renews is False and policy.devices > 1 and not ageless:
+        raise ConfigError(
+            "cost.devices above 1 needs devices of one age, which cost.renews=false doesn't give. "
+            "Set cost.renews=true if tests renew them, or use distribution=exponential."
+        )
+    limits = settings.constraints
+    if policy.Cd is None and not (limits and (limits.min_availability or limits.min_reliability)):
+        raise ConfigError(
+            "cost=failure_finding needs a reason to test. Give cost.Cd, the cost of each unit of "
+            "time spent failed (demands in that time, times the cost of one that finds it failed), "
+            "or a target in constraints.min_availability."
+        )
+
+
+def needed_costs(policy: object) -> list[str]:
+    """Of COSTS, for this policy or its name."""
+    return ["Ck"] if policy == "failure_finding" or isinstance(policy, FailureFinding) else [*COSTS]
 
 
 def check_part(study: Study) -> None:
     """What one part needs beside its life: costs, and the inputs of its criteria."""
     settings = study.settings
-    for key, meaning in COSTS.items():
+    for key in needed_costs(study.options["cost"].strategy):
         by_mode = key == "Ck" and any(mode.Ck for mode in settings.modes.values())
         if getattr(settings, key) is None and not by_mode:
-            raise MissingCostError(f"{key} is missing. Give the cost of {meaning}: {key}=AMOUNT.")
+            raise MissingCostError(
+                f"{key} is missing. Give the cost of {COSTS[key]}: {key}=AMOUNT."
+            )
     if (settings.tp is None) != (settings.tk is None):
         missing = "tp" if settings.tp is None else "tk"
         raise ConfigError(f"{missing} is missing. Availability needs both downtimes, tp and tk.")

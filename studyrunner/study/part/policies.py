@@ -10,10 +10,18 @@ from studyrunner.arrays import Numeric, quiet
 from studyrunner.config.schema import Monitoring
 from studyrunner.errors import Notice
 from studyrunner.policy.availability import Renewal
+from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.limits import MARGIN
 from studyrunner.policy.model import Model
 from studyrunner.policy.optimum import cost_optimum
-from studyrunner.policy.policies import AgeReplacement, BlockReplacement, Cycle, DelayTime, Policy
+from studyrunner.policy.policies import (
+    AgeReplacement,
+    BlockReplacement,
+    Cycle,
+    DelayTime,
+    Policy,
+    is_inspection,
+)
 from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.result import (
     ComparedPolicy,
@@ -49,7 +57,7 @@ def _cycle(model: Model, interval: float) -> Cycle:
         return model.failure_cycle()
     if np.isnan(interval):
         return Cycle(np.nan, np.nan, np.nan)
-    return model.policy.cycle(model.life, np.array([[interval]]))
+    return model.cycle(np.array([[interval]]))
 
 
 @quiet
@@ -60,12 +68,14 @@ def compare_policies(advice: Advice) -> list[ComparedPolicy]:
         "age_replacement": AgeReplacement(),
         "block_replacement": BlockReplacement(),
     }
-    if isinstance(own.strategy, DelayTime):  # the life is only a delay, which no renewal resets
-        policies = {}
-    if model.life.corners is not None or model.costs.by_mode:  # no renewal function takes these
-        policies.pop("block_replacement", None)
+    if model.life.corners is not None or model.costs.by_mode or advice.known.posterior:
+        del policies["block_replacement"]  # no renewal function takes these
     failing = model.failure_cycle()
     rows = [_row(advice, "run_to_failure", np.inf, advice.run_to_failure["cost"], failing)]
+    if is_inspection(own.strategy):  # the life is only a delay, or its end isn't seen
+        policies = {}
+    if isinstance(own.strategy, ImperfectService):  # Ck buys no new part
+        policies, rows = {"minimal_repair": replace(own.strategy, services=0)}, []
     for name, policy in (policies | {own.name: own.strategy}).items():
         other = replace(model, policy=policy)
         optimum = advice.search.optima["cost"] if name == own.name else cost_optimum(other)

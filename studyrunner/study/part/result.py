@@ -39,6 +39,8 @@ class Fit:
     mttf: float
     b10: float
     estimate: Estimate | None = field(default=None, metadata=INLINE)
+    intercept: float | None = field(default=None, metadata=OPTIONAL)
+    coefficients: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,8 @@ class Counts:
 class Recommendation:
     action: str
     interval: float
+    services: float | None = field(metadata=OPTIONAL)
+    """Before the replacement; inf if there is none."""
     cost: float | None
     availability: float | None
     reliability: float | None
@@ -163,6 +167,48 @@ class Sensitivity:
 
 
 @dataclass(frozen=True)
+class Effect:
+    """The factor on the life: of `level` against another, or of a rise by `step`."""
+
+    covariate: str
+    factor: float
+    bounds: Range
+    level: str | None = field(default=None, metadata=OPTIONAL)
+    against: str | None = field(default=None, metadata=OPTIONAL)
+    step: float | None = field(default=None, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True)
+class Level:
+    conditions: dict[str, float | str]
+    scale: float
+    action: str
+    interval: float
+    interval_range: Range | None
+    cost: float | None
+    saving: float | None
+    evidence: str | None
+    doubts: list[str]
+
+
+@dataclass(frozen=True)
+class ByConditions:
+    conditions: dict[str, float | str]
+    """Those that the rest of the result holds for."""
+    effects: list[Effect]
+    levels: list[Level]
+    """Empty unless the study leaves a named covariate open."""
+
+
+@dataclass(frozen=True)
+class PriorResult:
+    share: dict[str, float]
+    action_without: str | None
+    """By the data alone; None if that has no fit."""
+    interval_without: float
+
+
+@dataclass(frozen=True)
 class WhatIf:
     """Left out for a fleet's components."""
 
@@ -175,6 +221,8 @@ class PartResult:
     fit: Fit
     basis: BasisResult
     modes: list[ModeResult] | None = field(metadata=OPTIONAL)
+    by_conditions: ByConditions | None = field(metadata=INLINE)
+    prior: PriorResult | None = field(metadata=OPTIONAL)
     trend: Trend | None
     optima: dict[str, Best]
     run_to_failure: dict[str, float]

@@ -1,6 +1,7 @@
 """Whether the scatter of the data leaves the decision open."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from studyrunner.study.part.stakes import cost_stakes, downtime_stakes
 _DEAR = 0.1  # above the least cost
 _RARELY_DEAR = 0.05  # of the possible lives
 _NEARLY_ALWAYS = 0.98  # must prevention pay: a plant has many parts, and some look worn by chance
+_WELL_SHORT = 1.5  # times the downtime that a target permits
 _MANY_LOST = 0.2  # of the resamples
 
 
@@ -25,6 +27,15 @@ def scatter_doubts(advice: Advice) -> Iterator[Doubt]:
     failures = basis.rivals.data.failures
     few = words.counted(failures, "failure")
     more = f"Run the study again at about {words.number(_twice(failures))} failures."
+    if (missed := _target_missed(advice)) > _RARELY_DEAR:
+        yield Doubt(
+            "uncertain_availability",
+            f"{few} can't show that this meets the target",
+            "Test more often until there are more failures to go by.",
+            f"In {words.percent(missed, 0)} of the lives that the data allows, the device is down "
+            "for over half as long again as constraints.min_availability permits.",
+        )
+        return
     judged = [name for name in advice.search.criteria if name in advice.search.optima]
     for criterion in judged or ["cost"]:
         interval = advice.optimum(criterion) * (1 if model.life.corners is None else 1 - MARGIN)
@@ -41,6 +52,8 @@ def scatter_doubts(advice: Advice) -> Iterator[Doubt]:
         lost = 1 - len(found.regret) / FOR_EVIDENCE
         saving = _gain(advice, criterion)
         noun = "cost" if criterion == "cost" else "downtime"
+        if advice.study.hides_failures and lost <= _MANY_LOST and dear <= _RARELY_DEAR:
+            continue  # testing needs no wear-out to pay
         if lost > _MANY_LOST:
             clause = f"{few} can't pin this life down"
             detail = f"{words.percent(lost, 0)} of resamples of the data have no fit"
@@ -53,7 +66,9 @@ def scatter_doubts(advice: Advice) -> Iterator[Doubt]:
         elif saving >= SMALL_SAVING and can_run_to_failure(model) and beats + lost < _NEARLY_ALWAYS:
             clause = f"{few} can't show that this part wears out enough for that to pay"
             share = words.percent(1 - beats - lost, 0)
-            detail = f"In {share} of the lives that the data allows, running to failure is as good"
+            detail = (
+                f"In {share} of the lives that the data allows, {advice.doing_nothing} is as good"
+            )
         elif dear > _RARELY_DEAR:
             clause = f"{few} can't settle which interval is best"
             detail = (
@@ -66,6 +81,28 @@ def scatter_doubts(advice: Advice) -> Iterator[Doubt]:
             clause = f"{few} leave much of this life open"
         yield Doubt("uncertain_saving", clause, more, f"{detail}. More data would settle it.")
         return
+
+
+def _target_missed(advice: Advice) -> float:
+    """The share of possible lives in which a protective device is well short of its target."""
+    limits, basis, interval = (
+        advice.study.settings.constraints,
+        advice.known.basis,
+        advice.decision.interval,
+    )
+    if not (
+        advice.study.hides_failures
+        and basis
+        and limits
+        and limits.min_availability
+        and np.isfinite(interval)
+    ):
+        return 0.0
+    floor, missed = 1 - _WELL_SHORT * (1 - limits.min_availability), 0
+    for lives in basis.possible_lives():
+        values = replace(advice.model, life=lives).values(np.full((lives.count, 1), interval))
+        missed += int((values["availability"] < floor).sum())
+    return missed / FOR_EVIDENCE
 
 
 def _gain(advice: Advice, criterion: str) -> float:

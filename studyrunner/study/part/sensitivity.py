@@ -1,10 +1,15 @@
 """Which input matters: the recommendation with each cost and downtime moved in turn."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from studyrunner.config.study import Study
 from studyrunner.errors import StudyError
+from studyrunner.policy.hidden import FailureFinding
+from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.life import priors_of, with_prior
 from studyrunner.study.part.result import (
     Sensitivity,
 )
@@ -15,13 +20,14 @@ CHANGE = 0.2
 def sensitivity(advice: Advice) -> list[Sensitivity]:
     """For each input, the interval and the cost with that input lower and higher by CHANGE."""
     rows = []
-    for key in ("Ck", "Cp", "tp", "tk"):
-        if key != "Ck" and getattr(advice.study.settings, key) is None:
-            continue
+    for key in _inputs(advice.study):
         intervals, costs = [], []
         for factor in (1 - CHANGE, 1 + CHANGE):
             try:
-                other = advice.instead(_scaled(advice.study, key, factor))
+                study, known = _scaled(advice.study, key, factor), advice.known
+                if key.startswith("prior") and known.data is not None:
+                    known = with_prior(study, known.data, known.context)
+                other = advice.instead(study, known=known)
                 interval, cost = other.decision.interval, other.cost
             except StudyError:
                 interval, cost = np.nan, None
@@ -31,8 +37,25 @@ def sensitivity(advice: Advice) -> list[Sensitivity]:
     return rows
 
 
+def _inputs(study: Study) -> list[str]:
+    keys = ["Ck", *(k for k in ("Cp", "tp", "tk") if getattr(study.settings, k) is not None)]
+    if isinstance(policy := study.options["cost"].strategy, FailureFinding):
+        keys = [key for key in keys if key != "Cp"] + ["cost.Ci"] + ["cost.Cd"] * bool(policy.Cd)
+    if isinstance(policy, ImperfectService):
+        keys += ["cost.Cs", "cost.q"]
+    return keys + [f"prior.{name}" for name in priors_of(study)]
+
+
 def _scaled(study: Study, key: str, factor: float) -> Study:
-    value = getattr(study.settings, key)
+    section, _, name = key.partition(".")
+    if section == "cost":
+        option = study.options["cost"]
+        policy = replace(option.strategy, **{name: getattr(option.strategy, name) * factor})
+        return study.with_options(cost=replace(option, strategy=policy))
+    value = getattr(study.settings, section)
+    if section == "prior":
+        ends = tuple(end * factor for end in getattr(value, name))
+        return study.setting(prior=value.model_copy(update={name: ends}))
     if key == "Ck":
         modes = {
             name: mode.model_copy(update={"Ck": mode.Ck and float(mode.Ck) * factor})

@@ -8,8 +8,10 @@ import numpy as np
 from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.config.catalog import Option
 from studyrunner.life.basis import Basis
+from studyrunner.life.posterior import Posterior
 from studyrunner.numerics import Function, finite_or_worst
 from studyrunner.policy.availability import Downtime
+from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.limits import safe_ages
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import can_run_to_failure
@@ -45,7 +47,8 @@ def _curves(basis: Basis, policy: Option, rate: float, by_mode: bool) -> list[_C
     for lives in basis.possible_lives():
         if (ages := safe_ages(lives)) is None:
             # Far past the data a family's tail is only its formula.
-            known = life.landmarks[life.landmarks < 2 * basis.rivals.data.time.max()]
+            reach = policy.strategy.reach if isinstance(policy.strategy, ImperfectService) else 1
+            known = life.landmarks[life.landmarks < 2 * _oldest(basis) / reach]
             shares = life.failure_probability(known)
             ages = known[(shares > _SHARES_FAILED[0]) & (shares < _SHARES_FAILED[1])]
             ages = np.append(ages[:: -(-len(ages) // _AGES) or 1], known[-1])
@@ -53,6 +56,11 @@ def _curves(basis: Basis, policy: Option, rate: float, by_mode: bool) -> list[_C
         grid = np.tile(ages, (lives.count, 1))
         found.append(_Curves(model, grid, model.priced_cycle(grid), model.priced_failure_cycle()))
     return found
+
+
+def _oldest(basis: Basis) -> float:
+    """A prior speaks for every age."""
+    return np.inf if isinstance(basis.estimate, Posterior) else basis.rivals.data.time.max()
 
 
 def _for(model: Model, basis: Basis, policy: Option) -> list[_Curves]:

@@ -5,19 +5,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from studyrunner.errors import Notice
+from studyrunner.errors import Notice, StudyError
+from studyrunner.life.families import FAMILIES
+from studyrunner.life.fit import fit_life
+from studyrunner.life.mle import MaximumLikelihood
 from studyrunner.life.modes import FittedModes
 from studyrunner.policy.optimum import near_optimal
 from studyrunner.study.part import policies
 from studyrunner.study.part.advice import Advice
+from studyrunner.study.part.conditions import choices, effects, given_conditions
 from studyrunner.study.part.evidence import Evidence, weigh
 from studyrunner.study.part.explanation import reason
 from studyrunner.study.part.fits import compare_fits, describe_basis, describe_fit, fit_warnings
+from studyrunner.study.part.knowledge import prior_shares
 from studyrunner.study.part.modes import describe_modes
 from studyrunner.study.part.result import (
     Best,
+    ByConditions,
     Evaluated,
+    Level,
     PartResult,
+    PriorResult,
     Recommendation,
 )
 from studyrunner.study.part.uncertainty import Spread, assess, uncertainty_warnings
@@ -49,7 +57,7 @@ def study_part(advice: Advice, reading: Sequence[Notice], samples: int, *, brief
     # The resamples' own word on the saving adds nothing to a doubt that is stated already.
     said = (
         evidence.doubts
-        if advice.known.guarded
+        if advice.known.guarded or advice.known.posterior
         else [d for d in evidence.doubts if d.code == "uncertain_saving"]
     )
     answered = {"uncertain_saving"} if said else set()
@@ -59,6 +67,8 @@ def study_part(advice: Advice, reading: Sequence[Notice], samples: int, *, brief
         modes=describe_modes(estimate, advice.model, advice.decision.interval)
         if isinstance(estimate, FittedModes)
         else None,
+        by_conditions=_by_conditions(advice, reading, samples),
+        prior=_prior(advice),
         trend=advice.known.trend,
         optima={
             name: Best(advice.optimum(name), optimum.value.item())
@@ -90,6 +100,7 @@ def _recommendation(advice: Advice, evidence: Evidence) -> Recommendation:
     return Recommendation(
         action=advice.action,
         interval=advice.decision.interval,
+        services=advice.services,
         cost=advice.cost,
         availability=advice.decision.value("availability"),
         reliability=advice.decision.value("reliability"),
@@ -101,6 +112,37 @@ def _recommendation(advice: Advice, evidence: Evidence) -> Recommendation:
         doubts=[doubt.code for doubt in evidence.doubts],
         next_step=evidence.doubts[0].next_step if evidence.doubts else None,
     )
+
+
+def _by_conditions(advice: Advice, reading: Sequence[Notice], samples: int) -> ByConditions | None:
+    if (fit := advice.known.conditioned) is None:
+        return None
+    settings, levels = advice.study.settings, []
+    each = choices(given_conditions(settings.conditions, fit.covariates), fit.covariates)
+    for conditions in each if len(each) > 1 else ():
+        own = advice.instead(known=advice.known.under(conditions))
+        evidence, spread = weigh(own, reading), assess(own, samples)
+        span = spread.result.ranges.interval if spread and spread.result.ranges else None
+        plan = (own.action, own.decision.interval, span, own.cost, own.saving)
+        doubts = [doubt.code for doubt in evidence.doubts]
+        levels.append(
+            Level(conditions, own.model.life.params["scale"], *plan, evidence.level, doubts)
+        )
+    return ByConditions(dict(fit.conditions), effects(fit, settings.uncertainty.level), levels)
+
+
+def _prior(advice: Advice) -> PriorResult | None:
+    if (posterior := advice.known.posterior) is None:
+        return None
+    try:
+        held = advice.study.settings.params
+        fit = fit_life(
+            posterior.data, "weibull", FAMILIES["weibull"], "mle", MaximumLikelihood(), held
+        )
+        alone = advice.instead(fitted=fit)
+    except StudyError:
+        return PriorResult(prior_shares(posterior), None, np.nan)
+    return PriorResult(prior_shares(posterior), alone.action, alone.decision.interval)
 
 
 def _evaluated(advice: Advice, intervals: Sequence[float]) -> list[Evaluated]:

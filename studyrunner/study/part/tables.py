@@ -10,8 +10,9 @@ from studyrunner.life.regression import LifeTable
 from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.evidence import Evidence
 from studyrunner.study.part.fits import flat_fit
+from studyrunner.study.part.result import Level
 from studyrunner.study.part.studied import Part
-from studyrunner.study.records import Columns, Record, as_columns
+from studyrunner.study.records import Columns, Record, as_columns, as_json
 
 SUMMARY = (
     "action",
@@ -33,6 +34,8 @@ def summary_row(advice: Advice, evidence: Evidence) -> Record:
     if isinstance(advice.study.options["distribution"].strategy, Auto) and advice.fitted:
         row["family"] = advice.fitted.distribution
     row |= (advice.fitted or advice.model.life).params
+    if advice.services is not None:
+        row["services"] = advice.services
     if (saving := advice.saving_vs_current) is not None:
         row["saving_vs_current"] = saving
     return row | {"basis": advice.distribution, "evidence": evidence.level}
@@ -46,7 +49,20 @@ def part_tables(part: Part) -> dict[str, Columns]:
         tables["fits"] = as_columns([flat_fit(row) for row in part.result.fits], last=["error"])
         if data.rows:
             tables["life_table"] = asdict(classes(data, *grouping))
+    if (found := part.result.by_conditions) and found.levels:
+        tables["levels"] = as_columns([_flat_level(level) for level in found.levels])
     return tables
+
+
+def _flat_level(level: Level) -> Record:
+    row: Record = as_json(level)
+    low, high = row.pop("interval_range") or (None, None)
+    conditions = {f"conditions.{name}": value for name, value in row.pop("conditions").items()}
+    return (
+        conditions
+        | row
+        | {"doubts": " ".join(level.doubts), "interval_low": low, "interval_high": high}
+    )
 
 
 def _candidates(advice: Advice) -> Columns:

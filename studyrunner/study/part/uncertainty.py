@@ -50,7 +50,8 @@ def assess(advice: Advice, samples: int) -> Spread | None:
     parts = [_resampled(advice, batch) for lives in drawn for batch in _batches(lives)]
     each = {key: np.concatenate([part[key].ravel() for part in parts]) for key in parts[0]}
     acting = np.isfinite(advice.decision.interval) and can_run_to_failure(advice.model)
-    acting = acting and not advice.held_back
+    unpriced = advice.study.hides_failures and advice.saving is None
+    acting = acting and not advice.held_back and not unpriced
     extra = np.maximum(each["cost"] - each["least"], 0.0)
     cost, claimed = advice.cost, each["cost"] * (1 + advice.optimism)
     known = np.isfinite(extra) & (not advice.held_back)  # the least would rest on unseen ages

@@ -12,9 +12,12 @@ from studyrunner.life.compound import Limited, Mixture
 from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
 from studyrunner.policy.model import Model
 from studyrunner.policy.optimum import REAL_GAIN, availability_optimum, can_run_to_failure
-from studyrunner.policy.policies import MinimalRepair
+from studyrunner.policy.policies import MinimalRepair, patches
 from studyrunner.study.part.advice import SMALL_SAVING, Advice
+from studyrunner.study.part.conditions import setting_warnings
+from studyrunner.study.part.knowledge import splits
 from studyrunner.study.part.policies import counts, period_of, recommended_counts
+from studyrunner.study.part.services import MOST_SERVICES
 
 _STEEP_DISCOUNT = 7.0  # over the median life, which leaves under a thousandth
 
@@ -30,8 +33,16 @@ def quick_warnings(advice: Advice) -> Iterator[Notice]:
             "next to nothing. If that is a yearly rate, divide it by the time in a year.",
         )
     yield from _edges(advice)
-    if isinstance(advice.model.policy, MinimalRepair):
-        yield from _minimal_repair(advice)
+    if patches(advice.model.policy):
+        yield from _patching(advice)
+    settings = advice.study.settings
+    if advice.study.hides_failures and settings.Cp:
+        text = "Cp has no effect with cost=failure_finding: cost.Ci pays for all that a test does."
+        yield Notice("unused_setting", text)
+    if fit := advice.known.conditioned:
+        yield from setting_warnings(settings.conditions, fit)
+    if unused := advice.known.context.unused:
+        yield from splits(unused)
 
 
 def advice_warnings(advice: Advice) -> Iterator[Notice]:
@@ -41,8 +52,8 @@ def advice_warnings(advice: Advice) -> Iterator[Notice]:
         if saving < 0 and (advice.is_worth_planning or not advice.optimism):
             yield Notice(
                 "costs_more",
-                f"This interval costs {words.percent(-saving)} more than running to failure. That "
-                "is the price of the other criteria or the constraints.",
+                f"This interval costs {words.percent(-saving)} more than {advice.doing_nothing}. "
+                "That is the price of the other criteria or the constraints.",
             )
         else:
             yield Notice(
@@ -115,16 +126,37 @@ def _edges(advice: Advice) -> Iterator[Notice]:
 
 def patches_weak_parts(model: Model) -> bool:
     kinds = isinstance(model.life.distribution, Mixture | Limited)
-    return kinds and isinstance(model.policy, MinimalRepair)
+    return kinds and patches(model.policy)
 
 
-def _minimal_repair(advice: Advice) -> Iterator[Notice]:
+def _patching(advice: Advice) -> Iterator[Notice]:
+    if advice.known.context.history:
+        yield Notice(
+            "log_of_renewals",
+            "The log's failures were read as renewals, each beginning a new life. If they were "
+            "patched, as this policy's are, use analysis=repairable.",
+        )
+    if MOST_SERVICES <= (advice.services or 0) < np.inf:
+        text = f"The cost still falls at {MOST_SERVICES:,} services, so in effect never replace."
+        yield Notice("candidate_edge", text)
     if patches_weak_parts(advice.model):
         yield Notice(
             "weak_parts",
             "Minimal repair takes a patched part to be like any survivor of its age. With parts "
             "of two kinds a weak one would fail again and again, so the real cost is higher.",
         )
+    model, optimum = advice.model, advice.search.optima["cost"]
+    if isinstance(model.policy, MinimalRepair):
+        yield from _minimal_repair(advice)
+    if model.cost(model.life.landmarks[-1:]).item() < optimum.value.item() * (1 - REAL_GAIN):
+        yield Notice(
+            "falling_hazard",
+            "This distribution's failure rate falls at great ages, so on paper patching for ever "
+            "is cheaper still. No data supports those ages, and they were left out of the search.",
+        )
+
+
+def _minimal_repair(advice: Advice) -> Iterator[Notice]:
     model, optimum = advice.model, advice.search.optima["cost"]
     dip = optimum.dips[:, :1]
     if not can_run_to_failure(model):
@@ -139,12 +171,6 @@ def _minimal_repair(advice: Advice) -> Iterator[Notice]:
             "Running to failure assumes that Ck buys a new part. If it buys only a minimal repair, "
             f"replace every {words.age(dip.item(), advice.unit)}, at a cost of "
             f"{words.number(model.cost(dip).item())} {words.per(advice.unit)}.",
-        )
-    if model.cost(model.life.landmarks[-1:]).item() < optimum.value.item() * (1 - REAL_GAIN):
-        yield Notice(
-            "falling_hazard",
-            "This distribution's failure rate falls at great ages, so on paper patching for ever "
-            "is cheaper still. No data supports those ages, and they were left out of the search.",
         )
 
 

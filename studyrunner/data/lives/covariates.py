@@ -1,0 +1,62 @@
+"""The columns of `data.covariates`, and unused ones that could be named there."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner.arrays import IntArray
+from studyrunner.data.lives import grouping
+from studyrunner.data.lives.roles import COVARIATE, Roles
+from studyrunner.data.tables import Table, headers
+from studyrunner.errors import DataError
+from studyrunner.life.conditions import Covariate, Covariates
+from studyrunner.life.data import LifeData
+
+_MOST_LEVELS, _MOST_TRIED_LEVELS = 30, 12
+_MOST_TRIED, _MOST_TRIED_ROWS = 12, 20_000
+
+
+def named(roles: Roles) -> tuple[Covariate, ...]:
+    """With a value for each row of the table."""
+    columns = [column for role, column in roles.chosen.items() if role.startswith(COVARIATE)]
+    return tuple(_read(roles, roles.table, column, _MOST_LEVELS) for column in columns)
+
+
+def _read(roles: Roles, table: Table, column: int, most: int) -> Covariate:
+    header = table.headers[column]
+    # Batch 3 isn't three times batch 1.
+    labelled = headers.has_word(header, "variety") or roles.hints[column] in ("asset", "id", "kind")
+    if roles.kinds[column] == "number" and not labelled:
+        values = table.measured(column, table.columns[column], blank=False)[0]
+        table.refuse(np.abs(values) > 1e100, column, "{} is too large. Correct it.")
+        return Covariate(header, values)
+    names, places = grouping.read_names([(table, column)])
+    if len(names) > most:
+        raise DataError(
+            f"{table.name}, {table.label(column)} has {len(names):,} different values, too many "
+            f"for a covariate that is no number. Merge them into at most {most}."
+        )
+    return Covariate(header, places.astype(float), tuple(names))
+
+
+def unused(roles: Roles, lives: LifeData, rows: IntArray) -> Covariates | None:
+    """`rows` are the lives' rows in the table. Columns that follow from a life are left out."""
+    table = roles.table
+    columns = [
+        column
+        for column in roles.free()
+        if roles.kinds[column] in ("number", "text")
+        and (
+            roles.hints[column] in ("", "asset")
+            or any(headers.has_word(table.headers[column], w) for w in ("condition", "variety"))
+        )
+    ]
+    if not columns or not len(rows):
+        return None
+    some = slice(None, None, -(-len(rows) // _MOST_TRIED_ROWS))
+    quiet, found = replace(table.take(rows[some]), notes=[], notices=[]), []
+    for column in columns[:_MOST_TRIED]:
+        with suppress(DataError):
+            found.append(_read(roles, quiet, column, _MOST_TRIED_LEVELS))
+    return Covariates(lives.take(some), tuple(found)) if found else None
