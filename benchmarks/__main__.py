@@ -6,7 +6,7 @@ import subprocess
 import sys
 from importlib import import_module, metadata
 
-PARTS = ("peers", "commands", "scaling", "coverage", "advice", "logs")
+PARTS = ("peers", "commands", "scaling", "coverage", "advice", "logs", "overhaul")
 PACKAGES = ("numpy", "scipy", "surpyval", "repyability", "relife", "lifelines", "reliability")
 
 

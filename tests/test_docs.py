@@ -51,7 +51,7 @@ def test_the_references_examples(blocks, seals, cli, tmp_path):
 def test_every_key_option_and_warning_is_documented(checkout):
     text = "".join(
         (checkout / "docs" / page).read_text("utf-8")
-        for page in ("reference.md", "data.md", "methods.md")
+        for page in ("reference.md", "data.md", "methods.md", "repairable.md")
     )
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
     source = "".join(path.read_text("utf-8") for path in checkout.glob("studyrunner/**/*.py"))

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from studyrunner.data.bad_rows import read_around
 from studyrunner.data.lives import Roles, has_spans, read_life_table, read_warranty
-from studyrunner.data.logs import is_log, read_log
+from studyrunner.data.logs import is_log, read_log, read_repairs
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Reading
 from studyrunner.data.selection import select
@@ -20,14 +20,18 @@ def read_lives(
     failure_log: Source | None = None,
     unit: str | None = None,
     archived: Mapping[str, str] | None = None,
+    repairs: bool = False,
 ) -> Reading:
     """`unit` is that of lives between dates, by default days.
 
     `archived` gives the header of each role in an earlier reading, and overrules any other.
+    With `repairs`, the file is a log of machines that a failure doesn't renew.
     """
     if archived is not None:
         with suppress(DataError):
-            reading = read_lives(source, options, failure_log=failure_log, unit=unit)
+            reading = read_lives(
+                source, options, failure_log=failure_log, unit=unit, repairs=repairs
+            )
             if reading.columns == archived:
                 return reading
     faults: list[BadRowsError] = []
@@ -49,6 +53,8 @@ def read_lives(
                 refuse_shifted(table)
         roles = Roles.named_in(select(tables[0], options), options, archived)
         failures = tables[1] if failure_log else None
+        if repairs:
+            return read_repairs(roles, options, failures, unit)
         if failures is None and (warranty := read_warranty(roles, options)):
             return warranty
         spans = failures is None and has_spans(roles)

@@ -8,6 +8,7 @@ from studyrunner.study.cache import Cache
 from studyrunner.study.expectations import check_expectations
 from studyrunner.study.findings import Findings
 from studyrunner.study.fleet import FleetAnalysis
+from studyrunner.study.part import PartAnalysis
 from studyrunner.study.records import as_json
 
 CHECKS_SKIPPED = Notice(
@@ -18,7 +19,7 @@ CHECKS_SKIPPED = Notice(
 
 def analysis_of(study: Study) -> Analysis:
     named: Analysis = study.options["analysis"].strategy
-    return FleetAnalysis() if study.is_fleet else named
+    return FleetAnalysis() if study.is_fleet and isinstance(named, PartAnalysis) else named
 
 
 def run_study(

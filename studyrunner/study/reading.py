@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from studyrunner.config.schema import Data
 from studyrunner.config.study import Study
+from studyrunner.data.logs import RepairReading
 from studyrunner.data.options import Condition, DataOptions
 from studyrunner.data.reader import read_lives
 from studyrunner.data.reading import Reading
@@ -13,11 +14,16 @@ from studyrunner.study.cache import Cache
 from studyrunner.study.records import Record
 
 
+class ReadsRepairs:
+    """Marks an analysis whose data is the failures of machines, and not the lives of parts."""
+
+
 def reading_of(study: Study, cache: Cache) -> Reading | None:
     """With each group's rows in canonical order, so that no result depends on the file's."""
     data, unit = study.settings.data, study.settings.unit
     if data is None:
         return None
+    repairs = isinstance(study.options["analysis"].strategy, ReadsRepairs)
 
     def read() -> Reading:
         log = cache.files[data.failure_log] if data.failure_log else None
@@ -27,11 +33,12 @@ def reading_of(study: Study, cache: Cache) -> Reading | None:
             failure_log=log,
             unit=unit,
             archived=cache.files.columns,
+            repairs=repairs,
         )
         groups = {name: lives.canonical() for name, lives in found.groups.items()}
         return replace(found, groups=groups, notices=[*found.notices, *_clash(unit, found.unit)])
 
-    return cache.remember("reading", (data.model_dump_json(exclude_none=True), unit), read)
+    return cache.remember("reading", (data.model_dump_json(exclude_none=True), unit, repairs), read)
 
 
 def _options(data: Data) -> DataOptions:
@@ -53,7 +60,8 @@ def describe_reading(reading: Reading | None) -> Record:
     """The result's keys on the data."""
     if reading is None:
         return {"data": None, "read": None}
-    lives = reading.groups.values()
+    logs = reading.logs.values() if isinstance(reading, RepairReading) else ()
+    lives = [*reading.groups.values(), *(log.spells.repairs for log in logs)]
     counts = {key: sum(getattr(each, key) for each in lives) for key in ("failures", "suspensions")}
     left_out = {"left_out": reading.left_out} if reading.left_out else {}
     return {"data": counts, "read": {"columns": reading.columns, "notes": reading.notes} | left_out}

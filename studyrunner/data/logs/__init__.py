@@ -1,6 +1,7 @@
-"""A Table of events to each machine's history, and that to lives."""
+"""A Table of events to each machine's history, and that to lives or to repairs."""
 
 from studyrunner.data.logs.reader import read_log
 from studyrunner.data.logs.recognition import is_log
+from studyrunner.data.logs.repairs import RepairLog, RepairReading, read_repairs
 
-__all__ = ["is_log", "read_log"]
+__all__ = ["RepairLog", "RepairReading", "is_log", "read_log", "read_repairs"]

@@ -13,6 +13,7 @@ from studyrunner.data.tables.dates import DAY, Dates, as_text
 from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
 from studyrunner.words import counted, series
 
+_SUSPENDED = "Each part still in place is suspended at"
 _MOST_NAMED = 12
 _MOST_STALE = 0.34  # of a log's readings; more is a meter that was replaced, or the wrong column
 
@@ -32,7 +33,12 @@ class Clock:
 
 
 def by_calendar(
-    files: list[Roles], options: DataOptions, assets: list[str], asset: IntArray, unit: str | None
+    files: list[Roles],
+    options: DataOptions,
+    assets: list[str],
+    asset: IntArray,
+    unit: str | None,
+    ending: str = _SUSPENDED,
 ) -> Clock:
     table = files[0].table
     name, per_unit = moments.calendar_unit(table, unit)
@@ -55,7 +61,7 @@ def by_calendar(
         raise DataError(f"data.start must be before the end of observation, {shown}.")
     source = f"{shown}, " + ("data.end" if given else "the log's last date")
     source = "its asset's last record" if own_ends else source
-    table.notes.append(f"Each part still in place is suspended at {source}.")
+    table.notes.append(f"{ending} {source}.")
     ends = last if own_ends else np.full(len(assets), end)
     return Clock(when, start, ends, last, per_unit, name, dated=True)
 
@@ -80,7 +86,12 @@ def _warn_of_stray_date(roles: Roles, when: FloatArray) -> None:
 
 
 def by_meter(
-    files: list[Roles], options: DataOptions, assets: list[str], asset: IntArray, unit: str | None
+    files: list[Roles],
+    options: DataOptions,
+    assets: list[str],
+    asset: IntArray,
+    unit: str | None,
+    ending: str = _SUSPENDED,
 ) -> Clock:
     table = files[0].table
     readings, found = [], None
@@ -102,9 +113,9 @@ def by_meter(
     start, end = moments.reading(options.start, "data.start"), moments.reading(given, "data.end")
     last, _ = last_sightings(files[0], options, None, assets, asset, when)
     if end is None:
-        table.notes.append("Each part still in place is suspended at its asset's highest reading.")
+        table.notes.append(f"{ending} its asset's highest reading.")
     else:
-        table.notes.append(f"Each part still in place is suspended at {end:g}, on every asset.")
+        table.notes.append(f"{ending} {end:g}, on every asset.")
     ends = last if end is None else np.full(len(assets), end)
     if start is not None and start >= ends.max():
         raise DataError(f"data.start must be below the last reading, {ends.max():g}.")

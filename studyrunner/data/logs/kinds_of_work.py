@@ -13,7 +13,7 @@ _SHOWN, _MOST_KINDS, _MOST_READ = 6, 12, 20_000
 _NEARLY_ALL = 0.9  # of the rows share a word if they are all about one part
 
 
-def warn_of_pooled_work(roles: Roles, options: DataOptions) -> None:
+def warn_of_pooled_work(roles: Roles, options: DataOptions, counted_as: str) -> None:
     table = roles.table
     sifted = {roles.column(c.column, "where") for c in options.where if not c.negated}
     for column in roles.free_named(headers.describes):
@@ -36,9 +36,9 @@ def warn_of_pooled_work(roles: Roles, options: DataOptions) -> None:
             ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))[:_SHOWN]
             common = "words such as " + series([f"{quoted(t)} ({n:,})" for t, n in ranked])
         message = (
-            f"{table.name}: every row counts as renewing the same part, but "
+            f"{table.name}: every row counts as {counted_as}, but "
             f"{table.label(column)} holds {common}. Choose one part's rows with {quoted(mend)}, or "
-            "several with data.parts; data.group=none says that all renew the same."
+            "several with data.parts; data.group=none says that they all belong together."
         )
         table.notices.append(Notice("pooled_work", message))
         return

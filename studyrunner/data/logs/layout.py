@@ -24,7 +24,10 @@ _PERIOD = re.compile(r"(?i)(fy|year|jahr|[qh]\d)?[\s_-]*(19|20)\d\d([\s_/-]*([qh
 _NO_ASSET = ("comment", "other", "order", "work type", "workflow", "status", "meter", "time")
 
 
-def choose_log_columns(roles: Roles, options: DataOptions, has_failure_log: bool) -> None:
+def choose_log_columns(
+    roles: Roles, options: DataOptions, has_failure_log: bool, repairs: bool = False
+) -> None:
+    """With `repairs`, an event renews nothing, so work on several parts may well be pooled."""
     table, chosen = roles.table, roles.chosen
     meters = roles.free("meter", kind="number") if roles.open("meter") else []
     dates = roles.dates() if roles.open("date") else []
@@ -47,7 +50,9 @@ def choose_log_columns(roles: Roles, options: DataOptions, has_failure_log: bool
             roles.choices("meter", roles.free(kind="number")),
         )
     _asset(roles)
-    _event_type(roles, options, has_failure_log)
+    # A list of repairs needs no column to say so.
+    if not repairs or any(roles.kinds[column] != "empty" for column in roles.free()):
+        _event_type(roles, options, has_failure_log)
     if roles.open("asset"):
         others = [c for c in roles.free() if roles.kinds[c] in ("text", "number")]
         others = [
@@ -61,7 +66,7 @@ def choose_log_columns(roles: Roles, options: DataOptions, has_failure_log: bool
             raise _which_asset(roles, others)
         table.notes.append("There is no asset column, so the log is of one machine.")
     if roles.open("group"):
-        _ask_for_group(roles, options)
+        _ask_for_group(roles, options, repairs)
 
 
 def _date(roles: Roles, dates: list[int]) -> None:
@@ -208,7 +213,7 @@ def _divides_assets(roles: Roles, sheets: int) -> bool:
     return len(set(zip(names, table.columns[sheets], strict=True))) > len(set(names))
 
 
-def _ask_for_group(roles: Roles, options: DataOptions) -> None:
+def _ask_for_group(roles: Roles, options: DataOptions, repairs: bool) -> None:
     """Pooled, the replacement of one component would end the life of another."""
     table = roles.table
     sheets = [c for c in roles.free() if c == table.sheet_column and _divides_assets(roles, c)]
@@ -220,9 +225,15 @@ def _ask_for_group(roles: Roles, options: DataOptions) -> None:
                 "group",
                 f"{table.label(column)} {verb} several components, {listed(names, most=4)}",
                 column,
-                otherwise="if every event renews the same part, data.group=none",
+                otherwise="to study each machine as a whole, data.group=none"
+                if repairs
+                else "if every event renews the same part, data.group=none",
             )
-    warn_of_pooled_work(roles, options)
+    if repairs:
+        if "status" not in roles.chosen:
+            warn_of_pooled_work(roles, options, "a repair after a failure")
+        return
+    warn_of_pooled_work(roles, options, "renewing the same part")
     for column in roles.free("", "kind", kind="text"):
         if (
             not headers.describes(table.headers[column])

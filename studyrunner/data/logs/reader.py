@@ -45,8 +45,8 @@ def read_log(
     labels = _modes(files, failed)
     if labels and "status" not in roles.chosen:
         failed = labels.codes >= 0
-    assets, asset = _names(files, "asset", None)
-    groups, group = _names(files, "group", reading[: table.rows])
+    assets, asset = names_in(files, "asset", None)
+    groups, group = names_in(files, "group", reading[: table.rows])
     if "meter" in roles.chosen:
         clock = by_meter(files, options, assets, asset, unit)
     else:
@@ -60,9 +60,7 @@ def read_log(
             "Check data.asset, data.start and data.end."
         )
     if failures is not None:
-        _check_match(files, "asset", assets, asset)
-        _check_match(files, "group", groups, group)
-        _warn_of_late_failure_log(files, clock)
+        check_failure_log(files, clock, asset=(assets, asset), group=(groups, group))
     if clock.dated:
         _warn_of_double_records(table, found)
     for reason, (one, many, ending) in _LEFT_OUT.items():
@@ -168,10 +166,20 @@ def _modes(files: list[Roles], failed: BoolArray) -> modes.Labels | None:
     return modes.read_modes(files[0], failed if "status" in files[0].chosen else None)
 
 
-def _names(files: list[Roles], role: str, optional: BoolArray | None) -> tuple[list[str], IntArray]:
+def names_in(
+    files: list[Roles], role: str, optional: BoolArray | None
+) -> tuple[list[str], IntArray]:
     if role not in files[0].chosen:
         return [""], np.zeros(sum(file.table.rows for file in files), np.intp)
     return grouping.read_names([(file.table, file.chosen[role]) for file in files], optional)
+
+
+def check_failure_log(
+    files: list[Roles], clock: Clock, **named: tuple[list[str], IntArray]
+) -> None:
+    for role, (names, codes) in named.items():
+        _check_match(files, role, names, codes)
+    _warn_of_late_failure_log(files, clock)
 
 
 def _check_match(files: list[Roles], role: str, names: list[str], codes: IntArray) -> None:

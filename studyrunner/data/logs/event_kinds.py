@@ -1,0 +1,127 @@
+"""What each row of a log of repairs says of its machine."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from studyrunner.arrays import IntArray
+from studyrunner.data.lives import Roles, status
+from studyrunner.data.options import DataOptions
+from studyrunner.data.tables import Table
+from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
+from studyrunner.words import counted, listed
+
+_MOST_CHOICES = 20
+
+
+class Kind(IntEnum):
+    """In the order that events at one time are taken: a failure before the overhaul it led to."""
+
+    FAILURE = 0
+    READING = 1
+    SERVICE = 2
+    END = 3
+    OVERHAUL = 4
+    INSTALL = 5
+    START = 6
+
+
+_REPAIRS = {"repair", "repaired", "reparatur", "reparation", "reparacion"}
+_OVERHAULS = {"overhaul", "overhauled", "majoroverhaul", "rebuild", "rebuilt", "uberholung"}
+TELLING = frozenset(_REPAIRS | _OVERHAULS)
+"""Words that mark a column as the event type."""
+_WORDS = {
+    Kind.FAILURE: (status.FAILURE | _REPAIRS) - status.VERDICTS - {"event"},
+    Kind.OVERHAUL: _OVERHAULS,
+    Kind.INSTALL: {"install", "installed", "installation", "new", "fitted", "einbau"}
+    | {"commissioned", "commissioning"},
+    Kind.START: {"start", "begin", "entry", "startofobservation"},
+    Kind.END: {"end", "e", "endofobservation", "censored", "censor", "rightcensored"}
+    | {"retired", "scrapped", "sold", "decommissioned"},
+    Kind.READING: status.READING | status.IN_SERVICE | {"inspection"},
+    Kind.SERVICE: status.REPLACEMENT | {"service", "serviced"},
+}
+_MEANINGS = {
+    Kind.FAILURE: "a failure, whose repair leaves the machine as old as it was",
+    Kind.READING: "a sign that it was in service",
+    Kind.SERVICE: "no failure and no overhaul",
+    Kind.END: "the end of its watching",
+    Kind.OVERHAUL: "an overhaul, which makes it as new",
+    Kind.INSTALL: "a new machine",
+    Kind.START: "the start of its watching",
+}
+
+
+def read_kinds(files: list[Roles], options: DataOptions) -> IntArray:
+    """For the rows of the log, then those of any failure log."""
+    table, chosen = files[0].table, files[0].chosen
+    if "status" in chosen:
+        kinds = _of_column(table, chosen["status"], options.failed_value, len(files) > 1)
+    elif options.failed_value:
+        raise DataError(
+            f"data.failed_value is set, but {table.name} has no column of event types. Name it in "
+            "data.status, or remove data.failed_value."
+        )
+    else:
+        kind = Kind.FAILURE if len(files) == 1 else Kind.SERVICE
+        table.notes.append(f"Every row of {table.name} is {_MEANINGS[kind]}.")
+        kinds = np.full(table.rows, kind)
+    for other in (file.table for file in files[1:]):
+        other.notes.append(f"Every row of {other.name} is a failure.")
+        kinds = np.r_[kinds, np.full(other.rows, Kind.FAILURE)]
+    return kinds
+
+
+def _of_column(
+    table: Table, column: int, failed_value: tuple[str, ...] | None, has_failure_log: bool
+) -> IntArray:
+    cells, codes = table.columns[column].coded()
+    tokens = [status.token(cell) for cell in cells]
+    known = [next((k for k, words in _WORDS.items() if t in words), None) for t in tokens]
+    flags = set(tokens) <= status.TRUE | status.FALSE | status.TICKS | {"f", ""}
+    if failed_value or (flags and set(tokens) != {"f"}):
+        # On a copy, as what it notes is said of parts.
+        failed = status.read_status(table.copy(), column, failed_value)[0]
+        failing = set(codes[failed].tolist())
+        odd = [
+            cell
+            for place, (cell, kind) in enumerate(zip(cells, known, strict=True))
+            if kind in (None, Kind.FAILURE) and place not in failing and not flags
+        ]
+        known = [
+            Kind.FAILURE if place in failing else kind or Kind.SERVICE
+            for place, kind in enumerate(known)
+        ]
+        if odd:
+            message = (
+                f"{table.name}, {table.label(column)}: read {listed(sorted(odd))} as no failure "
+                "and no overhaul. Add any failures to data.failed_value, and call any overhauls "
+                "'overhaul'."
+            )
+            table.notices.append(Notice("status_values", message))
+    elif None in known or (Kind.FAILURE not in known and not has_failure_log):
+        odd = [cell for cell, kind in zip(cells, known, strict=True) if kind is None]
+        raise _which_failed(table, column, sorted(odd))
+    told = (
+        f"{listed(sorted(own))} as {meaning}"
+        for kind, meaning in _MEANINGS.items()
+        if (own := [cell for cell, its in zip(cells, known, strict=True) if its == kind])
+    )
+    table.notes.append(f"In {table.label(column)}, read {'; '.join(told)}.")
+    return np.array(known, np.intp)[codes]
+
+
+def _which_failed(table: Table, column: int, odd: list[str]) -> AmbiguousDataError:
+    cause = f"{listed(odd)} could be any kind of event" if odd else "no row is called a failure"
+    return AmbiguousDataError(
+        f"{table.name}, {table.label(column)}: {cause}. Set data.failed_value=VALUE, where VALUE "
+        f"is whichever of {table.tally(column, _MOST_CHOICES)} means a repair after a failure (or "
+        "several, with commas between). Only 'install' and 'overhaul' make a machine new.",
+        "data.failed_value",
+        [
+            Choice(f"{listed([cell])} ({counted(rows, 'row')})", {"data.failed_value": cell})
+            for cell, rows in table.counts(column)[:_MOST_CHOICES]
+            if cell
+        ],
+        several=True,
+    )

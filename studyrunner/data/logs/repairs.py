@@ -1,0 +1,136 @@
+"""A log of machines that are repaired and not renewed, to the failures of each."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from studyrunner.arrays import IntArray
+from studyrunner.data.lives import Roles, grouping, orders
+from studyrunner.data.logs.age_column import choose_ages
+from studyrunner.data.logs.clock import by_calendar, by_meter
+from studyrunner.data.logs.event_kinds import TELLING, Kind, read_kinds
+from studyrunner.data.logs.layout import choose_log_columns, failure_log_columns
+from studyrunner.data.logs.reader import check_failure_log, names_in
+from studyrunner.data.logs.sightings import silent_assets
+from studyrunner.data.logs.spells import Spells, spells_of
+from studyrunner.data.options import DataOptions
+from studyrunner.data.reading import Reading
+from studyrunner.data.tables import Table
+from studyrunner.life.repairs import Repairs
+from studyrunner.words import counted
+
+_WATCHED = "Each machine that no row retires is watched up to"
+_LEFT_OUT = {
+    "failures_without_start": "at an unknown age, before any install or overhaul",
+    "zero_length": "at the very start of a machine's watching",
+    "before_start": "before data.start",
+    "after_end": "after data.end",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class RepairLog:
+    """One component's machines, and what the file says of them beside their failures."""
+
+    spells: Spells
+    names: list[str]
+    """Of the machines."""
+    only_failures: bool
+    """Then a machine that never failed can't be in it."""
+    start_is_known: bool
+    """The user has said from when failures were recorded."""
+    silent: list[str]
+    """The machines that have had no record for implausibly long."""
+    if_retired: Repairs | None
+    """If they left service at their last records."""
+
+
+@dataclass(frozen=True)
+class RepairReading(Reading):
+    """It has no lives, so `groups` and `contexts` are empty."""
+
+    logs: dict[str, RepairLog] = field(default_factory=dict)
+    """By component; one entry named "" without `data.group`."""
+
+
+def read_repairs(
+    roles: Roles, options: DataOptions, failures: Table | None, unit: str | None
+) -> RepairReading:
+    table = roles.table
+    orders.drop_cancelled(roles)
+    choose_ages(roles)
+    if len(telling := [c for c in roles.free(kind="text") if roles.tokens(c) & TELLING]) == 1:
+        roles.take("status", [c for c in telling if roles.hints[c] != "comment"])
+    choose_log_columns(roles, options, failures is not None, repairs=True)
+    files = [roles] if failures is None else [roles, failure_log_columns(failures, roles)]
+    for file in files:
+        orders.warn_of_undone(file)
+    kind = read_kinds(files, options)
+    assets, asset = names_in(files, "asset", None)
+    groups, group = _components(files, kind)
+    clock = (by_meter if "meter" in roles.chosen else by_calendar)(
+        files, options, assets, asset, unit, _WATCHED
+    )
+    if failures is not None:
+        check_failure_log(files, clock, asset=(assets, asset), group=(groups, group))
+    silent = silent_assets(asset, clock.when, clock.ends - clock.last_records) & clock.dated
+    silent[asset[kind == Kind.END]] = False
+    logs = {}
+    for name, rows in _rows(groups, group, asset).items():
+        events = asset[rows], clock.when[rows], kind[rows], clock
+        spells = spells_of(*events, clock.ends)
+        gone = [assets[place] for place in spells.assets.tolist() if silent[place]]
+        ends = np.where(silent, clock.last_records, clock.ends)
+        logs[name] = RepairLog(
+            spells,
+            [assets[place] for place in spells.assets.tolist()],
+            only_failures=bool((kind[rows] == Kind.FAILURE).all()),
+            start_is_known=clock.start is not None or bool((kind[rows] == Kind.START).any()),
+            silent=gone,
+            if_retired=spells_of(*events, ends).repairs if gone else None,
+        )
+    left_out = {key: sum(log.spells.left_out[key] for log in logs.values()) for key in _LEFT_OUT}
+    origin = "data.start" if clock.start is not None else "its first record"
+    table.notes.append(
+        "A machine's age counts from its last install or overhaul, or else from "
+        f"{origin if clock.dated else 'a reading of 0'}."
+    )
+    for reason, ending in _LEFT_OUT.items():
+        if left_out[reason]:
+            table.notes.append(f"Left out {counted(left_out[reason], 'failure')} {ending}.")
+    for file in files:
+        file.note_unused()
+    return RepairReading(
+        groups={},
+        contexts={},
+        columns=roles.headers_used(),
+        settings=roles.settings(replace(options, time=None)),
+        unit=clock.unit,
+        notes=[note for file in files for note in file.table.notes],
+        notices=[notice for file in files for notice in file.table.notices],
+        left_out=left_out,
+        logs=logs,
+    )
+
+
+def _components(files: list[Roles], kind: IntArray) -> tuple[list[str], IntArray]:
+    """A row that is no failure and names no component is about the whole machine, and gets -1."""
+    table, column = files[0].table, files[0].chosen.get("group")
+    if column is None:
+        return names_in(files, "group", None)
+    blank = np.array([not text.strip() for text in table.texts(column)])
+    return names_in(files, "group", blank & (kind[: table.rows] != Kind.FAILURE))
+
+
+def _rows(groups: list[str], group: IntArray, asset: IntArray) -> dict[str, IntArray]:
+    """Each component's own rows, and those about the whole of a machine that has it."""
+    own, whole = np.flatnonzero(group >= 0), np.flatnonzero(group < 0)
+    # Where no machine is in two groups, they are kinds of machine and not parts of one.
+    kinds = len(np.unique(asset[own] * len(groups) + group[own])) == len(np.unique(asset[own]))
+    found = {}
+    for name, rows in grouping.split(groups, group[own]).items():
+        apart = kinds and len(groups) > 1
+        found[name] = np.r_[
+            own[rows], whole[np.isin(asset[whole], asset[own[rows]])] if apart else whole
+        ]
+    return found

@@ -1,0 +1,5 @@
+"""The report of a study of repairs."""
+
+from studyrunner.report.repairable.layout import page
+
+__all__ = ["page"]

@@ -1,0 +1,106 @@
+"""The figures of a study of repairs."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.report import plotting as plot
+from studyrunner.report.page import Figure
+from studyrunner.study.repairable import Studied
+
+_MOST_MACHINES, _MOST_MARKS = 15, 400  # in a figure; failures of one machine
+
+
+def cost_curve(studied: Studied, prefix: str = "") -> Figure:
+    caption = "What one machine costs, by the interval between its overhauls."
+    if studied.advice.fitted:
+        caption += " Any grey area is beyond the ages watched."
+    return Figure(f"{prefix}cost", caption, partial(_cost, studied))
+
+
+def cumulative_failures(studied: Studied, prefix: str = "") -> Figure:
+    caption = "The mean number of failures that a machine has had. It bends upwards if it worsens."
+    if np.isfinite(studied.mean_cumulative.high).any():
+        level = words.percent(studied.advice.study.settings.uncertainty.level, 0)
+        caption += f" The band has {level} confidence, and allows for machines that differ."
+    return Figure(f"{prefix}mcf", caption, partial(_cumulative, studied))
+
+
+def histories(studied: Studied) -> Figure:
+    caption = "Each machine's failures, along the ages at which it was watched."
+    if (fitted := studied.advice.fitted) and fitted.repairs.machines > _MOST_MACHINES:
+        caption += f" These are the {_MOST_MACHINES} that stand out most."
+    return Figure("histories", caption, partial(_histories, studied))
+
+
+def worst_first(studied: Studied) -> list[int]:
+    """The machines, by their failures beyond those expected."""
+    fitted = studied.advice.fitted
+    assert fitted is not None
+    excess = fitted.repairs.counts - np.nan_to_num(fitted.peers.expected)
+    return [int(place) for place in np.lexsort((-excess, ~fitted.peers.outlier))]
+
+
+def _cost(studied: Studied, axes: Any) -> None:
+    advice, model, current = studied.advice, studied.advice.model, studied.result.current
+    oldest = advice.fitted.repairs.oldest if advice.fitted else math.inf
+    middle = advice.interval if advice.overhauls else oldest / 2.5
+    middle = middle if math.isfinite(middle) else 2 * model.law.scale
+    last = max(3 * middle, 1.1 * current.interval if current else 0)
+    ages = np.geomspace(middle / 50, last, 300)
+    axes.plot(ages, model.cost(ages), color=plot.BLUE, label="Total")
+    repairs = model.repair_cost * model.law.expected(ages) / ages
+    axes.plot(ages, repairs, color=plot.ORANGE, ls="--", label="Repairs")
+    top = 2.2 * model.cost(middle)
+    if advice.overhauls:
+        axes.plot(middle, advice.cost, "o", color=plot.GREEN, ms=8, label="Advised")
+    if current:
+        axes.plot(current.interval, current.cost, "s", color=plot.PURPLE, label="Current")
+        top = max(top, 1.1 * current.cost)
+    if oldest < last:
+        axes.axvspan(oldest, last, color=plot.GREY, alpha=0.12, lw=0)
+    axes.set(xlim=(0, last), ylim=(0, top if math.isfinite(top) else None))
+    axes.set(xlabel=plot.in_unit("Interval", advice.unit), ylabel=plot.cost_label(advice.unit))
+    plot.legend(axes, 4)
+
+
+def _cumulative(studied: Studied, axes: Any) -> None:
+    fitted = studied.advice.fitted
+    assert fitted is not None
+    curve, first, oldest = (
+        studied.mean_cumulative,
+        fitted.repairs.start.min(),
+        fitted.repairs.oldest,
+    )
+    ages = np.r_[first, curve.age, oldest]
+    mean, low, high = (np.r_[0, each, each[-1]] for each in (curve.mean, curve.low, curve.high))
+    axes.fill_between(ages, low, high, step="post", color=plot.SKY, alpha=0.3, lw=0)
+    axes.step(ages, mean, where="post", color=plot.BLUE, label="Seen")
+    ages = np.linspace(first, oldest, 200)
+    law = studied.expected_while_watched(ages)
+    axes.plot(ages, law, color=plot.ORANGE, ls="--", label="Power law")
+    top = min(np.nanmax(np.r_[high, mean, law]), 2 * max(mean[-1], law[-1]))
+    axes.set(xlim=(0, oldest), ylim=(0, 1.05 * top), ylabel="Failures of one machine")
+    axes.set_xlabel(plot.in_unit("Age", studied.advice.unit))
+    plot.legend(axes)
+
+
+def _histories(studied: Studied, axes: Any) -> None:
+    fitted = studied.advice.fitted
+    assert fitted is not None
+    repairs, shown = fitted.repairs, worst_first(studied)[:_MOST_MACHINES]
+    for row, machine in enumerate(shown):
+        own, ages = (
+            repairs.machine == machine,
+            repairs.age[repairs.machine[repairs.spell] == machine],
+        )
+        axes.hlines(np.full(own.sum(), row), repairs.start[own], repairs.end[own], "#bbbbbb", lw=2)
+        ages = ages[:: len(ages) // _MOST_MARKS + 1]
+        colour = plot.RED if fitted.peers.outlier[machine] else plot.BLUE
+        axes.plot(ages, np.full(len(ages), row), "|", color=colour, ms=9, mew=1.5)
+    plot.name_rows(axes, [fitted.log.names[machine] or "Machine" for machine in shown])
+    axes.set(xlim=(0, None), xlabel=plot.in_unit("Age", studied.advice.unit))
+    axes.figure.subplots_adjust(top=0.97)

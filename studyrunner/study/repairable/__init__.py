@@ -1,0 +1,6 @@
+"""When to overhaul a machine that is repaired, and not renewed, when it fails."""
+
+from studyrunner.study.repairable.analysis import RepairableAnalysis, RepairableFindings
+from studyrunner.study.repairable.studied import Studied
+
+__all__ = ["RepairableAnalysis", "RepairableFindings", "Studied"]

@@ -1,0 +1,73 @@
+"""The result of a study of repairs. The fields are the keys of result.json, in order.
+
+An interval is inf where there is to be no overhaul. JSON has null for that, and for NaN.
+"""
+
+from dataclasses import dataclass, field
+
+from studyrunner.errors import Notice
+from studyrunner.life.repair_tests import RepairTrend
+from studyrunner.study.records import INLINE, OPTIONAL
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a fit has only if there is data."""
+
+    fixed: list[str]
+    loglik: float
+    p_value: float
+
+
+@dataclass(frozen=True)
+class Fit:
+    params: dict[str, float]
+    estimate: Estimate | None = field(metadata=INLINE)
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    action: str
+    interval: float
+    cost: float
+    saving: float | None
+    """None for an overhaul: without any, the cost of a worsening machine has no limit."""
+    saving_vs_current: float | None = field(metadata=OPTIONAL)
+    reason: str
+    evidence: str | None
+    doubts: list[str]
+    next_step: str | None
+
+
+@dataclass(frozen=True)
+class Current:
+    interval: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    level: float
+    params: dict[str, Range]
+    interval: Range
+
+
+@dataclass(frozen=True)
+class Outlier:
+    name: str
+    failures: int
+    expected: float
+    p_value: float
+
+
+@dataclass(frozen=True)
+class RepairableResult:
+    fit: Fit
+    trend: RepairTrend | None
+    recommendation: Recommendation
+    current: Current | None
+    uncertainty: Uncertainty | None
+    outliers: list[Outlier]
+    warnings: list[Notice]
