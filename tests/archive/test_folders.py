@@ -9,7 +9,7 @@ from studyrunner.archive import folder as folders
 
 PART = "params.shape=2.5 params.scale=1000 Ck=5 Cp=1"
 FORMAT_1 = Path(__file__).with_name("format_1")
-KINDS = ["interval", "matrix", "periodic_control", "fleet", "sweep", "component_sweep"]
+KINDS = sorted(path.name for path in FORMAT_1.iterdir())
 
 
 def rehash(folder):

@@ -17,10 +17,13 @@ _MOST_LEVELS, _MOST_TRIED_LEVELS = 30, 12
 _MOST_TRIED, _MOST_TRIED_ROWS = 12, 20_000
 
 
+def columns(roles: Roles) -> list[int]:
+    return [column for role, column in roles.chosen.items() if role.startswith(COVARIATE)]
+
+
 def named(roles: Roles) -> tuple[Covariate, ...]:
     """With a value for each row of the table."""
-    columns = [column for role, column in roles.chosen.items() if role.startswith(COVARIATE)]
-    return tuple(_read(roles, roles.table, column, _MOST_LEVELS) for column in columns)
+    return tuple(_read(roles, roles.table, column, _MOST_LEVELS) for column in columns(roles))
 
 
 def _read(roles: Roles, table: Table, column: int, most: int) -> Covariate:
@@ -43,7 +46,7 @@ def _read(roles: Roles, table: Table, column: int, most: int) -> Covariate:
 def unused(roles: Roles, lives: LifeData, rows: IntArray) -> Covariates | None:
     """`rows` are the lives' rows in the table. Columns that follow from a life are left out."""
     table = roles.table
-    columns = [
+    tried = [
         column
         for column in roles.free()
         if roles.kinds[column] in ("number", "text")
@@ -52,11 +55,11 @@ def unused(roles: Roles, lives: LifeData, rows: IntArray) -> Covariates | None:
             or any(headers.has_word(table.headers[column], w) for w in ("condition", "variety"))
         )
     ]
-    if not columns or not len(rows):
+    if not tried or not len(rows):
         return None
     some = slice(None, None, -(-len(rows) // _MOST_TRIED_ROWS))
     quiet, found = replace(table.take(rows[some]), notes=[], notices=[]), []
-    for column in columns[:_MOST_TRIED]:
+    for column in tried[:_MOST_TRIED]:
         with suppress(DataError):
             found.append(_read(roles, quiet, column, _MOST_TRIED_LEVELS))
     return Covariates(lives.take(some), tuple(found)) if found else None

@@ -6,6 +6,7 @@ from studyrunner.data.lives import (
     FLAGS,
     Roles,
     could_be_status,
+    covariates,
     orders,
     sorts_the_work,
     span_choices,
@@ -101,6 +102,8 @@ def _date(roles: Roles, dates: list[int]) -> None:
 
 def _asset(roles: Roles) -> None:
     table, named = roles.table, roles.free_named(headers.names_an_asset)
+    # A machine may be a covariate too.
+    named += [c for c in covariates.columns(roles) if headers.names_an_asset(table.headers[c])]
     if len(named) > 1:
         named = [c for c in named if roles.repeats(c)] or named
         # A place and the machine in it are the same choice, unless machines move.

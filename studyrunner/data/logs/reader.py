@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
-from studyrunner.data.lives import Roles, grouping, modes, orders
+from studyrunner.data.lives import Roles, covariates, grouping, modes, orders
 from studyrunner.data.lives.status import read_status
 from studyrunner.data.logs.clock import Clock, by_calendar, by_meter
 from studyrunner.data.logs.histories import history
@@ -19,6 +19,7 @@ from studyrunner.data.reading import Context, Reading
 from studyrunner.data.tables import Table
 from studyrunner.data.tables.dates import DAY, as_text
 from studyrunner.errors import DataError, Notice
+from studyrunner.life.conditions import Covariates
 from studyrunner.life.data import LifeData
 from studyrunner.words import counted, listed
 
@@ -78,9 +79,11 @@ def read_log(
     rows, own_events = grouping.split(groups, found.group), grouping.split(groups, events.group)
     lives = {name: data.take(own) for name, own in rows.items()}
     ignored, contexts = modes.ignored_modes(roles, options.failed_value), {}
+    given = _covariates(roles, found, data)
     for name, own in rows.items():
         closing = found.ended_by[own]
         contexts[name] = Context(
+            covariates=given and given.take(own).in_order(),
             running=lives[name].take(closing < 0),
             modes=modes.lives_by_mode(lives[name], labels.take(closing)) if labels else {},
             ignored_modes=ignored.take(closing[(closing >= 0) & (closing < table.rows)]).present,
@@ -118,6 +121,17 @@ def _lives(found: Renewals, clock: Clock) -> LifeData:
         None if clock.start is None else np.maximum(clock.start - found.start, 0) / clock.per_unit
     )
     return LifeData((found.end - found.start) / clock.per_unit, found.failed, entry=entry)
+
+
+def _covariates(roles: Roles, found: Renewals, data: LifeData) -> Covariates | None:
+    if not (named := covariates.named(roles)):
+        return None
+    if unlogged := int((found.begun_by >= roles.table.rows).sum()):
+        raise DataError(
+            f"{counted(unlogged, 'life', 'lives')} began at a failure that {roles.table.name} has "
+            "no row for, and so lack their data.covariates. Put the failures into that file."
+        )
+    return Covariates(data, tuple(own.take(found.begun_by) for own in named), found.ended_by < 0)
 
 
 def _if_retired(

@@ -31,6 +31,8 @@ class Renewals:
     start: FloatArray
     end: FloatArray
     failed: BoolArray
+    begun_by: IntArray
+    """The row of the event that began each life; of several at once, one that is no failure."""
     ended_by: IntArray
     """The row of the event that closed each life; -1 if it is still running."""
     left_out: dict[str, int]
@@ -45,6 +47,10 @@ def renewals(events: Events, start: float | None, ends: FloatArray) -> Renewals:
     repeat = _follows(events) & (events.when == np.roll(events.when, 1))
     # A failure with its replacement is one event; only a second record of one kind is a duplicate.
     duplicate = repeat & (events.failed == np.roll(events.failed, 1))
+    last = events.row.max(initial=0) + 1
+    begun_by = (
+        np.minimum.reduceat(events.row + last * events.failed, np.flatnonzero(~repeat)) % last
+    )
     events = events.take(~repeat)
 
     follows = _follows(events)
@@ -65,7 +71,14 @@ def renewals(events: Events, start: float | None, ends: FloatArray) -> Renewals:
     }
     kept = events.take(keep)
     return Renewals(
-        kept.asset, kept.group, kept.when, end[keep], failed[keep], ended_by[keep], left_out
+        kept.asset,
+        kept.group,
+        kept.when,
+        end[keep],
+        failed[keep],
+        begun_by[keep],
+        ended_by[keep],
+        left_out,
     )
 
 

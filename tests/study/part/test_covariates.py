@@ -149,3 +149,19 @@ def test_what_has_no_estimate_or_no_meaning_is_refused(refused, tmp_path, more, 
     table = table.assign(spared=np.where(table.failed, "no", "yes"), doomed=2.5 * table.failed)
     table.to_csv(tmp_path / "t.csv", index=False)
     assert named in refused(f"t.csv Ck=5 Cp=1 data.time=time data.status=failed {more}")
+
+
+@pytest.mark.parametrize("covariate", ["Supplier", "Machine"])
+def test_in_a_log_a_life_has_the_values_of_the_row_that_began_it(covariate):
+    rng = np.random.default_rng(4)
+    lives = pd.DataFrame({"Machine": np.repeat(["A", "B"], 20), "Supplier": ["x", "y"] * 20})
+    lives["time"] = np.ceil(np.where(lives.Supplier == "x", 90, 200) * rng.weibull(3, 40))
+    ended = lives.groupby("Machine").time.cumsum()
+    log = pd.concat([lives.assign(day=ended - lives.time), lives.assign(day=ended).iloc[[19, 39]]])
+    log["Date"] = pd.Timestamp("2010-01-01") + pd.to_timedelta(log.day, "D")
+    log = log[["Machine", "Date", covariate][: 2 + (covariate != "Machine")]].assign(
+        Event="failure"
+    )
+    data = {"path": log, "covariates": covariate, "end": "last_record"}
+    found, expected = studyrunner.run(COSTS, data=data), run(lives[["time", covariate]], covariate)
+    assert found["fit"]["coefficients"] == approx(expected["fit"]["coefficients"])
