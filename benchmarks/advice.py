@@ -9,9 +9,10 @@ import numpy as np
 
 from benchmarks.timing import Row
 from benchmarks.truths import AGES, Truth, Watch, to_failure, watched, weibull
+from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.files import Files
-from studyrunner.config.study import Study, build_study
+from studyrunner.config.study import Study
 from studyrunner.life.data import LifeData
 from studyrunner.study.cache import Cache
 from studyrunner.study.part import Advice

@@ -10,9 +10,10 @@ import numpy as np
 
 import studyrunner
 from benchmarks.timing import Row
+from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.files import Files
-from studyrunner.config.study import Study, build_study
+from studyrunner.config.study import Study
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Lifetime
 from studyrunner.life.families import FAMILIES

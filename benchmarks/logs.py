@@ -31,6 +31,7 @@ PLANTS = [
 def measure() -> Iterator[Row]:
     if folder := os.environ.get("PDM_FOLDER"):
         yield from _held_out(Path(folder))
+        yield from _forecast(Path(folder))
     for machines, span, shape, planned in PLANTS:
         alarms = np.mean([_alarm(machines, span, shape, planned, seed) for seed in range(LOGS)])
         work = f"Trend warnings on renewals: machines {machines}, watched {span}, shape {shape}"
@@ -62,6 +63,27 @@ def _held_out(folder: Path) -> Iterator[Row]:
         work = f"Planned on the {name} machines:"
         yield f"{work} cost below one Weibull's plan", f"{less:.1%}", "at least 15%", less >= 0.15
         yield f"{work} error of the claimed cost", f"{off:+.1%}", "within 10%", abs(off) <= 0.1
+
+
+def _forecast(folder: Path) -> Iterator[Row]:
+    """From the first half of 2015, with removals as the plant made them, for the second."""
+    data = {"failure_log": folder / "PdM_failures.csv", "start": "2015-01-01", "end": "2015-07-01"}
+    data |= {"asset": "machineID", "group": "comp"}
+    plan = {"horizon": "6 months", "follow": "current"}
+    total = studyrunner.run(folder / "PdM_maint.csv", data=data, plan=plan, **COSTS)["plan"][
+        "total"
+    ]
+    logs = [
+        pd.read_csv(folder / f"PdM_{name}.csv", parse_dates=["datetime"])
+        for name in ("failures", "maint")
+    ]
+    failures = logs[0].rename(columns={"failure": "comp"})
+    start = pd.Timestamp(data["end"])
+    for key, rows in (("failures", failures), ("replacements", pd.concat([failures, logs[1]]))):
+        since = (rows.drop_duplicates().datetime - start) / pd.Timedelta(days=1)
+        seen, (low, high) = since.between(0, total["end"], "right").sum(), total[f"{key}_range"]
+        found = f"{total[key]:,.0f} ({low:,.0f} to {high:,.0f}); there were {seen:,}"
+        yield f"Forecast on 2015-07-01 for six months: {key}", found, "none", True
 
 
 def kaplan_meier_cost(lives: pd.DataFrame, interval: float) -> float:

@@ -8,9 +8,10 @@ from functools import cache, partial
 import numpy as np
 
 from benchmarks.timing import Row
+from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.files import Files
-from studyrunner.config.study import Study, build_study
+from studyrunner.config.study import Study
 from studyrunner.data.logs import RepairLog
 from studyrunner.data.logs.clock import Clock
 from studyrunner.data.logs.event_kinds import Kind

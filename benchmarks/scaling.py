@@ -18,6 +18,7 @@ def measure() -> Iterator[Row]:
         yield _row("rows of censored lives", _rows, 500_000, Path(scratch))
         yield _row("sweep points", _points, 10_000, Path(scratch))
         yield _row("components of 100 lives", _components, 100, Path(scratch))
+        yield _row("parts in service", _in_service, 10_000, Path(scratch))
 
 
 def _row(noun: str, prepare: Callable[[int, Path], list[str]], size: int, folder: Path) -> Row:
@@ -54,6 +55,20 @@ def _rows(size: int, folder: Path) -> list[str]:
 
 def _components(size: int, folder: Path) -> list[str]:
     return [*_write_lives(folder / "fleet.csv", 100 * size, 100), "data.group=component"]
+
+
+def _in_service(size: int, folder: Path) -> list[str]:
+    """A log of two years, with four components on each machine."""
+    rng, first = np.random.default_rng(0), np.datetime64("2023-01-01")
+    with (folder / "log.csv").open("w") as stream:
+        stream.write("machine,component,date,event\n")
+        for part in range(size):
+            lives = 600 * rng.weibull(2.5, 12)
+            days = np.cumsum(np.r_[rng.integers(0, 300), np.minimum(lives, 500)]).astype(int)
+            for day, failed in zip(days[days < 730], [False, *(lives < 500)], strict=False):
+                event = "failure" if failed else "PM"
+                stream.write(f"M{part // 4},part {part % 4},{first + day},{event}\n")
+    return ["log.csv", "Ck=5", "Cp=1", "data.group=component", "plan.lead_time=30"]
 
 
 def _points(size: int, folder: Path) -> list[str]:

@@ -73,6 +73,10 @@ def per(unit: str | None) -> str:
     return f"per {unit or 'unit of time'}"
 
 
+def money(amount: float | None, currency: str | None) -> str:
+    return f"{number(amount)} {currency}" if currency else number(amount)
+
+
 def counted(count: int, one: str, many: str = "") -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 

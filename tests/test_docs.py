@@ -48,10 +48,16 @@ def test_the_references_examples(blocks, seals, cli, tmp_path):
     assert len(names["table"]) == 12
 
 
+def test_the_plans_example(blocks, seals, cli, tmp_path):
+    (tmp_path / "a.yaml").write_text(blocks("docs/plans.md", "yaml")[0])
+    plan = cli("a.yaml --json").result["plan"]
+    assert (len(plan["due"]), plan["horizon"], plan["total"]["end_date"]) == (6, 4000, "2027-01-01")
+
+
 def test_every_key_option_and_warning_is_documented(checkout):
     text = "".join(
         (checkout / "docs" / page).read_text("utf-8")
-        for page in ("reference.md", "data.md", "methods.md", "repairable.md")
+        for page in ("reference.md", "plans.md", "data.md", "methods.md", "repairable.md")
     )
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
     source = "".join(path.read_text("utf-8") for path in checkout.glob("studyrunner/**/*.py"))

@@ -13,3 +13,12 @@ data:
   end: 2024-12-31
 fleet: {costs: pumps_costs.csv}
 period: 365
+currency: EUR
+hours_planned: 24  # where the table gives none
+hours_failure: 60
+plan:
+  horizon: 1 year
+  step: 1 month
+  lead_time: 6 weeks
+  setup_cost: 1200  # of a visit that jobs can share
+  max_hours: 400  # of labour in each period

@@ -11,11 +11,12 @@ from studyrunner.api.tables import with_tables_held
 from studyrunner.archive.folder import save_study
 from studyrunner.archive.reopen import refuse_newer, with_archived_reading
 from studyrunner.archive.sweep_folder import SweepFolder
+from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.files import Files
 from studyrunner.config.grid import Grid
-from studyrunner.config.request import STUDY_SUFFIXES, Request, make_request
-from studyrunner.config.study import build_study
+from studyrunner.config.loading import STUDY_SUFFIXES
+from studyrunner.config.request import Request, make_request
 from studyrunner.errors import AmbiguousDataError, ConfigError, suggest
 from studyrunner.report.pages import page_of
 from studyrunner.study.cache import Cache

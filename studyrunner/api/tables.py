@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from studyrunner.config.files import Files
-from studyrunner.config.tree import FILE_KEYS, FILES
+from studyrunner.config.tree import FILE_KEYS, FILES, own_key
 from studyrunner.data.tables import Source
 from studyrunner.errors import DataError
 
@@ -12,9 +12,9 @@ from studyrunner.errors import DataError
 def with_tables_held(keys: Mapping[str, Any], files: Files, prefix: str = "") -> dict[str, Any]:
     held: dict[str, Any] = {}
     for key, value in keys.items():
-        name = f"{prefix}{key}"
+        name = own_key(f"{prefix}{key}")
         section = name.partition(".")[0]
-        if name in FILES and isinstance(value, Mapping):
+        if (name in FILES or section == "components") and isinstance(value, Mapping):
             held[key] = with_tables_held(value, files, f"{name}.")
         elif (name in FILES or name in FILE_KEYS) and _is_table(section, value):
             path = files.hold(Source(f"{section}.csv", _csv(name, value)))

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from studyrunner.archive.formats import csv_bytes, json_bytes
 from studyrunner.archive.manifest import MANIFEST, new_manifest
+from studyrunner.archive.workbook import workbook_files
 from studyrunner.config.study import Study
 from studyrunner.config.yaml_text import MOST_BYTES, dump_yaml
 from studyrunner.data.tables import Source
@@ -60,6 +61,7 @@ def input_files(config: str, inputs: Mapping[str, Source]) -> dict[str, bytes]:
 
 def result_files(findings: Findings, config: str, report: bool) -> dict[str, bytes]:
     files = {f"{name}.csv": csv_bytes(columns) for name, columns in findings.tables.items()}
+    files |= workbook_files(findings)
     if report:
         files |= report_files(page_of(findings), config)
     return files | {RESULT: json_bytes(findings.result)}

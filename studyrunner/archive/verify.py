@@ -13,10 +13,10 @@ from studyrunner.archive.folder import CONFIG, RESULT
 from studyrunner.archive.formats import cell, table_lines
 from studyrunner.archive.reopen import reopen
 from studyrunner.archive.sweep_folder import SUMMARY
+from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.grid import Grid
 from studyrunner.config.request import Request
-from studyrunner.config.study import build_study
 from studyrunner.config.tree import named_files
 from studyrunner.errors import StudyError
 from studyrunner.study.analysis import Progress, silently
@@ -96,7 +96,14 @@ def _recomputed(
     for name, lines in tables.items():
         if name in listed and (path := manifests.inside(folder, name)):
             fresh = ([cell(value) for value in line] for line in lines)
-            yield from table_differences(name, read_csv(path), fresh)
+            yield from table_differences(name, _by_component(read_csv(path)), _by_component(fresh))
+
+
+def _by_component(lines: Iterator[list[str]]) -> Iterator[list[str]]:
+    """A later release may rank a fleet's components by a better measure."""
+    yield (header := next(lines, []))
+    ranked = header[:1] == ["component"] and "overrides" not in header
+    yield from sorted(lines, key=lambda line: line[:1]) if ranked else lines
 
 
 def _single(request: Request, progress: Progress) -> tuple[Findings, Tables]:

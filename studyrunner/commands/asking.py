@@ -61,7 +61,7 @@ def _missing_costs(request: Request, error: StudyError) -> list[str]:
     tree = request.tree
     if not tree.get("data") and not isinstance(error, MissingCostError):
         return []
-    elsewhere = any(tree.get(key) for key in ("fleet", "modes", "cases"))
+    elsewhere = any(tree.get(key) for key in ("fleet", "modes", "cases", "components"))
     needed = needed_costs((tree.get("cost") or {}).get("name"))
     missing = [k for k in needed if tree.get(k) is None and k not in (tree.get("sweep") or ())]
     return [key for key in missing if not elsewhere or str(error).startswith(key)]

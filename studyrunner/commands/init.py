@@ -8,7 +8,8 @@ from pathlib import Path
 from studyrunner.commands.arguments import Arguments
 from studyrunner.commands.run import parse_overrides
 from studyrunner.config.catalog import Catalog
-from studyrunner.config.request import STUDY_SUFFIXES, make_request
+from studyrunner.config.loading import STUDY_SUFFIXES
+from studyrunner.config.request import make_request
 from studyrunner.config.tree import Tree, map_files, pruned
 from studyrunner.config.yaml_text import inline_yaml
 from studyrunner.errors import AmbiguousDataError, ConfigError, DataError

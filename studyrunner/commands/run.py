@@ -13,12 +13,13 @@ from studyrunner.archive.reopen import refuse_newer, with_archived_reading
 from studyrunner.archive.sweep_folder import SweepFolder
 from studyrunner.commands.arguments import COMMANDS, Arguments
 from studyrunner.commands.asking import with_questions
+from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.grammar import Swept, parse_override
 from studyrunner.config.grid import Grid
+from studyrunner.config.loading import STUDY_SUFFIXES
 from studyrunner.config.messages import UnknownKeyError
-from studyrunner.config.request import STUDY_SUFFIXES, Request, make_request
-from studyrunner.config.study import build_study
+from studyrunner.config.request import Request, make_request
 from studyrunner.config.tree import GROUPS, apply, map_files, pruned
 from studyrunner.config.yaml_text import dump_yaml
 from studyrunner.errors import ConfigError, StudyError, suggest

@@ -8,18 +8,26 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from studyrunner.config.tree import FILE_KEYS, FILES
+from studyrunner.config.tree import FILE_KEYS, FILES, own_key
 from studyrunner.config.yaml_text import parse_yaml
+from studyrunner.data.units import has_unit
 from studyrunner.errors import ConfigError
 
 MOST_POINTS = 5_000_000
 
 _FUNCTIONS = ("range(", "glob(", "choice(", "sort(", "shuffle(")
 _TEXT_SECTIONS = ("data", "fleet")
-_TEXT_KEYS = {"name", "unit", "output.dir", *FILES, *FILE_KEYS}
+_TEXT_KEYS = {"name", "unit", "usage", "currency", "plan.as_of", "output.dir", *FILES, *FILE_KEYS}
 _TEXT_LEAVES = ("sheet", "decimal", "encoding")
-_STRUCTURED = ("data.where", "data.parts", "data.sheet")
-_LIST_KEYS = ("criteria", "matrix.minimize", "evaluate_at", "data.failed_value")
+_STRUCTURED = ("data.where", "data.parts", "data.sheet", "data.covariates")
+_LIST_KEYS = (
+    "criteria",
+    "matrix.minimize",
+    "evaluate_at",
+    "data.failed_value",
+    "ages",
+    "plan.menu",
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +48,7 @@ def parse_override(argument: str, multirun: bool) -> tuple[str, Any]:
         raise ConfigError(f"'{argument}' has no key. Write key=value, with no spaces around =.")
     value = parse_value(key, text, multirun)
     if isinstance(value, Swept) and not multirun:
-        if key in _LIST_KEYS and isinstance(value.values, list):
+        if own_key(key) in _LIST_KEYS and isinstance(value.values, list):
             return key, value.values
         if key.startswith("sweep."):
             return key, value.values
@@ -52,6 +60,7 @@ def parse_override(argument: str, multirun: bool) -> tuple[str, Any]:
 
 
 def parse_value(key: str, text: str, multirun: bool) -> Any:
+    named, key = key, own_key(key)
     section, _, leaf = key.partition(".")
     is_text = key in _TEXT_KEYS or section in _TEXT_SECTIONS or leaf in _TEXT_LEAVES
     structured = text.startswith(("'", '"', *_FUNCTIONS * multirun)) or (
@@ -67,10 +76,13 @@ def parse_value(key: str, text: str, multirun: bool) -> Any:
     parsed = _parse(text)
     if parsed is None:  # Hydra's grammar has no accents and few symbols
         if text.startswith(("[", "{", "'", '"')):
-            return parse_yaml(text.encode(errors="replace"), f"The value of {key}")
+            return parse_yaml(text.encode(errors="replace"), f"The value of {named}")
         if text.startswith(_FUNCTIONS):
             raise ConfigError(f"{key}={text} isn't valid. Write range(1, 10, 2), glob(*) or 1,2,3.")
-        return [part.strip() for part in text.split(",")] if key in _LIST_KEYS else text
+        parts = [part.strip() for part in text.split(",")]
+        if multirun and len(parts) > 1 and all(map(has_unit, parts)):
+            return Swept(parts)
+        return parts if key in _LIST_KEYS else text
     if not parsed.is_sweep_override():
         return _unquoted(parsed.value())
     if parsed.is_interval_sweep():
@@ -104,7 +116,7 @@ def listed(key: str, values: Any, options: Callable[[str], list[str]]) -> list[A
         parsed = parse_value(key, values, multirun=True)
         values = parsed.values if isinstance(parsed, Swept) else [parsed]
     if isinstance(values, str) and hasattr(pattern := _parse(values).value(), "filter"):
-        values = pattern.filter(options(key))
+        values = pattern.filter(options(own_key(key)))
     if values == []:
         raise ConfigError(f"The sweep over {key} has no values. Give it at least one.")
     return values if isinstance(values, list | str) else [values]

@@ -10,11 +10,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from studyrunner.config import grammar
+from studyrunner.config.building import build_study
 from studyrunner.config.files import FOLDER
 from studyrunner.config.messages import UnknownKeyError, explain
 from studyrunner.config.request import Request
 from studyrunner.config.schema import Settings
-from studyrunner.config.study import Study, build_study
+from studyrunner.config.study import Study
 from studyrunner.config.tree import FILE_KEYS, FILES, GROUPS, Tree, apply, leaves, overlap, pruned
 from studyrunner.config.yaml_text import inline_yaml
 from studyrunner.errors import ConfigError, StudyError

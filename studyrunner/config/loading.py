@@ -11,6 +11,8 @@ from studyrunner.config.catalog import CONF, Catalog
 from studyrunner.config.files import IN_MEMORY
 from studyrunner.config.messages import known_keys, unknown_key
 from studyrunner.config.tree import GROUPS, Tree, apply, leaves, map_files, overlap, plain, pruned
+from studyrunner.config.yaml_text import parse_yaml
+from studyrunner.data.tables import load
 from studyrunner.errors import ConfigError
 
 # Keys that leave every result as it is, but for those that start with these words.
@@ -23,8 +25,14 @@ _SIDE_KEYS = {
     "current_interval": ("current", "recommendation.saving_vs_current"),
     "monitoring": ("strategies",),
     "period": ("strategies", "period", "recommendation.replacements", "recommendation.failures"),
-    "units": ("components", "total"),
+    "units": ("components", "total", "plan"),
+    "plan": ("plan",),
+    "ages": ("components", "total", "plan"),
+    "currency": ("currency",),
 }
+STUDY_SUFFIXES = (".yaml", ".yml")
+# A component's file may have these for when it is run alone.
+_OF_A_WHOLE_STUDY = ("name", "output", "expect", "plan", "sweep", "cases")
 _OPEN_SECTIONS = (
     *GROUPS,
     "params",
@@ -35,6 +43,8 @@ _OPEN_SECTIONS = (
     "matrix.rows",
     "control.stages",
     "modes",
+    "conditions",
+    "components",
     "data.where",
     "data.parts",
 )
@@ -80,7 +90,10 @@ def prepared(keys: Tree, name: str, folder: Path, catalog: Catalog) -> Tree:
     ready = {}
     for key, value in keys.items():
         section, dot, rest = key.partition(".")
-        if section not in ("sweep", "cases"):
+        if section == "components" and value is not None and "." not in rest:
+            entries = _components({rest: value} if dot else value, folder, catalog)
+            ready[key] = entries[rest] if dot else entries
+        elif section not in ("sweep", "cases"):
             ready[key] = value
         elif value is None:
             ready[key] = None
@@ -119,6 +132,31 @@ def _refuse_strays(keys: Tree, name: str) -> None:
         inside = (f"{section}." for section in _OPEN_SECTIONS)
         if value is None and key not in known_keys() and not key.startswith(tuple(inside)):
             raise unknown_key(key)
+
+
+def _components(entries: Any, folder: Path, catalog: Catalog) -> Tree:
+    """Written out, so that an archive needs none of their files but the data."""
+    if not isinstance(entries, dict):
+        raise ConfigError("components must hold names and their keys, such as {seal: {Ck: 3000}}.")
+    ready: Tree = {}
+    for name, entry in entries.items():
+        if "." in name or not name.strip():
+            raise ConfigError(
+                f"components has the name '{name}', which can't be used in a key such as "
+                "components.NAME.Ck. Give it one without a full stop."
+            )
+        home, title = folder, f"components.{name}"
+        if isinstance(entry, str) and entry.lower().endswith(STUDY_SUFFIXES):
+            path = Path(anchored(entry, folder))
+            source = load(path)
+            entry, home, title = parse_yaml(source.content, source.name), path.parent, source.name
+        elif isinstance(entry, str):
+            entry = {"component" if entry in catalog.options("component") else "data": entry}
+        if isinstance(entry, dict) and any(str(k).partition(".")[0] == "components" for k in entry):
+            raise ConfigError(f"{title} has components of its own. List them all in one file.")
+        tree = {} if entry is None else study_tree(entry, title, home, catalog)
+        ready[name] = {key: value for key, value in tree.items() if key not in _OF_A_WHOLE_STUDY}
+    return ready
 
 
 def _axes(sweep: Any, catalog: Catalog) -> Tree:

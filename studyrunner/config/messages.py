@@ -11,7 +11,7 @@ from studyrunner.config.schema import Settings
 from studyrunner.config.tree import GROUPS
 from studyrunner.errors import ConfigError, StudyError, suggest
 
-_NUMBER = "it must be a plain number, with a dot for decimals and no unit or thousands separator"
+_NUMBER = "it must be a plain number, with a dot for decimals and no thousands separator"
 _LIST = "it must be a list, such as [1, 2]"
 _SECTION = "it must be a section of keys and values"
 _NEEDS = {
@@ -66,6 +66,7 @@ def unknown_key(key: str) -> UnknownKeyError:
     general = re.sub(r"^(control\.stages|modes)\.[^.]+|\.\d+", lambda m: m[1] or "", parent)
     beside = [k.rpartition(".")[2] for k in known_keys() if k.rpartition(".")[0] == general]
     elsewhere = [k for k in known_keys() if k.lower().endswith(f".{leaf.lower()}")]
+    elsewhere.sort(key=lambda known: not known.startswith("params."))
     hint = suggest(leaf, beside)
     if elsewhere and leaf.lower() not in map(str.lower, beside):
         hint = f"Did you mean '{elsewhere[0]}'?"

@@ -27,8 +27,6 @@ from studyrunner.config.yaml_text import parse_yaml
 from studyrunner.data.tables import load
 from studyrunner.errors import ConfigError
 
-STUDY_SUFFIXES = (".yaml", ".yml")
-
 
 @dataclass(frozen=True, eq=False)
 class Request:

@@ -13,6 +13,8 @@ from pydantic import (
     model_validator,
 )
 
+from studyrunner.errors import ConfigError
+
 MOST_SAMPLES = 100_000
 MOST_CHECKS = 100_000
 
@@ -269,6 +271,31 @@ class Control(TableFile):
     tau_step: Positive = 1
 
 
+class Plan(Section):
+    horizon: Positive | None = None
+    step: Positive | None = None
+    as_of: str | None = None
+    follow: Literal["recommended", "current"] = "recommended"
+    lead_time: Positive | None = None
+    service_level: Annotated[float, Field(gt=0, lt=1)] = 0.95
+    setup_cost: Positive | None = None
+    max_hours: NonNegative | None = None
+    max_spend: NonNegative | None = None
+    period: Positive | None = None
+    menu: Annotated[tuple[Positive, ...], BeforeValidator(_listed), Field(min_length=1)] | None = (
+        None
+    )
+
+    @model_validator(mode="after")
+    def _one_cap(self) -> Self:
+        caps = [cap for cap in (self.max_hours, self.max_spend) if cap is not None]
+        if len(caps) > 1:
+            raise ConfigError("plan.max_hours and plan.max_spend are two caps. Keep one.")
+        if not caps and (self.period or self.menu):
+            raise ConfigError("plan.period and plan.menu need plan.max_hours or plan.max_spend.")
+        return self
+
+
 class Uncertainty(Section):
     samples: Annotated[int, Field(ge=0, le=MOST_SAMPLES), BeforeValidator(_no_flag)] | None = None
     level: Annotated[float, Field(gt=0, lt=1)] = 0.9
@@ -322,6 +349,15 @@ class Settings(Section):
     monitoring: Monitoring | None = None
     period: Positive | None = None
     units: Positive | None = None
+    usage: Text | None = None
+    currency: Text | None = None
+    ages: (
+        Annotated[tuple[NonNegative, ...], BeforeValidator(_listed), Field(min_length=1)] | None
+    ) = None
+    hours_planned: NonNegative | None = None
+    hours_failure: NonNegative | None = None
+    plan: Plan | None = None
+    components: Annotated[dict[str, dict[str, Any]], Field(min_length=1)] | None = None
     matrix: Matrix | None = None
     fleet: Fleet | None = None
     control: Control | None = None

@@ -1,31 +1,38 @@
 """One study, validated and frozen."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from pydantic import ValidationError
-
-from studyrunner.config.catalog import Catalog, Option
-from studyrunner.config.messages import explain
-from studyrunner.config.schema import BuildUp, Settings
-from studyrunner.config.tree import GROUPS, Tree, pruned
+from studyrunner.config.catalog import Option
+from studyrunner.config.schema import Settings
+from studyrunner.config.tree import Tree
 from studyrunner.data.options import NO_COLUMN
+from studyrunner.data.units import has_unit
 from studyrunner.decision.scheme import Scheme
-from studyrunner.errors import ConfigError
 from studyrunner.policy.availability import Downtime
 from studyrunner.policy.hidden import FailureFinding
 from studyrunner.policy.model import CRITERIA
-
-_ALWAYS = {"name", "unit", "seed", "uncertainty", "expect", "output"}
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
     settings: Settings
     options: dict[str, Option]
+    components: dict[str, "Study"] = field(default_factory=dict)
+    is_member: bool = False
+    """Whether it is one of another study's components."""
+    with_units: Tree = field(default_factory=dict)
+    """The keys that hold a value with a unit, as they were given."""
+    in_unit: Callable[[str | None], "Study"] | None = None
+    """Where only the data can tell the unit: the study once it has. Until then, those are wrong."""
 
     @property
     def is_fleet(self) -> bool:
+        return bool(self.settings.components) or self.is_grouped
+
+    @property
+    def is_grouped(self) -> bool:
         data = self.settings.data
         return bool(
             data
@@ -59,42 +66,25 @@ class Study:
         return Scheme(**strategies, given=self.settings.weights)
 
     def with_options(self, **options: Option) -> "Study":
-        return Study(self.settings, self.options | options)
+        return replace(self, options=self.options | options)
 
     def setting(self, **values: object) -> "Study":
         """With other values, which the caller has checked."""
-        return Study(self.settings.model_copy(update=values), self.options)
+        return replace(self, settings=self.settings.model_copy(update=values))
 
     def written(self) -> Tree:
         """As a study file, with every default spelled out."""
         tree = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
         tree["output"].pop("dir", None)
         tail = {key: tree.pop(key, None) for key in ("output", "expect")}
-        groups = {group: option.written for group, option in self.options.items()}
+        groups = {group: chosen.written for group, chosen in self.options.items()}
+        for key, given in self.with_units.items():
+            if key in groups:
+                groups[key] = groups[key] | {k: v for k, v in given.items() if has_unit(v)}
+            else:
+                tree[key] = given
+        if self.settings.components:
+            tree["components"] = self.settings.components
         return {
             key: value for key, value in (tree | groups | tail).items() if value not in (None, {})
         }
-
-
-def build_study(tree: Tree, catalog: Catalog) -> Study:
-    try:
-        settings = Settings.model_validate(pruned({k: tree[k] for k in tree if k not in GROUPS}))
-    except ValidationError as error:
-        raise explain(error) from None
-    specs = {group: tree.get(group) for group in GROUPS}
-    for key in ("Ci", "Cs"):
-        if specs["cost"] and isinstance(parts := specs["cost"].get(key), dict):
-            try:
-                specs["cost"] = specs["cost"] | {key: float(BuildUp.model_validate(parts))}
-            except ValidationError as error:
-                raise explain(error, f"cost.{key}.") from None
-    study = Study(settings, {group: catalog.choose(group, spec) for group, spec in specs.items()})
-    analysis = study.options["analysis"]
-    for key in sorted(settings.model_fields_set - _ALWAYS - analysis.strategy.keys):
-        others = (catalog.choose("analysis", {"name": n}) for n in catalog.options("analysis"))
-        owner = next(other.name for other in others if key in other.strategy.keys)
-        raise ConfigError(
-            f"{key} has no use in analysis={analysis.name}. Set analysis={owner}, or remove it."
-        )
-    analysis.strategy.check(study)
-    return study

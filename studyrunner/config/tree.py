@@ -66,6 +66,9 @@ def apply(tree: Tree, overrides: Mapping[str, Any]) -> Tree:
     ):
         section, dot, rest = key.partition(".")
         value = overrides[key]
+        if section == "components" and (dot or isinstance(value, dict)):
+            tree[section] = _with_components(tree.get(section), {rest: value} if dot else value)
+            continue
         if dot:
             for part in reversed([rest] if section in _NAMED[:-1] else rest.split(".")):
                 value = {part: value}
@@ -77,6 +80,22 @@ def apply(tree: Tree, overrides: Mapping[str, Any]) -> Tree:
         else:
             tree[section] = value
     return tree
+
+
+def _with_components(old: Tree | None, new: Tree) -> Tree:
+    """Each component is a study of its own, and changes as one does."""
+    found = dict(old or {})
+    for key, value in new.items():
+        name, dot, rest = key.partition(".")
+        keys = {rest: value} if dot else value
+        found[name] = apply(found.get(name) or {}, keys) if isinstance(keys, dict) else keys
+    return found
+
+
+def own_key(key: str) -> str:
+    """Without a leading `components.NAME.`."""
+    parts = key.split(".", 2)
+    return parts[2] if parts[0] == "components" and len(parts) > 2 else key
 
 
 def _long_form(section: str, value: Any) -> Any:
@@ -142,7 +161,10 @@ def map_files(tree: Tree, change: Callable[[str, str, bool], str], varied: bool 
     """With `change(key, path, varied)` applied to each file named, in sweeps and cases too."""
 
     def changed(key: str, value: Any, varied: bool) -> Any:
-        if key == "component" and isinstance(value, dict):
+        key = own_key(key)
+        if key == "components" and isinstance(value, dict):
+            return {name: changed(f"{key}.{name}", own, varied) for name, own in value.items()}
+        if (key == "component" or key.startswith("components.")) and isinstance(value, dict):
             return map_files(value, change, varied)
         if key in FILES and isinstance(value, dict):
             return {k: changed(f"{key}.{k}", v, varied) for k, v in value.items()}

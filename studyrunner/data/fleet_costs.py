@@ -1,20 +1,30 @@
 """A table of each component's costs and downtimes."""
 
 import math
+import re
 from collections.abc import Collection
 
 import numpy as np
 
+from studyrunner.arrays import FloatArray
 from studyrunner.data.lives.grouping import name_key
-from studyrunner.data.tables import Table
-from studyrunner.errors import DataError, Notice, suggest
+from studyrunner.data.tables import Table, headers
+from studyrunner.data.tables.cells import Column, block_of
+from studyrunner.data.units import Kind, Units, has_unit, known
+from studyrunner.errors import ConfigError, DataError, Notice, suggest
 
 _POSITIVE = ("Ck", "Cp", "units", "current_interval")
-_KEYS = (*_POSITIVE, "tp", "tk", "tcr", "tcr_ratio")
+_KEYS = (*_POSITIVE, "tp", "tk", "tcr", "tcr_ratio", "hours_planned", "hours_failure")
+_TIMES: dict[str, Kind] = {
+    "current_interval": "age",
+    "hours_planned": "labour",
+    "hours_failure": "labour",
+}
+_TIMES |= dict.fromkeys(("tp", "tk", "tcr"), "downtime")
 
 
 def read_fleet_costs(
-    table: Table, components: Collection[str], group_header: str
+    table: Table, components: Collection[str], group_header: str, units: Units
 ) -> tuple[dict[str, dict[str, float]], list[Notice]]:
     """The keys that the table gives for each component. A blank cell gives nothing."""
     named = table.find("component", group_header)
@@ -26,7 +36,7 @@ def read_fleet_costs(
         )
     nameless = np.array([not text for text in table.texts(named)])
     table.refuse(nameless, named, "the component's name is missing. Fill it in, or remove the row.")
-    values = {key: table.numbers(column, blank=True) for key, column in columns.items()}
+    values = {key: _values(table, column, key, units) for key, column in columns.items()}
     for key, column in columns.items():
         positive = key in _POSITIVE
         wrong = values[key] <= 0 if positive else values[key] < 0
@@ -50,3 +60,24 @@ def read_fleet_costs(
         message = f"{table.name} has {', '.join(unused)}, but only {', '.join(_KEYS)} are read."
         notices.append(Notice("unused_column", message))
     return found, notices
+
+
+def _values(table: Table, column: int, key: str, units: Units) -> FloatArray:
+    """A time's unit may stand in its cell, or in the header."""
+    kind, cells = _TIMES.get(key), table.texts(column)
+    # In a study whose unit is unknown, a column with one unit throughout is taken to be in it.
+    unknown = known(units.unit or "") not in headers.UNITS.values() and kind != "labour"
+    if kind is None or (unknown and len({known(c.lstrip("0123456789.,")) for c in cells if c}) < 2):
+        return table.numbers(column, blank=True)
+    # '1.500 h' is left to the table, which knows its decimal mark.
+    own = [has_unit(cell) and not re.search(r"\d\.\d{3}\D", cell) for cell in cells]
+    bare = Column([block_of("" if told else cell for told, cell in zip(own, cells, strict=True))])
+    values, sign = table.measured(column, bare, blank=True)
+    try:
+        if unit := sign or (kind != "labour" and headers.unit_of(table.headers[column])):
+            values = values * units.value(table.label(column), f"1 {unit}", kind)
+        for row in np.flatnonzero(own).tolist():
+            values[row] = units.value(f"row {table.row_numbers[row]}, {key}", cells[row], kind)
+    except ConfigError as error:
+        raise DataError(f"{table.name}, {error}") from None
+    return values

@@ -4,10 +4,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from studyrunner.arrays import FloatArray
 from studyrunner.errors import Notice
 from studyrunner.life.conditions import Covariates
 from studyrunner.life.data import LifeData
 from studyrunner.life.trend import History
+
+
+@dataclass(frozen=True, eq=False)
+class InService:
+    """A log's parts that are in place at its end."""
+
+    assets: list[str]
+    ages: FloatArray
+    as_of: float | None
+    """In seconds from 1970, if the log is by dates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +33,9 @@ class Context:
     """Failure modes that `data.failed_value` turned into suspensions."""
     history: History | None = None
     """For a log."""
+    removals: LifeData | None = None
+    """A log's lives again, with its planned replacements as the events."""
+    in_service: InService | None = None
     silent: tuple[str, ...] = ()
     """Its assets that have had no record for implausibly long."""
     if_retired: LifeData | None = None

@@ -5,11 +5,13 @@ from functools import partial
 
 from studyrunner import words
 from studyrunner.report import part, plotting
+from studyrunner.report.common import what_was_read
 from studyrunner.report.page import Block, Figure, Page, Section, Table, worth_showing
 from studyrunner.study.fleet import FleetFindings
 from studyrunner.study.part import Part
 from studyrunner.study.records import Record
 
+_VS_CURRENT = "saving_rate_vs_current"
 _MOST_DRAWN = 12  # components with figures; more would make the page slow to write and to open
 
 
@@ -26,9 +28,7 @@ def page(findings: FleetFindings) -> Page:
     )
     if not any(actions):
         headline = "No component has an answer: each row says why"
-    facts = [
-        ("Cost of the plan", f"{words.number(total['cost'])} {words.per(unit)}, for {covered}")
-    ]
+    facts = [("Cost of the plan", f"{_rate(total['cost'], result)}, for {covered}")]
     for name, action in (
         ("Run to failure", "run_to_failure"),
         ("Infeasible", "infeasible"),
@@ -37,25 +37,29 @@ def page(findings: FleetFindings) -> Page:
         if action in actions:
             facts.append((name, words.counted(actions.count(action), "component")))
     anchors = [f"component-{index}" for index in range(1, len(components) + 1)]
+    today = _VS_CURRENT in total
     plan = Table(
         [
             "Component",
             "Interval",
-            f"Saves {words.per(unit)}",
+            *["Today", f"Saves {words.per(unit)} on today"] * today,
+            f"Saves {words.per(unit)}" + " on failing" * today,
             "Saving",
             "Evidence",
             "Units",
             "Failures seen",
             "Warnings",
         ],
-        [_row(c, parts.get(c["name"])) for c in components],
-        "The plan, by the money saved over all of a component's units.",
+        [_row(c, parts.get(c["name"]), today) for c in components],
+        f"The plan, by the {result.get('currency', 'money')} saved on each component's units.",
         links=anchors,
     )
     sections = []
-    if saving := [c for c in components[:_MOST_DRAWN] if (c["saving_rate"] or 0) > 0]:
-        names, rates = ([c[key] for c in saving] for key in ("name", "saving_rate"))
-        quantity = plotting.label(f"Saved {words.per(unit)}, over all units", 45)
+    lead = _VS_CURRENT if today else "saving_rate"
+    if saving := [c for c in components[:_MOST_DRAWN] if (c.get(lead) or 0) > 0]:
+        names, rates = ([c[key] for c in saving] for key in ("name", lead))
+        over = "against today" if today else "over all units"
+        quantity = plotting.label(f"Saved {words.per(unit)}, {over}", 45)
         draw = partial(plotting.bars, names=names, values=rates, quantity=quantity)
         sections.append(
             Section("Where the money is", [Figure("savings", "The largest savings.", draw)])
@@ -70,13 +74,13 @@ def _headline(findings: FleetFindings) -> str:
     result, total = findings.result, findings.result["total"]
     planned = [p for p in findings.parts.values() if p.advice.is_worth_planning]
     unsure = sum(p.evidence.level == "tentative" for p in planned)
-    among, per = words.counted(len(result["components"]), "component"), words.per(result["unit"])
+    among = words.counted(len(result["components"]), "component")
+    if total.get(_VS_CURRENT) is not None:
+        return _against_today(findings, f"{len(planned):,} of {among}")
     if not unsure:
         text = f"Service {len(planned):,} of {among} on a schedule"
         if planned and (total["saving"] or 0) > 0:
-            saved = (
-                f"{words.number(total['saving_rate'])} {per}, or {words.percent(total['saving'])}"
-            )
+            saved = f"{_rate(total['saving_rate'], result)}, or {words.percent(total['saving'])}"
             text += f": that saves {saved}, against running to failure"
         return text
     firm, perhaps = (total[f"{level}_saving_rate"] for level in ("firm", "tentative"))
@@ -84,18 +88,38 @@ def _headline(findings: FleetFindings) -> str:
         perhaps = 0.0  # it rests on a guess, so it isn't quoted
     if unsure == len(planned):
         text = f"Probably service {unsure:,} of {among} on a schedule, but no saving is firm"
-        return text + f": it may be {words.number(perhaps)} {per}" * bool(perhaps > 0)
+        return text + f": it may be {_rate(perhaps, result)}" * bool(perhaps > 0)
     text = (
         f"Service {len(planned) - unsure:,} of {among} on a schedule, and probably {unsure:,} more"
     )
     if firm > 0:
-        text += f": that saves a firm {words.number(firm)} {per} against running to failure"
+        text += f": that saves a firm {_rate(firm, result)} against running to failure"
         text += f", and a tentative {words.number(perhaps)}" * (perhaps > 0)
     return text
 
 
-def _row(component: Record, studied: Part | None) -> list[str]:
+def _rate(amount: float, result: Record) -> str:
+    return f"{words.money(amount, result.get('currency'))} {words.per(result['unit'])}"
+
+
+def _against_today(findings: FleetFindings, planned: str) -> str:
+    result, total = findings.result, findings.result["total"]
+    known = [c for c in result["components"] if c.get(_VS_CURRENT) is not None]
+    saved, share = total[_VS_CURRENT], abs(total["saving_vs_current"] or 0)
+    some = "the" if len(known) == len(findings.parts) else f"{len(known):,}"
+    change = f"{_rate(abs(saved), result)} ({words.percent(share)})"
+    text = f"Service {planned} on a schedule: against {some} current intervals, that "
+    text += f"saves {change}" if saved >= 0 else f"costs {change} more"
+    unsure = [c[_VS_CURRENT] for c in known if c["recommendation"]["evidence"] == "tentative"]
+    if len(unsure) == len(known):
+        return f"{text}, but none of that is firm"
+    return text + f", of which {words.number(sum(unsure))} is tentative" * (sum(unsure) > 0)
+
+
+def _row(component: Record, studied: Part | None, today: bool) -> list[str]:
     recommended, interval = component["recommendation"], "no answer"
+    current = component.get("current")
+    now = words.age(current["interval"], component["unit"]) if current else words.NOTHING
     guessed = bool(studied and studied.advice.tail_is_unseen and studied.advice.saving)
     if studied:
         interval = part.advice_text(
@@ -106,11 +130,12 @@ def _row(component: Record, studied: Part | None) -> list[str]:
     return [
         component["name"],
         interval,
+        *[now, words.number(component.get(_VS_CURRENT))] * today,
         words.number(component["saving_rate"]),
         words.percent(recommended and recommended["saving"]) + " (a guess)" * guessed,
         (recommended and recommended["evidence"]) or "",
         words.number(component["units"]),
-        words.number(component["data"]["failures"]),
+        words.number(component["data"] and component["data"]["failures"]),
         str(len(worth_showing(component)) or ""),
     ]
 
@@ -136,12 +161,12 @@ def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -
             )
         )
     blocks: list[Block] = [f"{headline} {part.explanation(studied)}"]
+    blocks += what_was_read(component)
     blocks += [f"Warning: {warning['message']}" for warning in worth_showing(component)]
     blocks += [Table([], facts, text_columns=(0, 1)), *part.levels_table(studied)]
     if drawn:
         blocks.append(part.curves(studied, f"{anchor}-")[0])
-        blocks += [part.probability_plot(studied, f"{anchor}-")] * bool(
-            component["data"]["failures"]
-        )
+        if component["data"] and component["data"]["failures"]:
+            blocks.append(part.probability_plot(studied, f"{anchor}-"))
         blocks.append(part.policies_table(studied))
     return blocks

@@ -56,6 +56,8 @@ class Page:
     overview: Sequence[Table] = ()
     """Tables that belong with the decision, in the terminal too."""
     sections: Sequence[Section] = field(default_factory=list)
+    in_terminal: Sequence[Table] = ()
+    """Those of the sections' tables that the terminal shows too, in brief."""
 
     @property
     def warnings(self) -> list[Record]:

@@ -32,7 +32,7 @@ def show(page: Page, path: Path) -> None:
     say(f"{result['name']}: {page.headline}", "bold")
     if page.explanation:
         say(page.explanation)
-    for table in (Table([], page.facts, text_columns=(0, 1)), *page.overview):
+    for table in (Table([], page.facts, text_columns=(0, 1)), *page.overview, *page.in_terminal):
         _show_table(console, table)
     say()
     for line in common.what_was_read(result):

@@ -5,11 +5,14 @@ from studyrunner.config.study import Study
 from studyrunner.errors import Notice
 from studyrunner.study.analysis import Analysis, Progress, silently
 from studyrunner.study.cache import Cache
+from studyrunner.study.completion import complete
 from studyrunner.study.expectations import check_expectations
 from studyrunner.study.findings import Findings
-from studyrunner.study.fleet import FleetAnalysis
+from studyrunner.study.fleet import FleetAnalysis, common_unit, members_of
 from studyrunner.study.part import PartAnalysis
-from studyrunner.study.records import as_json
+from studyrunner.study.plan import plan_row
+from studyrunner.study.reading import reading_of, unit_of
+from studyrunner.study.records import Record, as_json
 
 CHECKS_SKIPPED = Notice(
     "checks_skipped",
@@ -22,10 +25,36 @@ def analysis_of(study: Study) -> Analysis:
     return FleetAnalysis() if study.is_fleet and isinstance(named, PartAnalysis) else named
 
 
+def unit_in(study: Study, cache: Cache) -> str | None:
+    if study.settings.components:
+        return common_unit(study, members_of(study, cache))
+    return unit_of(study, reading_of(study, cache))
+
+
+def settled(study: Study, cache: Cache) -> Study:
+    """With its times in the unit of its data, if it names none itself."""
+    return study.in_unit(unit_in(study, cache)) if study.in_unit else study
+
+
+def sweep_row(study: Study, cache: Cache, catalog: Catalog) -> Record:
+    study = settled(study, cache)
+    row = analysis_of(study).sweep_row(study, cache)
+    if study.settings.plan:
+        result = run_study(study, cache, catalog).result
+        return (
+            row
+            | (plan_row(result["plan"]) if "plan" in result else {})
+            | {"warnings": result["warnings"]}
+        )
+    return row
+
+
 def run_study(
     study: Study, cache: Cache, catalog: Catalog, progress: Progress = silently
 ) -> Findings:
+    study = settled(study, cache)
     findings = analysis_of(study).run(study, cache, catalog, progress)
+    complete(study, findings)
     expect, result = study.settings.expect, findings.result
     result["checks"] = check_expectations(expect, result) if isinstance(expect, tuple) else []
     result["warnings"] = result.pop("warnings") + [as_json(CHECKS_SKIPPED)] * (expect == "skipped")

@@ -3,6 +3,7 @@ import pytest
 from studyrunner.data.control_records import read_control_records
 from studyrunner.data.fleet_costs import read_fleet_costs
 from studyrunner.data.tables import Source, read_table
+from studyrunner.data.units import Units
 from studyrunner.errors import DataError
 
 
@@ -13,7 +14,7 @@ def table(text, section):
 def test_a_blank_component_is_named():
     costs = table("component,Ck,Cp\nseal,5,1\n,7,2\n", "fleet")
     with pytest.raises(DataError, match=r"row 3, column 'component'.*name is missing"):
-        read_fleet_costs(costs, ["seal", "fan"], "component")
+        read_fleet_costs(costs, ["seal", "fan"], "component", Units(None))
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from studyrunner.data.lives import Roles, covariates, grouping, modes, orders
 from studyrunner.data.lives.status import read_status
 from studyrunner.data.logs.clock import Clock, by_calendar, by_meter
 from studyrunner.data.logs.histories import history
+from studyrunner.data.logs.in_service import in_service
 from studyrunner.data.logs.layout import choose_log_columns, failure_log_columns
 from studyrunner.data.logs.renewals import Events, Renewals, renewals
 from studyrunner.data.logs.sightings import silent_assets
@@ -85,6 +86,7 @@ def read_log(
         contexts[name] = Context(
             covariates=given and given.take(own).in_order(),
             running=lives[name].take(closing < 0),
+            removals=replace(lives[name], failed=(closing >= 0) & ~lives[name].failed),
             modes=modes.lives_by_mode(lives[name], labels.take(closing)) if labels else {},
             ignored_modes=ignored.take(closing[(closing >= 0) & (closing < table.rows)]).present,
             history=history(
@@ -96,8 +98,13 @@ def read_log(
             ),
         )
     silent = silent_assets(asset, clock.when, clock.ends - clock.last_records) & clock.dated
+    # Where each asset ends at its last record, one that has long been silent is out of service.
+    gone = silent_assets(asset, clock.when, clock.ends.max() - clock.ends) & clock.dated
     for name, own in own_events.items():
-        contexts[name] = _if_retired(contexts[name], events.take(own), clock, silent, assets)
+        context = replace(
+            contexts[name], in_service=in_service(events.take(own), clock, assets, gone)
+        )
+        contexts[name] = _if_retired(context, events.take(own), clock, silent, assets)
     listing = _listing(found, data, assets, groups, clock)
     if labels:
         codes = np.where(found.failed, labels.codes[found.ended_by], -1).tolist()

@@ -95,11 +95,11 @@ def params_text(params: dict[str, float]) -> str:
 def facts(part: Part) -> list[tuple[str, str]]:
     result, unit = part.result, part.advice.unit
     recommended, found = result.recommendation, conditions.assumed(part)
-    acting = math.isfinite(recommended.interval)
+    acting, currency = math.isfinite(recommended.interval), part.advice.study.settings.currency
     if explanation(part) != recommended.reason:
         found.append(("Why", recommended.reason))
     if recommended.cost is not None:
-        cost = f"{words.number(recommended.cost)} {words.per(unit)}"
+        cost = f"{words.money(recommended.cost, currency)} {words.per(unit)}"
         guess = "a guessed " * part.advice.tail_is_unseen
         if acting and recommended.saving is not None:
             failing = words.number(result.run_to_failure["cost"])
@@ -120,9 +120,15 @@ def facts(part: Part) -> list[tuple[str, str]]:
         found.append(
             (
                 "Against current practice",
-                f"{text} ({words.number(current.cost)} {words.per(unit)})",
+                f"{text} ({words.money(current.cost, currency)} {words.per(unit)})",
             )
         )
+    if did := result.practice:
+        age = f", typically at {words.age(did.typical_age, unit, 3)}" * bool(did.replacements)
+        text = f"{words.counted(did.replacements, 'planned replacement')}{age}; "
+        text += f"{words.counted(did.failures, 'failure')}; "
+        text += f"{words.money(did.cost, currency)} {words.per(unit)}"
+        found.append(("What the log shows", text))
     if result.near_optimal:
         found.append(("Within 1% of the least cost", words.ages(result.near_optimal, unit)))
     spread = result.uncertainty

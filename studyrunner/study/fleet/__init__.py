@@ -1,5 +1,6 @@
-"""A part's study for each component in the data."""
+"""A part's study for each component."""
 
 from studyrunner.study.fleet.analysis import FleetAnalysis, FleetFindings
+from studyrunner.study.fleet.members import common_unit, members_of
 
-__all__ = ["FleetAnalysis", "FleetFindings"]
+__all__ = ["FleetAnalysis", "FleetFindings", "common_unit", "members_of"]

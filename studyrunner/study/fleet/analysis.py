@@ -4,25 +4,30 @@ from dataclasses import dataclass
 
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
-from studyrunner.data.fleet_costs import read_fleet_costs
-from studyrunner.data.reading import Reading
 from studyrunner.errors import ConfigError, Notice, described
 from studyrunner.study.analysis import Analysis, Progress, silently
 from studyrunner.study.cache import Cache
 from studyrunner.study.findings import Findings
+from studyrunner.study.fleet.members import (
+    Member,
+    common_unit,
+    members_of,
+    shared_reading,
+    with_costs,
+)
 from studyrunner.study.part import (
     SUMMARY,
     Advice,
     Part,
-    check_names,
     check_part,
     flat_fit,
     study_part,
     summary_row,
 )
-from studyrunner.study.reading import describe_reading, reading_of, unit_of
+from studyrunner.study.reading import describe_reading
 from studyrunner.study.records import Columns, Record, as_columns, as_json, heading
 
+_VS_CURRENT = "saving_rate_vs_current"
 _LAST = ("units", "saving_rate", "failures", "suspensions", "warnings", "error")
 
 
@@ -33,7 +38,7 @@ class FleetFindings(Findings):
 
 
 class FleetAnalysis(Analysis):
-    """Stands in for `analysis=interval` where `data.group` is set, and takes the same keys."""
+    """Stands in for `analysis=interval` with several components, and takes the same keys."""
 
     def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:
         return _findings(study, cache, progress)
@@ -43,27 +48,17 @@ class FleetAnalysis(Analysis):
         return dict(result["total"], warnings=result["warnings"])
 
 
-def _findings(study: Study, cache: Cache, progress: Progress) -> Findings:
-    reading = reading_of(study, cache)
-    assert reading is not None
-    check_names(study, reading)
-    studies, notices = _component_studies(study, cache, reading)
-    unit, samples = unit_of(study, reading), study.settings.uncertainty.samples or 0
+def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
+    shared, members = shared_reading(study, cache), members_of(study, cache)
+    unit = common_unit(study, members)
+    members, notices = with_costs(study, cache, members, unit)
     parts: dict[str, Part] = {}
     components, errors = [], []
-    for name, data in reading.groups.items():
-        own = studies[name]
-        result: Record = heading(name, unit, "interval") | {
-            "data": {"failures": data.failures, "suspensions": data.suspensions},
-            "units": own.settings.units or reading.assets.get(name) or 1,
-        }
+    for name, member in members.items():
+        result = _heading(name, member, unit)
         try:
-            check_part(own)
-            advice = Advice.of(own, cache, data, unit, reading.contexts[name])
-            parts[name] = study_part(advice, reading.notices, samples, brief=True)
-            result |= as_json(parts[name].result) | {
-                "saving_rate": _saving_rate(parts[name], result["units"])
-            }
+            parts[name] = _studied(member, cache, unit)
+            result |= _answer(parts[name], member)
         except Exception as error:  # whatever is wrong with one, the plan goes on
             errors.append(error)
             parts.pop(name, None)
@@ -74,35 +69,20 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> Findings:
                 "error": described(error),
             }
         components.append(as_json(result))
-        progress(len(components), len(reading.groups))
+        progress(len(components), len(members))
     if not parts and all(isinstance(error, ConfigError) for error in errors):
         raise errors[0]
+    lead = _VS_CURRENT if any(_VS_CURRENT in c for c in components) else "saving_rate"
+    gains = {c["name"]: c.get(lead, c["saving_rate"]) for c in components}
     components.sort(
-        key=lambda c: ("error" in c, c["saving_rate"] is None, -(c["saving_rate"] or 0))
+        key=lambda c: ("error" in c, gains[c["name"]] is None, -(gains[c["name"]] or 0))
     )
     if errors:
         text = f"{len(errors):,} of {len(components):,} components have no answer. Each says why."
         notices.append(Notice("components_without_answer", text))
-    priced = [c for c in components if c["saving_rate"] is not None]
-    # A set age that is kept has a cost, though no saving can be told.
-    kept = [
-        c
-        for c in components
-        if c["saving_rate"] is None and c["name"] in parts and parts[c["name"]].advice.held_back
-    ]
-    total = {
-        "cost": sum(c["units"] * c["recommendation"]["cost"] for c in priced + kept),
-        "saving_rate": sum(c["saving_rate"] for c in priced),
-    }
-    baseline = total["cost"] + total["saving_rate"]
-    result = heading(study.settings.name, unit, "fleet") | describe_reading(reading)
-    result["total"] = total | {"saving": total["saving_rate"] / baseline if baseline else None}
-    for level in ("firm", "tentative"):
-        rates = (c["saving_rate"] for c in priced if c["recommendation"]["evidence"] == level)
-        result["total"][f"{level}_saving_rate"] = float(sum(rates))
-    levels = {part.evidence.level for part in parts.values()}
-    result["total"]["evidence"] = next((e for e in ("tentative", "firm") if e in levels), None)
-    result |= {"components": components, "warnings": [*reading.notices, *notices]}
+    result = heading(study.settings.name, unit, "fleet") | describe_reading(shared)
+    result |= {"total": _total(components, parts), "components": components}
+    result["warnings"] = [*(shared.notices if shared else ()), *notices]
     fits = [
         {"component": c["name"]} | flat_fit(row)
         for c in components
@@ -112,26 +92,77 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> Findings:
     tables: dict[str, Columns] = {
         "summary": as_columns([_summary(c, parts.get(c["name"])) for c in components], last=_LAST),
         "fits": as_columns(fits, last=["error"]),
-        **reading.tables,
+        **(shared.tables if shared else {}),
+        **_own_tables(members),
     }
     return FleetFindings(as_json(result), tables, parts)
 
 
-def _component_studies(
-    study: Study, cache: Cache, reading: Reading
-) -> tuple[dict[str, Study], list[Notice]]:
-    fleet = study.settings.fleet
-    if fleet is None or fleet.costs is None:
-        return dict.fromkeys(reading.groups, study), []
-    table = cache.table(fleet.costs, fleet, "fleet")
-    costs, notices = read_fleet_costs(
-        table, reading.groups, reading.columns.get("group", "component")
+def _heading(name: str, member: Member, unit: str | None) -> Record:
+    result = heading(name, unit, "interval")
+    if member.reading is None or not member.group:
+        return result | describe_reading(member.reading) | {"units": member.units}
+    data = member.reading.groups[member.group]
+    counts = {"failures": data.failures, "suspensions": data.suspensions}
+    return result | {"data": counts, "units": member.units}
+
+
+def _studied(member: Member, cache: Cache, unit: str | None) -> Part:
+    study, reading, group = member.study, member.reading, member.group
+    check_part(study)
+    data, context = (reading.groups[group], reading.contexts[group]) if reading else (None, None)
+    advice, samples = (
+        Advice.of(study, cache, data, unit, context),
+        study.settings.uncertainty.samples,
     )
-    for key, value in study.settings:
-        if value is not None and all(key in costs.get(name, ()) for name in reading.groups):
-            text = f"{key} has no effect, as {table.name} gives it for every component."
-            notices.append(Notice("unused_setting", text))
-    return {name: study.setting(**costs.get(name, {})) for name in reading.groups}, notices
+    return study_part(advice, reading.notices if reading else (), samples or 0, brief=True)
+
+
+def _answer(part: Part, member: Member) -> Record:
+    found: Record = as_json(part.result) | {"saving_rate": _saving_rate(part, member.units)}
+    if member.reading and not member.group:
+        found["warnings"] = as_json(member.reading.notices) + found["warnings"]
+    today, cost = part.result.current, part.result.recommendation.cost
+    if today and cost is not None:
+        found[_VS_CURRENT] = (today.cost - cost) * member.units
+    return found
+
+
+def _total(components: list[Record], parts: dict[str, Part]) -> Record:
+    priced = [c for c in components if c["saving_rate"] is not None]
+    # A set age that is kept has a cost, though no saving can be told.
+    kept = [
+        c
+        for c in components
+        if c["saving_rate"] is None and c["name"] in parts and parts[c["name"]].advice.held_back
+    ]
+    total: Record = {
+        "cost": sum(c["units"] * c["recommendation"]["cost"] for c in priced + kept),
+        "saving_rate": sum(c["saving_rate"] for c in priced),
+    }
+    baseline = total["cost"] + total["saving_rate"]
+    total["saving"] = total["saving_rate"] / baseline if baseline else None
+    for level in ("firm", "tentative"):
+        rates = (c["saving_rate"] for c in priced if c["recommendation"]["evidence"] == level)
+        total[f"{level}_saving_rate"] = float(sum(rates))
+    levels = {part.evidence.level for part in parts.values()}
+    total["evidence"] = next((e for e in ("tentative", "firm") if e in levels), None)
+    if today := [c for c in components if c.get(_VS_CURRENT) is not None]:
+        saved = total[_VS_CURRENT] = sum(c[_VS_CURRENT] for c in today)
+        spent = sum(c["units"] * c["current"]["cost"] for c in today)
+        total["saving_vs_current"] = saved / spent if spent else None
+    return total
+
+
+def _own_tables(members: dict[str, Member]) -> dict[str, Columns]:
+    """The skipped rows of components that have a file of their own."""
+    rows = [
+        {"component": name} | dict(zip(skipped, row, strict=True))
+        for name, member in members.items()
+        if member.reading and not member.group and (skipped := member.reading.skipped)
+        for row in zip(*skipped.values(), strict=True)
+    ]
+    return {"left_out_by_component": as_columns(rows)} if rows else {}
 
 
 def _saving_rate(part: Part, units: float) -> float | None:
@@ -146,4 +177,5 @@ def _summary(component: Record, part: Part | None) -> Record:
     )
     codes = " ".join(warning["code"] for warning in component["warnings"])
     rest = {key: component.get(key) for key in ("units", "saving_rate", "error")}
-    return {**row, **rest, **component["data"], "warnings": codes}
+    rest |= {key: component[key] for key in (_VS_CURRENT,) if key in component}
+    return {**row, **rest, **(component["data"] or {}), "warnings": codes}

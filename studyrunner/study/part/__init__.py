@@ -8,7 +8,8 @@ from studyrunner.study.part.analysis import PartAnalysis, PartFindings
 from studyrunner.study.part.conditions import described
 from studyrunner.study.part.fits import flat_fit
 from studyrunner.study.part.modes import check_names
-from studyrunner.study.part.needs import COSTS, check_part, needed_costs
+from studyrunner.study.part.needs import COSTS, check_life, check_part, needed_costs
+from studyrunner.study.part.policies import period_of
 from studyrunner.study.part.studied import Part, study_part
 from studyrunner.study.part.tables import SUMMARY, summary_row
 
@@ -19,11 +20,13 @@ __all__ = [
     "Part",
     "PartAnalysis",
     "PartFindings",
+    "check_life",
     "check_names",
     "check_part",
     "described",
     "flat_fit",
     "needed_costs",
+    "period_of",
     "study_part",
     "summary_row",
 ]

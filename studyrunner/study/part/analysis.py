@@ -37,9 +37,11 @@ class PartAnalysis(Analysis):
     main_file = "data.path"
 
     def check(self, study: Study) -> None:
+        if study.settings.components and not study.is_grouped:
+            return  # its keys only fill gaps, and each component is checked
         needs.check_life(study)
         needs.check_policy(study)
-        if not study.is_fleet:  # a fleet's table may fill the gaps
+        if not (study.is_fleet or study.settings.fleet):  # a fleet's table may fill the gaps
             needs.check_part(study)
 
     def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:

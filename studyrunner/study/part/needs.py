@@ -20,6 +20,7 @@ KEYS = frozenset(
     {"data", "params", "Ck", "Cp", "tp", "tk", "tcr", "tcr_ratio", "discount_rate"}
     | {"current_interval", "criteria", "weights", "candidates", "constraints", "evaluate_at"}
     | {"monitoring", "period", "units", "fleet", "modes", "prior", "conditions"}
+    | {"usage", "currency", "ages", "hours_planned", "hours_failure", "plan", "components"}
 )
 COSTS = {"Ck": "a failure and its repair", "Cp": "a preventive action"}
 _SHAPES = (0.1, 50)
@@ -27,8 +28,10 @@ _SHAPES = (0.1, 50)
 
 def check_life(study: Study) -> None:
     settings, distribution = study.settings, study.options["distribution"]
-    if settings.fleet and not study.is_fleet:
-        raise ConfigError("fleet.costs needs data.group, the column that names the components.")
+    if settings.fleet and not (study.is_fleet or study.is_member):
+        raise ConfigError(
+            "fleet.costs needs components, or data.group: the column that names them."
+        )
     _check_modes(study)
     _check_knowledge(study)
     if isinstance(distribution.strategy, Auto | Empirical):

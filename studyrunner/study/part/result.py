@@ -209,6 +209,17 @@ class PriorResult:
 
 
 @dataclass(frozen=True)
+class Practice:
+    """What a log shows. `cost` is a rate for one unit, and `spent` the sum over them all."""
+
+    typical_age: float
+    replacements: int
+    failures: int
+    spent: float
+    cost: float
+
+
+@dataclass(frozen=True)
 class WhatIf:
     """Left out for a fleet's components."""
 
@@ -230,6 +241,7 @@ class PartResult:
     recommendation: Recommendation
     near_optimal: Range | None
     current: Evaluated | None
+    practice: Practice | None = field(metadata=OPTIONAL)
     uncertainty: Uncertainty | None
     evaluated: list[Evaluated]
     fits: list[ComparedFit]

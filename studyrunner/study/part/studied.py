@@ -19,6 +19,7 @@ from studyrunner.study.part.explanation import reason
 from studyrunner.study.part.fits import compare_fits, describe_basis, describe_fit, fit_warnings
 from studyrunner.study.part.knowledge import prior_shares
 from studyrunner.study.part.modes import describe_modes
+from studyrunner.study.part.practice import practice
 from studyrunner.study.part.result import (
     Best,
     ByConditions,
@@ -79,6 +80,7 @@ def study_part(advice: Advice, reading: Sequence[Notice], samples: int, *, brief
         recommendation=_recommendation(advice, evidence),
         near_optimal=near_optimal(advice.model, least, NEAR) if finite else None,
         current=_evaluated(advice, [today])[0] if today else None,
+        practice=practice(advice),
         uncertainty=spread.result if spread else None,
         evaluated=_evaluated(advice, settings.evaluate_at or ()),
         fits=fits,

@@ -3,6 +3,7 @@
 from studyrunner.config.study import Study
 from studyrunner.data.fleet_costs import read_fleet_costs
 from studyrunner.data.logs import RepairReading
+from studyrunner.data.units import Units
 from studyrunner.errors import ConfigError, Notice, StudyError
 from studyrunner.study.analysis import Progress
 from studyrunner.study.cache import Cache
@@ -79,8 +80,9 @@ def _component_studies(
     if fleet is None or fleet.costs is None:
         return dict.fromkeys(reading.logs, study), []
     header = reading.columns.get("group", "component")
+    units = Units(unit_of(study, reading), study.settings.usage)
     given, notices = read_fleet_costs(
-        cache.table(fleet.costs, fleet, "fleet"), reading.logs, header
+        cache.table(fleet.costs, fleet, "fleet"), reading.logs, header, units
     )
     studies = {name: study.setting(**given.get(name, {})) for name in reading.logs}
     for own in studies.values():

@@ -20,6 +20,10 @@ _REFUSED = {
     "discount_rate": "its costs are long-run averages",
     "monitoring": "that compares ways to replace a part",
     "period": "it counts no spares",
+    **dict.fromkeys(
+        ("plan", "ages", "hours_planned", "hours_failure"), "plans are of replacements"
+    ),
+    "components": _ONE_LAW,
 }
 _REFUSED_DATA = {
     **dict.fromkeys(("count", "lower", "upper", "installed", "removed"), _EVENTS),
@@ -37,7 +41,9 @@ _GROUPS = {
     "weighting": (("fixed",), _COST_ALONE),
     "ranking": (("weighted_sum",), _COST_ALONE),
 }
-KEYS = frozenset({"data", "params", "Ck", "Cp", "current_interval", "fleet", "units", *_REFUSED})
+KEYS = frozenset(
+    {"data", "params", "Ck", "Cp", "current_interval", "fleet", "units", "usage", *_REFUSED}
+)
 """With those that it refuses, so that the reason is its own."""
 
 

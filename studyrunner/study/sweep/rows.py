@@ -7,9 +7,10 @@ from studyrunner.config.grid import Grid
 from studyrunner.errors import Notice, described
 from studyrunner.study.analysis import Progress, silently
 from studyrunner.study.cache import Cache
+from studyrunner.study.completion import full_use
 from studyrunner.study.findings import Findings
-from studyrunner.study.pipeline import CHECKS_SKIPPED, analysis_of
-from studyrunner.study.reading import describe_reading, reading_of, unit_of
+from studyrunner.study.pipeline import CHECKS_SKIPPED, analysis_of, settled, sweep_row, unit_in
+from studyrunner.study.reading import describe_reading, reading_of
 from studyrunner.study.records import Record, as_json, heading
 from studyrunner.study.sweep.digest import Digest
 
@@ -28,7 +29,7 @@ class Sweep:
         """A point's answers, or its error. `warnings` is for the result, not for summary.csv."""
         try:
             study = self.grid.study(self.grid.point(index))
-            row: Record = as_json(analysis_of(study).sweep_row(study, self.cache))
+            row: Record = as_json(sweep_row(study, self.cache, self.grid.request.catalog))
         except Exception as error:  # a plugin's fault at one point mustn't lose the others
             return {"error": described(error)}
         return row
@@ -56,10 +57,12 @@ class Sweep:
         digest, tree = Digest.of(rows), self.grid.request.tree
         unit, read, notices = tree.get("unit"), describe_reading(None), []
         if digest.first_good is not None:
-            study = self.grid.study(self.grid.point(digest.first_good))
-            reading = reading_of(study, self.cache)
+            study = settled(self.grid.study(self.grid.point(digest.first_good)), self.cache)
+            alone = study.is_grouped or not study.settings.components
+            reading = reading_of(study, self.cache) if alone else None
             read, notices = describe_reading(reading), list(reading.notices if reading else ())
-            unit = unit_of(study, reading)
+            unit = unit_in(study, self.cache)
+            notices += full_use(study, unit)
             found = analysis_of(study).sweep_warnings(study, self.cache)
             notices += [Notice(n.code, f"At the first point: {n.message}") for n in found]
         for code, (count, message) in digest.warnings.items():

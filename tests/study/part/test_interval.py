@@ -36,6 +36,8 @@ def test_the_unit_of_time_does_not_matter(factor, fit, clutch_times):
 )
 def test_every_option_runs_with_its_uncertainty(group, clutch_times):
     needs = {"ahp": {"matrix": [[1, 3], ["1/3", 1]]}, "delay_time": {"defect_rate": 0.01, "Ci": 50}}
+    needs["failure_finding"] = {"Ci": 50, "Cd": 100, "renews": True}
+    needs["imperfect_service"] = {"Cs": 50, "q": 0.3}
     keys = {"data": table(clutch_times), "Ck": 3000, "Cp": 600, "tp": 12, "tk": 40}
     for name in sorted(set(Catalog().options(group)) - {"competing", "limited"}):  # no fit here
         result = run(

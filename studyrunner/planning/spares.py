@@ -1,0 +1,57 @@
+"""The base stock for one-for-one reordering, in the steady state."""
+
+import numpy as np
+from scipy import special
+
+from studyrunner.arrays import FloatArray, quiet
+from studyrunner.planning.regime import Regime
+from studyrunner.policy.renewal import renewal_function
+
+_CELLS = 2048
+_NEGLIGIBLE = 1e-13
+
+
+@quiet
+def base_stock(regime: Regime, units: int, lead_time: float, level: float) -> tuple[int, float]:
+    """The least stock that fills this share of requests from the shelf, and the share it fills.
+
+    A request finds the shelf short by all that was asked for in the lead time before it.
+    """
+    own, other = (_by_calendar if regime.by_calendar else _renewals)(regime, lead_time)
+    counts = np.arange(len(other))
+    mean = other @ counts
+    reach = (units - 1) * mean + 12 * np.sqrt(units * (other @ (counts - mean) ** 2))
+    size = int(reach) + 2 * (len(own) + len(other))
+    demand = np.fft.irfft(np.fft.rfft(own, size) * np.fft.rfft(other, size) ** (units - 1), size)
+    filled = np.minimum(np.cumsum(demand), 1.0)
+    stock = min(int(np.argmax(filled >= min(level, filled.max()))), size - 1)
+    return stock + 1, float(filled[stock])
+
+
+def _renewals(regime: Regime, lead_time: float) -> tuple[FloatArray, FloatArray]:
+    """The chances of each count in the lead time: at a position just renewed, and at any other."""
+    life, interval = regime.life, regime.interval
+    edges = (np.arange(_CELLS + 1) + 0.5) * lead_time / _CELLS
+    ended = np.where(edges >= interval, 1.0, life.failure_probability(edges))
+    mean = life.restricted_mean(interval) if np.isfinite(interval) else life.mean
+    waited = life.restricted_mean(np.minimum(edges, interval)) / mean
+    gap, found = np.fft.rfft(np.diff(ended, prepend=0.0), 4 * _CELLS), []
+    for first in (ended, waited):
+        next_one, at_least = np.diff(first, prepend=0.0), [1.0]
+        while at_least[-1] > _NEGLIGIBLE:
+            at_least.append(next_one.sum() - next_one[-1] / 2)
+            next_one = np.fft.irfft(np.fft.rfft(next_one, 4 * _CELLS) * gap)[: _CELLS + 1]
+        found.append(-np.diff(at_least))
+    return found[0], found[1]
+
+
+def _by_calendar(regime: Regime, lead_time: float) -> tuple[FloatArray, FloatArray]:
+    """Planned dates are spread evenly. Failures that take a part count as a Poisson stream."""
+    whole, part = divmod(lead_time / regime.interval, 1)
+    planned = np.r_[np.zeros(int(whole)), 1 - part, part]
+    each = renewal_function(regime.life)(np.array([[regime.interval]])).item()
+    mean = each * lead_time / regime.interval * (not regime.patched)
+    counts = np.arange(int(mean + 12 * np.sqrt(mean)) + 12)
+    failures = np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
+    other = np.convolve(planned, failures)
+    return np.r_[np.zeros(int(whole)), 1.0] if regime.patched else other, other

@@ -1,0 +1,228 @@
+"""What a plan, and money for a year, add to the page of a part or a fleet."""
+
+from dataclasses import replace
+from functools import partial
+
+from studyrunner import words
+from studyrunner.report import plan_figures
+from studyrunner.report.page import Block, Figure, Page, Section, Table
+from studyrunner.study.records import Record
+
+_MOST_DUE, _MOST_IN_BRIEF, _MOST_PERIODS = 40, 5, 60
+
+
+def with_plan(page: Page) -> Page:
+    result, plan = page.result, page.result.get("plan")
+    facts = [*page.facts, *_yearly(result)] if page.facts else []
+    if not plan:
+        return replace(page, facts=facts)
+    sections = [
+        Section("What is due", _due(result)),
+        Section("What it will cost", _forecast(result)),
+        Section("Spares", _spares(result)),
+        Section("A schedule that a crew can keep", [*_grouping(result), *_cap(result)]),
+    ]
+    first = 1 if result["analysis"] == "fleet" and page.sections[0].anchor == "" else 0
+    brief = [_due_table(result, _MOST_IN_BRIEF)] * bool(plan["due"])
+    brief += [b for section in sections[2:] for b in section.blocks if isinstance(b, Table)]
+    ordered = [*page.sections[:first], *sections, *page.sections[first:]]
+    return replace(page, facts=[*facts, *_facts(result)], sections=ordered, in_terminal=brief)
+
+
+def _money(amount: float | None, result: Record) -> str:
+    return words.money(amount, result.get("currency"))
+
+
+def _time(time: float | None, result: Record) -> str:
+    return words.age(time, result["unit"] or "time units")
+
+
+def _span(time: float, result: Record) -> str:
+    """In years or months, if it is a whole number of them."""
+    year = result.get("yearly", {}).get("length")
+    for name, size in (
+        (("year", year), ("month", year / 12), ("week", year * 7 / 365.25)) if year else ()
+    ):
+        if abs(time / size - round(time / size)) < 1e-9 and round(time / size):
+            return words.counted(round(time / size), name)
+    return _time(time, result)
+
+
+def _yearly(result: Record) -> list[tuple[str, str]]:
+    yearly, own = result.get("yearly"), result.get("recommendation") or result.get("total") or {}
+    if not yearly or not yearly["cost"] or yearly["length"] == 1:
+        return []
+    text = _money(yearly["cost"], result) + " for each unit" * ("total" not in result)
+    today, saved = yearly["saving_vs_current"], yearly["saving"]
+    perhaps = "probably " * (own["evidence"] == "tentative")
+    if today is not None:
+        text += (
+            f", {perhaps}{_money(abs(today), result)} {'less' if today >= 0 else 'more'} than today"
+        )
+    elif saved and saved > 0 and not perhaps:
+        text += f", which saves {_money(saved, result)}"
+    return [("Cost for a year, in the long run", text)]
+
+
+def _ranged(period: Record, key: str, digits: int = 3) -> str:
+    low, high = (words.number(end, digits) for end in period[f"{key}_range"])
+    return f"{words.number(period[key], digits)} ({low} to {high})"
+
+
+def _facts(result: Record) -> list[tuple[str, str]]:
+    plan, found = result["plan"], []
+    if due := plan["due"]:
+        step = plan["forecast"][0]["end"]
+        soon = sum(row["due_in"] is not None and 0 <= row["due_in"] <= step for row in due)
+        text = f"{sum(row['overdue'] for row in due):,} overdue, and {soon:,} more within "
+        text += f"{_span(step, result)}, of {words.counted(len(due), 'part')}"
+        found.append((f"Due on {plan['as_of']}" if plan["as_of"] else "Due", text))
+    for key, name in (
+        ("total", f"the {plan['follow']} plan"),
+        ("current_total", "today's practice"),
+    ):
+        if total := plan.get(key):
+            text = f"{_ranged(total, 'cost')} {result.get('currency', 'in costs')}, with "
+            text += f"{_ranged(total, 'failures')} failures"
+            found.append(
+                (
+                    f"The next {_span(plan['horizon'], result).removeprefix('1 ')}, under {name}",
+                    text,
+                )
+            )
+    return found
+
+
+def _due_table(result: Record, most: int) -> Table:
+    due, fleet = result["plan"]["due"], result["analysis"] == "fleet"
+    rows = [
+        [
+            row["asset"] or words.NOTHING,
+            *[row["component"]] * fleet,
+            words.age(row["age"], result["unit"]),
+            _when(row, result),
+            words.percent(row["risk"]),
+        ]
+        for row in due[:most]
+    ]
+    caption = "The most urgent parts" + f"; due.csv has all {len(due):,}" * (len(due) > most) + "."
+    headers = ["Asset", *["Component"] * fleet, "Age", "Due", "Chance of failing first"]
+    late = [place for place, row in enumerate(due[:most]) if row["overdue"]]
+    return Table(headers, rows, caption, text_columns=(0, int(fleet), 2 + fleet), marked=late)
+
+
+def _when(row: Record, result: Record) -> str:
+    if row["due_in"] is None:
+        return "at failure"
+    wait = words.age(abs(row["due_in"]), result["unit"], 3)
+    text = f"overdue by {wait}" if row["overdue"] else f"in {wait}"
+    return f"{row['due_date']}, {text}" if row["due_date"] else text
+
+
+def _due(result: Record) -> list[Block]:
+    plan = result["plan"]
+    if not plan["due"]:
+        return []
+    caption = "When each part is next due. Those overdue stand at the start."
+    timeline = Figure("timeline", caption, partial(plan_figures.timeline, result))
+    step, horizon = (_span(time, result) for time in (plan["forecast"][0]["end"], plan["horizon"]))
+    return [
+        *[timeline] * (plan["due"][0]["due_in"] is not None),
+        _due_table(result, _MOST_DUE),
+        f"For an overdue part the chance is that of failing within {step}, and for one that is run "
+        f"to failure, within {horizon}.",
+    ]
+
+
+def _forecast(result: Record) -> list[Block]:
+    plan = result["plan"]
+    if not plan["forecast"]:
+        return []
+    keys = ("failures", "replacements", "cost")
+    names = [
+        p.get("start_date") or words.ages((p["start"], p["end"]), result["unit"])
+        for p in plan["forecast"]
+    ]
+    named = [
+        *list(zip(names, plan["forecast"], strict=True))[:_MOST_PERIODS],
+        ("In all", plan["total"]),
+    ]
+    named += [("Under today's practice", plan["current_total"])] if "current_total" in plan else []
+    rows = [[name, *(_ranged(period, key) for key in keys)] for name, period in named]
+    money = f"Cost ({result['currency']})" if "currency" in result else "Cost"
+    caption = (
+        f"Under the {plan['follow']} plan, with overdue parts replaced at once. In brackets are "
+        f"{words.percent(plan['level'], 0)} ranges, which don't add up over periods."
+    )
+    figures = [
+        Figure(
+            f"forecast_{key}",
+            f"{key.capitalize()} in each period.",
+            partial(plan_figures.forecast, result, key),
+        )
+        for key in ("cost", "failures")
+    ]
+    headers = ["Period from" if plan["as_of"] else "Period", "Failures", "All replacements", money]
+    return [*figures, Table(headers, rows, caption, marked=[min(len(names), _MOST_PERIODS)])]
+
+
+def _spares(result: Record) -> list[Block]:
+    plan = result["plan"]
+    rows = [
+        [s["component"], f"{s['stock']:,}", words.percent(s["fill_rate"])] for s in plan["spares"]
+    ]
+    if lead_time := plan["lead_time"]:
+        caption = (
+            f"Spares to hold, if each is reordered when used and takes {_span(lead_time, result)}."
+        )
+    else:
+        caption = f"Spares for {_span(plan['horizon'], result)}, with no resupply."
+    last = "Met from the shelf" if lead_time else "Chance that it lasts"
+    return [Table(["Component", "Stock", last], rows, caption)] if rows else []
+
+
+def _grouping(result: Record) -> list[Block]:
+    if not (shared := result["plan"].get("grouping")):
+        return []
+    if shared["base"] is None:
+        return [Table(["Shared visits"], [["None pays, at this set-up cost."]])]
+    rows = [
+        [name, f"{k:,}", _time(k * shared["base"], result)]
+        if k
+        else [name, words.NOTHING, "no visit"]
+        for name, k in shared["multiples"].items()
+    ]
+    saving, per = 1 - shared["cost"] / shared["cost_alone"], words.per(result["unit"])
+    caption = (
+        f"Visit every {_time(shared['base'], result)}. With its set-ups that costs "
+        f"{_money(shared['cost'], result)} {per}, which is {words.percent(abs(saving))} "
+        f"{'less' if saving >= 0 else 'more'} than with each job on its own."
+    )
+    return [Table(["Component", "At every nth visit", "Interval"], rows, caption)]
+
+
+def _cap(result: Record) -> list[Block]:
+    if not (cap := result["plan"].get("cap")):
+        return []
+
+    def amount(value: float) -> str:
+        return f"{words.number(value)} hours" if cap["on"] == "hours" else _money(value, result)
+
+    limit = f"{amount(cap['limit'])} in {_span(cap['period'], result)}"
+    if cap["intervals"] is None:
+        text = f"No plan fits within {limit}. The least that any needs is {amount(cap['floor'])}."
+        return [Table(["The cap"], [[text]])]
+    caption = (
+        f"Within {limit}: this uses {amount(cap['used'])}, and costs {_money(cap['cost'], result)}."
+    )
+    if cap["price"]:
+        more = "hour" if cap["on"] == "hours" else result.get("currency", "unit of money")
+        caption += f" One more {more} would save about {_money(cap['price'], result)}."
+    rows = [[n, _time(t, result) if t else "run to failure"] for n, t in cap["intervals"].items()]
+    return [
+        Table(
+            ["Component", "Interval"],
+            rows,
+            caption + " The cap doesn't bind." * (cap["status"] == "free"),
+        )
+    ]

@@ -1,0 +1,95 @@
+"""A fleet's components: those in the data's column, and those that the study lists."""
+
+import re
+from dataclasses import dataclass
+
+from studyrunner.config.study import Study
+from studyrunner.data.fleet_costs import read_fleet_costs
+from studyrunner.data.lives.grouping import name_key
+from studyrunner.data.reading import Reading
+from studyrunner.data.units import Units, known
+from studyrunner.errors import ConfigError, DataError, Notice, StudyError, suggest
+from studyrunner.study.cache import Cache
+from studyrunner.study.part import check_life, check_names
+from studyrunner.study.reading import reading_of, unit_of
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    study: Study
+    reading: Reading | None
+    group: str
+    """Its name in the reading; "" if that is its own."""
+
+    @property
+    def units(self) -> float:
+        settings = self.study.settings
+        logged = self.reading and self.reading.assets.get(self.group)
+        return settings.units or len(settings.ages or ()) or logged or 1
+
+
+def shared_reading(study: Study, cache: Cache) -> Reading | None:
+    return reading_of(study, cache) if study.is_grouped else None
+
+
+def members_of(study: Study, cache: Cache) -> dict[str, Member]:
+    found, shared = {}, shared_reading(study, cache)
+    if shared:
+        check_names(study, shared)
+        found = {name: Member(study, shared, name) for name in shared.groups}
+    spelled = {name_key(name): name for name in found}
+    for name, own in study.components.items():
+        try:
+            if not own.is_grouped:
+                found.pop(spelled.get(name_key(name), ""), None)
+                found[name] = Member(own, reading := reading_of(own, cache), "")
+                if reading:
+                    check_names(own, reading)
+            elif group := spelled.get(name_key(name)):
+                found[group] = Member(own, reading_of(own, cache), group)
+            elif not own.settings.params and not own.settings.prior:
+                raise ConfigError(f"the data has no such component. {suggest(name, found)}")
+            else:
+                found[name] = Member(alone := own.setting(data=None), None, "")
+                check_life(alone)
+        except StudyError as error:
+            text = f"components.{name}.".join(
+                re.split(r"(?<=[ (])(?=data\.(?!csv|xls|ods|txt)\w)", str(error))
+            )
+            kind = DataError if isinstance(error, DataError) else ConfigError
+            raise kind(f"In components.{name}: {text}") from None
+    return found
+
+
+def common_unit(study: Study, members: dict[str, Member]) -> str | None:
+    units = {n: unit for n, m in members.items() if (unit := unit_of(m.study, m.reading))}
+    if len(spelled := {known(unit): name for name, unit in units.items()}) > 1:
+        (one, first), (other, second) = list(spelled.items())[:2]
+        raise ConfigError(
+            f"The lives of {first} are in '{one}', and those of {second} in '{other}'. A plan adds "
+            "its components up: set unit, and convert the data that isn't in it."
+        )
+    return study.settings.unit or next(iter(units.values()), None)
+
+
+def with_costs(
+    study: Study, cache: Cache, members: dict[str, Member], unit: str | None
+) -> tuple[dict[str, Member], list[Notice]]:
+    """A table's row goes before the top-level keys, and after a component's own."""
+    fleet, shared = study.settings.fleet, shared_reading(study, cache)
+    if fleet is None or fleet.costs is None:
+        return members, []
+    table = cache.table(fleet.costs, fleet, "fleet")
+    header = shared.columns.get("group", "component") if shared else "component"
+    costs, notices = read_fleet_costs(table, members, header, Units(unit, study.settings.usage))
+    for key, value in study.settings:
+        if value is not None and all(key in costs.get(name, ()) for name in members):
+            text = f"{key} has no effect, as {table.name} gives it for every component."
+            notices.append(Notice("unused_setting", text))
+    listed = {name_key(name): own for name, own in (study.settings.components or {}).items()}
+    priced = {}
+    for name, member in members.items():
+        own = listed.get(name_key(name), {})
+        given = {key: value for key, value in costs.get(name, {}).items() if own.get(key) is None}
+        priced[name] = Member(member.study.setting(**given), member.reading, member.group)
+    return priced, notices

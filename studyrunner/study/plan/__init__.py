@@ -1,0 +1,6 @@
+"""From the intervals of one part, or of a fleet's, to a plan."""
+
+from studyrunner.study.plan.assembly import make_plan, plan_row
+from studyrunner.study.plan.items import Calendar, Item
+
+__all__ = ["Calendar", "Item", "make_plan", "plan_row"]

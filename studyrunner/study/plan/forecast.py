@@ -1,0 +1,101 @@
+"""Failures, replacements and cost in each coming period, with ranges."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray
+from studyrunner.errors import FitError
+from studyrunner.life.covariates import Regression
+from studyrunner.life.distribution import Lifetime
+from studyrunner.life.fit import Fitted
+from studyrunner.planning.expected import expected_counts
+from studyrunner.planning.regime import Regime
+from studyrunner.planning.simulated import simulate, work
+from studyrunner.study.plan.items import Calendar, Item
+from studyrunner.study.plan.result import Period, Stock
+
+_DRAWS = 2e6  # for one forecast, unless that leaves too few futures
+_FUTURES = (200, 40_000)
+_MOST_CELLS = 1e6  # futures times periods
+_LIVES = 400
+
+
+@dataclass(frozen=True)
+class Forecast:
+    periods: list[Period]
+    total: Period
+    stocks: list[Stock]
+    """Enough for the whole horizon, with no resupply."""
+
+
+def forecast(
+    items: Sequence[Item],
+    calendar: Calendar,
+    follow: str,
+    ends: FloatArray,
+    levels: tuple[float, float],
+    seed: int,
+) -> Forecast:
+    """`levels` are those of the ranges and of the stock."""
+    regimes = [i.regime(follow, calendar.ages(i.in_service)) for i in items if i.in_service]
+    afforded = min(_DRAWS / sum(work(r, ends[-1]) for r in regimes), _MOST_CELLS / len(ends))
+    futures, rng = int(np.clip(afforded, *_FUTURES)), np.random.default_rng(seed)
+    means, each, stocks = np.zeros((3, len(ends))), np.zeros((3, futures, len(ends))), []
+    for item, regime in zip(items, regimes, strict=True):
+        drawn = np.array(simulate(regime, _possible_lives(item), ends, futures, rng))
+        if regime.removals is None:
+            expected = np.diff(expected_counts(regime, ends), prepend=0.0)
+        else:
+            expected = np.mean(simulate(regime, [regime.life], ends, futures, rng), axis=1)
+        amounts = _amounts(item, regime)
+        means += amounts @ expected
+        each += (own := np.tensordot(amounts, drawn, 1))
+        demand = own[1].sum(axis=1)
+        stock = np.quantile(demand, levels[1], method="inverted_cdf")
+        stocks.append(Stock(item.name, int(stock), float((demand <= stock).mean())))
+    edges = np.r_[0.0, ends]
+    whole = (means.sum(axis=1, keepdims=True), each.sum(axis=2, keepdims=True))
+    (total,) = _periods(edges[[0, -1]], *whole, calendar, levels[0])
+    return Forecast(_periods(edges, means, each, calendar, levels[0]), total, stocks)
+
+
+def _possible_lives(item: Item) -> list[Lifetime]:
+    basis, settings = item.advice.known.basis, item.advice.study.settings
+    if not basis or not basis.is_estimated or settings.uncertainty.samples == 0:
+        return [item.advice.model.life]
+    fit = basis.estimate
+    if (
+        isinstance(fit, Fitted)
+        and (fit.distribution, fit.method) == ("weibull", "mle")
+        and "scale" not in fit.fixed
+    ):
+        # With few failures among many units, a bootstrap forecasts far too wide a range.
+        with suppress(FitError):
+            plain = Regression(fit.data, np.zeros((fit.data.rows, 0)), fit.fixed.get("shape"))
+            logs = plain.draws(_LIVES, np.random.default_rng(settings.seed))
+            return [Lifetime.of_rows(fit.life.distribution, np.exp(np.clip(logs, -600, 600)))]
+    drawn = [each.lives for each in basis.draws(_LIVES, settings.seed) if each.lives.count]
+    return drawn or [item.advice.model.life]
+
+
+def _amounts(item: Item, regime: Regime) -> FloatArray:
+    """From failures and planned replacements, to failures, all replacements and cost."""
+    costs = item.advice.model.costs
+    return np.array([[1, 0], [not regime.patched, 1], [costs.corrective, costs.preventive]], float)
+
+
+def _periods(
+    edges: FloatArray, means: FloatArray, each: FloatArray, calendar: Calendar, level: float
+) -> list[Period]:
+    ranges = np.quantile(each, [0.5 - level / 2, 0.5 + level / 2], axis=1, method="inverted_cdf")
+    times, dates, found = edges.tolist(), calendar.dates(edges), []
+    for place in range(len(edges) - 1):
+        failures, replacements, cost = (
+            (float(means[row, place]), tuple(ranges[:, row, place].tolist())) for row in range(3)
+        )
+        span = (times[place], times[place + 1], dates[place], dates[place + 1])
+        found.append(Period(*span, *failures, *replacements, *cost))
+    return found

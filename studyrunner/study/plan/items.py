@@ -1,0 +1,118 @@
+"""What a plan is made of: each component's advice with its parts in service, and a calendar."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray
+from studyrunner.config.study import Study
+from studyrunner.data.reading import InService
+from studyrunner.data.tables.dates import DAY, as_text, read_date
+from studyrunner.data.units import Units
+from studyrunner.errors import ConfigError
+from studyrunner.life.empirical import product_limit
+from studyrunner.planning.regime import Regime
+from studyrunner.policy.policies import AgeReplacement, BlockReplacement, MinimalRepair
+from studyrunner.study.part import Advice
+
+_YEAR = 365.25 * DAY
+_LAST_DAY = 253_402_214_400.0  # of the year 9999
+_MOST_PARTS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    name: str
+    advice: Advice
+    units: float
+
+    @cached_property
+    def in_service(self) -> InService | None:
+        """`ages`, or else what the data says is running."""
+        context = self.advice.known.context
+        if given := self.advice.study.settings.ages:
+            ages = np.array(given)
+        elif context.in_service or not context.running or context.running.units > _MOST_PARTS:
+            return context.in_service
+        else:
+            running = context.running.canonical()
+            ages = np.repeat(running.time, running.weight.astype(np.intp))
+        return InService([str(place + 1) for place in range(len(ages))], ages, None)
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why it has no place in a plan."""
+        advice = self.advice
+        if type(advice.model.policy) not in (AgeReplacement, BlockReplacement, MinimalRepair):
+            return f"cost={advice.study.options['cost'].name} isn't a plan of replacements"
+        if advice.known.conditioned:
+            return "with data.covariates each part has a life of its own"
+        return "no interval meets the constraints" if advice.action == "infeasible" else None
+
+    @property
+    def has_practice(self) -> bool:
+        return bool(
+            self.advice.study.settings.current_interval or self.advice.known.context.removals
+        )
+
+    def regime(self, follow: str, ages: FloatArray) -> Regime:
+        """Today's practice is the current interval, or else removals as the log's, or else none."""
+        advice, interval = self.advice, self.advice.decision.interval
+        if follow == "current":
+            interval = advice.study.settings.current_interval or np.inf
+            if np.isinf(interval) and (logged := advice.known.context.removals) and logged.failures:
+                return Regime(advice.model.life, ages, removals=product_limit(logged))
+        kind = type(advice.model.policy) if np.isfinite(interval) else AgeReplacement
+        patched = kind is MinimalRepair
+        return Regime(advice.model.life, ages, interval, kind is not AgeReplacement, patched)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    year: float | None
+    """Its length in the study's unit, if that is known."""
+    as_of: float | None
+
+    @classmethod
+    def of(cls, study: Study, unit: str | None, items: Sequence[Item]) -> "Calendar":
+        logs = (item.advice.known.context.in_service for item in items)
+        ends = [log.as_of for log in logs if log and log.as_of is not None]
+        units, plan = Units(unit, study.settings.usage), study.settings.plan
+        given = plan.as_of if plan else None
+        year, as_of = units.year(dated=bool(ends or given)), max(ends, default=None)
+        if ends and year != Units(unit).year(dated=True):
+            raise ConfigError(
+                f"The log's lives are calendar time, but usage makes '{unit}' a time in use. "
+                "Remove usage, or set unit=day."
+            )
+        if given is not None:
+            if year is None:
+                raise ConfigError(
+                    "plan.as_of needs a calendar. Set unit to a time, or tie it to one with usage, "
+                    "such as 300 km/day."
+                )
+            day = read_date(given, "plan.as_of", None, None)
+            if as_of is not None and day < as_of // DAY * DAY:
+                raise ConfigError(
+                    f"plan.as_of is before the log's end, {as_text(np.array([as_of]))[0]}. To plan "
+                    "from an earlier day, set data.end to it too."
+                )
+            as_of = max(day, as_of or day)
+        return cls(year, as_of)
+
+    def ages(self, parts: InService) -> FloatArray:
+        """A log's parts have aged since its end."""
+        if parts.as_of is None or self.as_of is None or self.year is None:
+            return parts.ages
+        return parts.ages + (self.as_of - parts.as_of) / _YEAR * self.year
+
+    def dates(self, times: FloatArray) -> list[str | None]:
+        """The day on which each falls."""
+        if self.as_of is None or self.year is None:
+            return [None] * len(times)
+        seconds = self.as_of + times / self.year * _YEAR + 1e-3
+        real = (seconds > -_LAST_DAY / 5) & (seconds < _LAST_DAY)
+        days = as_text(np.where(real, seconds, 0.0) // DAY * DAY)
+        return [day if known else None for day, known in zip(days, real.tolist(), strict=True)]

@@ -1,0 +1,68 @@
+"""The result under `plan`. Times count from `as_of`; dates are there where that is known."""
+
+from dataclasses import dataclass, field
+
+from studyrunner.study.records import OPTIONAL, Record
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Period:
+    start: float
+    end: float
+    start_date: str | None = field(metadata=OPTIONAL)
+    end_date: str | None = field(metadata=OPTIONAL)
+    failures: float
+    failures_range: Range
+    replacements: float
+    replacements_range: Range
+    cost: float
+    cost_range: Range
+
+
+@dataclass(frozen=True)
+class Stock:
+    component: str
+    stock: int
+    fill_rate: float
+    """Without a lead time: the chance that the stock lasts the horizon."""
+
+
+@dataclass(frozen=True)
+class Grouping:
+    base: float
+    multiples: dict[str, float]
+    cost: float
+    cost_alone: float
+
+
+@dataclass(frozen=True)
+class Cap:
+    status: str
+    """free, binding or infeasible."""
+    on: str
+    limit: float
+    period: float
+    floor: float
+    intervals: dict[str, float] | None
+    cost: float
+    used: float
+    price: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    as_of: str | None
+    horizon: float
+    follow: str
+    level: float
+    due: list[Record]
+    forecast: list[Period]
+    total: Period | None
+    current_forecast: list[Period] | None = field(metadata=OPTIONAL)
+    current_total: Period | None = field(metadata=OPTIONAL)
+    lead_time: float | None
+    spares: list[Stock]
+    grouping: Grouping | None = field(metadata=OPTIONAL)
+    cap: Cap | None = field(metadata=OPTIONAL)

@@ -1,0 +1,162 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import studyrunner
+
+WORN = {"params": {"shape": 2.5, "scale": 1000}, "Ck": 5, "Cp": 1}
+UNPLANNED = {"Ck": 1, "Cp": 2}
+
+
+def plan(study, **keys):
+    return studyrunner.run(study, **keys)["plan"]
+
+
+def test_surpyvals_first_failures(reference):
+    inputs, answers = reference("first_failures")
+    ages = np.repeat(inputs["ages"], inputs["counts"])
+    study = UNPLANNED | {"params": {"shape": 1.5, "scale": 60}, "uncertainty": {"level": 0.95}}
+    for answer in answers:
+        found = plan(study, ages=ages, plan={"horizon": answer["horizon"], "step": 1})
+        assert sum(part["risk"] for part in found["due"]) == approx(answer["cumulative"], rel=1e-6)
+        # A replacement can fail too, which the published figures leave out.
+        assert found["total"]["failures"] == approx(answer["cumulative"], rel=5e-3)
+        assert found["total"]["failures_range"] == approx(answer["cumulative_95"], abs=1)
+        assert found["forecast"][-1]["failures_range"] == approx(answer["in_period_95"], abs=1)
+
+
+@pytest.mark.parametrize(("samples", "bounds", "margin"), [(0, [2, 9], 0), (None, [1, 11], 1)])
+def test_bearing_cages_without_and_with_the_fits_error(reference, samples, bounds, margin):
+    inputs, answers = reference("bearing_cage")
+    status = np.where(inputs["failed"], "failed", "running")
+    table = pd.DataFrame({"time": inputs["time"], "status": status, "count": inputs["count"]})
+    study = UNPLANNED | {"data": table, "distribution": "weibull"}
+    found = plan(study, plan={"horizon": 300}, uncertainty={"samples": samples})
+    assert sum(part["risk"] for part in found["due"]) == approx(answers["expected"], rel=1e-5)
+    assert found["total"]["failures_range"] == approx(bounds, abs=margin)
+
+
+def test_repyabilitys_one_unit():
+    found = plan(UNPLANNED, params={"shape": 2, "scale": 365}, ages=[224], plan={"horizon": 82})
+    assert found["due"][0]["risk"] == approx(0.27835, abs=2e-5)
+    assert found["total"]["failures"] == approx(0.28300, abs=2e-5)
+
+
+def test_ten_positions_under_age_replacement(reference):
+    inputs, answers = reference("ten_positions")
+    asked = {"horizon": 1000, "step": 250, "follow": "current"}
+    found = plan(WORN, ages=inputs["ages"], current_interval=490, plan=asked)
+    for period, answer in zip(found["forecast"], answers["periods"], strict=True):
+        assert period["failures"] == approx(answer["failures"], abs=5e-4)
+        assert period["replacements"] == approx(answer["all_replacements"], abs=5e-4)
+        assert period["failures_range"] == answer["failures_90"]
+        assert period["replacements_range"] == answer["all_replacements_90"]
+        assert period["cost"] == approx(
+            4 * answer["failures"] + answer["all_replacements"], abs=2e-3
+        )
+    (spares,) = found["spares"]
+    assert (spares["stock"], spares["fill_rate"]) == (24, approx(0.9664, abs=3e-3))
+
+
+@pytest.mark.parametrize("policy", ["age_replacement", "block_replacement", "minimal_repair"])
+def test_against_an_event_simulation(policy):
+    rng, fleets, interval, ages = np.random.default_rng(8), 6000, 700, [0, 200, 650, 900]
+    counts = np.zeros((2, fleets, 4))
+    for fleet, age in np.ndindex(fleets, len(ages)):
+        now, age = 0.0, ages[age]
+        due = max(interval - age, 0)
+        while True:
+            left = 1000 * ((age / 1000) ** 2.5 + rng.exponential()) ** 0.4 - age
+            failed = now + left < due
+            now = min(now + left, due)
+            if now > 2000:
+                break
+            counts[int(not failed), fleet, max(int(np.ceil(now / 500)) - 1, 0)] += 1
+            age = age + left if failed and policy == "minimal_repair" else 0.0
+            due = now + interval if not failed or policy == "age_replacement" else due
+    asked = {"horizon": 2000, "step": 500, "follow": "current"}
+    found = plan(WORN, cost=policy, ages=ages, current_interval=interval, plan=asked)["forecast"]
+    costs = 5 * counts[0] + counts[1]
+    assert [period["failures"] for period in found] == approx(counts[0].mean(axis=0), abs=0.035)
+    assert [period["cost"] for period in found] == approx(costs.mean(axis=0), rel=0.03)
+    ranges = np.array([period["failures_range"] for period in found]).T
+    assert ranges == approx(np.quantile(counts[0], [0.05, 0.95], axis=0), abs=1)
+
+
+LOG = """Machine,Date,Event
+A,2023-01-01,PM
+A,2023-06-01,PM
+A,2023-12-01,CM
+=B,2023-01-01,PM
+=B,2023-04-01,PM
+C,2023-12-31,install
+"""
+KNOWN = "params.shape=3 params.scale=400 Ck=5 Cp=1"
+
+
+def test_a_dated_log_gets_its_due_list_and_a_years_forecast_unasked(cli, refused, tmp_path):
+    (tmp_path / "log.csv").write_text(LOG)
+    result = cli(f"log.csv {KNOWN} --json").result
+    due, interval = result["plan"]["due"], result["recommendation"]["interval"]
+    assert [(p["asset"], p["age"], p["overdue"]) for p in due] == [
+        ("=B", 274, True),
+        ("A", 30, False),
+        ("C", 0, False),
+    ]
+    assert due[1]["due_date"] == str(np.datetime64("2023-12-01") + int(interval))
+    assert due[1]["risk"] == approx(1 - np.exp((30 / 400) ** 3 - (interval / 400) ** 3))
+    assert (len(result["plan"]["forecast"]), result["plan"]["horizon"]) == (12, 365.25)
+    assert result["practice"] == approx(
+        {"typical_age": 120.5, "replacements": 2, "failures": 1, "spent": 7, "cost": 7 / 728}
+    )
+    later = cli(f"log.csv {KNOWN} plan.as_of=2024-01-10 --json").result["plan"]
+    assert [part["age"] for part in later["due"]] == approx([284, 40, 10])
+    assert "set data.end" in refused(f"log.csv {KNOWN} plan.as_of=2023-07-01")
+
+
+def test_todays_practice_from_a_log_with_one_pm_age_is_that_interval():
+    days = pd.Timestamp("2020-01-01") + pd.to_timedelta([0, 300, 600, 900, 1000], "D")
+    log = pd.DataFrame({"Date": days, "Event": ["PM"] * 4 + ["reading"]})
+    study = WORN | {"data": log, "plan": {"horizon": 1000, "follow": "current"}}
+    logged, given = plan(study)["total"], plan(study, current_interval=300)["total"]
+    assert logged["cost"] == approx(given["cost"], rel=0.02)
+
+
+def test_the_workbook_reads_back_with_dates_numbers_and_text(cli, tmp_path):
+    from openpyxl import load_workbook
+
+    (tmp_path / "log.csv").write_text(LOG)
+    run = cli(f"log.csv {KNOWN} currency=EUR", report=True)
+    book, due = load_workbook(run.folder / "plan.xlsx"), run.table("due.csv")
+    assert book.sheetnames == ["Plan", "Due", "Forecast", "Spares"]
+    assert all(sheet.freeze_panes == "A2" and sheet.auto_filter.ref for sheet in book)
+    first = dict(zip((cell.value for cell in book["Due"][1]), book["Due"][2], strict=True))
+    assert (first["Asset"].value, first["Asset"].data_type) == ("=B", "s")
+    assert first["Due date"].value.date().isoformat() == due[0]["due_date"]
+    assert first["Age (day)"].value == 274
+    assert due[0]["asset"] == "'=B"
+    assert cli("verify", run.folder).code == 0
+
+
+@pytest.mark.parametrize(
+    ("more", "named"),
+    [
+        ("plan.horizon=100", "Give their ages"),
+        ("ages=5 plan.horizon=1000 plan.step=1", "Lengthen plan.step"),
+        ("ages=5 plan.as_of=2024-01-01", "needs a calendar"),
+        ("plan.max_hours=5 period=1", "hours_planned and hours_failure"),
+        ("plan.max_spend=5", "plan.period"),
+    ],
+)
+def test_a_plan_that_cannot_be_made_is_refused(refused, more, named):
+    assert named in refused(f"{KNOWN} {more}")
+
+
+@pytest.mark.parametrize(
+    "more", ["plan.horizon=1e9", "cost=delay_time cost.Ci=1 cost.defect_rate=1"]
+)
+def test_what_has_no_place_in_a_plan_is_named(cli, codes, more):
+    result = cli(f"{KNOWN} ages=5 {more} --json").result
+    assert "plan" not in result
+    assert "not_planned" in codes(result)
