@@ -63,14 +63,16 @@ def _header(key: str, title: str, result: Record) -> str:
 def _write(book: Any, title: str, table: Columns, result: Record) -> None:
     table = {key: cells for key, cells in table.items() if any(cell is not None for cell in cells)}
     sheet, lines = book.add_worksheet(title), table_lines(table)
-    bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1})
+    bold = {"bold": True, "text_wrap": True, "valign": "top", "bottom": 1}
     for column, key in enumerate(keys := next(lines)):
         header, cells = words.printable(_header(key, title, result)), table[key][:200]
-        sheet.write_string(0, column, header, bold)
+        worded = not key.endswith("date") and any(isinstance(cell, str | bool) for cell in cells)
+        side = {"align": "left" if worded else "right", "indent": 1}
+        sheet.write_string(0, column, header, book.add_format(bold | side))
         longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
-        width = min(max(longest + 2, min(len(header) + 4, 20), 12), _WIDEST)
+        width = min(max(longest + 2, min(len(header) + 5, 22), 13), _WIDEST)
         sheet.set_column(
-            column, column, width, book.add_format({"num_format": _format(key, cells)})
+            column, column, width, book.add_format(side | {"num_format": _format(key, cells)})
         )
     row = 0
     for row, line in enumerate(islice(lines, _MOST_ROWS), 1):
@@ -82,7 +84,7 @@ def _write(book: Any, title: str, table: Columns, result: Record) -> None:
             elif isinstance(value, str):
                 sheet.write_string(row, column, words.printable(value)[:32_767])
             elif isinstance(value, bool):
-                sheet.write_boolean(row, column, value)
+                sheet.write_string(row, column, "yes" if value else "no")
             elif value is not None and math.isfinite(value):
                 sheet.write_number(row, column, value)
     sheet.set_row(0, 32)

@@ -65,7 +65,8 @@ def make_plan(study: Study, items: Sequence[Item], calendar: Calendar) -> Planne
 def _ends(horizon: float, step: float) -> FloatArray:
     if (count := np.ceil(horizon / step - 1e-9)) > _MOST_STEPS:
         raise ConfigError(
-            f"plan.horizon has {count:,.0f} steps, and the limit is {_MOST_STEPS}. Lengthen plan.step."
+            f"plan.horizon has {count:,.0f} steps, and the limit is {_MOST_STEPS}. "
+            "Lengthen plan.step."
         )
     return np.append(step * np.arange(1, count), horizon)
 
