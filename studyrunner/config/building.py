@@ -9,9 +9,10 @@ from pydantic import ValidationError
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.messages import UnknownKeyError, explain
 from studyrunner.config.quantities import quantities, replaced
-from studyrunner.config.schema import BuildUp, Settings
+from studyrunner.config.schema import Settings
 from studyrunner.config.study import Study
 from studyrunner.config.tree import GROUPS, Tree, apply, option, pruned
+from studyrunner.config.values import BuildUp
 from studyrunner.data.units import Kind, Units, known
 from studyrunner.errors import ConfigError, StudyError
 

@@ -1,173 +1,37 @@
 """Every config key outside the groups, with its type and range."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Discriminator,
     Field,
     Tag,
     model_validator,
 )
 
+from studyrunner.config.data_keys import Data
+from studyrunner.config.values import (
+    Cost,
+    NonNegative,
+    Number,
+    Positive,
+    Schedule,
+    Section,
+    Share,
+    TableFile,
+    Text,
+    Whole,
+    Words,
+    as_list,
+    as_word,
+    no_flag,
+)
 from studyrunner.errors import ConfigError
 
 MOST_SAMPLES = 100_000
 MOST_CHECKS = 100_000
-
-
-def _no_flag(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("it must be a number")
-    return value
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _word(value: Any) -> Any:
-    return str(value).lower() if isinstance(value, bool) else value
-
-
-def _rising(table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
-    if len(table) < 2 or len({age for age, _ in table}) < len(table):
-        raise ValueError("a table needs two or more [interval, value] pairs, each interval once")
-    return tuple(sorted(table))
-
-
-# Sizes at which no product or quotient of a study overflows.
-Number = Annotated[float, BeforeValidator(_no_flag)]
-Positive = Annotated[float, Field(gt=0, le=1e100), BeforeValidator(_no_flag)]
-NonNegative = Annotated[float, Field(ge=0, le=1e100), BeforeValidator(_no_flag)]
-Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_no_flag)]
-Whole = Annotated[int, Field(ge=0), BeforeValidator(_no_flag)]
-Text = Annotated[str, BeforeValidator(_word)]
-Words = Annotated[tuple[Text, ...], BeforeValidator(_listed)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(
-        frozen=True,
-        extra="forbid",
-        allow_inf_nan=False,
-        coerce_numbers_to_str=True,
-        defer_build=True,
-    )
-
-
-class BuildUp(Section):
-    materials: NonNegative = 0
-    labour: NonNegative = 0
-    workshop_overhead_pct: NonNegative = 0
-    company_overhead_pct: NonNegative = 0
-    parts: NonNegative = 0
-    downtime: NonNegative = 0
-
-    def __float__(self) -> float:
-        overhead = (self.workshop_overhead_pct + self.company_overhead_pct) / 100
-        return float(self.materials + self.labour * (1 + overhead) + self.parts + self.downtime)
-
-    @model_validator(mode="after")
-    def _costs_something(self) -> Self:
-        if not float(self):
-            raise ValueError("its parts must add up to more than 0")
-        return self
-
-
-def _form(*many: type) -> Discriminator:
-    """Tags in angle brackets are left out of messages."""
-    return Discriminator(lambda value: "<many>" if isinstance(value, many) else "<one>")
-
-
-Cost = Annotated[
-    Annotated[Positive, Tag("<one>")] | Annotated[BuildUp, Tag("<many>")], _form(dict, BuildUp)
-]
-_Table = Annotated[tuple[tuple[NonNegative, NonNegative], ...], AfterValidator(_rising)]
-Schedule = Annotated[
-    Annotated[NonNegative, Tag("<one>")] | Annotated[_Table, Tag("<many>")], _form(list, tuple)
-]
-
-
-class TableFile(Section):
-    """How to read a table, where that can't be detected."""
-
-    files: ClassVar[tuple[str, ...]]
-    """The section's keys that name files."""
-    sheet: int | str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-
-
-class Filter(Section):
-    """What a column must hold for its row to be chosen."""
-
-    equal: Words | None = Field(None, alias="is")
-    unequal: Words | None = Field(None, alias="not")
-    contains: Words | None = None
-    not_contains: Words | None = None
-
-
-def _filters(where: Any, prefix: str = "") -> Any:
-    """Values alone are short for `is`. A header that a dotted key has split is joined again."""
-    if not isinstance(where, dict):
-        raise ValueError("it must map columns to values, as in data.where.Plant=North")
-    found: dict[str, Any] = {}
-    for header, test in where.items():
-        test = dict(test) if isinstance(test, dict) else {"is": test}
-        if isinstance(negated := test.get("not"), dict) and list(negated) == ["contains"]:
-            test["not_contains"] = test.pop("not")["contains"]
-        own = {
-            key: test.pop(key) for key in ("is", "not", "contains", "not_contains") if key in test
-        }
-        found |= ({prefix + header: own} if own else {}) | _filters(test, f"{prefix}{header}.")
-    return found
-
-
-def _by_commas(words: Any) -> Any:
-    return [word.strip() for word in words.split(",")] if isinstance(words, str) else words
-
-
-def _parts(parts: Any) -> Any:
-    """A list of words is short for a part named by each."""
-    parts = _by_commas(parts)
-    return {str(word): word for word in parts} if isinstance(parts, list) else parts
-
-
-class Data(TableFile):
-    files = ("path", "failure_log")
-    sheet: int | str | tuple[int | str, ...] | None = None  # type: ignore[assignment]
-    path: str
-    time: Text | None = None
-    status: Text | None = None
-    mode: Text | None = None
-    count: Text | None = None
-    entry: Text | None = None
-    lower: Text | None = None
-    upper: Text | None = None
-    group: Text | None = None
-    asset: Text | None = None
-    date: Text | None = None
-    meter: Text | None = None
-    installed: Text | None = None
-    removed: Text | None = None
-    time_of_day: Text | None = None
-    failure_log: str | None = None
-    start: str | None = None
-    end: str | None = None
-    failed_value: Words | None = None
-    date_format: str | None = None
-    where: Annotated[dict[str, Filter], BeforeValidator(_filters)] | None = None
-    text: Text | None = None
-    parts: (
-        Annotated[dict[str, Annotated[Words, Field(min_length=1)]], BeforeValidator(_parts)] | None
-    ) = None
-    covariates: Annotated[Words, BeforeValidator(_by_commas), Field(min_length=1)] | None = None
-    bad_rows: Literal["stop", "skip"] | None = None
-    stale_readings: Literal["interpolate"] | None = None
 
 
 class Mode(Section):
@@ -236,7 +100,7 @@ class Fleet(TableFile):
 
 
 class Stage(Section):
-    checks: Annotated[int, Field(ge=1, le=MOST_CHECKS), BeforeValidator(_no_flag)]
+    checks: Annotated[int, Field(ge=1, le=MOST_CHECKS), BeforeValidator(no_flag)]
     rate: NonNegative | None = Field(None, alias="lambda")
     beta: Positive | None = None
     counts: tuple[Whole, Whole, Whole, Whole] | None = None
@@ -282,7 +146,7 @@ class Plan(Section):
     max_hours: NonNegative | None = None
     max_spend: NonNegative | None = None
     period: Positive | None = None
-    menu: Annotated[tuple[Positive, ...], BeforeValidator(_listed), Field(min_length=1)] | None = (
+    menu: Annotated[tuple[Positive, ...], BeforeValidator(as_list), Field(min_length=1)] | None = (
         None
     )
 
@@ -297,7 +161,7 @@ class Plan(Section):
 
 
 class Uncertainty(Section):
-    samples: Annotated[int, Field(ge=0, le=MOST_SAMPLES), BeforeValidator(_no_flag)] | None = None
+    samples: Annotated[int, Field(ge=0, le=MOST_SAMPLES), BeforeValidator(no_flag)] | None = None
     level: Annotated[float, Field(gt=0, lt=1)] = 0.9
 
 
@@ -329,7 +193,7 @@ class Settings(Section):
     data: Data | None = None
     params: dict[str, Number] = Field(default_factory=dict)
     prior: Priors | None = None
-    conditions: dict[str, Annotated[float | str, BeforeValidator(_word)]] = Field(
+    conditions: dict[str, Annotated[float | str, BeforeValidator(as_word)]] = Field(
         default_factory=dict
     )
     Ck: Cost | None = None
@@ -345,14 +209,14 @@ class Settings(Section):
     weights: dict[str, NonNegative] = Field(default_factory=dict)
     candidates: Candidates | None = None
     constraints: Constraints | None = None
-    evaluate_at: Annotated[tuple[Positive, ...], BeforeValidator(_listed)] | None = None
+    evaluate_at: Annotated[tuple[Positive, ...], BeforeValidator(as_list)] | None = None
     monitoring: Monitoring | None = None
     period: Positive | None = None
     units: Positive | None = None
     usage: Text | None = None
     currency: Text | None = None
     ages: (
-        Annotated[tuple[NonNegative, ...], BeforeValidator(_listed), Field(min_length=1)] | None
+        Annotated[tuple[NonNegative, ...], BeforeValidator(as_list), Field(min_length=1)] | None
     ) = None
     hours_planned: NonNegative | None = None
     hours_failure: NonNegative | None = None

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from studyrunner.config.files import Files
-from studyrunner.config.schema import TableFile
+from studyrunner.config.values import TableFile
 from studyrunner.data.tables import Table, read_table
 from studyrunner.errors import StudyError
 
