@@ -69,11 +69,11 @@ def _component(tree: Tree, own: Tree, catalog: Catalog, unit: str | None, waits:
     """Top-level keys fill its gaps, but for data or a life that isn't its own."""
     for key in sorted(own.keys() & {"fleet", *_OF_THE_FLEET}):
         raise ConfigError(f"{key} belongs to the whole study. Move it to the top.")
-    for key, whole in (("unit", unit), ("currency", tree.get("currency"))):
-        if own.get(key) and whole and known(str(own[key])) != known(str(whole)):
+    for key, whole in (("unit", unit), *((key, tree.get(key)) for key in ("usage", "currency"))):
+        if own.get(key) and known(str(own[key])) != known(str(whole or "")):
             raise ConfigError(
-                f"{key} is {own[key]}, but the study's is {whole}. A plan adds its components up, "
-                "so give them all the same."
+                f"{key} is {own[key]}, but the study's is {whole or 'not set'}. A plan adds its "
+                f"components up on one calendar, so give them all the same, as {key} at the top."
             )
     unshared = {*_OF_THE_FLEET, "fleet"}
     if (own.get("data") or {}).get("path"):

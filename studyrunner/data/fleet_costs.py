@@ -74,7 +74,7 @@ def _values(table: Table, column: int, key: str, units: Units) -> FloatArray:
     bare = Column([block_of("" if told else cell for told, cell in zip(own, cells, strict=True))])
     values, sign = table.measured(column, bare, blank=True)
     try:
-        if unit := sign or (kind != "labour" and headers.unit_of(table.headers[column])):
+        if unit := sign or headers.unit_of(re.sub("(?i)^hours", "time", table.headers[column])):
             values = values * units.value(table.label(column), f"1 {unit}", kind)
         for row in np.flatnonzero(own).tolist():
             values[row] = units.value(f"row {table.row_numbers[row]}, {key}", cells[row], kind)

@@ -70,7 +70,8 @@ def _with_successors(
     cells = len(grid) - 1
     later = np.diff(-np.expm1(-_unbroken(regime, grid[:-1] + grid[1] / 2, interval)), prepend=0.0)
     damped = np.exp(-_DAMPING * np.arange(cells) / (2 * cells))
-    arriving, renewing = (np.fft.rfft(x * damped, 2 * cells) for x in (np.diff(first), later))
+    firsts = np.diff(first[:, 1:], prepend=0.0)  # a part past every known age fails at once
+    arriving, renewing = (np.fft.rfft(x * damped, 2 * cells) for x in (firsts, later))
     each = np.fft.irfft(arriving / (1 - renewing), 2 * cells)[:, :cells] / damped
     total = np.cumsum(np.maximum(each, 0.0), axis=1)
-    return np.asarray(np.pad(total, ((0, 0), (1, 0))) + first[:, :1])
+    return np.pad(total, ((0, 0), (1, 0)))

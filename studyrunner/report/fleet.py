@@ -106,9 +106,10 @@ def _against_today(findings: FleetFindings, planned: str) -> str:
     result, total = findings.result, findings.result["total"]
     known = [c for c in result["components"] if c.get(_VS_CURRENT) is not None]
     saved, share = total[_VS_CURRENT], abs(total["saving_vs_current"] or 0)
-    some = "the" if len(known) == len(findings.parts) else f"{len(known):,}"
+    some = words.counted(len(known), "current interval")
+    some = "the current intervals" if len(known) == len(findings.parts) else some
     change = f"{_rate(abs(saved), result)} ({words.percent(share)})"
-    text = f"Service {planned} on a schedule: against {some} current intervals, that "
+    text = f"Service {planned} on a schedule: against {some}, that "
     text += f"saves {change}" if saved >= 0 else f"costs {change} more"
     unsure = [c[_VS_CURRENT] for c in known if c["recommendation"]["evidence"] == "tentative"]
     if len(unsure) == len(known):

@@ -42,7 +42,9 @@ def _items(study: Study, findings: PartFindings | FleetFindings) -> list[Item]:
 def _yearly(result: Record, year: float) -> Record:
     """For one unit of a part, or for the whole of a fleet."""
     if total := result.get("total"):
-        rates = (total["cost"], total["saving_rate"], total.get("saving_rate_vs_current"))
+        advised = [(own["units"], own["recommendation"] or {}) for own in result["components"]]
+        cost = sum(units * (own.get("cost") or 0.0) for units, own in advised)
+        rates = (cost, total["saving_rate"], total.get("saving_rate_vs_current"))
     else:
         own, today = result["recommendation"], result["current"]
         saving = None if own["saving"] is None else result["run_to_failure"]["cost"] - own["cost"]

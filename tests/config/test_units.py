@@ -98,3 +98,10 @@ def test_money_is_labelled_and_given_for_a_year(cli, codes):
 )
 def test_a_conversion_that_cannot_be_made_is_refused(refused, more, named):
     assert named in refused("params.shape=2 params.scale=9 Ck=5 Cp=1", *more)
+
+
+def test_labour_has_the_unit_of_its_header(cli, tmp_path):
+    (tmp_path / "c.csv").write_text("component,hours_planned (min),hours_failure\nstudy,90,6\n")
+    part = PART | {"components": {"study": {}}, "unit": "day", "plan": {"max_hours": 99}}
+    found = studyrunner.run(part, fleet="c.csv")["plan"]["cap"]
+    assert found == studyrunner.run(part, hours_planned=1.5, hours_failure=6)["plan"]["cap"]

@@ -55,10 +55,11 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
     parts: dict[str, Part] = {}
     components, errors = [], []
     for name, member in members.items():
-        result = _heading(name, member, unit)
+        units = member.units(planned=study.settings.plan is not None)
+        result = _heading(name, member, unit) | {"units": units}
         try:
             parts[name] = _studied(member, cache, unit)
-            result |= _answer(parts[name], member)
+            result |= _answer(parts[name], member, units)
         except Exception as error:  # whatever is wrong with one, the plan goes on
             errors.append(error)
             parts.pop(name, None)
@@ -101,10 +102,10 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
 def _heading(name: str, member: Member, unit: str | None) -> Record:
     result = heading(name, unit, "interval")
     if member.reading is None or not member.group:
-        return result | describe_reading(member.reading) | {"units": member.units}
+        return result | describe_reading(member.reading)
     data = member.reading.groups[member.group]
     counts = {"failures": data.failures, "suspensions": data.suspensions}
-    return result | {"data": counts, "units": member.units}
+    return result | {"data": counts}
 
 
 def _studied(member: Member, cache: Cache, unit: str | None) -> Part:
@@ -118,13 +119,13 @@ def _studied(member: Member, cache: Cache, unit: str | None) -> Part:
     return study_part(advice, reading.notices if reading else (), samples or 0, brief=True)
 
 
-def _answer(part: Part, member: Member) -> Record:
-    found: Record = as_json(part.result) | {"saving_rate": _saving_rate(part, member.units)}
+def _answer(part: Part, member: Member, units: float) -> Record:
+    found: Record = as_json(part.result) | {"saving_rate": _saving_rate(part, units)}
     if member.reading and not member.group:
         found["warnings"] = as_json(member.reading.notices) + found["warnings"]
     today, cost = part.result.current, part.result.recommendation.cost
     if today and cost is not None:
-        found[_VS_CURRENT] = (today.cost - cost) * member.units
+        found[_VS_CURRENT] = (today.cost - cost) * units
     return found
 
 

@@ -21,11 +21,14 @@ class Member:
     group: str
     """Its name in the reading; "" if that is its own."""
 
-    @property
-    def units(self) -> float:
-        settings = self.study.settings
-        logged = self.reading and self.reading.assets.get(self.group)
-        return settings.units or len(settings.ages or ()) or logged or 1
+    def units(self, planned: bool) -> float:
+        """In a plan, a table's running parts count too."""
+        settings, reading = self.study.settings, self.reading
+        logged = reading and reading.assets.get(self.group)
+        running = reading.contexts[self.group].running if reading and planned else None
+        return (
+            settings.units or len(settings.ages or ()) or logged or (running and running.units) or 1
+        )
 
 
 def shared_reading(study: Study, cache: Cache) -> Reading | None:

@@ -1,6 +1,6 @@
 """The parts of a plan that a study asks for, or that its data allows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -53,6 +53,7 @@ def make_plan(study: Study, items: Sequence[Item], calendar: Calendar) -> Planne
             )
         return Planned(None, {}, [])
     notices = _left_out(left, [item for item in items if running and item not in running])
+    notices += _partial_knowledge(running, asked)
     if asked.follow == "current" and (unknown := [i.name for i in items if not i.has_practice]):
         text = f"{words.listed(unknown, most=4)} has no current_interval, so it is run to failure."
         notices.append(Notice("no_current_practice", text))
@@ -89,6 +90,22 @@ def _left_out(left: dict[str, str], ageless: Sequence[Item]) -> list[Notice]:
         names = words.listed((item.name for item in ageless), most=4)
         texts.append(f"The due list and the forecast leave out {names}. Give its parts' ages.")
     return [Notice("not_planned", " ".join(texts))] if texts else []
+
+
+def _partial_knowledge(running: Sequence[Item], asked: schema.Plan) -> Iterator[Notice]:
+    parts = [(item, item.in_service) for item in running if item.in_service]
+    given = [(item, len(own.ages)) for item, own in parts if item.advice.study.settings.units]
+    if uneven := [f"{n:,} for '{i.name}', of {i.units:,g}" for i, n in given if n != i.units]:
+        text = "The due list and the forecast cover only the parts with an age, and not all units"
+        yield Notice("ages_differ", f"{text}: {'; '.join(uneven[:4])}.")
+    if asked.as_of and any(
+        own is i.advice.known.context.in_service and not own.as_of for i, own in parts
+    ):
+        yield Notice(
+            "assumed_readings",
+            "Each machine's last meter reading was taken as its reading on plan.as_of. If they "
+            "have run since, add a row of the type 'reading' for each.",
+        )
 
 
 def _plan(

@@ -79,6 +79,8 @@ def test_components_can_change_and_add_to_those_of_a_column(cli, refused):
         ("components.belt.Cpp=1", "In components.belt: Unknown key 'Cpp'"),
         ("~components.belt.Cp", "In components.belt: Cp is missing"),
         ("components.belt.unit=day", "give them all the same"),
+        ("components.belt.currency=JPY", "give them all the same"),
+        ("components.belt.usage=10h/day", "give them all the same"),
         ("components.belt.plan.horizon=3", "belongs to the whole study"),
         ("components.seal.data.time=age", "components.seal.data.time"),
         ("components.fan=fan.yaml", "fan.yaml"),

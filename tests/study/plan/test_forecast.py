@@ -160,3 +160,15 @@ def test_what_has_no_place_in_a_plan_is_named(cli, codes, more):
     result = cli(f"{KNOWN} ages=5 {more} --json").result
     assert "plan" not in result
     assert "not_planned" in codes(result)
+
+
+def test_a_part_older_than_any_life_fails_at_once_and_has_successors():
+    study = UNPLANNED | {"data": [100] * 9 + [101], "distribution": "empirical", "ages": [500]}
+    assert plan(study, plan={"horizon": 350})["total"]["failures"] == approx(4, abs=0.01)
+
+
+def test_running_rows_are_a_components_units_and_other_counts_are_warned_of(codes):
+    table = pd.DataFrame({"time": [300] * 40, "status": "running"})
+    study = {"components": {"a": WORN | {"data": table}}, "plan": {"horizon": 500}}
+    assert studyrunner.run(study)["components"][0]["units"] == 40
+    assert "ages_differ" in codes(studyrunner.run(study, units=50))
