@@ -32,7 +32,7 @@ def quantities(tree: Any, path: Path = ()) -> dict[Path, tuple[str, Kind]]:
     items = tree.items() if type(tree) is dict else enumerate(tree) if type(tree) is list else ()
     found: dict[Path, tuple[str, Kind]] = {}
     for key, value in items:
-        if isinstance(value, str | dict | list):
+        if type(value) in (dict, list) or (type(value) is str and not value[:1].isalpha()):
             found |= quantities(value, (*path, key))
     return found
 

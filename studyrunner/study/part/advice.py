@@ -23,9 +23,8 @@ from studyrunner.study.part.life import PartLife, family_of, life_of
 from studyrunner.study.part.modes import costs_of
 from studyrunner.study.part.search import IntervalSearch, remembered_search
 from studyrunner.study.part.services import with_services
-from studyrunner.study.part.stakes import optimism
+from studyrunner.study.part.stakes import SMALL_SAVING, optimism
 
-SMALL_SAVING = 0.01
 Searcher = Callable[[Lifetime, Costs], IntervalSearch]
 
 

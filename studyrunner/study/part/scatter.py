@@ -9,11 +9,10 @@ from studyrunner import words
 from studyrunner.life.basis import FOR_EVIDENCE
 from studyrunner.policy.limits import MARGIN
 from studyrunner.policy.optimum import can_run_to_failure
-from studyrunner.study.part.advice import SMALL_SAVING, Advice
+from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.doubt import Doubt
-from studyrunner.study.part.stakes import cost_stakes, downtime_stakes
+from studyrunner.study.part.stakes import DEAR, SMALL_SAVING, cost_stakes, downtime_stakes
 
-_DEAR = 0.1  # above the least cost
 _RARELY_DEAR = 0.05  # of the possible lives
 _NEARLY_ALWAYS = 0.98  # must prevention pay: a plant has many parts, and some look worn by chance
 _WELL_SHORT = 1.5  # times the downtime that a target permits
@@ -46,10 +45,8 @@ def scatter_doubts(advice: Advice) -> Iterator[Doubt]:
         else:
             timing = (advice.study.options["availability"], model.downtime)
             found = downtime_stakes(basis, policy, *timing, can_run_to_failure(model), interval)
-        dear, beats = (
-            (each.sum() / FOR_EVIDENCE) for each in (found.regret > _DEAR, found.beats_failure)
-        )
-        lost = 1 - len(found.regret) / FOR_EVIDENCE
+        dear, beats = found.dear / FOR_EVIDENCE, found.beats_failure / FOR_EVIDENCE
+        lost = 1 - found.lives / FOR_EVIDENCE
         saving = _gain(advice, criterion)
         noun = "cost" if criterion == "cost" else "downtime"
         if advice.study.hides_failures and lost <= _MANY_LOST and dear <= _RARELY_DEAR:
@@ -57,9 +54,9 @@ def scatter_doubts(advice: Advice) -> Iterator[Doubt]:
         if lost > _MANY_LOST:
             clause = f"{few} can't pin this life down"
             detail = f"{words.percent(lost, 0)} of resamples of the data have no fit"
-        elif saving < SMALL_SAVING and (dear > _RARELY_DEAR or found.regret.mean() > SMALL_SAVING):
+        elif saving < SMALL_SAVING and (dear > _RARELY_DEAR or found.mean_regret > SMALL_SAVING):
             clause = f"{few} can't rule out that this part wears out"
-            share = words.percent((found.regret > SMALL_SAVING).mean(), 0)
+            share = words.percent(found.improvable / found.lives, 0)
             detail = (
                 f"In {share} of the lives that the data allows, another plan has a lower {noun}"
             )
@@ -73,7 +70,7 @@ def scatter_doubts(advice: Advice) -> Iterator[Doubt]:
             clause = f"{few} can't settle which interval is best"
             detail = (
                 f"In {words.percent(dear, 0)} of the lives that the data allows, another interval "
-                f"has a {noun} over {words.percent(_DEAR, 0)} lower"
+                f"has a {noun} over {words.percent(DEAR, 0)} lower"
             )
         else:
             continue

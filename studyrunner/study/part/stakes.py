@@ -17,17 +17,22 @@ from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.policy.policies import Cycle
 
+SMALL_SAVING, DEAR = 0.01, 0.1
 _AGES = 40
 _SHARES_FAILED = (1e-4, 0.999)
 
 
 @dataclass(frozen=True)
 class Stakes:
-    """A value for each possible life."""
+    """Numbers of possible lives. Regret is the share by which a loss exceeds the least."""
 
-    regret: FloatArray
-    """The share by which the interval's loss exceeds the least."""
-    beats_failure: FloatArray
+    lives: int
+    beats_failure: int
+    dear: int
+    """With a regret over DEAR."""
+    improvable: int
+    """With one over SMALL_SAVING."""
+    mean_regret: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +72,7 @@ def _for(model: Model, basis: Basis, policy: Option) -> list[_Curves]:
     return _curves(basis, policy, model.costs.discount_rate, bool(model.costs.by_mode))
 
 
+@lru_cache(maxsize=1024)
 @quiet
 def cost_stakes(model: Model, basis: Basis, policy: Option, interval: float) -> Stakes:
     losses = []
@@ -109,7 +115,11 @@ def _losses(
 def _stakes(losses: list[FloatArray], may_fail: bool) -> Stakes:
     own, least, failing = np.concatenate([np.empty((0, 3)), *losses]).T
     least = np.fmin(least, failing) if may_fail else least
-    return Stakes(np.where(own > least, own / least - 1, 0.0), own < failing)
+    regret = np.where(own > least, own / least - 1, 0.0)
+    beats, dear, improvable = np.sum(
+        [own < failing, regret > DEAR, regret > SMALL_SAVING], axis=1
+    ).tolist()
+    return Stakes(len(own), beats, dear, improvable, float(regret.sum() / max(len(own), 1)))
 
 
 @quiet

@@ -13,11 +13,12 @@ from studyrunner.policy.availability import Operational, OperationalCompound, Re
 from studyrunner.policy.model import Model
 from studyrunner.policy.optimum import REAL_GAIN, availability_optimum, can_run_to_failure
 from studyrunner.policy.policies import MinimalRepair, patches
-from studyrunner.study.part.advice import SMALL_SAVING, Advice
+from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.conditions import setting_warnings
 from studyrunner.study.part.knowledge import splits
 from studyrunner.study.part.policies import counts, period_of, recommended_counts
 from studyrunner.study.part.services import MOST_SERVICES
+from studyrunner.study.part.stakes import SMALL_SAVING
 
 _STEEP_DISCOUNT = 7.0  # over the median life, which leaves under a thousandth
 
