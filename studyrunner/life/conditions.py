@@ -14,7 +14,7 @@ from studyrunner.life.covariates import Regression
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Lifetime
 from studyrunner.life.estimator import require_estimable
-from studyrunner.life.families import FAMILIES
+from studyrunner.life.families import FAMILIES, weibulls_of_logs
 from studyrunner.life.fit import Fitted
 from studyrunner.life.mle import MaximumLikelihood
 from studyrunner.words import listed, quoted
@@ -156,7 +156,7 @@ class Conditioned(Fitted):
 
     def draws(self, samples: int, rng: np.random.Generator) -> Lifetime:
         logs = self.regression.draws(samples, rng) @ self.regression.reading_off(self.row).T
-        return Lifetime.of_rows(_WEIBULL, np.exp(np.clip(logs, -600, 600)))
+        return weibulls_of_logs(logs)
 
 
 def chance_of_split(lives: LifeData, classes: FloatArray, fitted: int = 0) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from studyrunner.arrays import FloatArray, Numeric
-from studyrunner.life.distribution import Distribution
+from studyrunner.life.distribution import Distribution, Lifetime
 
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 
@@ -254,3 +254,8 @@ class Auto:
     """
 
     candidates = tuple(name for name in FAMILIES if name != "weibull3")
+
+
+def weibulls_of_logs(rows: FloatArray) -> Lifetime:
+    """From rows of ln shape and ln scale, kept short of overflowing."""
+    return Lifetime.of_rows(FAMILIES["weibull"], np.exp(np.clip(rows, -600, 600)))

@@ -11,7 +11,7 @@ from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.errors import FitError
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Lifetime
-from studyrunner.life.families import FAMILIES
+from studyrunner.life.families import FAMILIES, weibulls_of_logs
 
 _NEGLIGIBLE = 20.0  # below the peak of the log density
 _FOR_MEANS, _FOR_DRAWS = (22, 40), (200, 200)  # shapes, and scales for each
@@ -164,7 +164,7 @@ class Posterior:
         points, weights = self._grid(_FOR_MEANS)
         shape, scale = (np.exp(self.quantile(column, 0.5)) for column in self._fine[0].T)
         medians = (self.held or float(shape), float(scale))
-        return UncertainLife(FAMILIES["weibull"], medians, _weibulls(points), weights)
+        return UncertainLife(FAMILIES["weibull"], medians, weibulls_of_logs(points), weights)
 
     def quantile(self, values: FloatArray, share: float) -> float:
         """Of a quantity that has a value at each point of the fine grid."""
@@ -174,7 +174,7 @@ class Posterior:
 
     def draws(self, samples: int, rng: np.random.Generator) -> Lifetime:
         points, weights = self._fine
-        return _weibulls(points[rng.choice(len(weights), samples, p=weights)])
+        return weibulls_of_logs(points[rng.choice(len(weights), samples, p=weights)])
 
     @cached_property
     def moments(self) -> dict[str, tuple[float, float]]:
@@ -183,10 +183,6 @@ class Posterior:
         means = weights @ points
         both = zip(("shape", "scale"), means, weights @ (points - means) ** 2, strict=True)
         return {name: (float(m), float(v)) for name, m, v in both if name in self.priors}
-
-
-def _weibulls(points: FloatArray) -> Lifetime:
-    return Lifetime.of_rows(FAMILIES["weibull"], np.exp(np.clip(points, -600, 600)))
 
 
 def _across(ends: FloatArray, shares: FloatArray) -> FloatArray:

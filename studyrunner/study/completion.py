@@ -34,9 +34,7 @@ def _items(study: Study, findings: PartFindings | FleetFindings) -> list[Item]:
     if isinstance(findings, FleetFindings):
         units = {each["name"]: each["units"] for each in findings.result["components"]}
         return [Item(name, part.advice, units[name]) for name, part in findings.parts.items()]
-    item = Item(study.settings.name, findings.part.advice, 1)
-    running = len(item.in_service.ages) if item.in_service else 0
-    return [Item(item.name, item.advice, study.settings.units or running or 1)]
+    return [Item(study.settings.name, findings.part.advice, study.settings.units)]
 
 
 def _yearly(result: Record, year: float) -> Record:

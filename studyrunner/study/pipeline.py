@@ -38,15 +38,13 @@ def settled(study: Study, cache: Cache) -> Study:
 
 def sweep_row(study: Study, cache: Cache, catalog: Catalog) -> Record:
     study = settled(study, cache)
-    row = analysis_of(study).sweep_row(study, cache)
-    if study.settings.plan:
-        result = run_study(study, cache, catalog).result
-        return (
-            row
-            | (plan_row(result["plan"]) if "plan" in result else {})
-            | {"warnings": result["warnings"]}
-        )
-    return row
+    if not study.settings.plan:
+        return analysis_of(study).sweep_row(study, cache)
+    result = run_study(study, cache, catalog).result
+    # A fleet's row is its total, and needs no second study of every component.
+    row: Record = result.get("total") or analysis_of(study).sweep_row(study, cache)
+    planned = plan_row(result["plan"]) if "plan" in result else {}
+    return row | planned | {"warnings": result["warnings"]}
 
 
 def run_study(

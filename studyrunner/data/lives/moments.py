@@ -8,12 +8,11 @@ import numpy as np
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.options import DataOptions
 from studyrunner.data.tables import Table, headers
-from studyrunner.data.tables.dates import DAY, Dates, read_date, read_dates, read_times_of_day
+from studyrunner.data.tables.dates import DAY, YEAR, Dates, read_date, read_dates, read_times_of_day
 from studyrunner.errors import DataError
 from studyrunner.words import quoted
 
-_YEAR = 365.25 * DAY
-_SECONDS = {"min": 60, "h": 3600, "day": DAY, "week": 7 * DAY, "month": _YEAR / 12, "year": _YEAR}
+_SECONDS = {"min": 60, "h": 3600, "day": DAY, "week": 7 * DAY, "month": YEAR / 12, "year": YEAR}
 
 
 def calendar_unit(table: Table, unit: str | None) -> tuple[str, float]:

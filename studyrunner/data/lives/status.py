@@ -157,13 +157,18 @@ def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozens
         f" any other value is then {rest}. Their rows: {table.tally(column, _MOST_CHOICES)}. If "
         "this column is no status, set data.status to the right one, or to none.",
         "data.failed_value",
-        [
-            Choice(f"{listed([cell])} ({counted(rows, 'row')})", {"data.failed_value": cell})
-            for cell, rows in table.counts(column)[:_MOST_CHOICES]
-            if cell
-        ],
+        failure_choices(table, column),
         several=True,
     )
+
+
+def failure_choices(table: Table, column: int) -> list[Choice]:
+    """The column's commonest values, each as the one that means a failure."""
+    return [
+        Choice(f"{listed([cell])} ({counted(rows, 'row')})", {"data.failed_value": cell})
+        for cell, rows in table.counts(column)[:_MOST_CHOICES]
+        if cell
+    ]
 
 
 def _one_is_failed(header: str) -> bool | None:

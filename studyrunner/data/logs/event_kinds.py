@@ -8,8 +8,8 @@ from studyrunner.arrays import IntArray
 from studyrunner.data.lives import Roles, status
 from studyrunner.data.options import DataOptions
 from studyrunner.data.tables import Table
-from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
-from studyrunner.words import counted, listed
+from studyrunner.errors import AmbiguousDataError, DataError, Notice
+from studyrunner.words import listed
 
 _MOST_CHOICES = 20
 
@@ -118,10 +118,6 @@ def _which_failed(table: Table, column: int, odd: list[str]) -> AmbiguousDataErr
         f"is whichever of {table.tally(column, _MOST_CHOICES)} means a repair after a failure (or "
         "several, with commas between). Only 'install' and 'overhaul' make a machine new.",
         "data.failed_value",
-        [
-            Choice(f"{listed([cell])} ({counted(rows, 'row')})", {"data.failed_value": cell})
-            for cell, rows in table.counts(column)[:_MOST_CHOICES]
-            if cell
-        ],
+        status.failure_choices(table, column),
         several=True,
     )

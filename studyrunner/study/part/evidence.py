@@ -15,8 +15,8 @@ from studyrunner.life.rounding import grid_step
 from studyrunner.policy.hidden import FailureFinding
 from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.optimum import cost_optimum
+from studyrunner.study.doubt import Doubt
 from studyrunner.study.part.advice import Advice
-from studyrunner.study.part.doubt import Doubt
 from studyrunner.study.part.knowledge import condition_doubts, prior_doubts
 from studyrunner.study.part.life import FEWEST_FOR_A_SHAPE
 from studyrunner.study.part.scatter import scatter_doubts

@@ -10,8 +10,8 @@ from studyrunner import words
 from studyrunner.errors import FitError, Notice
 from studyrunner.life.conditions import Conditioned, Covariate, Covariates, chance_of_split
 from studyrunner.life.posterior import Posterior
+from studyrunner.study.doubt import Doubt
 from studyrunner.study.part.conditions import described
-from studyrunner.study.part.doubt import Doubt
 
 _CONFLICT = 2.58  # standard deviations: one sound prior in a hundred is doubted
 _LEAST_LEARNED = 0.05  # of the prior's variance

@@ -9,8 +9,8 @@ from studyrunner import words
 from studyrunner.life.basis import FOR_EVIDENCE
 from studyrunner.policy.limits import MARGIN
 from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.study.doubt import Doubt
 from studyrunner.study.part.advice import Advice
-from studyrunner.study.part.doubt import Doubt
 from studyrunner.study.part.stakes import DEAR, SMALL_SAVING, cost_stakes, downtime_stakes
 
 _RARELY_DEAR = 0.05  # of the possible lives

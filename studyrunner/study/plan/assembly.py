@@ -118,21 +118,7 @@ def _plan(
     settings, asked = study.settings, study.settings.plan or schema.Plan()
     level, horizon = settings.uncertainty.level, float(ends[-1])
     (as_of,) = calendar.dates(np.zeros(1))
-    plan = Plan(
-        as_of,
-        horizon,
-        asked.follow,
-        level,
-        [],
-        [],
-        None,
-        None,
-        None,
-        asked.lead_time,
-        [],
-        None,
-        None,
-    )
+    plan = Plan(as_of, horizon, asked.follow, level, lead_time=asked.lead_time)
     how = (ends, (level, asked.service_level), settings.seed)
     if running:
         own = forecast(running, calendar, asked.follow, *how)

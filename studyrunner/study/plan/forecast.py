@@ -10,6 +10,7 @@ from studyrunner.arrays import FloatArray
 from studyrunner.errors import FitError
 from studyrunner.life.covariates import Regression
 from studyrunner.life.distribution import Lifetime
+from studyrunner.life.families import weibulls_of_logs
 from studyrunner.life.fit import Fitted
 from studyrunner.planning.expected import expected_counts
 from studyrunner.planning.regime import Regime
@@ -76,7 +77,7 @@ def _possible_lives(item: Item) -> list[Lifetime]:
         with suppress(FitError):
             plain = Regression(fit.data, np.zeros((fit.data.rows, 0)), fit.fixed.get("shape"))
             logs = plain.draws(_LIVES, np.random.default_rng(settings.seed))
-            return [Lifetime.of_rows(fit.life.distribution, np.exp(np.clip(logs, -600, 600)))]
+            return [weibulls_of_logs(logs)]
     drawn = [each.lives for each in basis.draws(_LIVES, settings.seed) if each.lives.count]
     return drawn or [item.advice.model.life]
 

@@ -9,7 +9,7 @@ import numpy as np
 from studyrunner.arrays import FloatArray
 from studyrunner.config.study import Study
 from studyrunner.data.reading import InService
-from studyrunner.data.tables.dates import DAY, as_text, read_date
+from studyrunner.data.tables.dates import DAY, YEAR, as_text, read_date
 from studyrunner.data.units import Units
 from studyrunner.errors import ConfigError
 from studyrunner.life.empirical import product_limit
@@ -17,7 +17,6 @@ from studyrunner.planning.regime import Regime
 from studyrunner.policy.policies import AgeReplacement, BlockReplacement, MinimalRepair
 from studyrunner.study.part import Advice
 
-_YEAR = 365.25 * DAY
 _LAST_DAY = 253_402_214_400.0  # of the year 9999
 _MOST_PARTS = 2_000_000
 
@@ -26,7 +25,11 @@ _MOST_PARTS = 2_000_000
 class Item:
     name: str
     advice: Advice
-    units: float
+    given_units: float | None
+
+    @property
+    def units(self) -> float:
+        return self.given_units or (self.in_service and len(self.in_service.ages)) or 1
 
     @cached_property
     def in_service(self) -> InService | None:
@@ -106,13 +109,13 @@ class Calendar:
         """A log's parts have aged since its end."""
         if parts.as_of is None or self.as_of is None or self.year is None:
             return parts.ages
-        return parts.ages + (self.as_of - parts.as_of) / _YEAR * self.year
+        return parts.ages + (self.as_of - parts.as_of) / YEAR * self.year
 
     def dates(self, times: FloatArray) -> list[str | None]:
         """The day on which each falls."""
         if self.as_of is None or self.year is None:
             return [None] * len(times)
-        seconds = self.as_of + times / self.year * _YEAR + 1e-3
+        seconds = self.as_of + times / self.year * YEAR + 1e-3
         real = (seconds > -_LAST_DAY / 5) & (seconds < _LAST_DAY)
         days = as_text(np.where(real, seconds, 0.0) // DAY * DAY)
         return [day if known else None for day, known in zip(days, real.tolist(), strict=True)]

@@ -57,12 +57,12 @@ class Plan:
     horizon: float
     follow: str
     level: float
-    due: list[Record]
-    forecast: list[Period]
-    total: Period | None
-    current_forecast: list[Period] | None = field(metadata=OPTIONAL)
-    current_total: Period | None = field(metadata=OPTIONAL)
-    lead_time: float | None
-    spares: list[Stock]
-    grouping: Grouping | None = field(metadata=OPTIONAL)
-    cap: Cap | None = field(metadata=OPTIONAL)
+    due: list[Record] = field(default_factory=list)
+    forecast: list[Period] = field(default_factory=list)
+    total: Period | None = None
+    current_forecast: list[Period] | None = field(default=None, metadata=OPTIONAL)
+    current_total: Period | None = field(default=None, metadata=OPTIONAL)
+    lead_time: float | None = None
+    spares: list[Stock] = field(default_factory=list)
+    grouping: Grouping | None = field(default=None, metadata=OPTIONAL)
+    cap: Cap | None = field(default=None, metadata=OPTIONAL)

@@ -8,8 +8,8 @@ import numpy as np
 from studyrunner import words
 from studyrunner.errors import Notice
 from studyrunner.life.goodness import FEWEST_FAILURES, POOR_FIT
+from studyrunner.study.doubt import Doubt
 from studyrunner.study.repairable.advice import Advice
-from studyrunner.study.repairable.doubt import Doubt
 from studyrunner.study.repairable.fitted import Fitted
 from studyrunner.study.repairable.log_doubts import log_doubts
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.errors import Notice
+from studyrunner.study.doubt import Doubt
 from studyrunner.study.repairable.advice import Advice
-from studyrunner.study.repairable.doubt import Doubt
 from studyrunner.study.repairable.fitted import Fitted
 
 _MISREAD = {

@@ -10,10 +10,10 @@ from studyrunner import words
 from studyrunner.arrays import FloatArray
 from studyrunner.errors import Notice
 from studyrunner.life.repairs import MeanCumulative, mean_cumulative
+from studyrunner.study.doubt import Doubt
 from studyrunner.study.records import Columns, Record
 from studyrunner.study.repairable import result as keys
 from studyrunner.study.repairable.advice import Advice
-from studyrunner.study.repairable.doubt import Doubt
 from studyrunner.study.repairable.evidence import doubts_of
 
 _MANY_TIES = 0.1  # of the failures
