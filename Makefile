@@ -6,13 +6,17 @@ VENV ?= .venv
 BENCH_VENV ?= .venv-bench
 ARGS ?= component=clutch
 
-.PHONY: run test lint bench
+.PHONY: run test test-slurm lint bench
 
 run: $(VENV)/.run
 	$(VENV)/bin/studyrunner $(ARGS)
 
 test: $(VENV)/.test
 	$(VENV)/bin/pytest -n auto
+
+# Needs Debian 12 and root. The daemons see no network but a loopback of their own.
+test-slurm: $(VENV)/.test
+	bash tests/slurm/cluster.sh $(VENV)/bin/pytest -v tests/slurm
 
 lint: $(VENV)/.lint
 	$(VENV)/bin/ruff check .

@@ -1,15 +1,15 @@
 """Arguments in, exit code out."""
 
 import gc
-import os
 import signal
 import sys
 from collections.abc import Sequence
 
-from studyrunner.errors import StudyError
+from studyrunner.commands.pipes import forgive_closed_pipes
+from studyrunner.errors import StudyError, UnfinishedError, interruption
 from studyrunner.words import printable
 
-BAD_INPUT, INTERRUPTED = 2, 130
+UNFINISHED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def console() -> int:
@@ -18,6 +18,7 @@ def console() -> int:
     # fifth of a short run.
     gc.set_threshold(100_000)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as on Ctrl-C
+    forgive_closed_pipes()
     code = main()
     gc.freeze()
     return code
@@ -32,16 +33,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         from studyrunner.commands.dispatch import dispatch
 
         return dispatch(parse(sys.argv[1:] if argv is None else argv))
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except StudyError as error:
         print(printable(f"Error: {error}"), file=sys.stderr)
     except OSError as error:
-        text = (
-            f"Error: {error.filename or 'a file'}: {error.strerror}. Check the path and the disk."
-        )
-        print(printable(text), file=sys.stderr)
+        wrong = f"{error.filename}: {error.strerror}. Check the path."
+        print(printable(f"Error: {interruption(error) or wrong}"), file=sys.stderr)
+    except (MemoryError, UnfinishedError) as error:
+        print(printable(f"Error: {interruption(error) or error}"), file=sys.stderr)
+        return UNFINISHED
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return INTERRUPTED

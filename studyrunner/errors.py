@@ -1,8 +1,14 @@
 """What can go wrong, and what is worth a warning."""
 
+import errno
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+
+OUT_OF_TIME = "A job ran out of time."
+OUT_OF_MEMORY = "The run ran out of memory. Free some, or ask the launcher for more."
+_FULL = (errno.ENOSPC, errno.EDQUOT)
+_WRONG_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError)
 
 
 class StudyError(ValueError):
@@ -19,6 +25,10 @@ class DataError(StudyError):
 
 class FitError(StudyError):
     """No estimate exists for this data, distribution and estimator."""
+
+
+class UnfinishedError(RuntimeError):
+    """The work stopped through no fault of the study, and can be resumed."""
 
 
 class MissingCostError(ConfigError):
@@ -62,8 +72,25 @@ class Notice:
     message: str
 
 
+def interruption(error: BaseException) -> str | None:
+    """A sentence on what the machine lacked, if that is the error. Else the study is at fault."""
+    if isinstance(error, MemoryError):
+        return OUT_OF_MEMORY
+    if isinstance(error, OSError) and error.errno in _FULL:
+        return f"The disk is full ({error.strerror}). Free some space."
+    if isinstance(error, OSError) and not isinstance(error, _WRONG_PATH):
+        return f"{error.filename or 'The system'}: {error.strerror or error}."
+    if isinstance(error, ImportError) and not isinstance(error, ModuleNotFoundError):
+        return f"A library can't be loaded: {error}."  # as when memory or the network fails
+    if type(error).__name__ == "UncompletedJobError":  # submitit's, from a signal handler
+        return OUT_OF_TIME
+    return None
+
+
 def described(error: Exception) -> str:
-    """For a row that stands in place of an answer. An unforeseen error needs its type too."""
+    """For a row that stands in place of an answer. An interruption is raised again."""
+    if interruption(error):
+        raise error
     return str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"
 
 

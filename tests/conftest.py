@@ -3,6 +3,7 @@ import json
 import signal
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -139,3 +140,85 @@ def families():
         "exponential": ({"scale": 100}, stats.expon(scale=100)),
         "gompertz": ({"shape": 0.05, "rate": 0.03}, stats.gompertz(0.05, scale=1 / 0.03)),
     }
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes files, given by their paths in the test's folder."""
+
+    def write(files):
+        for name, text in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(text, "utf-8")
+
+    return write
+
+
+@pytest.fixture
+def until():
+    def until(condition, seconds=90):
+        deadline = time.monotonic() + seconds
+        while not (found := condition()):
+            assert time.monotonic() < deadline, "It never happened."
+            time.sleep(0.02)
+        return found
+
+    return until
+
+
+@pytest.fixture
+def slow_sweep(write):
+    """The arguments of a sweep whose points take a while, and note each start in calls.txt."""
+
+    def slow_sweep(points, seconds):
+        plugin = f"""
+import os, pathlib, time
+from dataclasses import dataclass
+from studyrunner import Cycle
+
+CALLS, SEEN = pathlib.Path(__file__).with_name("calls.txt"), set()
+
+@dataclass(frozen=True)
+class Slow:
+    point: int = 0
+
+    def cycle(self, life, interval):
+        if self.point not in SEEN:
+            SEEN.add(self.point)
+            with CALLS.open("a") as calls:
+                calls.write(f"{{os.getpid()}} {{self.point}}\\n")
+            time.sleep(0 if CALLS.with_name("hurry").exists() else {seconds})
+        return Cycle(interval, 1.0, (1 + self.point / 1000) * life.cumulative_hazard(interval))
+"""
+        study = (
+            "params: {shape: 2.5, scale: 1000}\nCk: 5\nCp: 1\noutput: {report: false}\n"
+            f"cost: {{_target_: slow.Slow}}\nsweep: {{cost.point: 'range(0, {points})'}}\n"
+        )
+        write({"slow.py": plugin, "slow.yaml": study, "calls.txt": ""})
+        return ["slow.yaml", "--plugin", "slow.py"]
+
+    return slow_sweep
+
+
+@pytest.fixture
+def calls(tmp_path):
+    """The process and the point of each start."""
+    path = tmp_path / "calls.txt"
+    return lambda: [tuple(map(int, line.split())) for line in path.read_text().splitlines()]
+
+
+@pytest.fixture
+def assert_slow_rows():
+    """Against the closed form of minimal repair."""
+
+    def assert_slow_rows(folder, points):
+        with (folder / "summary.csv").open(newline="") as stream:
+            rows = list(csv.DictReader(stream))
+        assert [(int(row["cost.point"]), row["error"]) for row in rows] == [
+            (point, "") for point in range(points)
+        ]
+        best = 1000 / (1.5 * 5 * (1 + np.arange(points) / 1000)) ** 0.4
+        assert [float(row["interval"]) for row in rows] == pytest.approx(best, rel=1e-5)
+        assert not {"parts", "UNFINISHED.txt"} & {path.name for path in folder.iterdir()}
+
+    return assert_slow_rows

@@ -54,6 +54,12 @@ def test_the_plans_example(blocks, seals, cli, tmp_path):
     assert (len(plan["due"]), plan["horizon"], plan["total"]["end_date"]) == (6, 4000, "2027-01-01")
 
 
+def test_the_composing_example(blocks, write, cli):
+    site, seal = blocks("docs/composing.md", "yaml")
+    write({"site.yaml": site, "seal.yaml": seal})
+    assert cli("seal.yaml --json").result["optima"]["cost"]["interval"] == pytest.approx(493.047)
+
+
 def test_every_key_option_and_warning_is_documented(checkout):
     text = "".join(
         (checkout / "docs" / page).read_text("utf-8")

@@ -7,15 +7,16 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from studyrunner.api.containers import as_study, as_values
 from studyrunner.api.tables import with_tables_held
 from studyrunner.archive.folder import save_study
 from studyrunner.archive.reopen import refuse_newer, with_archived_reading
-from studyrunner.archive.sweep_folder import SweepFolder
+from studyrunner.archive.sweep_folder import SweepFolder, resume_command
 from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
+from studyrunner.config.defaults import STUDY_SUFFIXES
 from studyrunner.config.files import Files
 from studyrunner.config.grid import Grid
-from studyrunner.config.loading import STUDY_SUFFIXES
 from studyrunner.config.request import Request, make_request
 from studyrunner.errors import AmbiguousDataError, ConfigError, suggest
 from studyrunner.report.pages import page_of
@@ -123,9 +124,14 @@ def sweep(
     folder = None
     if _asks_for_folder(overrides):
         folder = SweepFolder.start(points, ["studyrunner.sweep"])
-        folder.work(folder.remaining())
-        engine, rows = folder.sweep, list(folder.rows())
-        findings = folder.finish()
+        try:
+            with folder.owned():
+                folder.work()
+                engine, rows = folder.sweep, list(folder.parts.rows())
+                findings = folder.finish()
+        except BaseException as error:
+            error.add_note(f"Finish the sweep with: {resume_command(folder.path, ())}")
+            raise
     else:
         engine = Sweep(points)
         rows = list(engine.rows())
@@ -153,6 +159,7 @@ def _request(
     study: StudyLike, overrides: dict[str, Any], grid: Mapping[str, Any] | None
 ) -> Request:
     files, data_file, source = Files(), None, None
+    study, overrides, grid = as_study(study), as_values(overrides), as_values(grid)
     if isinstance(study, Mapping):
         source = with_tables_held(study, files)
     elif isinstance(study, str | os.PathLike):

@@ -7,7 +7,7 @@ from studyrunner.archive.compare import ABSENT, Difference, differences, parsed,
 from studyrunner.archive.folder import CONFIG, RESULT
 from studyrunner.archive.manifest import file_hash, inside, needed, read_json, read_manifest
 from studyrunner.archive.sweep_folder import SUMMARY
-from studyrunner.config.loading import STUDY_SUFFIXES
+from studyrunner.config.defaults import STUDY_SUFFIXES
 from studyrunner.config.yaml_text import parse_yaml
 from studyrunner.errors import StudyError
 from studyrunner.report.common import shown

@@ -11,8 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from studyrunner.archive.formats import csv_bytes, json_bytes
-from studyrunner.archive.manifest import MANIFEST, new_manifest
+from studyrunner.archive.manifest import ATTRIBUTES, MANIFEST, new_manifest
 from studyrunner.archive.workbook import workbook_files
+from studyrunner.archive.writing import patiently, staging_beside, write_files
 from studyrunner.config.study import Study
 from studyrunner.config.yaml_text import MOST_BYTES, dump_yaml
 from studyrunner.data.tables import Source
@@ -23,8 +24,15 @@ from studyrunner.study.findings import Findings
 from studyrunner.study.records import FORMAT, Record
 
 CONFIG, RESULT = "config.yaml", "result.json"
-STAGING = ".partial-"
+_KEEP_BYTES = b"# The files here are hashed, so git must leave their line ends alone.\n* -text\n"
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # on Windows
+
+
+class UnwrittenError(ConfigError):
+    def __init__(self, folder: Path, cause: OSError, mend: str) -> None:
+        mend = mend or "Check the disk, or choose another with output.dir."
+        super().__init__(f"The output folder {folder} can't be written: {cause.strerror}. {mend}")
+        self.cause = cause
 
 
 def save_study(
@@ -67,12 +75,6 @@ def result_files(findings: Findings, config: str, report: bool) -> dict[str, byt
     return files | {RESULT: json_bytes(findings.result)}
 
 
-def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
-
-
 def publish(
     files: Mapping[str, bytes],
     manifest: Record,
@@ -81,22 +83,30 @@ def publish(
     unlisted: Mapping[str, bytes] | None = None,
 ) -> Path:
     """Written under a hidden name, then renamed. A rename never replaces a folder's files."""
+    files = {**files, ATTRIBUTES: _KEEP_BYTES}
     hashes = {place: hashlib.sha256(files[place]).hexdigest() for place in sorted(files)}
     everything = {**files, **(unlisted or {}), MANIFEST: json_bytes(manifest | {"files": hashes})}
     target = destination(name, directory)
-    staging = target.parent / f"{STAGING}{secrets.token_hex(6)}"
-    try:
-        write_files(staging, everything)
+    staging, whole = staging_beside(target), False
+
+    def move() -> None:
         with suppress(FileNotFoundError):
             target.rmdir()
         staging.rename(target)
+
+    try:
+        write_files(staging, everything)
+        whole = True
+        patiently(move)
     except OSError as error:
-        raise ConfigError(
-            f"The output folder {target} can't be written: {error.strerror}. Choose another with "
-            "output.dir."
-        ) from None
+        mend = f"It is whole in {staging}: rename that." if whole else ""
+        raise UnwrittenError(target, error, mend) from None
+    except BaseException:
+        whole = False
+        raise
     finally:
-        shutil.rmtree(staging, ignore_errors=True)
+        if not whole:
+            shutil.rmtree(staging, ignore_errors=True)
     return target
 
 

@@ -1,21 +1,18 @@
-"""A sweep's points through Hydra's sweeper and launchers, a batch to each job."""
+"""Batches of work through Hydra's sweeper and launchers, one to each job."""
 
 import sys
-from collections.abc import Sequence
-from contextlib import redirect_stdout
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext, redirect_stdout
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 from threading import Event, Thread
 from typing import Any
 
-from studyrunner.archive.sweep_folder import PARTS, SweepFolder
 from studyrunner.config.catalog import CONF, Catalog
-from studyrunner.errors import ConfigError
-from studyrunner.study.analysis import Progress
+from studyrunner.errors import OUT_OF_TIME, ConfigError, StudyError, UnfinishedError, interruption
 
-_POINTS_IN_A_BATCH, _FEWEST_BATCHES, _MOST_BATCHES = 2000, 4, 64
+_FEWEST_BATCHES, _MOST_BATCHES = 4, 64
 _ALLOWED = ("hydra/launcher", "hydra/sweeper", "hydra.launcher.", "hydra.sweeper.max_batch_size")
 _QUIET = (
     "hydra/hydra_logging=disabled",
@@ -23,10 +20,12 @@ _QUIET = (
     "hydra.output_subdir=null",
     "hydra.job.chdir=false",
 )
-
-
-class LaunchError(RuntimeError):
-    """Jobs were lost. The folder can be resumed."""
+_GRID_ONLY = (
+    "A sweep here is a grid, so only hydra/sweeper=basic is supported, and no other sweeper needs "
+    "installing. Remove {}, and give the values as lists or range()."
+)
+Work = Callable[[list[range]], None]
+"""Does a batch. It is pickled, and must take all else from a folder that every machine shares."""
 
 
 class Launcher:
@@ -42,69 +41,83 @@ class Launcher:
         from hydra.errors import HydraException
         from hydra.types import RunMode
 
-        for override in overrides:
-            key = override.lstrip("+").partition("=")[0]
-            if not key.startswith(_ALLOWED) or "_target_" in override:
-                raise ConfigError(
-                    f"{key} isn't used. Of Hydra's own keys, give hydra/launcher, hydra.launcher.* "
-                    "and hydra/sweeper=basic; name the folder with output.dir."
-                )
         version.setbase("1.3")
         search_path = create_config_search_path(f"file://{CONF}")
         for folder in catalog.folders:
             search_path.append("command-line", f"file://{folder}")
+        for override in overrides:
+            _refuse_unused(override, catalog)
         self._hydra = Hydra("studyrunner", ConfigLoaderImpl(search_path))
-        self._overrides, self._catalog, self._batches = [*_QUIET, *overrides], catalog, batches
+        self._overrides, self._batches = [*_QUIET, *overrides], batches
         try:
             self.config = self._hydra.compose_config("config", self._overrides, RunMode.MULTIRUN)
         except HydraException as error:
-            raise ConfigError(
-                f"Hydra can't use {' '.join(overrides)}: "
-                f"{str(error).splitlines()[0]}. The launcher "
-                "joblib needs the extra 'parallel'; submitit_local and submitit_slurm need 'slurm'."
-            ) from None
+            cause = str(error).splitlines()[0].rstrip(".")
+            mend = (
+                "The launcher joblib needs the extra 'parallel'; submitit_local and submitit_slurm "
+                "need 'slurm'."
+                if "hydra/launcher/" in cause
+                else "See the launcher's keys with --cfg hydra."
+            )
+            raise ConfigError(f"Hydra can't use {' '.join(overrides)}: {cause}. {mend}") from None
         if not self.config.hydra.sweeper._target_.endswith(".BasicSweeper"):
-            raise ConfigError("Only hydra/sweeper=basic is supported: a sweep here is a grid.")
+            raise ConfigError(_GRID_ONLY.format("the sweeper"))
         self.stock = any(override.lstrip("+").startswith("hydra/sweeper") for override in overrides)
 
-    def run(self, folder: SweepFolder, progress: Progress) -> None:
+    def run(
+        self, work: Work, spans: list[range], usual: int, logs: Path, tick: Callable[[], None]
+    ) -> None:
+        """In batches of about `usual` items. Raises UnfinishedError once every job has ended."""
         from hydra.core.override_parser.types import Quote, QuotedString
 
-        batches = self._split(folder.remaining())
-        if not batches:
+        from studyrunner.archive.jobs import supervised
+
+        if not (batches := self._split(spans, usual)):
             return
-        task = _Task(
-            str(folder.path), tuple(self._catalog.folders), tuple(self._catalog.plugins), batches
-        )
-        logs = QuotedString(str(folder.path / PARTS / "hydra"), Quote.single).with_quotes()
-        overrides = [*self._overrides, f"hydra.sweep.dir={logs}", f"+batch=range(0,{len(batches)})"]
-        ended = Event()
+        place = QuotedString(str(logs).replace("${", r"\${"), Quote.single).with_quotes()
+        overrides = [
+            *self._overrides,
+            f"hydra.sweep.dir={place}",
+            f"+batch=range(0,{len(batches)})",
+        ]
+        submits, ended = "submitit" in self.config.hydra.launcher._target_, Event()
 
         def watch() -> None:
             while not ended.wait(0.5):
-                progress(folder.done, folder.sweep.grid.size)
+                tick()
 
         watcher = Thread(target=watch, daemon=True)
         watcher.start()
         try:
-            with redirect_stdout(sys.stderr):
-                self._hydra.multirun("config", task, overrides, with_log_configuration=False)
+            with redirect_stdout(sys.stderr), supervised() if submits else nullcontext():
+                task = _Task(work, batches)
+                returns = self._hydra.multirun("config", task, overrides, False)
+            for cause in filter(None, (job.return_value for jobs in returns for job in jobs)):
+                raise UnfinishedError(cause)
         except Exception as error:
-            cause = next(iter(str(error).strip().splitlines()), type(error).__name__)
-            raise LaunchError(f"The launcher failed: {cause}") from None
+            raise UnfinishedError(self._explained(error)) from None
         finally:
             ended.set()
             watcher.join()
-        if folder.remaining():
-            raise LaunchError(
-                "Some jobs left no results. The folder must be shared with every machine."
-            )
 
-    def _split(self, spans: list[range]) -> list[list[range]]:
+    def _explained(self, error: Exception) -> str:
+        text = str(error) if isinstance(error, UnfinishedError) else interruption(error)
+        if text is None:
+            lines = [line.strip() for line in str(error).splitlines() if line.strip()]
+            # Of a job's traceback, the error itself: the lines around it say only that it failed.
+            raised = [line for line in lines if line.partition(": ")[0].endswith("Error")]
+            cause = raised[-1] if raised else " ".join(lines) or type(error).__name__
+            timed_out = "timed-out" in cause
+            text = OUT_OF_TIME if timed_out else f"The launcher failed: {cause.rstrip('.')}."
+        if OUT_OF_TIME in text and (limit := self.config.hydra.launcher.get("timeout_min")):
+            text += f" Each job has hydra.launcher.timeout_min={limit}: raise it, or --batches."
+        return text
+
+    def _split(self, spans: list[range], usual: int) -> list[list[range]]:
         """Batches of nearly equal size; the stock sweeper gets one point in each."""
         points = sum(map(len, spans))
-        usual = min(max(points // _POINTS_IN_A_BATCH, _FEWEST_BATCHES), _MOST_BATCHES)
-        count = min(points if self.stock else self._batches or usual, points)
+        count = min(max(points // usual, _FEWEST_BATCHES), _MOST_BATCHES)
+        count = min(points if self.stock else self._batches or count, points)
         batches = []
         for first, last in pairwise(points * index // max(count, 1) for index in range(count + 1)):
             batch, passed = [], 0
@@ -115,19 +128,31 @@ class Launcher:
         return batches
 
 
+def _refuse_unused(override: str, catalog: Catalog) -> None:
+    key, _, value = override.lstrip("+").partition("=")
+    own = any((Path(f) / "hydra/sweeper" / f"{value}.yaml").is_file() for f in catalog.folders)
+    if key.startswith(("hydra/sweeper", "hydra.sweeper.")) and key != _ALLOWED[-1]:
+        if key != "hydra/sweeper" or not (value == "basic" or own):
+            raise ConfigError(_GRID_ONLY.format(override))
+    elif not key.startswith(_ALLOWED) or "_target_" in override:
+        raise ConfigError(
+            f"{key} isn't used. Of Hydra's own keys, give hydra/launcher, hydra.launcher.* "
+            "and hydra/sweeper=basic; name the folder with output.dir."
+        )
+
+
 @dataclass(frozen=True)
 class _Task:
-    """What a job runs. It takes everything from the folder, so it works on another machine."""
-
-    path: str
-    config_folders: tuple[str, ...]
-    plugins: tuple[str, ...]
+    work: Work
     batches: list[list[range]]
 
-    def __call__(self, config: Any) -> None:
-        _opened(self.path, self.config_folders, self.plugins).work(self.batches[config.batch])
-
-
-@lru_cache(maxsize=1)
-def _opened(path: str, config_folders: tuple[str, ...], plugins: tuple[str, ...]) -> SweepFolder:
-    return SweepFolder.open(Path(path), Catalog(config_folders, plugins))
+    def __call__(self, config: Any) -> str | None:
+        """Why the batch is unfinished, if it is. The other batches go on."""
+        try:
+            self.work(self.batches[config.batch])
+        except Exception as error:
+            known = isinstance(error, UnfinishedError | StudyError)
+            if cause := str(error) if known else interruption(error):
+                return cause
+            raise
+        return None

@@ -4,6 +4,7 @@ import hashlib
 import json
 import platform
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 from studyrunner.errors import StudyError
 from studyrunner.study.records import FORMAT, Record
 
-MANIFEST = "manifest.json"
+MANIFEST, ATTRIBUTES = "manifest.json", ".gitattributes"
 _PACKAGES = (
     "studyrunner",
     "numpy",
@@ -111,11 +112,35 @@ def changed_versions(manifest: Record) -> list[str]:
     ]
 
 
-def altered_files(folder: Path, manifest: Record) -> list[str]:
-    found = []
+@dataclass(frozen=True)
+class Alterations:
+    problems: list[str]
+    line_ends: list[str]
+    """The files in which nothing else has changed."""
+
+
+def altered_files(folder: Path, manifest: Record) -> Alterations:
+    found = Alterations([], [])
     for name, digest in manifest["files"].items():
+        if name.rpartition("/")[2] == ATTRIBUTES:  # no result rests on it, and copying may drop it
+            continue
         if (path := inside(folder, name)) is None:
-            found.append(f"{name} is missing, or lies outside the folder.")
-        elif file_hash(path) != digest:
-            found.append(f"{name} was altered: its SHA-256 isn't the manifest's.")
+            found.problems.append(f"{name} is missing, or lies outside the folder.")
+        elif file_hash(path) == digest:
+            continue
+        elif digest in _with_other_line_ends(path):
+            found.line_ends.append(name)
+        else:
+            found.problems.append(f"{name} was altered: its SHA-256 isn't the manifest's.")
     return found
+
+
+def _with_other_line_ends(path: Path) -> list[str]:
+    """Its hashes with LF and with CRLF."""
+    hashes = {b"\n": hashlib.sha256(), b"\r\n": hashlib.sha256()}
+    with path.open("rb") as stream:
+        while lines := stream.readlines(1 << 20):
+            block = b"".join(lines).replace(b"\r\n", b"\n")
+            for end, digest in hashes.items():
+                digest.update(block.replace(b"\n", end))
+    return [digest.hexdigest() for digest in hashes.values()]

@@ -1,17 +1,16 @@
 """A sweep's folder: marked unfinished while its rows gather in parts/, and resumable from them."""
 
-import json
-import os
-import re
-import secrets
 import shutil
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from studyrunner.archive import folder as folders
 from studyrunner.archive.formats import json_bytes, write_csv
+from studyrunner.archive.launch import Launcher
 from studyrunner.archive.manifest import (
     MANIFEST,
     altered_files,
@@ -20,11 +19,15 @@ from studyrunner.archive.manifest import (
     read_manifest,
     versions,
 )
+from studyrunner.archive.owner import Claim, owning
+from studyrunner.archive.parts import Parts
 from studyrunner.archive.reopen import reopen
+from studyrunner.archive.writing import STAGING, replacing, staging_beside, write_files
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.grid import Grid
 from studyrunner.config.tree import named_files
-from studyrunner.errors import StudyError
+from studyrunner.errors import OUT_OF_MEMORY, StudyError, UnfinishedError
+from studyrunner.shell import command_line
 from studyrunner.study.analysis import Progress, silently
 from studyrunner.study.pipeline import run_study
 from studyrunner.study.records import Record
@@ -32,29 +35,39 @@ from studyrunner.study.sweep import Sweep, SweepFindings
 
 SUMMARY, MARKER, PARTS, RUNS = "summary.csv", "UNFINISHED.txt", "parts", "runs"
 _SAVE_EVERY = 0.5  # seconds of work that a kill can lose
-_NOTE = b"This sweep is unfinished. Finish it with: studyrunner --resume THIS_FOLDER\n"
+_POINTS_IN_A_BATCH = 2000
 
 
-@dataclass(frozen=True)
+def resume_command(folder: object, flags: Iterable[str]) -> str:
+    return command_line(["studyrunner", "--resume", str(folder), *flags])
+
+
+@dataclass(eq=False)
 class SweepFolder:
     path: Path
     sweep: Sweep
+    claim: Claim | None = None
+    """Nothing is written without one."""
 
     @classmethod
-    def start(cls, grid: Grid, command: Sequence[str]) -> "SweepFolder":
-        tree = grid.request.tree
-        files = folders.input_files(folders.config_text(grid.written()), grid.request.files.sources)
-        manifest = new_manifest("sweep", tree.get("seed") or 0, command, "unfinished")
-        manifest["defaults"] = grid.request.catalog.defaults
-        path = folders.publish(files, manifest, str(tree["name"]), grid.output.dir, {MARKER: _NOTE})
-        return cls(path, Sweep(grid))
+    def start(cls, grid: Grid, command: Sequence[str], flags: Sequence[str] = ()) -> "SweepFolder":
+        """`flags` are those of the command that a resume needs too."""
+        request = grid.request
+        files = folders.input_files(folders.config_text(grid.written()), request.files.sources)
+        manifest = new_manifest("sweep", request.tree.get("seed") or 0, command, "unfinished")
+        manifest |= {"defaults": request.catalog.defaults, "resume_flags": list(flags)}
+        note = f"This sweep is unfinished. Finish it with: {resume_command('THIS_FOLDER', flags)}\n"
+        marker = {MARKER: note.encode(errors="replace")}
+        return cls(
+            folders.publish(files, manifest, request.name, grid.output.dir, marker), Sweep(grid)
+        )
 
     @classmethod
     def open(cls, path: Path, catalog: Catalog) -> "SweepFolder":
         manifest = read_manifest(path)
         if manifest.get("kind") != "sweep":
             raise StudyError(f"{path} isn't a sweep, so there is nothing to resume.")
-        for problem in altered_files(path, manifest):
+        for problem in altered_files(path, manifest).problems:
             raise StudyError(
                 f"{path} can't be resumed: {problem} Restore it, or start a new sweep."
             )
@@ -66,50 +79,75 @@ class SweepFolder:
     def finished(self) -> bool:
         return bool(read_manifest(self.path)["status"] == "complete")
 
-    def _parts(self) -> list[tuple[int, int, Path]]:
-        """Each file of rows, with its first point and the one after its last."""
-        named = (
-            (re.fullmatch(r"(\d+)-(\d+)\.jsonl", p.name), p) for p in self.path.glob(f"{PARTS}/*")
-        )
-        return sorted((int(span[1]), int(span[2]), path) for span, path in named if span)
-
-    def remaining(self) -> list[range]:
-        gaps, reached = [], 0
-        for start, stop, _ in (*self._parts(), (self.sweep.grid.size, 0, None)):
-            if start > reached:
-                gaps.append(range(reached, start))
-            reached = max(reached, stop)
-        return gaps
-
     @property
-    def done(self) -> int:
-        return self.sweep.grid.size - sum(map(len, self.remaining()))
+    def parts(self) -> Parts:
+        return Parts(self.path / PARTS, self.sweep.grid.size)
 
-    def drop_damaged_parts(self) -> None:
-        """A power cut can leave a part short or zeroed, though a kill can't."""
-        for start, stop, path in self._parts():
-            try:
-                whole = len(list(map(json.loads, path.read_bytes().splitlines()))) == stop - start
-            except ValueError:
-                whole = False
-            if not whole:
-                path.unlink()
+    @contextmanager
+    def owned(self) -> Iterator[None]:
+        """Another process may have finished it meanwhile, so look again once inside."""
+        try:
+            with owning(self.path / PARTS) as self.claim:
+                yield
+        finally:
+            self.claim = None
+            with suppress(StudyError, OSError):
+                if self.finished:
+                    self.tidy()
 
-    def work(self, spans: Iterable[range], progress: Progress = silently) -> None:
-        done = 0 if progress is silently else self.done
-        for span in spans:
-            start, lines, due = span.start, list[str](), time.monotonic() + _SAVE_EVERY
+    def _check_claim(self) -> None:
+        assert self.claim is not None
+        self.claim.check()
+
+    def launch(self, launcher: Launcher, progress: Progress) -> None:
+        assert self.claim is not None
+        catalog, parts = self.sweep.grid.request.catalog, self.parts
+        job = _Job(self.claim, tuple(catalog.folders), tuple(catalog.plugins))
+        # Logs of their own, as the jobs of an owner that was killed may still be writing theirs.
+        logs = parts.folder / f"jobs-{self.claim.token[:6]}"
+        launcher.run(
+            job,
+            parts.remaining(),
+            _POINTS_IN_A_BATCH,
+            logs,
+            lambda: progress(parts.done, parts.size),
+        )
+        if parts.remaining():
+            raise UnfinishedError(
+                "Some jobs left no results. The folder must be shared with every machine."
+            )
+
+    def work(self, spans: Iterable[range] | None = None, progress: Progress = silently) -> None:
+        """Only the points that aren't saved yet. One that needs too much memory is left."""
+        self._check_claim()
+        parts, starved = self.parts, 0
+        done, due = parts.done, time.monotonic() + _SAVE_EVERY
+        for span in parts.remaining(spans):
+            start, rows = span.start, list[Record]()
             try:
                 for index in span:
-                    lines.append(json.dumps(self._point(index)) + "\n")
-                    if time.monotonic() > due:
-                        self._save(start, lines)
-                        done += len(lines)
-                        start, lines, due = index + 1, [], time.monotonic() + _SAVE_EVERY
-                        progress(done, self.sweep.grid.size)
-            finally:
-                self._save(start, lines)
-            done += len(lines)
+                    try:
+                        rows.append(self._point(index))
+                    except MemoryError:
+                        starved += 1
+                    if start + len(rows) <= index or time.monotonic() > due:
+                        self._save(start, rows)
+                        done += len(rows)
+                        start, rows, due = index + 1, [], time.monotonic() + _SAVE_EVERY
+                        progress(done, parts.size)
+            except BaseException:
+                with suppress(OSError, UnfinishedError):  # the first cause is the one to tell
+                    self._save(start, rows)
+                raise
+            self._save(start, rows)
+            done += len(rows)
+        if starved:
+            raise UnfinishedError(OUT_OF_MEMORY)
+
+    def _save(self, start: int, rows: Sequence[Record]) -> None:
+        if rows:
+            self._check_claim()
+            self.parts.save(start, rows)
 
     def _point(self, index: int) -> Record:
         row, grid = self.sweep.row(index), self.sweep.grid
@@ -122,41 +160,30 @@ class SweepFolder:
             )
             findings = run_study(study, self.sweep.cache, request.catalog)
             inputs = {place: request.files[place] for place in named_files(study.written())}
-            folders.save_study(
-                findings, study, inputs, [grid.command(grid.point(index))], str(target)
-            )
+            self._check_claim()
+            try:
+                command = [grid.command(grid.point(index))]
+                folders.save_study(findings, study, inputs, command, str(target))
+            except folders.UnwrittenError as error:
+                raise error.cause from None
+            except StudyError:  # a job of the last owner's may have got there first
+                if not target.exists():
+                    raise
         return row
 
-    def _save(self, start: int, lines: list[str]) -> None:
-        if lines:
-            self._replace(f"{PARTS}/{start}-{start + len(lines)}.jsonl", "".join(lines).encode())
-
-    def _scratch(self) -> Path:
-        (self.path / PARTS).mkdir(exist_ok=True)
-        return self.path / PARTS / f"{folders.STAGING}{secrets.token_hex(6)}"
-
-    def _replace(self, name: str, content: bytes) -> None:
-        scratch = self._scratch()
-        scratch.write_bytes(content)
-        os.replace(scratch, self.path / name)
-
-    def rows(self) -> Iterator[Record]:
-        """Parts may overlap, if two processes resumed at once."""
-        reached = 0
-        for start, stop, path in self._parts():
-            yield from map(json.loads, path.read_bytes().splitlines()[max(reached - start, 0) :])
-            reached = max(reached, stop)
-
     def finish(self) -> SweepFindings:
-        findings, grid = self.sweep.findings(self.rows()), self.sweep.grid
-        scratch = self._scratch()
-        with scratch.open("w", encoding="utf-8", errors="replace", newline="") as stream:
-            write_csv(stream, self.sweep.summary(findings, self.rows()))
+        """Raises UnfinishedError unless every point has its row."""
+        self._check_claim()
+        parts, grid = self.parts, self.sweep.grid
+        findings = self.sweep.findings(parts.rows())
         config = (self.path / folders.CONFIG).read_text("utf-8")
         files = folders.result_files(findings, config, grid.output.report)
-        os.replace(scratch, self.path / SUMMARY)
-        folders.write_files(self.path, files)
-        for leftover in self.path.glob(f"{RUNS}/{folders.STAGING}*"):
+        with replacing(self.path / SUMMARY, staging_beside(parts.folder / SUMMARY)) as scratch:
+            with scratch.open("w", encoding="utf-8", errors="replace", newline="") as stream:
+                write_csv(stream, self.sweep.summary(findings, parts.rows()))
+            self._check_claim()
+        write_files(self.path, files)
+        for leftover in self.path.glob(f"{RUNS}/{STAGING}*"):
             shutil.rmtree(leftover)
         manifest = read_manifest(self.path)
         if manifest["versions"] != versions():
@@ -169,13 +196,34 @@ class SweepFolder:
         hashes = manifest["files"] | {
             name: file_hash(self.path / name) for name in (*files, SUMMARY, *runs)
         }
-        self._replace(
-            MANIFEST,
-            json_bytes(manifest | {"status": "complete", "files": dict(sorted(hashes.items()))}),
-        )
-        self.tidy()
+        manifest |= {"status": "complete", "files": dict(sorted(hashes.items()))}
+        manifest.pop("resume_flags", None)
+        with replacing(self.path / MANIFEST, staging_beside(parts.folder / MANIFEST)) as scratch:
+            scratch.write_bytes(json_bytes(manifest))
+            self._check_claim()
         return findings
 
     def tidy(self) -> None:
-        (self.path / MARKER).unlink(missing_ok=True)
+        with suppress(OSError):
+            (self.path / MARKER).unlink()
         shutil.rmtree(self.path / PARTS, ignore_errors=True)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """It takes everything from the folder, so it works on another machine."""
+
+    claim: Claim
+    config_folders: tuple[str, ...]
+    plugins: tuple[str, ...]
+
+    def __call__(self, spans: list[range]) -> None:
+        self.claim.check()
+        _opened(self).work(spans)
+
+
+@lru_cache(maxsize=1)
+def _opened(job: _Job) -> SweepFolder:
+    folder = SweepFolder.open(job.claim.folder.parent, Catalog(job.config_folders, job.plugins))
+    folder.claim = job.claim
+    return folder

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from studyrunner import words
 from studyrunner.archive import manifest as manifests
 from studyrunner.archive.compare import ABSENT, Difference, differences, read_csv, table_differences
 from studyrunner.archive.folder import CONFIG, RESULT
 from studyrunner.archive.formats import cell, table_lines
 from studyrunner.archive.reopen import reopen
-from studyrunner.archive.sweep_folder import SUMMARY
+from studyrunner.archive.sweep_folder import SUMMARY, resume_command
 from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.grid import Grid
@@ -47,15 +48,23 @@ class Verdict:
 def verify(folder: Path, catalog: Catalog, progress: Progress = silently) -> Verdict:
     manifest = manifests.read_manifest(folder)
     listed = manifest["files"]
-    problems = manifests.altered_files(folder, manifest)
-    notes = manifests.changed_versions(manifest)
+    altered = manifests.altered_files(folder, manifest)
+    problems, notes = altered.problems, manifests.changed_versions(manifest)
+    if altered.line_ends:
+        notes.append(
+            f"Only the line ends differ in {words.listed(altered.line_ends)}, as after git with "
+            "core.autocrlf: with the original ones, the hashes match. To keep the bytes, commit "
+            "the original folder with a .gitattributes of '* -text'."
+        )
     if manifest.get("status") != "complete":
-        problems.append(f"The sweep is unfinished. Finish it with: studyrunner --resume {folder}")
+        flags = manifest.get("resume_flags")
+        resume = resume_command(folder, map(str, flags) if isinstance(flags, list) else ())
+        problems.append(f"The sweep is unfinished. Finish it with: {resume}")
         return Verdict(len(listed), problems, notes)
     present = (
         path.relative_to(folder).as_posix() for path in folder.rglob("*") if not path.is_dir()
     )
-    added = sorted(set(present) - {*listed, manifests.MANIFEST})
+    added = sorted(set(present) - {*listed, manifests.MANIFEST, manifests.ATTRIBUTES})
     notes += [f"{name} was added later, and isn't checked." for name in added[:_MOST_NAMED]]
     try:
         changed = _recomputed(folder, manifest, reopen(folder, catalog), progress)

@@ -42,7 +42,7 @@ def _parser() -> tuple[_Parser, list[str]]:
         add("-cd", "--config-dir", "-cp", "--config-path", action="append", default=[]),
         add("-cn", "--config-name"),
         add("-c", "--cfg", choices=("job", "hydra", "all")),
-        add("--resolve", action="store_true"),  # there is nothing to resolve, but scripts pass it
+        add("--resolve", action="store_true"),  # --cfg always does
     ]
     return parser, [name for flag in flags for name in flag.option_strings]
 
@@ -62,8 +62,24 @@ def parse(typed: Sequence[str]) -> Arguments:
             overrides.append(word)
         else:
             paths.append(word)
+    overrides += _output_dir(hydra, overrides, flags.multirun)
     command = paths.pop(0) if paths and paths[0] in COMMANDS else "run"
     if flags.batches is not None and flags.batches < 1:
         raise ConfigError("--batches must be 1 or more.")
     flags.help = flags.help or not typed
     return Arguments(list(typed), command, paths, overrides, hydra, flags)
+
+
+def _output_dir(hydra: list[str], overrides: list[str], multirun: bool) -> list[str]:
+    """Takes Hydra's own keys for the folder out of `hydra`. With both, the mode picks one."""
+    places = {}
+    for word in list(hydra):
+        if found := re.fullmatch(r"\+*hydra\.(run|sweep)\.dir=(.*)", word, re.DOTALL):
+            places[found[1]] = found[2]
+            hydra.remove(word)
+    if not places:
+        return []
+    mode = "sweep" if "run" not in places or (multirun and "sweep" in places) else "run"
+    if any(word.lstrip("+").startswith("output.dir=") for word in overrides):
+        raise ConfigError(f"hydra.{mode}.dir and output.dir mean the same. Keep one.")
+    return [f"output.dir={places[mode]}"]

@@ -2,7 +2,6 @@
 
 import math
 import re
-import shlex
 import sys
 import textwrap
 from collections.abc import Callable, Mapping
@@ -12,6 +11,7 @@ from typing import TypeVar
 from studyrunner.commands.arguments import Arguments
 from studyrunner.config.request import Request
 from studyrunner.errors import AmbiguousDataError, ConfigError, MissingCostError, StudyError
+from studyrunner.shell import command_line
 from studyrunner.study.part import COSTS, needed_costs
 from studyrunner.study.questions import as_one, open_questions
 from studyrunner.words import printable
@@ -109,14 +109,7 @@ def _in_quotes(value: str) -> str:
 
 
 def _command(arguments: Arguments) -> str:
-    """Double quotes mean the same to every shell, cmd.exe included, if nothing in them expands."""
-    words = []
-    for word in ("studyrunner", *arguments.typed):
-        if shlex.quote(word) == word or re.search(r'["$`!\\%]', word):
-            words.append(shlex.quote(word))
-        else:
-            words.append(f'"{word}"')
-    return " ".join(words)
+    return command_line(["studyrunner", *arguments.typed])
 
 
 def _say(text: str, end: str = "\n") -> None:

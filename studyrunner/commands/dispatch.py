@@ -29,7 +29,7 @@ Other keys: unit, current_interval, data.time, data.status, weights.cost, output
   --resume FOLDER     finish a sweep that was stopped
   --batches N         jobs to split a sweep into, with hydra/launcher=...
   --plugin MODULE     allow your own strategies from this module
-  --config-dir DIR    look for more options of the groups there
+  --config-dir DIR    your own config.yaml, experiments and options
   --cfg job           print the composed study, and don't run it
   --version
 

@@ -1,19 +1,19 @@
 """The command `init`: a commented study file for a data file."""
 
 import os
-import shlex
 import textwrap
 from pathlib import Path
 
 from studyrunner.commands.arguments import Arguments
 from studyrunner.commands.run import parse_overrides
 from studyrunner.config.catalog import Catalog
-from studyrunner.config.loading import STUDY_SUFFIXES
+from studyrunner.config.defaults import STUDY_SUFFIXES
 from studyrunner.config.request import make_request
 from studyrunner.config.tree import Tree, map_files, pruned
 from studyrunner.config.yaml_text import inline_yaml
 from studyrunner.errors import AmbiguousDataError, ConfigError, DataError
 from studyrunner.report.common import what_was_read
+from studyrunner.shell import command_line
 from studyrunner.study.cache import Cache
 from studyrunner.study.part import COSTS
 from studyrunner.study.questions import open_questions, without_costs
@@ -67,11 +67,7 @@ def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
     keys = (key for q in questions for key in (q.choices[0].settings if q.choices else [q.key]))
     missing = [*dict.fromkeys(keys), *(key for key in COSTS if key not in tree)]
     then = f"Fill in {', '.join(missing)}, then run" if missing else "Run it with"
-    print(
-        printable(
-            "\n".join([*notes, f"Wrote {target}. {then}: studyrunner {shlex.quote(str(target))}"])
-        )
-    )
+    print(printable("\n".join([*notes, f"Wrote {target}. {then}: {_command(target)}"])))
     return 0
 
 
@@ -102,7 +98,7 @@ def _choices(question: AmbiguousDataError, given: Tree) -> list[str]:
 
 
 def _text(tree: Tree, notes: list[str], questions: list[AmbiguousDataError], target: Path) -> str:
-    lines = _comment(f"Run this study with: studyrunner {shlex.quote(str(target))}")
+    lines = _comment(f"Run this study with: {_command(target)}")
     lines += [f"name: {inline_yaml(tree['name'])}", ""]
     lines += [line for note in notes for line in _comment(note)]
     lines += ["data:  # paths are relative to this file"]
@@ -122,3 +118,7 @@ def _text(tree: Tree, notes: list[str], questions: list[AmbiguousDataError], tar
         f"{k}: {inline_yaml(v)}" for k, v in tree.items() if k not in (*_KEYS, "name", "data")
     ]
     return "\n".join(lines) + "\n"
+
+
+def _command(study: Path) -> str:
+    return command_line(["studyrunner", str(study)])

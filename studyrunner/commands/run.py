@@ -1,34 +1,30 @@
 """The default command: one study, or a sweep."""
 
-import shlex
-import sys
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from studyrunner.archive.folder import RESULT, destination, save_study
-from studyrunner.archive.launch import Launcher, LaunchError
-from studyrunner.archive.manifest import changed_versions, read_json, read_manifest
+from studyrunner.archive.folder import destination, save_study
+from studyrunner.archive.launch import Launcher
 from studyrunner.archive.reopen import refuse_newer, with_archived_reading
-from studyrunner.archive.sweep_folder import SweepFolder
 from studyrunner.commands.arguments import COMMANDS, Arguments
 from studyrunner.commands.asking import with_questions
+from studyrunner.commands.presenting import present
+from studyrunner.commands.sweeping import resume_sweep, start_sweep
 from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
+from studyrunner.config.choices import primary_config
+from studyrunner.config.defaults import STUDY_SUFFIXES
 from studyrunner.config.grammar import Swept, parse_override
 from studyrunner.config.grid import Grid
-from studyrunner.config.loading import STUDY_SUFFIXES
 from studyrunner.config.messages import UnknownKeyError
 from studyrunner.config.request import Request, make_request
-from studyrunner.config.tree import GROUPS, apply, map_files, pruned
+from studyrunner.config.tree import GROUPS, map_files, pruned
 from studyrunner.config.yaml_text import dump_yaml
 from studyrunner.errors import ConfigError, StudyError, suggest
 from studyrunner.report import terminal
-from studyrunner.report.pages import page_of
 from studyrunner.study.cache import Cache
-from studyrunner.study.findings import Findings
 from studyrunner.study.pipeline import run_study
-from studyrunner.study.questions import open_questions
 from studyrunner.words import printable
 
 
@@ -36,7 +32,7 @@ def run(arguments: Arguments, catalog: Catalog) -> int:
     flags = arguments.flags
     launcher = Launcher(arguments.hydra, catalog, flags.batches) if arguments.hydra else None
     if flags.resume:
-        return _resume(arguments, catalog, launcher)
+        return resume_sweep(arguments, catalog, launcher)
     if flags.cfg:
         return _print_config(flags.cfg, _request(arguments, catalog), launcher)
     return with_questions(arguments, partial(_request, catalog=catalog), partial(_run, launcher))
@@ -45,13 +41,7 @@ def run(arguments: Arguments, catalog: Catalog) -> int:
 def _run(launcher: Launcher | None, arguments: Arguments, request: Request) -> int:
     catalog, command = request.catalog, ["studyrunner", *arguments.typed]
     if request.is_sweep:
-        if launcher and launcher.stock:
-            request = Request(apply(request.tree, {"output.runs": True}), request.files, catalog)
-        grid = Grid(request)
-        grid.check()
-        if not grid.varies("data", "component", "unit") and (questions := open_questions(request)):
-            raise questions[0]  # it would be the error at every point
-        return _finish_sweep(SweepFolder.start(grid, command), arguments, launcher)
+        return start_sweep(request, arguments, launcher)
     if launcher:
         raise ConfigError(f"{arguments.hydra[0]} applies to a sweep. Add -m, or remove it.")
     study = build_study(request.tree, catalog)
@@ -59,7 +49,7 @@ def _run(launcher: Launcher | None, arguments: Arguments, request: Request) -> i
     with terminal.progress_bar("Components") as progress:
         findings = run_study(study, Cache(request.files), catalog, progress)
     folder = save_study(findings, study, request.files.sources, command, study.settings.output.dir)
-    return _present(findings, folder, arguments.flags.json)
+    return present(findings, folder, arguments)
 
 
 def parse_overrides(arguments: Arguments) -> dict[str, Any]:
@@ -88,13 +78,15 @@ def _request(arguments: Arguments, catalog: Catalog) -> Request:
     for study in studies:
         refuse_newer(study)
     given = parse_overrides(arguments)
+    implied = None if studies else primary_config(catalog, given, bool(tables))
     grid = {key: value.values for key, value in given.items() if isinstance(value, Swept)}
     request = make_request(
         catalog,
-        next(iter(studies), None),
+        next(iter(studies), implied),
         {key: value for key, value in given.items() if key not in grid},
         data_file=next(iter(tables), None),
         grid=grid if arguments.flags.multirun else None,
+        implied=implied is not None,
     )
     return with_archived_reading(request, next(iter(studies), None))
 
@@ -136,60 +128,3 @@ def _print_config(which: str, request: Request, launcher: Launcher | None) -> in
         end="",
     )
     return 0
-
-
-def _resume(arguments: Arguments, catalog: Catalog, launcher: Launcher | None) -> int:
-    if arguments.paths or arguments.overrides or arguments.flags.cfg:
-        raise ConfigError("--resume finishes a sweep as it was begun. Remove the other arguments.")
-    folder = SweepFolder.open(Path(arguments.flags.resume), catalog)
-    if not folder.finished:
-        for change in changed_versions(read_manifest(folder.path)):
-            print(printable(f"Note: {change} The saved rows are kept."), file=sys.stderr)
-        folder.drop_damaged_parts()
-        return _finish_sweep(folder, arguments, launcher)
-    folder.tidy()
-    if arguments.flags.json:
-        _print_result(folder.path)
-    else:
-        print(printable(f"{folder.path} is already finished."))
-    return int(bool(read_json(folder.path, RESULT).get("failed")))
-
-
-def _finish_sweep(folder: SweepFolder, arguments: Arguments, launcher: Launcher | None) -> int:
-    try:
-        with terminal.progress_bar("Points") as progress:
-            if launcher:
-                launcher.run(folder, progress)
-            else:
-                folder.work(folder.remaining(), progress)
-        findings = folder.finish()
-    except (KeyboardInterrupt, LaunchError) as error:
-        flags = [f"--config-dir={name}" for name in arguments.flags.config_dir]
-        flags += [f"--plugin={name}" for name in arguments.flags.plugin]
-        resume = shlex.join(["studyrunner", "--resume", str(folder.path), *flags])
-        saved = f"{folder.done:,} of {folder.sweep.grid.size:,} points are saved."
-        print(
-            printable(f"{error} {saved} Finish the sweep with: {resume}".strip()), file=sys.stderr
-        )
-        if isinstance(error, KeyboardInterrupt):
-            raise
-        return 1
-    return _present(findings, folder.path, arguments.flags.json)
-
-
-def _present(findings: Findings, folder: Path, as_json: bool) -> int:
-    if as_json:
-        _print_result(folder)
-    else:
-        report = folder / "report.html"
-        terminal.show(page_of(findings), report if report.exists() else folder)
-    return int(findings.failed)
-
-
-def _print_result(folder: Path) -> None:
-    content = (folder / RESULT).read_bytes()
-    if hasattr(sys.stdout, "buffer"):
-        sys.stdout.buffer.write(content)
-        sys.stdout.buffer.flush()
-    else:
-        sys.stdout.write(content.decode())

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.messages import UnknownKeyError, explain
 from studyrunner.config.quantities import quantities, replaced
+from studyrunner.config.resolving import Resolver, UnsetError, has_references
 from studyrunner.config.schema import Settings
 from studyrunner.config.study import Study
 from studyrunner.config.tree import GROUPS, Tree, apply, option, pruned
@@ -21,7 +22,39 @@ _OF_THE_FLEET = ("components", "plan", "name", "expect", "output", "sweep", "cas
 
 
 def build_study(tree: Tree, catalog: Catalog) -> Study:
-    return _built(tree, catalog, tree.get("unit"), may_wait=True)
+    if not has_references(tree):
+        return _built(tree, catalog, tree.get("unit"), may_wait=True)
+    tree, follows = _resolved(tree, catalog)
+    return replace(_built(tree, catalog, tree.get("unit"), may_wait=True), follows=follows)
+
+
+def _resolved(tree: Tree, catalog: Catalog) -> tuple[Tree, dict[str, set[str]]]:
+    """In a component, a reference means the component's key, even one that the top gave it."""
+    whole = Resolver(tree, catalog.defaults)
+    entries = {name: own for name, own in (tree.get("components") or {}).items() if own is not None}
+    found: Tree = {}
+    for key, value in tree.items():
+        try:
+            found[key] = value if key == "components" else whole.resolved(value, (key,))
+        except UnsetError:
+            if not entries or key in _OF_THE_FLEET or (tree.get("data") or {}).get("group"):
+                raise
+    follows, following = dict(whole.follows), [k for k in tree if has_references(tree[k])]
+    for name, own in entries.items():
+        if isinstance(own, dict):
+            merged = _filled(tree, own)
+            inner = Resolver(merged, catalog.defaults, whole)
+            try:
+                own = {
+                    key: inner.resolved(merged[key], (key,))
+                    for key in (*own, *following)
+                    if key in merged
+                }
+            except ConfigError as error:
+                raise type(error)(f"In components.{name}: {error}") from None
+            follows |= {f"components.{name}.{key}": keys for key, keys in inner.follows.items()}
+        found["components"] = found["components"] | {name: own}
+    return found, follows
 
 
 def _built(
@@ -66,7 +99,6 @@ def _provisional(units: Units, key: str, text: str, kind: Kind) -> float:
 
 
 def _component(tree: Tree, own: Tree, catalog: Catalog, unit: str | None, waits: bool) -> Study:
-    """Top-level keys fill its gaps, but for data or a life that isn't its own."""
     for key in sorted(own.keys() & {"fleet", *_OF_THE_FLEET}):
         raise ConfigError(f"{key} belongs to the whole study. Move it to the top.")
     for key, whole in (("unit", unit), *((key, tree.get(key)) for key in ("usage", "currency"))):
@@ -75,22 +107,32 @@ def _component(tree: Tree, own: Tree, catalog: Catalog, unit: str | None, waits:
                 f"{key} is {own[key]}, but the study's is {whole or 'not set'}. A plan adds its "
                 f"components up on one calendar, so give them all the same, as {key} at the top."
             )
-    unshared = {*_OF_THE_FLEET, "fleet"}
-    if (own.get("data") or {}).get("path"):
-        unshared.add("data")
-    if option(own.get("distribution")) not in (None, option(tree.get("distribution"))):
-        unshared.add("params")
-    merged = apply({key: value for key, value in tree.items() if key not in unshared}, own)
-    for key in ("params", "weights", "conditions"):
-        if key not in unshared and tree.get(key) and own.get(key):
-            merged[key] = tree[key] | own[key]
+    merged = _filled(tree, own)
     study = _built(merged | {"fleet": tree.get("fleet")}, catalog, unit, waits, member=True)
-    if study.options["analysis"].name != "interval" or ("data" in unshared and study.is_grouped):
+    if study.options["analysis"].name != "interval" or (_has_data(own) and study.is_grouped):
         raise ConfigError(
             "a component is one part, so it takes no other analysis, data.group or data.parts. "
             "Choose its rows with data.where."
         )
     return study
+
+
+def _has_data(own: Tree) -> bool:
+    return bool((own.get("data") or {}).get("path"))
+
+
+def _filled(tree: Tree, own: Tree) -> Tree:
+    """Top-level keys fill a component's gaps, but for data or a life that isn't its own."""
+    unshared = {*_OF_THE_FLEET, "fleet"}
+    if _has_data(own):
+        unshared.add("data")
+    if option(own.get("distribution")) not in (None, option(tree.get("distribution"))):
+        unshared.add("params")
+    merged = apply({key: value for key, value in tree.items() if key not in unshared}, own)
+    for key in ("params", "weights", "conditions"):
+        if key not in unshared and all(isinstance(t.get(key), dict) for t in (tree, own)):
+            merged[key] = tree[key] | own[key]
+    return merged
 
 
 def _validated(tree: Tree, catalog: Catalog, member: bool) -> Study:

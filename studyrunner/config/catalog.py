@@ -1,13 +1,11 @@
-"""The options of each group, found through Hydra's search path and made into strategy objects."""
+"""The options of each group, found in Hydra's layout of folders, and made into strategy objects."""
 
 import copy
 import dataclasses
 import importlib
 import inspect
 import sys
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -15,6 +13,7 @@ from typing import Any, cast
 
 from pydantic import TypeAdapter, ValidationError
 
+from studyrunner.config.defaults import Shelf, Walk
 from studyrunner.config.messages import UnknownKeyError, explain
 from studyrunner.config.needs import Needs
 from studyrunner.config.tree import Tree, plain, pruned
@@ -70,36 +69,16 @@ class Catalog:
                 raise ConfigError(f"--config-dir {folder} isn't a folder. Check the path.")
         self._modules = [_import_plugin(plugin, self.home) for plugin in self.plugins]
         beside = [Path(m.__file__).parent / "conf" for m in self._modules if m.__file__]
-        self._roots = [*map(Path, self.folders), *filter(Path.is_dir, beside), CONF]
+        self.roots = [*map(Path, self.folders), *filter(Path.is_dir, beside), CONF]
+        self._shelf = Shelf(self.roots)
         self._options: dict[str, list[str]] = {}
         self._files: dict[tuple[str, str], Tree] = {}
         self._chosen: dict[tuple[str, str], Option] = {}
 
     @cached_property
-    def search_path(self) -> Any:
-        from hydra._internal.utils import create_config_search_path
-
-        path = create_config_search_path(None)
-        for root in reversed(self._roots):
-            path.prepend("main", f"file://{root}")
-        return path
-
-    @cached_property
-    def _repository(self) -> Any:
-        from hydra._internal.config_repository import ConfigRepository
-
-        return ConfigRepository(self.search_path)
-
-    @cached_property
     def defaults(self) -> dict[str, str]:
-        from hydra._internal.config_repository import ConfigRepository
-        from hydra._internal.utils import create_config_search_path
-
-        # From the package alone: a user's folder may hold a config.yaml that is something else.
-        root: Any = ConfigRepository(create_config_search_path(f"file://{CONF}")).load_config(
-            "config"
-        )
-        return {item.group: item.value for item in root.defaults_list if not item.is_self()}
+        layers = Walk(self._shelf.document(CONF / "config.yaml"), self._shelf).layers
+        return {group: name for layer in layers for group, name in layer.keys.items()}
 
     def with_defaults(self, defaults: Mapping[str, str]) -> "Catalog":
         other = copy.copy(self)
@@ -111,13 +90,12 @@ class Catalog:
         if group not in (*self.defaults, "component"):
             raise ConfigError(f"glob() picks among a group's options, and {group} isn't a group.")
         if group not in self._options:
-            with _quietly():
-                found = self._repository.get_group_options(group)
+            found = self._shelf.options(group)
             self._options[group] = [name for name in found if self._file(group, name)]
         return self._options[group]
 
     def _file(self, group: str, name: str) -> Path | None:
-        roots = [CONF] if group == "analysis" else self._roots
+        roots = [CONF] if group == "analysis" else self.roots
         return next(filter(Path.is_file, (root / group / f"{name}.yaml" for root in roots)), None)
 
     def locate(self, group: str, name: str) -> Path:
@@ -125,7 +103,7 @@ class Catalog:
         if name not in options or not (path := self._file(group, name)):
             hint, every = suggest(name, options), f"Choose from: {', '.join(options)}."
             hint = hint if hint == every else f"{hint} {every}"
-            if any((root / group / f"{name}.yml").is_file() for root in self._roots):
+            if any((root / group / f"{name}.yml").is_file() for root in self.roots):
                 hint = f"Rename {name}.yml to {name}.yaml, as Hydra asks."
             elif name.endswith((".yaml", ".yml")):
                 hint = f"To run a study file, give its path alone: studyrunner {name}"
@@ -135,32 +113,13 @@ class Catalog:
     def load(self, group: str, name: str) -> Tree:
         """An option's file. One with a defaults list is composed with the files that it names."""
         if (group, name) not in self._files:
-            path = self.locate(group, name)
-            content = parse_yaml(path.read_bytes(), path.name)
-            if not isinstance(content, dict):
-                raise ConfigError(f"{group}/{path.name} must hold keys and values.")
-            content = plain(content, "")
-            self._files[group, name] = (
-                self._composed(group, name) if "defaults" in content else content
-            )
+            document = self._shelf.document(self.locate(group, name), group)
+            merged: Tree = {}
+            for layer in Walk(document, self._shelf).layers:
+                merged |= layer.keys
+            under = merged.pop(group, None)  # where the file is of the package _global_
+            self._files[group, name] = (under if isinstance(under, dict) else {}) | merged
         return self._files[group, name]
-
-    def _composed(self, group: str, name: str) -> Tree:
-        from hydra._internal.config_loader_impl import ConfigLoaderImpl
-        from hydra.errors import HydraException
-        from hydra.types import RunMode
-        from omegaconf import OmegaConf
-
-        try:
-            with _quietly():
-                loader = ConfigLoaderImpl(self.search_path)
-                config = loader.load_configuration(f"{group}/{name}", [], RunMode.RUN)
-        except HydraException as error:
-            raise ConfigError(f"{group}/{name}.yaml: {str(error).splitlines()[0]}") from None
-        tree: Any = OmegaConf.to_container(config, resolve=False)
-        del tree["hydra"]
-        composed: Tree = plain(tree.pop(group, {}) | tree, "")
-        return composed
 
     def settings_of(self, group: str, name: str) -> list[str]:
         return _settings(self._class(group, self.load(group, name).get("_target_")))
@@ -237,11 +196,6 @@ class Catalog:
         if not (isinstance(kind, type) and in_plugin(kind.__module__)):
             raise ConfigError(f"_target_: {target} isn't a class defined in the plugin. Check it.")
         return kind
-
-
-def _quietly() -> AbstractContextManager[None]:
-    """Hydra warns of its own past versions' ways, which mean nothing to our users."""
-    return warnings.catch_warnings(action="ignore", category=UserWarning)
 
 
 @cache

@@ -1,13 +1,34 @@
 """The files that a study reads. Each is read once, so what is archived is what was used."""
 
+import os
 from itertools import chain, count
 from pathlib import Path, PurePosixPath
 
+from studyrunner.config.references import Reference
 from studyrunner.data.tables import Source, load
-from studyrunner.errors import DataError
+from studyrunner.errors import ConfigError, DataError
 
 FOLDER = "inputs"
 IN_MEMORY = "\0"  # starts the stand-in path of a held file, as no real path can
+
+
+def anchored(path: str, folder: Path) -> str:
+    if isinstance(path, Reference):
+        return path.within(folder)
+    if path.startswith(IN_MEMORY):
+        return path
+    try:
+        if not path or b"\0" in os.fsencode(path):
+            raise ValueError
+    except ValueError:
+        raise ConfigError(
+            f"{path!r} isn't a path that this system can open. Give a real one, and use a UTF-8 "
+            "locale if it has accents."
+        ) from None
+    found = folder / os.path.expanduser(path)
+    if "\\" in path and not os.path.lexists(found):  # a study file written on Windows
+        found = folder / path.replace("\\", "/")
+    return str(found)
 
 
 class Files:
@@ -18,12 +39,12 @@ class Files:
         self._places: dict[str, str] = {}
         self.columns: dict[str, str] | None = None
         """For an archived study: the header that each role had when it was run."""
-        self._root = root and root.resolve()
+        self.root = root and root.resolve()
 
     def add(self, path: str, *, needed: bool = True) -> str:
         """A file that isn't needed at once keeps its error for whoever asks for it."""
         if path not in self._places:
-            if self._root and not Path(path).resolve().is_relative_to(self._root):
+            if self.root and not Path(path).resolve().is_relative_to(self.root):
                 raise DataError(f"The study names {Path(path).name}, which is outside its folder.")
             self._places[path] = self._vacant(Path(path).name, Path(path).parent.name)
         place = self._places[path]

@@ -2,13 +2,15 @@
 
 import math
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from studyrunner.config.tree import FILE_KEYS, FILES, own_key
+from studyrunner.config.references import spans
+from studyrunner.config.tree import FILE_KEYS, FILES, own_key, plain
 from studyrunner.config.yaml_text import parse_yaml
 from studyrunner.data.units import has_unit
 from studyrunner.errors import ConfigError
@@ -60,6 +62,8 @@ def parse_override(argument: str, multirun: bool) -> tuple[str, Any]:
 
 
 def parse_value(key: str, text: str, multirun: bool) -> Any:
+    if found := spans(text):
+        return _with_references(key, text, found, multirun)
     named, key = key, own_key(key)
     section, _, leaf = key.partition(".")
     is_text = key in _TEXT_KEYS or section in _TEXT_SECTIONS or leaf in _TEXT_LEAVES
@@ -89,6 +93,26 @@ def parse_value(key: str, text: str, multirun: bool) -> Any:
         raise ConfigError(f"{key}={text} has no steps to sweep. Write range(start, stop, step).")
     listed = getattr(parsed.value(), "list", None)
     return Swept(text if listed is None else [_unquoted(item) for item in listed])
+
+
+def _with_references(key: str, text: str, found: list[str], multirun: bool) -> Any:
+    """Hydra's grammar can't nest them, so each is a plain word while the rest is parsed."""
+    words = {f"REFERENCE{number}X": span for number, span in enumerate(found)}
+    for word, span in words.items():
+        text = text.replace(span, word, 1)
+
+    def restored(value: Any) -> Any:
+        if isinstance(value, Swept):
+            return Swept(restored(value.values))
+        if isinstance(value, list):
+            return [restored(item) for item in value]
+        if isinstance(value, dict):
+            return {name: restored(item) for name, item in value.items()}
+        if isinstance(value, str):
+            return plain(re.sub(r"REFERENCE\d+X", lambda m: words.get(m[0], m[0]), value), key)
+        return value
+
+    return restored(parse_value(key, text, multirun))
 
 
 @cache

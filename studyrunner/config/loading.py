@@ -1,36 +1,28 @@
 """The keys of one source (a study file, a component, the command line), ready to be layered."""
 
-import os
 from collections import Counter
-from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from studyrunner.config import grammar
 from studyrunner.config.catalog import CONF, Catalog
-from studyrunner.config.files import IN_MEMORY
+from studyrunner.config.checks import with_checks_settled
+from studyrunner.config.defaults import (
+    MOST_FILES,
+    STUDY_SUFFIXES,
+    Choices,
+    Document,
+    Layer,
+    Shelf,
+    Walk,
+    as_keys,
+)
+from studyrunner.config.files import anchored
 from studyrunner.config.messages import known_keys, unknown_key
-from studyrunner.config.tree import GROUPS, Tree, apply, leaves, map_files, overlap, plain, pruned
-from studyrunner.config.yaml_text import parse_yaml
-from studyrunner.data.tables import load
+from studyrunner.config.tree import GROUPS, Tree, apply, layered, leaves, map_files
 from studyrunner.errors import ConfigError
 
-# Keys that leave every result as it is, but for those that start with these words.
-_SIDE_KEYS = {
-    "output": (),
-    "expect": (),
-    "name": ("name",),
-    "seed": ("uncertainty",),
-    "uncertainty": ("uncertainty", "fit.bounds"),
-    "current_interval": ("current", "recommendation.saving_vs_current"),
-    "monitoring": ("strategies",),
-    "period": ("strategies", "period", "recommendation.replacements", "recommendation.failures"),
-    "units": ("components", "total", "plan"),
-    "plan": ("plan",),
-    "ages": ("components", "total", "plan"),
-    "currency": ("currency",),
-}
-STUDY_SUFFIXES = (".yaml", ".yml")
 # A component's file may have these for when it is run alone.
 _OF_A_WHOLE_STUDY = ("name", "output", "expect", "plan", "sweep", "cases")
 _OPEN_SECTIONS = (
@@ -48,81 +40,184 @@ _OPEN_SECTIONS = (
     "data.where",
     "data.parts",
 )
+_MOST_LAYERS = 250 * MOST_FILES  # over all of a study's components and cases
 
 
-def component_tree(name: Any, catalog: Catalog, within: tuple[str, ...] = ()) -> Tree:
-    if isinstance(name, dict):
-        return name
-    if str(name) in within:
-        raise ConfigError(f"The component '{name}' builds on itself. Give it a name of its own.")
-    path, content = catalog.locate("component", str(name)), catalog.load("component", str(name))
+@dataclass(frozen=True, eq=False)
+class Loader:
+    catalog: Catalog
+    shelf: Shelf
+    alone: bool = False
+    """Whether the study must do without other study files, as an archived one does."""
+    within: tuple[str, ...] = ()
+    """The components that are being loaded."""
+    member: bool = False
 
-    def found(key: str, file: str, varied: bool) -> str:
-        """A defaults list can bring in a packaged component, whose data stays where it is."""
-        packaged = CONF / "component" / file
-        return str(packaged) if packaged.exists() and not (path.parent / file).exists() else file
+    def component(self, name: Any) -> Tree:
+        if isinstance(name, dict):
+            return name
+        if str(name) in self.within:
+            raise ConfigError(
+                f"The component '{name}' builds on itself. Give it a name of its own."
+            )
+        document = self.shelf.document(self.catalog.locate("component", str(name)), "component")
+        return {"name": name} | replace(self, within=(*self.within, str(name))).study(document)
 
-    content = map_files(content, found)
-    return {"name": name} | study_tree(
-        content, path.name, path.parent, catalog, (*within, str(name))
-    )
+    def study(self, document: Document, given: Choices | None = None) -> Tree:
+        """`given` chooses from groups. One that no list has is added last, as by Hydra's +."""
+        if self.alone and "defaults" in document.keys:
+            raise ConfigError(f"{document.name} has defaults, which could lead out of its folder.")
+        walk = Walk(document, self.shelf, given)
+        if unplaced := walk.unplaced:
+            listed = [{group: option} for group, option in unplaced.items()]
+            own = document.keys.get("defaults") or []
+            own = own if "_self_" in own else [*own, "_self_"]
+            first = [e for e in listed if "component" in e and "component" not in (given or {})]
+            whole = [*first, *own, *(entry for entry in listed if entry not in first)]
+            longer = replace(document, keys=document.keys | {"defaults": whole})
+            walk = Walk(longer, self.shelf, given)
+        tree: Tree = {}
+        for layer in walk.layers:
+            tree = self._with_layer(tree, layer)
+        checked = [each for each in walk.layers if "expect" in each.keys and not each.package]
+        if checked and (len(walk.layers) > 1):
+            owner = checked[-1].document
+            if owner.path != document.path or given:
+                return with_checks_settled(self.study(owner), tree, {}, self.catalog)
+        return tree
+
+    def _with_layer(self, tree: Tree, layer: Layer) -> Tree:
+        document, keys = layer.document, layer.keys
+        self.shelf.used += 1
+        if self.shelf.used > _MOST_LAYERS:
+            raise ConfigError(f"The study is too large: it passes {_MOST_LAYERS:,} files in all.")
+        if document.group == "component":
+            keys = map_files(keys, lambda key, file, varied: _packaged(file, document.folder))
+        for step in reversed(layer.package):
+            keys = {step: keys}
+        if self.member and any(key.partition(".")[0] == "components" for key in keys):
+            raise ConfigError(
+                f"{document.name} has components of its own. List them all in one file."
+            )
+        keys = self.prepared(keys, document.name, document.folder)
+        if (component := keys.pop("component", None)) is None:
+            return with_checks_settled(tree, layered(tree, keys), keys, self.catalog)
+        base = self.component(component)
+        return with_checks_settled(base, apply(layered(tree, base), keys), keys, self.catalog)
+
+    def prepared(self, keys: Tree, name: str, folder: Path) -> Tree:
+        """With sweeps listed, their components written out, and paths made absolute.
+
+        A dotted key under `sweep` or `cases` stays dotted, so that it adds to a study's own.
+        """
+        _refuse_strays(keys, name)
+        ready = {}
+        for key, value in keys.items():
+            section, dot, rest = key.partition(".")
+            if section == "components" and value is not None and "." not in rest:
+                entries = self._components({rest: value} if dot else value, folder)
+                ready[key] = entries[rest] if dot else entries
+            elif section not in ("sweep", "cases"):
+                ready[key] = value
+            elif value is None:
+                ready[key] = None
+            else:
+                entries = {rest: value} if dot else value
+                if dot and section == "cases" and "." in rest:
+                    label, _, inner = rest.partition(".")
+                    entries = {label: ready.get(f"cases.{label}", {}) | {inner: value}}
+                entries = self._axes(entries) if section == "sweep" else self._cases(entries)
+                ready |= (
+                    {f"{section}.{k}": v for k, v in entries.items()} if dot else {key: entries}
+                )
+        for key, value in ready.items():
+            section, dot, rest = key.partition(".")
+            nested = {section: {rest: value}} if dot else {key: value}
+            changed = map_files(nested, lambda key, path, varied: anchored(path, folder))[section]
+            ready[key] = changed[rest] if dot else changed
+        if isinstance(ready.get("output"), dict) and "dir" in ready["output"]:
+            ready["output"] = dict(ready["output"])
+            ready["output.dir"] = ready["output"].pop("dir")
+        if isinstance(place := ready.get("output.dir"), str | int):
+            ready["output.dir"] = anchored(place if isinstance(place, str) else str(place), folder)
+        return ready
+
+    def _components(self, entries: Any, folder: Path) -> Tree:
+        """Written out, so that an archive needs none of their files but the data."""
+        if not isinstance(entries, dict):
+            raise ConfigError(
+                "components must hold names and their keys, such as {seal: {Ck: 3000}}."
+            )
+        ready: Tree = {}
+        for name, entry in entries.items():
+            if "." in name or not name.strip():
+                raise ConfigError(
+                    f"components has the name '{name}', which can't be used in a key such as "
+                    "components.NAME.Ck. Give it one without a full stop."
+                )
+            title = f"components.{name}"
+            if isinstance(entry, str) and entry.lower().endswith(STUDY_SUFFIXES):
+                if self.alone:
+                    raise ConfigError(f"{title} names a file, which could lie outside the folder.")
+                document = self.shelf.document(Path(anchored(str(entry), folder)))
+            else:
+                if isinstance(entry, str):
+                    packaged = entry in self.catalog.options("component")
+                    entry = {"component" if packaged else "data": entry}
+                document = Document(as_keys({} if entry is None else entry, title), title, folder)
+            tree = replace(self, member=True).study(document)
+            ready[name] = {k: value for k, value in tree.items() if k not in _OF_A_WHOLE_STUDY}
+        return ready
+
+    def _axes(self, sweep: Any) -> Tree:
+        if not isinstance(sweep, dict):
+            raise ConfigError("sweep must hold keys and their values, such as {Ck: [2000, 3000]}.")
+        axes = {}
+        for key, values in leaves(sweep).items():
+            key = key.removesuffix(".name") if key.removesuffix(".name") in GROUPS else key
+            axes[key] = grammar.listed(key, values, self.options)
+        if isinstance(axes.get("component"), list):
+            axes["component"] = [self._varied_component(each) for each in axes["component"]]
+        return axes
+
+    def options(self, group: str) -> list[str]:
+        own = [] if group in known_keys() else self.shelf.options(group)
+        return own or self.catalog.options(group)
+
+    def _cases(self, cases: Any) -> Tree:
+        if not isinstance(cases, dict):
+            raise ConfigError("cases must hold names and their keys, such as {dear: {Ck: 5000}}.")
+        ready = {}
+        for label, case in cases.items():
+            if not isinstance(case, dict | None):
+                raise ConfigError(f"cases.{label} must hold keys and values, such as {{Ck: 5000}}.")
+            ready[label] = case = dict(case or {})
+            _refuse_strays(case, f"The case '{label}'")
+            if "component" in case:
+                case["component"] = self._varied_component(case["component"])
+        return ready
+
+    def _varied_component(self, name: Any) -> Tree:
+        """Written out, so that an archive doesn't depend on a later release's components."""
+        tree = self.component(name)
+        return tree if isinstance(name, dict) else tree | {"name": name}
 
 
-def study_tree(
-    content: Any, name: str, folder: Path, catalog: Catalog, within: tuple[str, ...] = ()
-) -> Tree:
-    if not isinstance(content, Mapping):
-        raise ConfigError(
-            f"{name} must hold keys and values, one on each line, such as 'Ck: 3000'."
-        )
-    keys = prepared(plain(content, ""), name, folder, catalog)
-    component = keys.pop("component", None)
-    base = {} if component is None else component_tree(component, catalog, within)
-    return with_checks_settled(base, apply(base, keys), keys, catalog)
-
-
-def prepared(keys: Tree, name: str, folder: Path, catalog: Catalog) -> Tree:
-    """With sweeps listed, their components written out, and paths made absolute.
-
-    A dotted key under `sweep` or `cases` stays dotted, so that it adds to a study's own.
-    """
-    _refuse_strays(keys, name)
-    ready = {}
-    for key, value in keys.items():
-        section, dot, rest = key.partition(".")
-        if section == "components" and value is not None and "." not in rest:
-            entries = _components({rest: value} if dot else value, folder, catalog)
-            ready[key] = entries[rest] if dot else entries
-        elif section not in ("sweep", "cases"):
-            ready[key] = value
-        elif value is None:
-            ready[key] = None
-        else:
-            entries = {rest: value} if dot else value
-            if dot and section == "cases" and "." in rest:
-                label, _, inner = rest.partition(".")
-                entries = {label: ready.get(f"cases.{label}", {}) | {inner: value}}
-            entries = _axes(entries, catalog) if section == "sweep" else _cases(entries, catalog)
-            ready |= {f"{section}.{k}": v for k, v in entries.items()} if dot else {key: entries}
-    for key, value in ready.items():
-        section, dot, rest = key.partition(".")
-        nested = {section: {rest: value}} if dot else {key: value}
-        changed = map_files(nested, lambda key, path, varied: anchored(path, folder))[section]
-        ready[key] = changed[rest] if dot else changed
-    if isinstance(ready.get("output"), dict) and "dir" in ready["output"]:
-        ready["output"] = dict(ready["output"])
-        ready["output.dir"] = ready["output"].pop("dir")
-    if isinstance(ready.get("output.dir"), str | int):
-        ready["output.dir"] = anchored(str(ready["output.dir"]), folder)
-    return ready
+def _packaged(file: str, folder: Path) -> str:
+    """A user's component may build on a packaged one's data, which stays where it is."""
+    packaged = CONF / "component" / file
+    return str(packaged) if packaged.exists() and not (folder / file).exists() else file
 
 
 def _refuse_strays(keys: Tree, name: str) -> None:
     for key in keys:
-        if key.replace("/", ".").partition(".")[0] in ("hydra", "defaults", "_target_"):
+        section = key.replace("/", ".").partition(".")[0]
+        if section == "defaults":
+            raise ConfigError(f"{name} has '{key}', which belongs at the top of a study file.")
+        if section in ("hydra", "_target_"):
             raise ConfigError(
-                f"{name} has '{key}', which could run code or load other files. A study is data: "
-                "remove it. Choose options by name, and launchers on the command line."
+                f"{name} has '{key}', which could run code. A study is data: remove it. Name the "
+                "folder with output.dir, and choose launchers on the command line."
             )
     flat = [pair for key, value in keys.items() for pair in leaves({key: value}).items()]
     for key, count in Counter(key for key, _ in flat).items():
@@ -132,94 +227,3 @@ def _refuse_strays(keys: Tree, name: str) -> None:
         inside = (f"{section}." for section in _OPEN_SECTIONS)
         if value is None and key not in known_keys() and not key.startswith(tuple(inside)):
             raise unknown_key(key)
-
-
-def _components(entries: Any, folder: Path, catalog: Catalog) -> Tree:
-    """Written out, so that an archive needs none of their files but the data."""
-    if not isinstance(entries, dict):
-        raise ConfigError("components must hold names and their keys, such as {seal: {Ck: 3000}}.")
-    ready: Tree = {}
-    for name, entry in entries.items():
-        if "." in name or not name.strip():
-            raise ConfigError(
-                f"components has the name '{name}', which can't be used in a key such as "
-                "components.NAME.Ck. Give it one without a full stop."
-            )
-        home, title = folder, f"components.{name}"
-        if isinstance(entry, str) and entry.lower().endswith(STUDY_SUFFIXES):
-            path = Path(anchored(entry, folder))
-            source = load(path)
-            entry, home, title = parse_yaml(source.content, source.name), path.parent, source.name
-        elif isinstance(entry, str):
-            entry = {"component" if entry in catalog.options("component") else "data": entry}
-        if isinstance(entry, dict) and any(str(k).partition(".")[0] == "components" for k in entry):
-            raise ConfigError(f"{title} has components of its own. List them all in one file.")
-        tree = {} if entry is None else study_tree(entry, title, home, catalog)
-        ready[name] = {key: value for key, value in tree.items() if key not in _OF_A_WHOLE_STUDY}
-    return ready
-
-
-def _axes(sweep: Any, catalog: Catalog) -> Tree:
-    if not isinstance(sweep, dict):
-        raise ConfigError("sweep must hold keys and their values, such as {Ck: [2000, 3000]}.")
-    axes = {}
-    for key, values in leaves(sweep).items():
-        key = key.removesuffix(".name") if key.removesuffix(".name") in GROUPS else key
-        axes[key] = grammar.listed(key, values, catalog.options)
-    if isinstance(axes.get("component"), list):
-        axes["component"] = [_varied_component(each, catalog) for each in axes["component"]]
-    return axes
-
-
-def _cases(cases: Any, catalog: Catalog) -> Tree:
-    if not isinstance(cases, dict):
-        raise ConfigError("cases must hold names and their keys, such as {dear: {Ck: 5000}}.")
-    ready = {}
-    for label, case in cases.items():
-        if not isinstance(case, dict | None):
-            raise ConfigError(f"cases.{label} must hold keys and values, such as {{Ck: 5000}}.")
-        ready[label] = case = dict(case or {})
-        _refuse_strays(case, f"The case '{label}'")
-        if "component" in case:
-            case["component"] = _varied_component(case["component"], catalog)
-    return ready
-
-
-def _varied_component(name: Any, catalog: Catalog) -> Tree:
-    """Written out, so that an archive doesn't depend on a later release's components."""
-    tree = component_tree(name, catalog)
-    return tree if isinstance(name, dict) else tree | {"name": name}
-
-
-def anchored(path: str, folder: Path) -> str:
-    if path.startswith(IN_MEMORY):
-        return path
-    try:
-        if not path or b"\0" in os.fsencode(path):
-            raise ValueError
-    except ValueError:
-        raise ConfigError(
-            f"{path!r} isn't a path that this system can open. Give a real one, and use a UTF-8 "
-            "locale if it has accents."
-        ) from None
-    found = folder / os.path.expanduser(path)
-    if "\\" in path and not os.path.lexists(found):  # a study file written on Windows
-        found = folder / path.replace("\\", "/")
-    return str(found)
-
-
-def with_checks_settled(before: Tree, after: Tree, given: Tree, catalog: Catalog) -> Tree:
-    """Checks belong to the study that they were written for, so a change of answer skips them."""
-    checks = after.get("expect")
-    if not (checks and isinstance(checks, list | dict)) or overlap("expect", given):
-        return after
-    keys = [str(c.get("key") if isinstance(c, dict) else c) for c in checks]
-    ignored = [
-        key for key, words in _SIDE_KEYS.items() if not any(k.startswith(words) for k in keys)
-    ]
-
-    def essence(tree: Tree) -> Tree:
-        named = {g: {"name": catalog.defaults[g]} | (tree.get(g) or {}) for g in GROUPS}
-        return {key: value for key, value in pruned(tree | named).items() if key not in ignored}
-
-    return after if essence(before) == essence(after) else after | {"expect": "skipped"}

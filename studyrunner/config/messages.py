@@ -48,7 +48,7 @@ def explain(error: ValidationError, prefix: str = "") -> StudyError:
     key, kind = prefix + ".".join(parts), problem["type"]
     if kind == "extra_forbidden":
         return unknown_key(key)
-    if kind in ("missing", "missing_argument"):
+    if kind in ("missing", "missing_argument") or str(problem["input"]) == "???":
         return ConfigError(f"{key} is missing. Add it to the study file, or give {key}=VALUE.")
     need = _NEEDS.get(kind) or problem["msg"].replace("Input should", "it must")
     for bound, words in _BOUNDS.items():
@@ -70,6 +70,8 @@ def unknown_key(key: str) -> UnknownKeyError:
     hint = suggest(leaf, beside)
     if elsewhere and leaf.lower() not in map(str.lower, beside):
         hint = f"Did you mean '{elsewhere[0]}'?"
+    elif key == "experiment":
+        hint = "An experiment is a file experiment/NAME.yaml beside the study, or in --config-dir."
     elif parent:
         hint = hint.replace("mean '", f"mean '{parent}.")
     return UnknownKeyError(f"Unknown key '{key}'. {hint}")

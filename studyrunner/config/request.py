@@ -1,31 +1,23 @@
 """What a user asked for: a study file or component, with overrides, and the files that it names."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from studyrunner.config.catalog import Catalog
-from studyrunner.config.files import Files
-from studyrunner.config.loading import (
-    anchored,
-    component_tree,
-    prepared,
-    study_tree,
-    with_checks_settled,
-)
-from studyrunner.config.tree import (
-    FILES,
-    Tree,
-    apply,
-    leaves,
-    map_files,
-    overlap,
-    plain,
-)
-from studyrunner.config.yaml_text import parse_yaml
-from studyrunner.data.tables import load
+from studyrunner.config.catalog import CONF, Catalog
+from studyrunner.config.checks import with_checks_settled
+from studyrunner.config.choices import over_choices, take_choices
+from studyrunner.config.defaults import Choices, Document, Shelf, Walk, as_keys
+from studyrunner.config.files import Files, anchored
+from studyrunner.config.loading import Loader
+from studyrunner.config.references import Reference
+from studyrunner.config.resolving import Resolver, UnsetError, has_references
+from studyrunner.config.tree import FILES, Tree, apply, leaves, map_files, overlap, plain
 from studyrunner.errors import ConfigError
+
+_FIXED = ("name", "unit", "seed", "analysis", "output")  # read before any study is built
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +27,12 @@ class Request:
     tree: Tree
     files: Files
     catalog: Catalog
+
+    @property
+    def name(self) -> str:
+        """Of a sweep. Where it follows a swept key, the key's own name stands for the value."""
+        name = self.tree["name"]
+        return re.sub(r"\$\{|\}", "", name) if isinstance(name, Reference) else str(name)
 
     @property
     def is_sweep(self) -> bool:
@@ -49,40 +47,101 @@ def make_request(
     data_file: str | None = None,
     grid: Mapping[str, Any] | None = None,
     files: Files | None = None,
+    implied: bool = False,
 ) -> Request:
-    """`grid` adds to the study's own sweep; an empty one still makes it a sweep."""
+    """`grid` adds to the study's own sweep; an empty one still makes it a sweep.
+
+    An `implied` study is a config folder's config.yaml, to which a component may be added.
+    """
     files, here = files or Files(), Path.cwd()
-    given: Tree = plain(overrides or {}, "")
-    source = load(study) if isinstance(study, Path) else None
-    component = given.pop("component", None)
-    if study is not None and component is not None:
-        raise ConfigError("A component is a whole study, so give either it or a study file.")
-    if isinstance(study, Path) and source:
-        content = parse_yaml(source.content, source.name)
-        written = study_tree(content, source.name, study.parent.absolute(), catalog)
-        written = {"name": study.stem} | written
-    elif component is not None:
-        written = component_tree(component, catalog)
-    else:
-        written = study_tree(study or {}, "The study", here, catalog)
+    beside = study.parent.absolute() if isinstance(study, Path) else None
+    shelf = Shelf([beside, *catalog.roots] if beside else catalog.roots)
+    loader = Loader(catalog, shelf, alone=files.root is not None)
     swept = {} if grid is None else {f"sweep.{key}": values for key, values in grid.items()}
-    given = prepared(given | plain(swept, ""), "The command", here, catalog)
-    if data_file is not None:
-        key = catalog.choose("analysis", apply(written, given).get("analysis")).strategy.main_file
-        if key in leaves(apply({}, given)) or f"sweep.{key}" in given:
-            raise ConfigError(f"Both {data_file} and {key} are given. Keep one.")
-        given[key] = anchored(data_file, here)
-    tree = apply(_without_variation(written, leaves(given)), given)
-    for section in ("sweep", "cases"):
-        if tree.get(section):  # without the entries that an override unset
-            tree[section] = {k: v for k, v in tree[section].items() if v is not None} or None
+    given: Tree = plain(overrides or {}, "") | plain(swept, "")
+    if isinstance(study, Path):
+        document = replace(shelf.document(study), folder=study.parent.absolute())
+    else:
+        document = Document(as_keys(study or {}, "The study"), "The study", here)
+    slots = Walk(document, shelf).slots
+    if "component" in given and study is not None and not ("component" in slots or implied):
+        raise ConfigError("A component is a whole study, so give either it or a study file.")
+    if given.get("component") is not None and "sweep.component" in given:
+        raise ConfigError("component is both given and swept. Keep one.")
+    menus, sweeps = take_choices(given, slots, loader)
+    component = given.pop("component", None)
+    if component is not None and study is not None:
+        menus["component"], component = [component], None
+    given = loader.prepared(given, "The command", here)
+
+    def composed(choices: Choices) -> Tree:
+        if component is None:
+            written = loader.study(document, choices)
+        elif choices:
+            written = loader.study(document, {"component": component} | choices)
+        else:
+            written = loader.component(component)
+        if isinstance(study, Path) and not (implied and "component" in slots):
+            written = {"name": study.stem} | written
+        return _overridden(written, given, data_file, catalog)
+
+    tree = over_choices(menus, sweeps, composed)
     if component is not None and "component" in (tree.get("sweep") or ()):
         raise ConfigError("component is both given and swept. Keep one.")
     if grid is not None:
         tree["sweep"] = tree.get("sweep") or {}
+    tree = _with_files(_with_places_resolved(tree, catalog), files)
+    for path, source in shelf.sources.items():
+        if not path.is_relative_to(CONF) or path == study:
+            files.hold(source)
+    return Request(tree, files, catalog)
+
+
+def _overridden(written: Tree, given: Tree, data_file: str | None, catalog: Catalog) -> Tree:
+    if data_file is not None:
+        key = catalog.choose("analysis", apply(written, given).get("analysis")).strategy.main_file
+        if key in leaves(apply({}, given)) or f"sweep.{key}" in given:
+            raise ConfigError(f"Both {data_file} and {key} are given. Keep one.")
+        given = given | {key: anchored(data_file, Path.cwd())}
+    tree = apply(_without_variation(written, leaves(given)), given)
+    for section in ("sweep", "cases"):
+        if tree.get(section):  # without the entries that an override unset
+            tree[section] = {k: v for k, v in tree[section].items() if v is not None} or None
     if "matrix.path" in leaves(given) and "matrix.rows" not in leaves(given):
         tree = apply(tree, {"matrix.rows": None})
-    tree = with_checks_settled(written, tree, given, catalog)
+    return with_checks_settled(written, tree, given, catalog)
+
+
+def _with_places_resolved(tree: Tree, catalog: Catalog) -> Tree:
+    """Files are read, and the folder made, before the first point: they can't follow a sweep."""
+    if not has_references(tree):
+        return tree
+    cases = (tree.get("cases") or {}).values()
+    varied = [*(tree.get("sweep") or ()), *(key for case in cases for key in leaves(case))]
+
+    def steady(key: str, value: Any, needed: bool = True) -> Any:
+        if not has_references(value):
+            return value
+        resolver = Resolver(tree, catalog.defaults)
+        try:
+            found = resolver.resolved(value, (key,))
+        except UnsetError as error:
+            found = error
+        moving = [each for each in resolver.follows.get(key, ()) if overlap(each, varied)]
+        if moving and needed:
+            raise ConfigError(
+                f"{key} refers to {min(moving)}, which is swept. Files and folders can't follow a "
+                "sweep: list the files under sweep or cases, and give the sweep one folder."
+            )
+        if isinstance(found, UnsetError) and needed:
+            raise found
+        return value if moving or isinstance(found, UnsetError) else found
+
+    fixed = {key: steady(key, tree[key], key == "output") for key in _FIXED if key in tree}
+    return map_files(tree | fixed, lambda key, path, each: str(steady(key, path)))
+
+
+def _with_files(tree: Tree, files: Files) -> Tree:
     varied = list(tree.get("sweep") or ())
     tree = map_files(
         tree, lambda key, path, each: files.add(path, needed=not (each or overlap(key, varied)))
@@ -91,9 +150,7 @@ def make_request(
         main = (leaves(tree).get(f"{section}.{keys[0]}") for section, keys in FILES.items())
         named = Path(next((file for file in main if isinstance(file, str)), "study")).stem
         tree["name"] = "components" if "component" in varied else named
-    if source:
-        files.hold(source)
-    return Request(tree, files, catalog)
+    return tree
 
 
 def _without_variation(tree: Tree, fixed: Tree) -> Tree:

@@ -1,6 +1,6 @@
 """One study, validated and frozen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -10,6 +10,7 @@ from studyrunner.config.tree import Tree
 from studyrunner.data.options import NO_COLUMN
 from studyrunner.data.units import has_unit
 from studyrunner.decision.scheme import Scheme
+from studyrunner.errors import ConfigError
 from studyrunner.policy.availability import Downtime
 from studyrunner.policy.hidden import FailureFinding
 from studyrunner.policy.model import CRITERIA
@@ -24,6 +25,8 @@ class Study:
     """Whether it is one of another study's components."""
     with_units: Tree = field(default_factory=dict)
     """The keys that hold a value with a unit, as they were given."""
+    follows: dict[str, set[str]] = field(default_factory=dict)
+    """The keys that each key refers to. A component's are under `components.NAME.KEY`."""
     in_unit: Callable[[str | None], "Study"] | None = None
     """Where only the data can tell the unit: the study once it has. Until then, those are wrong."""
 
@@ -71,6 +74,17 @@ class Study:
     def setting(self, **values: object) -> "Study":
         """With other values, which the caller has checked."""
         return replace(self, settings=self.settings.model_copy(update=values))
+
+    def refuse_left_behind(self, component: str, given: Collection[str], table: str) -> None:
+        """A table gives some of a component's keys, after the references were resolved."""
+        for key, followed in self.follows.items():
+            owner, _, key = key.removeprefix("components.").rpartition(".")
+            if owner in ("", component) and key not in given:
+                for other in sorted(followed.intersection(given)):
+                    raise ConfigError(
+                        f"{key} refers to {other}, which {table} gives for each component, and a "
+                        f"reference can't follow a table. Give {key} a column there, or a value."
+                    )
 
     def written(self) -> Tree:
         """As a study file, with every default spelled out."""

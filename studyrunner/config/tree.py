@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, MappingView
 from datetime import date
 from typing import Any
 
+from studyrunner.config.references import Reference, reference
 from studyrunner.config.schema import file_keys
 from studyrunner.errors import ConfigError
 
@@ -31,12 +32,7 @@ _NAMED = ("weights", "params", "conditions", "expect", "sweep", "cases")
 def plain(value: Any, key: str) -> Any:
     """Python's and NumPy's containers as dicts and lists, refusing what a study may not hold."""
     if isinstance(value, str):
-        if "${" in value:
-            raise ConfigError(
-                f"{key} holds an interpolation, {value[:60]!r}. A study is data, and can't read "
-                "the environment or other keys. Write the value itself."
-            )
-        return value
+        return reference(value, key) if "${" in value else value
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Mapping):
@@ -82,6 +78,20 @@ def apply(tree: Tree, overrides: Mapping[str, Any]) -> Tree:
     return tree
 
 
+def layered(tree: Tree, keys: Tree) -> Tree:
+    """As `apply`, but as Hydra merges a defaults list: sections of names merge too."""
+    keys = dict(keys)
+    family = option(_long_form("distribution", keys.get("distribution")))
+    other = family not in (None, option(tree.get("distribution")) or "weibull", "adaptive")
+    for section in _NAMED:
+        old, new = tree.get(section), keys.get(section)
+        # Parameters belong to their family, and checks to their study.
+        whole = section == "expect" or (section == "params" and other)
+        if isinstance(old, dict) and isinstance(new, dict) and not whole:
+            keys[section] = _merged(old, new, None)
+    return apply(tree, keys)
+
+
 def _with_components(old: Tree | None, new: Tree) -> Tree:
     """Each component is a study of its own, and changes as one does."""
     found = dict(old or {})
@@ -103,7 +113,7 @@ def _long_form(section: str, value: Any) -> Any:
         return value
     if section in GROUPS:
         return (
-            {"name": str(value)}
+            {"name": value if isinstance(value, Reference) else str(value)}
             if isinstance(value, str | int | float | list)
             else {"object": value}
         )
@@ -124,7 +134,7 @@ def _switched(old: Tree | None, new: Tree | None) -> Tree | None:
 
 def _merged(old: Any, new: Any, dotted: str | None) -> Any:
     if not isinstance(new, dict):
-        return new
+        return old if isinstance(new, str) and new == "???" and old is not None else new
     if not isinstance(old, dict):
         if dotted and old is not None:
             raise ConfigError(
@@ -169,7 +179,7 @@ def map_files(tree: Tree, change: Callable[[str, str, bool], str], varied: bool 
         if key in FILES and isinstance(value, dict):
             return {k: changed(f"{key}.{k}", v, varied) for k, v in value.items()}
         if (key in FILES or key in FILE_KEYS) and isinstance(value, str | int | float):
-            return change(key, str(value), varied)
+            return change(key, value if isinstance(value, str) else str(value), varied)
         if key == "sweep" and isinstance(value, dict):
             return {
                 k: [changed(k, v, True) for v in values] if isinstance(values, list) else values

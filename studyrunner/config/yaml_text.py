@@ -5,6 +5,7 @@ from typing import Any
 
 import yaml
 
+from studyrunner.config.references import Reference
 from studyrunner.data.tables import marked_encoding
 from studyrunner.errors import ConfigError
 
@@ -66,7 +67,7 @@ def parse_yaml(content: bytes, name: str) -> Any:
             f"{name} is larger than a study file may be ({MOST_BYTES:,} bytes). Keep tables in a "
             "data file, and write long sweeps with range()."
         )
-    text = _decoded(content)
+    text = decoded(content)
     try:
         _check_events(text, name)
         return yaml.load(text, _Loader)
@@ -89,7 +90,7 @@ def parse_yaml(content: bytes, name: str) -> Any:
         raise ConfigError(f"{name} isn't a text file. Save it as UTF-8 YAML.") from None
 
 
-def _decoded(content: bytes) -> str:
+def decoded(content: bytes) -> str:
     unmarked = "utf-8"
     if b"\0" in content[:2]:
         unmarked = "utf-16-le" if content[0] else "utf-16-be"
@@ -141,6 +142,7 @@ def _refuse_object(dumper: Any, value: Any) -> Any:
 
 
 _Dumper.add_multi_representer(object, _refuse_object)
+_Dumper.add_representer(Reference, lambda dumper, text: dumper.represent_str(str(text)))
 
 
 def dump_yaml(tree: Any) -> str:

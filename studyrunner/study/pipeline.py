@@ -1,5 +1,7 @@
 """Any single study, from its validated config to its findings."""
 
+from dataclasses import replace
+
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
 from studyrunner.errors import Notice
@@ -33,7 +35,9 @@ def unit_in(study: Study, cache: Cache) -> str | None:
 
 def settled(study: Study, cache: Cache) -> Study:
     """With its times in the unit of its data, if it names none itself."""
-    return study.in_unit(unit_in(study, cache)) if study.in_unit else study
+    if study.in_unit is None:
+        return study
+    return replace(study.in_unit(unit_in(study, cache)), follows=study.follows)
 
 
 def sweep_row(study: Study, cache: Cache, catalog: Catalog) -> Record:

@@ -1,6 +1,7 @@
 import hashlib
 import json
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -179,3 +180,22 @@ def test_diff_pairs_sweeps_by_their_points(cli):
     old, new = (cli(f"-m {PART} Cp={values}").folder for values in ("2,3", "1,2,3"))
     answers = [change["key"] for change in cli("diff --json", old, new).result["answers"]]
     assert [key for key in answers if key.startswith("[")] == ["[Cp=1]"]
+
+
+@pytest.mark.parametrize("autocrlf", ["true", "input", "false"])
+def test_a_folder_goes_through_git_unchanged(autocrlf, cli, archived, tmp_path):
+    def git(*words):
+        settings = ["-c", "user.name=a", "-c", "user.email=a@example.com"]
+        subprocess.run(["git", *settings, *words], check=True, capture_output=True)
+
+    cli("component=clutch output.dir=repo/new", report=True)
+    shutil.move(archived("interval"), tmp_path / "repo/old")
+    git("init", "repo")
+    git("-C", "repo", "-c", "core.autocrlf=true", "add", ".")
+    git("-C", "repo", "commit", "-m", "Archive")
+    git("-c", f"core.autocrlf={autocrlf}", "clone", "repo", "clone")
+    new, old = cli("verify clone/new"), cli("verify clone/old")
+    assert (new.code, "line ends" in new.out) == (0, False)
+    assert (old.code, "Only the line ends differ" in old.out) == (0, True)
+    edit(tmp_path / "clone/old/config.yaml", "Ck", "Ck ")
+    assert "config.yaml was altered" in cli("verify clone/old").out

@@ -28,6 +28,7 @@ def test_a_stopped_sweep_resumes_to_the_same_bytes(stop, spawn, cli, checkout, t
     if stop == "SIGINT":
         assert (process.returncode, "--resume" in message) == (130, True)
     assert {p.name for p in folder.iterdir()} == {
+        ".gitattributes",
         "UNFINISHED.txt",
         "config.yaml",
         "inputs",
@@ -87,3 +88,14 @@ def test_a_damaged_part_is_done_again(cli, monkeypatch, tmp_path):
     part.write_bytes(b"\0" * 50 + part.read_bytes()[50:])
     assert cli("--resume cut").code == 0
     assert summary(tmp_path / "cut") == summary(cli(SWEEP).folder)
+
+
+@pytest.mark.parametrize("word", ["hydra/sweeper=optuna", "hydra.sweeper.n_trials=5"])
+def test_another_sweeper_gets_its_own_message(word, refused):
+    message = refused([*SWEEP, word])
+    assert ("hydra/sweeper=basic" in message, "joblib" in message) == (True, False)
+
+
+def test_hydras_keys_for_the_folder(cli, tmp_path):
+    assert cli("component=clutch hydra.run.dir=a hydra.sweep.dir=b").folder == tmp_path / "a"
+    assert cli([*SWEEP, "hydra.run.dir=c", "hydra.sweep.dir=${name}s"]).folder.name == "clutchs"

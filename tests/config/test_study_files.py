@@ -25,7 +25,7 @@ TIMES = "time\n40\n55\n70\n90\n"
         ("component=clutch Ck.parts=3", "Ck.parts"),
         ("component=clutch --jsno", "--json"),
         ("component=clutch --Ck=4", "no dashes"),
-        ("component=clutch hydra.run.dir=x", "output.dir"),
+        ("component=clutch hydra.run.dir=x output.dir=y", "Keep one"),
         ("component=clutch candidates.step=1e-9", "limit"),
         ("component=clutch cost=minimal_repair", "availability=renewal"),
         ("component=clutch weights.cost=2", "sum to 2"),
@@ -68,7 +68,7 @@ def test_bad_arguments(line, cause, refused):
     [
         ("hydra: {callbacks: {x: {_target_: os.mkdir, path: ran}}}", "could run code"),
         ("hydra.callbacks.x._target_: os.mkdir", "could run code"),
-        ("defaults: [other]", "could run code"),
+        ("defaults: [other]", "has no file"),
         ("ranking: {_target_: os.mkdir, path: ran}", "--plugin"),
         ("ranking: {_target_: studyrunner.cli.main}", "--plugin"),
         ("ranking: {_target_: studyrunner.cli.os.mkdir, path: ran}", "--plugin"),

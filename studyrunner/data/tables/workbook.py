@@ -12,7 +12,7 @@ from studyrunner.data.tables.decoding import INVISIBLE
 from studyrunner.data.tables.source import Source
 from studyrunner.data.tables.workbook_package import unpack
 from studyrunner.data.tables.workbook_scan import Findings, duration_text
-from studyrunner.errors import AmbiguousDataError, Choice, DataError, suggest
+from studyrunner.errors import AmbiguousDataError, Choice, DataError, interruption, suggest
 from studyrunner.words import listed, quoted
 
 _UNPRINTABLE = re.compile(f"[\\x00-\\x08{INVISIBLE}]|_x000D_")
@@ -31,6 +31,8 @@ def read_sheets(
         raise
     # A panic in the loader's Rust code arrives as a BaseException.
     except BaseException as error:
+        if interruption(error) and not isinstance(error, OSError):  # the bytes are in memory
+            raise
         locked = "EncryptedPackage".encode("utf-16-le") in source.content
         if locked or "password" in type(error).__name__.lower():
             cause = "is protected by a password. Save a copy without one"

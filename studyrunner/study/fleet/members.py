@@ -94,5 +94,6 @@ def with_costs(
     for name, member in members.items():
         own = listed.get(name_key(name), {})
         given = {key: value for key, value in costs.get(name, {}).items() if own.get(key) is None}
+        study.refuse_left_behind(name, given, table.name)
         priced[name] = Member(member.study.setting(**given), member.reading, member.group)
     return priced, notices

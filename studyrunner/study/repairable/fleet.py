@@ -85,7 +85,8 @@ def _component_studies(
         cache.table(fleet.costs, fleet, "fleet"), reading.logs, header, units
     )
     studies = {name: study.setting(**given.get(name, {})) for name in reading.logs}
-    for own in studies.values():
+    for name, own in studies.items():
+        study.refuse_left_behind(name, given.get(name, {}), "fleet.costs")
         try:
             check_keys(own)
         except ConfigError as error:

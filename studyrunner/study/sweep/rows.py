@@ -69,7 +69,7 @@ class Sweep:
             if not any(notice.code == code for notice in notices):
                 where = "one point" if count == 1 else f"the first of {count:,} such points"
                 notices.append(Notice(code, f"At {where}: {message}"))
-        result = heading(str(tree.get("name") or "study"), unit, "sweep") | {
+        result = heading(self.grid.request.name, unit, "sweep") | {
             "keys": self.grid.columns,
             "points": self.grid.size,
             "failed": digest.failed,

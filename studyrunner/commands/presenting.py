@@ -1,0 +1,28 @@
+"""A finished run, for the person or the program that asked for it."""
+
+import sys
+from pathlib import Path
+
+from studyrunner.archive.folder import RESULT
+from studyrunner.commands.arguments import Arguments
+from studyrunner.report import terminal
+from studyrunner.report.pages import page_of
+from studyrunner.study.findings import Findings
+
+
+def present(findings: Findings, folder: Path, arguments: Arguments) -> int:
+    if arguments.flags.json:
+        print_result(folder)
+    else:
+        report = folder / "report.html"
+        terminal.show(page_of(findings), report if report.exists() else folder)
+    return int(findings.failed)
+
+
+def print_result(folder: Path) -> None:
+    content = (folder / RESULT).read_bytes()
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+    else:
+        sys.stdout.write(content.decode())

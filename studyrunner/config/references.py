@@ -1,0 +1,136 @@
+"""Text that refers to other keys, as `${Cp}` and `${mul:5,${Cp}}` do, and its grammar."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from studyrunner.errors import ConfigError
+from studyrunner.words import quoted
+
+OPERATORS = ("mul", "div", "add", "sub")
+MOST_CHARACTERS, MOST_DEPTH = 10_000, 30
+_START = re.compile(r"\$\{\s*(?:([\w.\-]+)\s*:)?")
+_KEY = re.compile(r"(\.*)((?:[^\s.:{}\[\]$][^.:{}\[\]$]*|\[\w+\])(?:\.[^.:{}\[\]$]+|\[\w+\])*)\}")
+_LITERAL = re.compile(r"[^,{}$]*")
+
+
+@dataclass(frozen=True)
+class Key:
+    path: tuple[str, ...]
+    up: int = 0
+    """Leading dots: one for the section that holds the reference, and one more for each above."""
+
+
+@dataclass(frozen=True)
+class Operation:
+    operator: str
+    operands: tuple["Text", ...]
+
+
+Text = tuple[str | Key | Operation, ...]
+
+
+class Reference(str):
+    """Only text of this class is ever resolved, so a folder's name may hold anything."""
+
+    folder: Path | None = None
+    """For a path: what it is relative to."""
+
+    @property
+    def parts(self) -> Text:
+        return _parsed(str(self))
+
+    def within(self, folder: Path) -> "Reference":
+        placed = Reference(self)
+        placed.folder = self.folder or folder
+        return placed
+
+
+class _Unreadable(Exception):
+    pass
+
+
+def reference(text: str, key: str) -> Reference:
+    try:
+        _parsed(str(text))
+    except _Unreadable as cause:
+        raise ConfigError(f"{key} holds the interpolation {quoted(text)}, {cause}") from None
+    return text if isinstance(text, Reference) else Reference(text)
+
+
+def keys_in(text: Text) -> Iterator[Key]:
+    for part in text:
+        if isinstance(part, Key):
+            yield part
+        elif isinstance(part, Operation):
+            for operand in part.operands:
+                yield from keys_in(operand)
+
+
+def spans(text: str) -> list[str]:
+    """The outermost references in any text, by their braces alone."""
+    found, depth, start = [], 0, 0
+    for brace in re.finditer(r"\$\{|\}", text):
+        if brace[0] != "}":
+            start, depth = start if depth else brace.start(), depth + 1
+        elif depth and not (depth := depth - 1):
+            found.append(text[start : brace.end()])
+    return found
+
+
+@lru_cache(maxsize=4096)
+def _parsed(text: str) -> Text:
+    if len(text) > MOST_CHARACTERS:
+        raise _Unreadable(f"which passes the limit of {MOST_CHARACTERS:,} characters. Shorten it.")
+    parts: list[str | Key | Operation] = []
+    place = 0
+    while (start := text.find("${", place)) >= 0:
+        part, end = _one(text, start, 0)
+        parts += [text[place:start], part]
+        place = end
+    return tuple(part for part in (*parts, text[place:]) if part != "")
+
+
+def _one(text: str, start: int, depth: int) -> tuple[Key | Operation, int]:
+    """The reference that starts there, and where it ends."""
+    opening = _START.match(text, start)
+    assert opening is not None
+    operator, place = opening[1], opening.end()
+    malformed = _Unreadable("which can't be read. Write it as ${Cp} or ${mul:5,${Cp}}.")
+    if operator is None:
+        if not (key := _KEY.match(text, place)):
+            raise malformed
+        return Key(tuple(re.findall(r"[^.\[\]]+", key[2].rstrip())), len(key[1])), key.end()
+    if operator not in OPERATORS:
+        raise _Unreadable(
+            "but a study is data, and can't read the environment or the clock, or run code. Its "
+            "only resolvers are mul, div, add and sub: write the value itself."
+        )
+    if depth > MOST_DEPTH:
+        raise _Unreadable(f"which passes the limit of {MOST_DEPTH} levels. Write it more simply.")
+    operands: list[Text] = []
+    parts: list[str | Key | Operation] = []
+    while True:
+        literal = _LITERAL.match(text, place)
+        assert literal is not None
+        place = literal.end()
+        if literal[0].strip():
+            parts.append(literal[0].rstrip() if parts else literal[0].strip().strip("'\""))
+        if text.startswith("${", place):
+            part, place = _one(text, place, depth + 1)
+            parts.append(part)
+            continue
+        if not (parts and text.startswith((",", "}"), place)):
+            raise malformed
+        operands.append(tuple(parts))
+        parts, place = [], place + 1
+        if text[place - 1] == "}":
+            break
+    # With more, ${mul:1,5,${Cp}} would pass for one and a half times Cp.
+    if len(operands) != 2:
+        raise _Unreadable(
+            f"but {operator} takes two values. Nest it for more, and use a dot for decimals."
+        )
+    return Operation(operator, tuple(operands)), place
