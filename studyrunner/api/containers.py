@@ -7,7 +7,7 @@ from typing import Any
 from studyrunner.config.references import OPERATORS
 from studyrunner.errors import ConfigError
 
-_KEY = re.compile(r"\$\{\s*([^\s.:{}$][^:{}$]*?)\s*\}")
+_KEY = re.compile(r"\$\{\s*([^\s:{}$][^:{}$]*?)\s*\}")
 
 
 def as_values(value: Any) -> Any:
@@ -39,7 +39,7 @@ def _converted(container: Any, study: Any) -> Any:
             if raw[key] == "???":
                 continue
             if OmegaConf.is_interpolation(container, key):
-                own = _own(raw[key], study)
+                own = None if study is None else _own(raw[key], container, study)
                 raw[key] = as_values(container[key]) if own is None else own
             elif isinstance(raw[key], dict | list):
                 raw[key] = _converted(container[key], study)
@@ -49,21 +49,30 @@ def _converted(container: Any, study: Any) -> Any:
     return raw
 
 
-def _own(text: str, study: Any) -> str | None:
+def _own(text: str, holder: Any, study: Any) -> str | None:
     """As a study's reference, with the app's other keys filled in; None if it can't be one."""
     from omegaconf import OmegaConf
 
     resolvers = set(re.findall(r"\$\{\s*([\w.\-]+)\s*:", text))
-    if study is None or not resolvers <= set(OPERATORS) or "${.." in text or "\\${" in text:
+    if not resolvers <= set(OPERATORS) or "\\${" in text:
         return None
-    prefix = f"{study._get_full_key(None)}.".lstrip(".")
-    outside = [key for key in _KEY.findall(text) if not key.startswith(prefix)]
-    if outside and _KEY.fullmatch(text):
-        return None
+    top, here = (_steps(node._get_full_key(None)) for node in (study, holder))
+
+    def absolute(key: str) -> list[str]:
+        up = len(key) - len(key.lstrip("."))
+        return [*(here[: len(here) + 1 - up] if up else ()), *_steps(key)]
 
     def changed(found: re.Match[str]) -> str:
-        if found[1] in outside:
-            return str(OmegaConf.select(study._get_root(), found[1], default=found[0]))
-        return f"${{{found[1].removeprefix(prefix)}}}"
+        path = absolute(found[1])
+        if path[: len(top)] != top:
+            return str(OmegaConf.select(study._get_root(), ".".join(path), default=found[0]))
+        # Within a component, a key with no dots would be the component's own.
+        dots = "." * (len(here) - len(top) + 1) * (here[len(top) :][:1] == ["components"])
+        return f"${{{dots}{'.'.join(path[len(top) :])}}}"
 
-    return _KEY.sub(changed, text)
+    whole = _KEY.fullmatch(text)
+    return None if whole and absolute(whole[1])[: len(top)] != top else _KEY.sub(changed, text)
+
+
+def _steps(key: str) -> list[str]:
+    return re.findall(r"[^.\[\]]+", key)

@@ -4,6 +4,7 @@ Hydra's launcher keeps its jobs to itself, leaves them running when it is interr
 on all at the first that is lost.
 """
 
+import os
 import re
 import signal
 import subprocess
@@ -31,7 +32,8 @@ def supervised() -> Iterator[None]:
     submit, jobs = AutoExecutor.map_array, list[Any]()
 
     def map_array(executor: Any, *arguments: Any) -> list[Any]:
-        with _interrupts_delayed():  # else jobs would be started that we don't know of
+        # An interrupt here would leave jobs that we don't know of.
+        with _interrupts_delayed(), _children_muted():
             jobs.extend(started := submit(executor, *arguments))
         _wait(started)
         for job in started:
@@ -64,6 +66,19 @@ def _interrupts_delayed() -> Iterator[None]:
             signal.signal(stop, handler)
     for number in caught[:1]:
         signal.raise_signal(number)
+
+
+@contextmanager
+def _children_muted() -> Iterator[None]:
+    """A local job's controller shares our stderr, and prints a traceback when it is cancelled."""
+    own = os.dup(2)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(own, 2)
+        os.close(own)
 
 
 def _on_slurm(job: Any) -> bool:

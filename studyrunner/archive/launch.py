@@ -38,13 +38,14 @@ class Launcher:
         from hydra._internal.config_loader_impl import ConfigLoaderImpl
         from hydra._internal.hydra import Hydra
         from hydra._internal.utils import create_config_search_path
+        from hydra.core.config_search_path import SearchPathQuery
         from hydra.errors import HydraException
         from hydra.types import RunMode
 
         version.setbase("1.3")
         search_path = create_config_search_path(f"file://{CONF}")
-        for folder in catalog.folders:
-            search_path.append("command-line", f"file://{folder}")
+        for folder in reversed(catalog.folders):
+            search_path.append("command-line", f"file://{folder}", SearchPathQuery("main"))
         for override in overrides:
             _refuse_unused(override, catalog)
         self._hydra = Hydra("studyrunner", ConfigLoaderImpl(search_path))

@@ -10,6 +10,8 @@ from typing import NoReturn
 from studyrunner.errors import ConfigError, suggest
 
 COMMANDS = ("init", "verify", "diff")
+# A group may have slashes in its name, as may a file with = in its own.
+_OVERRIDE = re.compile(r"[^/\\=]*=|weights\..*=|\+*\w[\w/@.\-]*=[^.]*$|~\w[\w./@]*$")
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def parse(typed: Sequence[str]) -> Arguments:
             raise ConfigError(f"Unknown flag {word}. {hint}")
         if re.match(r"[+~]*hydra[/.=]", word) and "=" in word:
             hydra.append(word)
-        elif re.match(r"[^/\\=]*=|weights\..*=|~[\w.]+$", word) and not os.path.lexists(word):
+        elif _OVERRIDE.match(word) and not os.path.lexists(word):
             overrides.append(word)
         else:
             paths.append(word)

@@ -7,10 +7,13 @@ from typing import Any, TextIO
 
 
 class _Forgiving(io.FileIO):
+    _failed = False
+
     def write(self, content: Any) -> int:
         try:
-            return super().write(content)
+            return len(content) if self._failed else super().write(content)
         except OSError as error:
+            self._failed = True  # one message is enough, without another at exit
             if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows's
                 raise
             return len(content)

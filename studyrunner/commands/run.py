@@ -1,5 +1,6 @@
 """The default command: one study, or a sweep."""
 
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from studyrunner.commands.arguments import COMMANDS, Arguments
 from studyrunner.commands.asking import with_questions
 from studyrunner.commands.presenting import present
 from studyrunner.commands.sweeping import resume_sweep, start_sweep
-from studyrunner.config.building import build_study
+from studyrunner.config.building import build_study, resolved
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.choices import primary_config
 from studyrunner.config.defaults import STUDY_SUFFIXES
@@ -19,6 +20,7 @@ from studyrunner.config.grammar import Swept, parse_override
 from studyrunner.config.grid import Grid
 from studyrunner.config.messages import UnknownKeyError
 from studyrunner.config.request import Request, make_request
+from studyrunner.config.resolving import UnsetError
 from studyrunner.config.tree import GROUPS, map_files, pruned
 from studyrunner.config.yaml_text import dump_yaml
 from studyrunner.errors import ConfigError, StudyError, suggest
@@ -122,7 +124,10 @@ def _print_config(which: str, request: Request, launcher: Launcher | None) -> in
         except UnknownKeyError:
             raise
         except StudyError:  # an unfinished study is worth seeing too
-            tree = {group: catalog.defaults[group] for group in GROUPS} | pruned(request.tree)
+            tree = request.tree
+            with suppress(UnsetError):
+                tree = resolved(tree, catalog)[0]
+            tree = {group: catalog.defaults[group] for group in GROUPS} | pruned(tree)
     print(
         printable(dump_yaml(map_files(tree, lambda key, place, _: request.files.origin(place)))),
         end="",

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from studyrunner.config.values import BuildUp
+from studyrunner.config.values import MOST, BuildUp
 from studyrunner.data.units import has_unit, known
 
 _OPERATIONS = {
@@ -17,7 +17,6 @@ _OPERATIONS = {
     "sub": operator.sub,
 }
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)(.*)", re.DOTALL)
-_LARGEST = Decimal("1e100")
 
 
 def calculate(name: str, first: Any, second: Any) -> int | float | str:
@@ -29,11 +28,13 @@ def calculate(name: str, first: Any, second: Any) -> int | float | str:
     elif name == "div" and alike:
         unit = ""
     elif name == "mul" or not (alike or (name == "div" and not other)):
-        raise ValueError(f"{name} can't take {first} and {second}: their units don't agree")
+        raise ValueError(
+            f"{name} can't take {first} and {second}: their units don't agree, and it converts none"
+        )
     if name == "div" and not right:
         raise ValueError("it divides by 0")
     value = _OPERATIONS[name](left, right)
-    if abs(value) > _LARGEST:
+    if abs(value) > MOST:
         raise ValueError("its value is too large")
     number = int(value) if value == value.to_integral_value() else float(value)
     return f"{number}{unit}" if unit else number

@@ -24,14 +24,16 @@ _OF_THE_FLEET = ("components", "plan", "name", "expect", "output", "sweep", "cas
 def build_study(tree: Tree, catalog: Catalog) -> Study:
     if not has_references(tree):
         return _built(tree, catalog, tree.get("unit"), may_wait=True)
-    tree, follows = _resolved(tree, catalog)
+    tree, follows = resolved(tree, catalog)
     return replace(_built(tree, catalog, tree.get("unit"), may_wait=True), follows=follows)
 
 
-def _resolved(tree: Tree, catalog: Catalog) -> tuple[Tree, dict[str, set[str]]]:
+def resolved(tree: Tree, catalog: Catalog) -> tuple[Tree, dict[str, set[str]]]:
     """In a component, a reference means the component's key, even one that the top gave it."""
     whole = Resolver(tree, catalog.defaults)
     entries = {name: own for name, own in (tree.get("components") or {}).items() if own is not None}
+    filled = {name: _filled(tree, own) for name, own in entries.items() if isinstance(own, dict)}
+    members = {name: whole.member(name, own) for name, own in filled.items()}
     found: Tree = {}
     for key, value in tree.items():
         try:
@@ -42,8 +44,7 @@ def _resolved(tree: Tree, catalog: Catalog) -> tuple[Tree, dict[str, set[str]]]:
     follows, following = dict(whole.follows), [k for k in tree if has_references(tree[k])]
     for name, own in entries.items():
         if isinstance(own, dict):
-            merged = _filled(tree, own)
-            inner = Resolver(merged, catalog.defaults, whole)
+            merged, inner = filled[name], members[name]
             try:
                 own = {
                     key: inner.resolved(merged[key], (key,))

@@ -48,11 +48,14 @@ def take_choices(
         if group in GROUPS or "." in folder or (group == "component" and group not in slots):
             continue
         options = loader.shelf.options(folder)
-        if not (options or group in slots):
+        value = value if isinstance(value, str | int | float | list | None) else ""
+        if not (options or group in slots or loader.shelf.has(folder, value)):
             continue
         chosen = grammar.listed(group, value, loader.options) if key != group else [value]
         names = [n for each in chosen for n in (each if isinstance(each, list) else [each])]
-        unknown = [name for name in names if name is not None and str(name) not in options]
+        unknown = [
+            name for name in names if name is not None and not loader.shelf.has(folder, name)
+        ]
         if group in known_keys() and group != "component" and (unknown or names == [None]):
             continue  # data=lives.csv, though there is a folder data/
         for name in unknown:

@@ -80,6 +80,10 @@ class Shelf:
         keys, header = self._read[path]
         return Document(keys, path.name, path.parent, path, group, header)
 
+    def has(self, group: str, option: Any) -> bool:
+        names = [f"{group}/{option}{suffix}" for suffix in STUDY_SUFFIXES]
+        return any(os.path.isfile(root / name) for root in self.roots for name in names)
+
     def options(self, group: str) -> list[str]:
         files = (path for root in self.roots for path in (root / group).glob("*.yaml"))
         return sorted({path.stem for path in files if path.is_file()})

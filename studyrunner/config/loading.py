@@ -20,7 +20,7 @@ from studyrunner.config.defaults import (
 )
 from studyrunner.config.files import anchored
 from studyrunner.config.messages import known_keys, unknown_key
-from studyrunner.config.tree import GROUPS, Tree, apply, layered, leaves, map_files
+from studyrunner.config.tree import GROUPS, Tree, apply, held_still, layered, leaves, map_files
 from studyrunner.errors import ConfigError
 
 # A component's file may have these for when it is run alone.
@@ -67,15 +67,17 @@ class Loader:
         """`given` chooses from groups. One that no list has is added last, as by Hydra's +."""
         if self.alone and "defaults" in document.keys:
             raise ConfigError(f"{document.name} has defaults, which could lead out of its folder.")
-        walk = Walk(document, self.shelf, given)
-        if unplaced := walk.unplaced:
+        walk, longer = Walk(document, self.shelf, given), document
+        while unplaced := walk.unplaced:  # an added experiment may override further groups
             listed = [{group: option} for group, option in unplaced.items()]
-            own = document.keys.get("defaults") or []
+            own = longer.keys.get("defaults") or []
             own = own if "_self_" in own else [*own, "_self_"]
             first = [e for e in listed if "component" in e and "component" not in (given or {})]
             whole = [*first, *own, *(entry for entry in listed if entry not in first)]
             longer = replace(document, keys=document.keys | {"defaults": whole})
             walk = Walk(longer, self.shelf, given)
+            if stuck := unplaced.keys() & walk.unplaced.keys():
+                raise ConfigError(f"No defaults list has {min(stuck)} to override. Add it to one.")
         tree: Tree = {}
         for layer in walk.layers:
             tree = self._with_layer(tree, layer)
@@ -101,7 +103,8 @@ class Loader:
             )
         keys = self.prepared(keys, document.name, document.folder)
         if (component := keys.pop("component", None)) is None:
-            return with_checks_settled(tree, layered(tree, keys), keys, self.catalog)
+            after = layered(held_still(tree, leaves(keys)), keys)
+            return with_checks_settled(tree, after, keys, self.catalog)
         base = self.component(component)
         return with_checks_settled(base, apply(layered(tree, base), keys), keys, self.catalog)
 

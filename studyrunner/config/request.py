@@ -14,7 +14,16 @@ from studyrunner.config.files import Files, anchored
 from studyrunner.config.loading import Loader
 from studyrunner.config.references import Reference
 from studyrunner.config.resolving import Resolver, UnsetError, has_references
-from studyrunner.config.tree import FILES, Tree, apply, leaves, map_files, overlap, plain
+from studyrunner.config.tree import (
+    FILES,
+    Tree,
+    apply,
+    held_still,
+    leaves,
+    map_files,
+    overlap,
+    plain,
+)
 from studyrunner.errors import ConfigError
 
 _FIXED = ("name", "unit", "seed", "analysis", "output")  # read before any study is built
@@ -103,7 +112,7 @@ def _overridden(written: Tree, given: Tree, data_file: str | None, catalog: Cata
         if key in leaves(apply({}, given)) or f"sweep.{key}" in given:
             raise ConfigError(f"Both {data_file} and {key} are given. Keep one.")
         given = given | {key: anchored(data_file, Path.cwd())}
-    tree = apply(_without_variation(written, leaves(given)), given)
+    tree = apply(held_still(written, leaves(given)), given)
     for section in ("sweep", "cases"):
         if tree.get(section):  # without the entries that an override unset
             tree[section] = {k: v for k, v in tree[section].items() if v is not None} or None
@@ -150,20 +159,4 @@ def _with_files(tree: Tree, files: Files) -> Tree:
         main = (leaves(tree).get(f"{section}.{keys[0]}") for section, keys in FILES.items())
         named = Path(next((file for file in main if isinstance(file, str)), "study")).stem
         tree["name"] = "components" if "component" in varied else named
-    return tree
-
-
-def _without_variation(tree: Tree, fixed: Tree) -> Tree:
-    """An override holds its key still, wherever the study would vary it."""
-    tree = dict(tree)
-    held = [key for key in fixed if not key.startswith(("sweep.", "cases."))]
-    if tree.get("sweep"):
-        tree["sweep"] = {k: v for k, v in tree["sweep"].items() if not overlap(k, held)} or None
-    if tree.get("cases"):
-        tree["cases"] = {
-            name: {k: v for k, v in leaves(case).items() if not overlap(k, held)}
-            if any(overlap(key, held) for key in leaves(case))
-            else case
-            for name, case in tree["cases"].items()
-        }
     return tree

@@ -14,12 +14,14 @@ from studyrunner.config.references import (
     Reference,
     Text,
 )
+from studyrunner.config.schema import Settings
 from studyrunner.config.tree import FILES, GROUPS, Tree
 from studyrunner.config.yaml_text import MOST_VALUES
 from studyrunner.errors import ConfigError, suggest
 from studyrunner.words import quoted
 
 Place = tuple[str, ...]
+_UNSAID = {"seed": Settings.model_fields["seed"].default}
 
 
 class UnsetError(ConfigError):
@@ -35,20 +37,24 @@ def has_references(value: Any) -> bool:
 
 
 class Resolver:
-    """For one tree, after every override.
+    """For one tree, after every override."""
 
-    A component's tree has an `outer` one, the whole study's, which `${Cp}` means in Cp itself.
-    """
-
-    def __init__(
-        self, tree: Tree, defaults: Mapping[str, str], outer: "Resolver | None" = None
-    ) -> None:
-        self._tree, self._defaults, self._outer = tree, defaults, outer
+    def __init__(self, tree: Tree, defaults: Mapping[str, str]) -> None:
+        self._tree, self._defaults = tree, defaults
+        self._outer: Resolver | None = None
+        self._home: Place = ()
+        self._members: dict[str, Resolver] = {}
         self._known: dict[Place, tuple[Any, int]] = {}
         self._open: list[Place] = []
         self._values = 0
         self.follows: dict[str, set[str]] = {}
         """The dotted keys that each top-level key was found to rest on, however indirectly."""
+
+    def member(self, name: str, tree: Tree) -> "Resolver":
+        """For a component's keys. In its Cp itself, `${Cp}` means the whole study's."""
+        inner = self._members[name] = Resolver(tree, self._defaults)
+        inner._outer, inner._home = self, ("components", name)
+        return inner
 
     def resolved(self, value: Any, place: Place = ()) -> Any:
         self._count(1, place)
@@ -104,6 +110,8 @@ class Resolver:
             return part
         if isinstance(part, Operation):
             return calculate(part.operator, *(self._text(each, place) for each in part.operands))
+        if self._outer and part.up > len(place):
+            return self._outer._at((*(*self._home, *place)[: -part.up], *part.path), place)
         path = (*place[: -part.up], *part.path) if part.up else part.path
         itself = path == place[: len(path)]
         if self._outer and (itself or self._tree.get(path[0]) is None):
@@ -116,7 +124,9 @@ class Resolver:
             followed.update(self.follows.get(path[0], ()))
 
     def _at(self, path: Place, asker: Place) -> Any:
-        value: Any = self._tree
+        if path[0] == "components" and path[2:] and path[1] in self._members:
+            return self._members[path[1]]._at(path[2:], asker)
+        value: Any = self._tree if path[0] in self._tree else _UNSAID
         if path[0] in GROUPS and path[1:] in ((), ("name",)):
             value, path = {path[0]: {"name": self._defaults[path[0]]}}, (path[0], "name")
             value[path[0]] |= self._tree.get(path[0]) or {}

@@ -167,6 +167,22 @@ def overlap(key: str, others: Iterable[str]) -> bool:
     return any(other.startswith(keys[0]) or keys[0].startswith(other) for other in keys[1:])
 
 
+def held_still(tree: Tree, fixed: Tree) -> Tree:
+    """An override holds its key still, wherever the study would vary it."""
+    tree = dict(tree)
+    held = [key for key in fixed if not key.startswith(("sweep.", "cases."))]
+    if tree.get("sweep"):
+        tree["sweep"] = {k: v for k, v in tree["sweep"].items() if not overlap(k, held)} or None
+    if tree.get("cases"):
+        tree["cases"] = {
+            name: {k: v for k, v in leaves(case).items() if not overlap(k, held)}
+            if any(overlap(key, held) for key in leaves(case))
+            else case
+            for name, case in tree["cases"].items()
+        }
+    return tree
+
+
 def map_files(tree: Tree, change: Callable[[str, str, bool], str], varied: bool = False) -> Tree:
     """With `change(key, path, varied)` applied to each file named, in sweeps and cases too."""
 

@@ -34,10 +34,10 @@ def _rising(table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float]
     return tuple(sorted(table))
 
 
-# Sizes at which no product or quotient of a study overflows.
+MOST = 1e100  # a size at which no product or quotient of a study overflows
 Number = Annotated[float, BeforeValidator(no_flag)]
-Positive = Annotated[float, Field(gt=0, le=1e100), BeforeValidator(no_flag)]
-NonNegative = Annotated[float, Field(ge=0, le=1e100), BeforeValidator(no_flag)]
+Positive = Annotated[float, Field(gt=0, le=MOST), BeforeValidator(no_flag)]
+NonNegative = Annotated[float, Field(ge=0, le=MOST), BeforeValidator(no_flag)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(no_flag)]
 Whole = Annotated[int, Field(ge=0), BeforeValidator(no_flag)]
 Text = Annotated[str, BeforeValidator(as_word)]

@@ -208,7 +208,9 @@ def test_stopping_cancels_the_jobs(stop, slow_sweep, spawn, until, calls):
     process.send_signal(getattr(signal, stop))
     assert process.wait(30) == 130
     until(lambda: not any(alive(pid) for pid, _ in calls()), 5)
-    assert f'my out" {" ".join(LOCAL)} --plugin=slow.py\n' in process.communicate()[1]
+    resume, last = process.communicate()[1].splitlines()
+    assert resume.endswith(f'my out" {" ".join(LOCAL)} --plugin=slow.py')
+    assert last == "Interrupted."
 
 
 @posix

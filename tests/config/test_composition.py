@@ -219,3 +219,40 @@ def test_omegaconf_containers(monkeypatch):
     app.study.tp = "${oc.env:NO_SUCH_VARIABLE}"
     with pytest.raises(ConfigError, match="tp has no value"):
         run(app.study)
+
+
+def test_an_experiments_override_is_never_dropped(write, composed, refused):
+    write(
+        CONF
+        | {"conf/config.yaml": "defaults: [base]"}
+        | {"conf/experiment/typo.yaml": "defaults: [override /sight: south]"}
+    )
+    assert composed("-cd conf +experiment=foo")["Cp"] == 1.5
+    assert "sight" in refused("-cd conf +experiment=typo")
+
+
+def test_groups_in_folders(write, composed):
+    files = {"plant/pump/a": "Cp: 2", "plant/pump/b": "Cp: 3", "experiment/y/x": "Ck: 8"}
+    write({f"conf/{name}.yaml": text for name, text in files.items()})
+    write({"conf/config.yaml": PART + "defaults: [_self_, plant/pump: a]"})
+    assert composed("-cd conf plant/pump=b")["Cp"] == 3
+    assert {composed(f"-cd conf +experiment{word}")["Ck"] for word in ("/y=x", "=y/x")} == {8}
+
+
+def test_a_later_file_holds_a_swept_key_still(write, composed):
+    write({"a.yaml": PART + "sweep: {Cp: [1, 2], Ck: [5, 6]}", "b.yaml": "defaults: [a]\nCp: 3"})
+    assert [composed("b.yaml")[key] for key in ("Cp", "sweep")] == [3, {"Ck": [5, 6]}]
+
+
+def test_a_config_folder_with_a_launcher(write, spawn):
+    write(CONF | {"conf/config.yaml": "defaults: [base]"})
+    line = "-cd conf -m +experiment=foo,bar hydra/launcher=basic output.report=false"
+    process = spawn(*line.split())
+    assert (process.communicate()[1], process.returncode) == ("", 0)
+
+
+def test_an_apps_references_keep_their_meaning():
+    own = {"Cp": 2, "params": {"scale": "${mul:1000,${study.Cp}}"}, "Ck": "${mul:5,${.Cp}}"}
+    study = {"params": {"shape": "${..period}"}, "period": 9, "Cp": 7, "components": {"a": own}}
+    (found,) = run(OmegaConf.create({"study": study}).study, period=2.5, Cp=1).components
+    assert found.recommendation.interval == approx(493.047)

@@ -48,6 +48,7 @@ def test_references_follow_each_point(write, cli, tmp_path):
     assert cli("verify", done.folder).code == 0
     rows = cli(f"-m {PART} Ck=${{mul:5,${{Cp}}}},3000").table("summary.csv")
     assert rows[0]["cost"] == rows[1]["cost"]
+    assert rows[0]["overrides"] == "'Ck=${mul:5,${Cp}}'"
 
 
 def test_a_path_follows_a_key(write, cli, refused):
@@ -60,10 +61,12 @@ def test_a_components_reference_means_its_own_key():
     components = {
         "a": {"Cp": 7},
         "b": {"Cp": "${mul:3,${components.a.Cp}}"},
+        "d": {"Cp": 7, "Ck": "${components.a.Ck}"},
+        "e": {"Cp": 2, "Ck": "${..c.Ck}"},
         "c": {"Cp": 2, "Ck": "${mul:${Cp},5}"},
     }
     result = run(LIFE, Ck="${mul:5,${Cp}}", components=components)
-    assert [c["recommendation"]["interval"] for c in result.components] == approx([493.047] * 3)
+    assert [c["recommendation"]["interval"] for c in result.components] == approx([493.047] * 5)
     doubled = run(LIFE, Ck=10, Cp=1, components={"a": {"Cp": "${mul:2,${Cp}}"}})
     assert doubled.components[0].recommendation.interval == approx(493.047)
 
