@@ -29,11 +29,17 @@ def finite_or_worst(values: FloatArray) -> FloatArray:
 
 
 def local_minima(
-    function: Function, grid: FloatArray, values: FloatArray, noise: float = 1e-12
+    function: Function,
+    grid: FloatArray,
+    values: FloatArray,
+    noise: float = 1e-12,
+    *,
+    as_if_alone: bool = False,
 ) -> tuple[FloatArray, FloatArray]:
     """Places and values of each row's lowest interior minima, best first; inf where none.
 
-    `values` is `function(grid)`, and `noise` their relative rounding error.
+    `values` is `function(grid)`, and `noise` their relative rounding error. `as_if_alone` gives
+    each row the very digits that it would get by itself, for twice the points.
     """
     middle, left, right = values[:, 1:-1], values[:, :-2], values[:, 2:]
     dips = (middle < left) & (middle <= right)
@@ -41,7 +47,9 @@ def local_minima(
     kept = min(max(int(dips.sum(axis=1).max()), 1), _MOST_MINIMA)
     rows = np.arange(len(values))[:, None]
     index = np.argsort(np.where(dips, middle, np.inf), axis=1, kind="stable")[:, :kept]
-    places, least = _refine(function, grid[rows, index], grid[rows, index + 2])
+    # One function is cheapest in few calls, many functions in few points.
+    points = 33 if as_if_alone or len(values) == 1 else 7
+    places, least = _refine(function, grid[rows, index], grid[rows, index + 2], points)
     # A minimum at a kink is exactly on its grid point.
     on_grid = middle[rows, index] < least
     places = np.where(on_grid, grid[rows, index + 1], places)
@@ -50,10 +58,10 @@ def local_minima(
     return places[rows, order], least[rows, order]
 
 
-def _refine(function: Function, low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _refine(
+    function: Function, low: FloatArray, high: FloatArray, points: int
+) -> tuple[FloatArray, FloatArray]:
     shape = low.shape
-    # One function is cheapest in few calls, many functions in few points.
-    points = 33 if shape[0] == 1 else 7
     each = np.arange(low.size)
     start, width = low.ravel(), (high - low).ravel()
     narrowed = 1.0
@@ -134,4 +142,6 @@ class RunningIntegral:
         half = np.where(ends > starts, 0.5 * np.log(ends / starts), 0.0)
         ages = starts[..., None] * np.exp(half[..., None] * (_NODES + 1))
         values = self._function(ages.reshape(len(ages), -1)).reshape(ages.shape)
-        return half * (np.where(values == 0, 0.0, values * ages) @ _WEIGHTS)
+        # Not a matrix product, whose rounding would depend on the number of rows.
+        terms = np.where(values == 0, 0.0, values * ages)
+        return np.asarray(half * np.einsum("...i,i", terms, _WEIGHTS))

@@ -136,8 +136,9 @@ def sweep(
         engine = Sweep(points)
         rows = list(engine.rows())
         findings = engine.findings(rows)
-    header, *lines = engine.summary(findings, rows)
-    table = pd.DataFrame(lines, columns=list(header))
+    header, *blocks = engine.summary(findings, rows)
+    lines = [line for block in blocks for line in zip(*block, strict=True)]
+    table = pd.DataFrame(lines, columns=[name for (name,) in header])
     for name in findings.digest.answers:
         if name not in _TEXT_ANSWERS:  # a column of nothing but None is still numbers
             table[name] = table[name].astype(float)

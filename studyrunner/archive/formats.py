@@ -26,15 +26,39 @@ def cell(value: Any) -> str:
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def table_lines(columns: Columns) -> Iterator[Sequence[Any]]:
-    yield list(columns)
-    lists = (c.tolist() if hasattr(c, "tolist") else c for c in columns.values())
-    yield from zip(*lists, strict=True)
+def cells(column: Sequence[Any]) -> list[str]:
+    """Most columns of a sweep repeat a few values."""
+    kinds = set(map(type, column)) - {type(None)}
+    if len(kinds) > 1 or not kinds <= {float, int, str} or 0 in (distinct := set(column)):
+        return list(map(cell, column))  # 1, 1.0 and true are equal, as are 0.0 and -0.0
+    if kinds == {float} and None not in distinct and math.isfinite(sum(distinct)):
+        known = dict(zip(distinct, map(repr, distinct), strict=True))
+    else:
+        known = dict(zip(distinct, map(cell, distinct), strict=True))
+    return list(map(known.__getitem__, column))
 
 
-def write_csv(stream: IO[str], lines: Iterable[Sequence[Any]]) -> None:
+def lines_of(blocks: Iterable[Sequence[Sequence[Any]]]) -> Iterator[Sequence[str]]:
+    """From blocks of columns."""
+    for block in blocks:
+        yield from zip(*map(cells, block), strict=True)
+
+
+def table_lines(columns: Columns) -> Iterator[Sequence[str]]:
+    lists = [c.tolist() if hasattr(c, "tolist") else c for c in columns.values()]
+    yield list(map(cell, columns))
+    yield from lines_of([lists])
+
+
+def write_csv(stream: IO[str], lines: Iterable[Sequence[str]]) -> None:
     # The standard's line end, and the only one with which the csv module quotes a lone \r.
-    csv.writer(stream).writerows([cell(value) for value in line] for line in lines)
+    writer = csv.writer(stream)
+    for line in lines:
+        text = ",".join(line)
+        if text.count(",") == len(line) - 1 and text.isprintable() and text and '"' not in text:
+            stream.write(f"{text}\r\n")  # as the writer would, in a fifth of its time
+        else:
+            writer.writerow(line)
 
 
 def csv_bytes(columns: Columns) -> bytes:

@@ -4,7 +4,7 @@ import json
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from studyrunner.archive.writing import replace_file
@@ -13,6 +13,7 @@ from studyrunner.study.records import Record
 
 # Unfinished folders may hold these as a point's error, though they say nothing of the point.
 _INTERRUPTIONS = ("UncompletedJobError:", "MemoryError:", "OSError:")
+_MOST_KEPT = 50_000
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Parts:
 
     folder: Path
     size: int
+    _saved: dict[str, Sequence[Record]] = field(default_factory=dict)
+    """The first rows that this process saved, which needn't be read again."""
 
     def _files(self) -> list[tuple[int, int, Path]]:
         """Each with its first point, and the one after its last."""
@@ -48,7 +51,9 @@ class Parts:
 
     def save(self, start: int, rows: Sequence[Record]) -> None:
         content = "".join(json.dumps(row) + "\n" for row in rows).encode()
-        replace_file(self.folder / f"{start}-{start + len(rows)}.jsonl", content)
+        replace_file(self.folder / (name := f"{start}-{start + len(rows)}.jsonl"), content)
+        if start < _MOST_KEPT:
+            self._saved[name] = rows
 
     def drop_damaged(self) -> None:
         """A power cut can leave a part short or zeroed, though a kill can't."""
@@ -62,7 +67,7 @@ class Parts:
         reached = 0
         for start, stop, path in self._files():
             if start <= reached < stop <= self.size:
-                rows = _read(path, stop - start)
+                rows = self._saved.get(path.name) or _read(path, stop - start)
                 yield from rows[reached - start :]
                 reached = stop if rows else reached
         if reached != self.size:
@@ -75,4 +80,9 @@ def _read(path: Path, count: int) -> list[Record]:
         rows = json.loads(b"[" + b",".join(path.read_bytes().splitlines()) + b"]")
     except (ValueError, FileNotFoundError):
         return []
-    return rows if len(rows) == count and all(type(row) is dict for row in rows) else []
+    if len(rows) != count or not all(type(row) is dict for row in rows):
+        return []
+    for row in rows:  # a warning may have been saved with its message
+        if type(next(iter(row.get("warnings", ())), None)) is dict:
+            row["warnings"] = list(dict.fromkeys(each["code"] for each in row["warnings"]))
+    return list(rows)

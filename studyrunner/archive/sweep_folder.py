@@ -5,11 +5,11 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from studyrunner.archive import folder as folders
-from studyrunner.archive.formats import json_bytes, write_csv
+from studyrunner.archive.formats import json_bytes, lines_of, write_csv
 from studyrunner.archive.launch import Launcher
 from studyrunner.archive.manifest import (
     MANIFEST,
@@ -79,7 +79,7 @@ class SweepFolder:
     def finished(self) -> bool:
         return bool(read_manifest(self.path)["status"] == "complete")
 
-    @property
+    @cached_property
     def parts(self) -> Parts:
         return Parts(self.path / PARTS, self.sweep.grid.size)
 
@@ -125,9 +125,9 @@ class SweepFolder:
         for span in parts.remaining(spans):
             start, rows = span.start, list[Record]()
             try:
-                for index in span:
+                for index, quick in enumerate(self.sweep.quick_rows(span), span.start):
                     try:
-                        rows.append(self._point(index))
+                        rows.append(self._point(index, quick))
                     except MemoryError:
                         starved += 1
                     if start + len(rows) <= index or time.monotonic() > due:
@@ -149,10 +149,11 @@ class SweepFolder:
             self._check_claim()
             self.parts.save(start, rows)
 
-    def _point(self, index: int) -> Record:
-        row, grid = self.sweep.row(index), self.sweep.grid
-        target = self.path / RUNS / str(index)
-        if grid.output.runs and "error" not in row and not target.exists():
+    def _point(self, index: int, quick: Record | None) -> Record:
+        row, grid = quick or self.sweep.row(index), self.sweep.grid
+        if not grid.output.runs or "error" in row:
+            return row
+        if not (target := self.path / RUNS / str(index)).exists():
             study, request = grid.study(grid.point(index)), grid.request
             asked = study.settings.uncertainty
             study = study.setting(
@@ -180,7 +181,7 @@ class SweepFolder:
         files = folders.result_files(findings, config, grid.output.report)
         with replacing(self.path / SUMMARY, staging_beside(parts.folder / SUMMARY)) as scratch:
             with scratch.open("w", encoding="utf-8", errors="replace", newline="") as stream:
-                write_csv(stream, self.sweep.summary(findings, parts.rows()))
+                write_csv(stream, lines_of(self.sweep.summary(findings, parts.rows())))
             self._check_claim()
         write_files(self.path, files)
         for leftover in self.path.glob(f"{RUNS}/{STAGING}*"):

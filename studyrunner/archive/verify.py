@@ -11,7 +11,7 @@ from studyrunner import words
 from studyrunner.archive import manifest as manifests
 from studyrunner.archive.compare import ABSENT, Difference, differences, read_csv, table_differences
 from studyrunner.archive.folder import CONFIG, RESULT
-from studyrunner.archive.formats import cell, table_lines
+from studyrunner.archive.formats import lines_of, table_lines
 from studyrunner.archive.reopen import reopen
 from studyrunner.archive.sweep_folder import SUMMARY, resume_command
 from studyrunner.config.building import build_study
@@ -104,7 +104,7 @@ def _recomputed(
             yield difference
     for name, lines in tables.items():
         if name in listed and (path := manifests.inside(folder, name)):
-            fresh = ([cell(value) for value in line] for line in lines)
+            fresh = map(list, lines)
             yield from table_differences(name, _by_component(read_csv(path)), _by_component(fresh))
 
 
@@ -130,4 +130,4 @@ def _sweep(request: Request, progress: Progress) -> tuple[Findings, Tables]:
     # Kept as text, a million rows take a few hundred megabytes and not several gigabytes.
     rows = [json.dumps(row) for row in sweep.rows(progress)]
     findings = sweep.findings(map(json.loads, rows))
-    return findings, {SUMMARY: sweep.summary(findings, map(json.loads, rows))}
+    return findings, {SUMMARY: lines_of(sweep.summary(findings, map(json.loads, rows)))}

@@ -17,6 +17,10 @@ from studyrunner.errors import ConfigError
 
 MOST_POINTS = 5_000_000
 
+_NUMBER = r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]+)?"
+_WORD = rf"(?:{_NUMBER}|(?!(?i:inf|nan)\b)[A-Za-z][A-Za-z0-9_]*)"
+_PLAIN = re.compile(rf"{_WORD}(?:, *{_WORD})*")
+_RANGE = re.compile(rf"range\(({_NUMBER}), *({_NUMBER})(?:, *({_NUMBER}))?\)")
 _FUNCTIONS = ("range(", "glob(", "choice(", "sort(", "shuffle(")
 _TEXT_SECTIONS = ("data", "fleet")
 _TEXT_KEYS = {"name", "unit", "usage", "currency", "plan.as_of", "output.dir", *FILES, *FILE_KEYS}
@@ -77,6 +81,11 @@ def parse_value(key: str, text: str, multirun: bool) -> Any:
         if multirun and len(parts) > 1 and all(parts) and not whole:
             return Swept(parts)
         return int(text) if leaf == "sheet" and text.isdecimal() else text
+    if _PLAIN.fullmatch(text):  # importing Hydra takes a fifth of a short run
+        values = [_plain(word.strip()) for word in text.split(",")]
+        return Swept(values) if len(values) > 1 else values[0]
+    if _range_of(text):
+        return Swept(text)
     parsed = _parse(text)
     if parsed is None:  # Hydra's grammar has no accents and few symbols
         if text.startswith(("[", "{", "'", '"')):
@@ -93,6 +102,18 @@ def parse_value(key: str, text: str, multirun: bool) -> Any:
         raise ConfigError(f"{key}={text} has no steps to sweep. Write range(start, stop, step).")
     listed = getattr(parsed.value(), "list", None)
     return Swept(text if listed is None else [_unquoted(item) for item in listed])
+
+
+def _plain(word: str) -> Any:
+    if word[0].isalpha():
+        return {"true": True, "false": False, "null": None}.get(word.lower(), word)
+    return float(word) if "." in word else int(word)
+
+
+def _range_of(text: str) -> tuple[Any, ...] | None:
+    """Start, stop and step, if they are written plainly."""
+    found = _RANGE.fullmatch(text)
+    return tuple(_plain(word or "1") for word in found.groups()) if found else None
 
 
 def _with_references(key: str, text: str, found: list[str], multirun: bool) -> Any:
@@ -139,8 +160,9 @@ def listed(key: str, values: Any, options: Callable[[str], list[str]]) -> list[A
     if isinstance(values, str):
         parsed = parse_value(key, values, multirun=True)
         values = parsed.values if isinstance(parsed, Swept) else [parsed]
-    if isinstance(values, str) and hasattr(pattern := _parse(values).value(), "filter"):
-        values = pattern.filter(options(own_key(key)))
+    if isinstance(values, str) and not _range_of(values):
+        pattern = _parse(values).value()
+        values = pattern.filter(options(own_key(key))) if hasattr(pattern, "filter") else values
     if values == []:
         raise ConfigError(f"The sweep over {key} has no values. Give it at least one.")
     return values if isinstance(values, list | str) else [values]
@@ -150,8 +172,9 @@ def expand(key: str, values: list[Any] | str) -> Sequence[Any]:
     """The values that `listed` stands for. A range steps in decimals, so 0.1·3 is 0.3."""
     if isinstance(values, list):
         return values
-    sweep = _parse(values).value()
-    ends = (sweep.start, sweep.stop, sweep.step)
+    if (ends := _range_of(values)) is None:
+        sweep = _parse(values).value()
+        ends = tuple(+end for end in (sweep.start, sweep.stop, sweep.step))  # true is 1
     start, stop, step = (Decimal(repr(number)) for number in ends)
     count = math.ceil((stop - start) / step) if step and all(map(math.isfinite, ends)) else 0
     if count <= 0:

@@ -7,8 +7,10 @@ from dataclasses import is_dataclass
 from functools import cache
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
+from studyrunner.arrays import IntArray
 from studyrunner.config import grammar
 from studyrunner.config.building import build_study
 from studyrunner.config.files import FOLDER
@@ -74,6 +76,26 @@ class Grid:
             values.append(axis[position])
         return dict(zip(self.axes, reversed(values), strict=True))
 
+    def positions(self, span: range) -> dict[str, IntArray]:
+        """Where each of these points lies along each axis."""
+        sizes = [len(axis) for axis in self.axes.values()] or [1]
+        return dict(
+            zip(self.axes, np.unravel_index(np.arange(span.start, span.stop), sizes), strict=False)
+        )
+
+    def described(self, span: range) -> tuple[list[list[Any]], list[str]]:
+        """A column of labels for each axis, and each point's command."""
+        labels, words = list[list[Any]](), list[list[Any]]()
+        for key, places in self.positions(span).items():
+            values = {place: self.axes[key][place] for place in set(places.tolist())}
+            for found, describe in ((labels, _label), (words, _word)):
+                known = {place: describe(key, value) for place, value in values.items()}
+                found.append([known[place] for place in places.tolist()])
+        settings = {key.partition(".")[0] for key in self.axes if "." in key}
+        if self.cases or not self.axes or settings.intersection(self.axes):
+            return labels, [self.command(self.point(index)) for index in span]
+        return labels, list(map(" ".join, zip(*words, strict=True)))
+
     def _overrides(self, point: Tree) -> Tree:
         swept = dict(point)
         return {**self.cases[swept.pop("case")], **swept} if self.cases else swept
@@ -87,11 +109,7 @@ class Grid:
         for key, value in overrides.items():
             group, dot, setting = key.partition(".")
             if not (dot and group in GROUPS) or self._takes(point, overrides, group, setting):
-                simple = type(value) in (str, int, float)
-                shown = (
-                    _label(key, value) if key == "component" else value if simple else _text(value)
-                )
-                words.append(shlex.quote(f"{key}={shown}"))
+                words.append(_word(key, value))
         return " ".join(words)
 
     def _takes(self, point: Tree, overrides: Tree, group: str, setting: str) -> bool:
@@ -102,6 +120,9 @@ class Grid:
         return setting in self._settings_of(group, name)
 
     def study(self, point: Tree) -> Study:
+        return build_study(self.tree(point), self.request.catalog)
+
+    def tree(self, point: Tree) -> Tree:
         overrides, tree = self._overrides(point), self._base
         if component := overrides.pop("component", None):
             tree = apply(component, tree | {"expect": None, "name": component.get("name")})
@@ -111,20 +132,26 @@ class Grid:
             given = (tree.get(group) or {}).items()
             kept = {key: value for key, value in given if self._takes(point, overrides, group, key)}
             tree[group] = {"name": name, **kept}
-        return build_study(tree, self.request.catalog)
+        return tree
 
     def check(self) -> None:
         """Refuse a misspelt key or option, or a mistake that spoils every point that is tried."""
         self._check_settings()
         first = self.point(0)
-        tried = [self.point(i * (self.size - 1) // _PROBES) for i in range(_PROBES + 1)]
-        for key, values in self.axes.items():
-            if key in (*GROUPS, "case", "component"):
-                tried += [first | {key: value} for value in values]
+        named = [first] + [
+            first | {key: value}
+            for key, values in self.axes.items()
+            if key in (*GROUPS, "case", "component")
+            for value in values
+        ]
+        spread = [self.point(i * (self.size - 1) // _PROBES) for i in range(_PROBES + 1)]
+        numeric = all(type(v) in (int, float) for point in spread for v in point.values())
         errors = []
-        for point in (tried := list({repr(point): point for point in tried}.values())):
+        for point in (tried := list({repr(point): point for point in named + spread}.values())):
             try:
                 self.study(point)
+                if numeric:  # no number can be a misspelling
+                    return
             except UnknownKeyError:
                 raise
             except StudyError as error:
@@ -164,6 +191,12 @@ class Grid:
                 tree[group] = {"name": catalog.defaults[group]} | spec
         varied = {key: tree.pop(key, None) for key in ("sweep", "cases")}
         return pruned(tree) | {key: value for key, value in varied.items() if value is not None}
+
+
+def _word(key: str, value: Any) -> str:
+    simple = isinstance(value, str) or type(value) in (int, float)
+    shown = _label(key, value) if key == "component" else value if simple else _text(value)
+    return shlex.quote(f"{key}={shown}")
 
 
 def _label(key: str, value: Any) -> Any:

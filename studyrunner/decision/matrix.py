@@ -15,7 +15,11 @@ TIE = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class DecisionMatrix:
-    """A row for each alternative, a column for each criterion. Every value is finite."""
+    """A row for each alternative, a column for each criterion. Every value is finite.
+
+    The packaged strategies also take a stack of matrices, along a first axis. What is known of
+    each criterion then keeps an axis of one for the alternatives.
+    """
 
     values: FloatArray
     criteria: tuple[str, ...]
@@ -23,11 +27,11 @@ class DecisionMatrix:
 
     @cached_property
     def low(self) -> FloatArray:
-        return np.asarray(self.values.min(axis=0))
+        return np.asarray(self.values.min(axis=-2, keepdims=self.values.ndim > 2))
 
     @cached_property
     def high(self) -> FloatArray:
-        return np.asarray(self.values.max(axis=0))
+        return np.asarray(self.values.max(axis=-2, keepdims=self.values.ndim > 2))
 
     @cached_property
     def constant(self) -> BoolArray:
@@ -42,10 +46,10 @@ class DecisionMatrix:
 
     def require(self, valid: BoolArray, method: str, need: str, mend: str) -> None:
         """Refuse the first column that isn't valid, unless constant and so harmless."""
-        for column in np.flatnonzero(~valid & ~self.constant):
+        for place in np.flatnonzero(~valid & ~self.constant):
             raise ConfigError(
-                f"{method} needs {need}, but '{self.criteria[column]}' runs from "
-                f"{self.low[column]:g} to {self.high[column]:g}. Use {mend}."
+                f"{method} needs {need}, but '{self.criteria[place % len(self.criteria)]}' runs "
+                f"from {self.low.flat[place]:g} to {self.high.flat[place]:g}. Use {mend}."
             )
 
     def take(self, rows: IntArray | BoolArray) -> "DecisionMatrix":

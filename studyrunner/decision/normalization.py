@@ -22,7 +22,8 @@ def _require(matrix: DecisionMatrix, name: str, valid: BoolArray, need: str) -> 
 def _scaled(matrix: DecisionMatrix) -> FloatArray:
     """Columns at most 1 in size, so that no square overflows; a constant one is all 1."""
     size = np.where(matrix.constant, 1.0, np.maximum(matrix.high, -matrix.low))
-    return np.where(matrix.constant, 1.0, matrix.values / size)
+    scaled = matrix.values / size
+    return np.where(matrix.constant, 1.0, scaled) if matrix.constant.any() else scaled
 
 
 def _reciprocal_costs(matrix: DecisionMatrix, name: str) -> FloatArray:
@@ -30,11 +31,15 @@ def _reciprocal_costs(matrix: DecisionMatrix, name: str) -> FloatArray:
         matrix, name, ~matrix.minimize | (matrix.low > 0), "values above 0 where less is better"
     )
     scaled = _scaled(matrix)
-    return np.divide(1.0, scaled, out=scaled, where=matrix.minimize)
+    for column in np.flatnonzero(matrix.minimize):
+        scaled[..., column] = 1 / scaled[..., column]
+    return scaled
 
 
 def _unit_length(values: FloatArray) -> FloatArray:
-    return np.asarray(values / np.sqrt(np.einsum("ij,ij->j", values, values)))
+    return np.asarray(
+        values / np.sqrt(np.einsum("...ij,...ij->...j", values, values))[..., None, :]
+    )
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ class Linear:
     def normalize(self, matrix: DecisionMatrix) -> FloatArray:
         _require(matrix, "linear", matrix.high > 0, "a best value above 0")
         values = _reciprocal_costs(matrix, "linear")
-        return np.asarray(values / values.max(axis=0))
+        return np.asarray(values / values.max(axis=-2, keepdims=True))
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,7 @@ class Max:
     def normalize(self, matrix: DecisionMatrix) -> FloatArray:
         _require(matrix, "max", matrix.high > 0, "a largest value above 0")
         values = _scaled(matrix)
-        shares: FloatArray = values / values.max(axis=0)
+        shares: FloatArray = values / values.max(axis=-2, keepdims=True)
         # A constant cost would be 0 in every row, and so wipe out a weighted product.
         return np.where(matrix.minimize & ~matrix.constant, 1 - shares, shares)
 
@@ -83,7 +88,7 @@ class Sum:
     def normalize(self, matrix: DecisionMatrix) -> FloatArray:
         _require(matrix, "sum", matrix.low >= 0, "values of 0 or more")
         values = _reciprocal_costs(matrix, "sum")
-        return np.asarray(values / values.sum(axis=0))
+        return np.asarray(values / values.sum(axis=-2, keepdims=True))
 
 
 @dataclass(frozen=True)

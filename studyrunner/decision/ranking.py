@@ -19,6 +19,10 @@ class Ranking(Protocol):
         """A score for each row. The weights sum to 1."""
 
 
+def _weighted(values: FloatArray, weights: FloatArray) -> FloatArray:
+    return np.asarray(np.einsum("...ij,...j->...i", values, weights))
+
+
 def _require_share(key: str, value: float) -> None:
     if not 0 <= value <= 1:
         raise ConfigError(f"ranking.{key} is {value:g}. Give a number from 0 to 1.")
@@ -27,14 +31,14 @@ def _require_share(key: str, value: float) -> None:
 @dataclass(frozen=True)
 class WeightedSum:
     def score(self, normalized: FloatArray, weights: FloatArray) -> FloatArray:
-        return normalized @ weights
+        return _weighted(normalized, weights)
 
 
 @dataclass(frozen=True)
 class WeightedProduct:
     def score(self, normalized: FloatArray, weights: FloatArray) -> FloatArray:
         scores = _product(normalized, weights)
-        if not scores.any():
+        if not scores.any(axis=-1).all():
             raise ConfigError(
                 "ranking=weighted_product scores every alternative 0, as this normalization gives "
                 "each a 0 on some criterion. Use normalization=linear, or another ranking."
@@ -43,13 +47,13 @@ class WeightedProduct:
 
 
 def _product(normalized: FloatArray, weights: FloatArray) -> FloatArray:
-    counted = normalized[:, weights > 0]
-    if (counted < 0).any():
+    weights = weights[..., None, :]
+    if ((normalized < 0) & (weights > 0)).any():
         raise ConfigError(
             "A weighted product can't take the negative values that this normalization leaves. "
             "Use normalization=minmax, or ranking=weighted_sum."
         )
-    return np.asarray((counted ** weights[weights > 0]).prod(axis=1))
+    return np.asarray((normalized**weights).prod(axis=-1))
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,7 @@ class Waspas:
 
     def score(self, normalized: FloatArray, weights: FloatArray) -> FloatArray:
         product = _product(normalized, weights)
-        return self.sum_share * (normalized @ weights) + (1 - self.sum_share) * product
+        return self.sum_share * _weighted(normalized, weights) + (1 - self.sum_share) * product
 
 
 @dataclass(frozen=True)
@@ -71,10 +75,11 @@ class Topsis:
     """Nearness to the ideal, against distance from the worst (Hwang and Yoon, 1981)."""
 
     def score(self, normalized: FloatArray, weights: FloatArray) -> FloatArray:
-        to_best = np.sqrt((normalized.max(axis=0) - normalized) ** 2 @ weights**2)
-        to_worst = np.sqrt((normalized - normalized.min(axis=0)) ** 2 @ weights**2)
+        best, worst = (end(normalized, axis=-2, keepdims=True) for end in (np.max, np.min))
+        to_best = np.sqrt(_weighted((best - normalized) ** 2, weights**2))
+        to_worst = np.sqrt(_weighted((normalized - worst) ** 2, weights**2))
         total = to_best + to_worst
-        return np.asarray(np.divide(to_worst, total, out=np.ones(len(total)), where=total > 0))
+        return np.asarray(np.divide(to_worst, total, out=np.ones(total.shape), where=total > 0))
 
 
 @dataclass(frozen=True)
@@ -88,15 +93,16 @@ class Vikor:
         _require_share("v", self.v)
 
     def score(self, normalized: FloatArray, weights: FloatArray) -> FloatArray:
-        regret = (1 - normalized) * weights
-        total, largest = _stretched(regret.sum(axis=1)), _stretched(regret.max(axis=1))
+        regret = (1 - normalized) * weights[..., None, :]
+        total, largest = _stretched(regret.sum(axis=-1)), _stretched(regret.max(axis=-1))
         return 1 - self.v * total - (1 - self.v) * largest
 
 
 def _stretched(values: FloatArray) -> FloatArray:
-    above = values - values.min()
+    above = values - values.min(axis=-1, keepdims=True)
+    spread = above.max(axis=-1, keepdims=True)
     # Stretching a smaller spread to 1 would let rounding error choose the winner.
-    return np.asarray(above / above.max() if above.max() > 1e3 * TIE else 0 * above)
+    return np.asarray(above / np.where(spread > 1e3 * TIE, spread, np.inf))
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,11 @@ import numpy as np
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
 from studyrunner.decision.matrix import TIE, DecisionMatrix
 from studyrunner.decision.normalization import Normalization
-from studyrunner.decision.ranking import Ranking
+from studyrunner.decision.ranking import Promethee, Ranking
 from studyrunner.decision.weighting import Weighting
 from studyrunner.errors import ConfigError
+
+_CLEAR = 4 * TIE
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,34 @@ class Scheme:
                 "the values for extreme sizes, or use normalization=minmax."
             )
         return Ranked(matrix, weights, normalized, scores, precedence)
+
+    @property
+    def takes_stacks(self) -> bool:
+        strategies = (self.normalization, self.weighting, self.ranking)
+        packaged = all(type(each).__module__.startswith(__package__) for each in strategies)
+        return packaged and not isinstance(self.ranking, Promethee)
+
+    def clear_winners(self, stack: DecisionMatrix) -> IntArray:
+        """Each matrix's winner, or -1 where ties or rounding could decide, and `rank` must."""
+        count, rows, columns = stack.values.shape
+        weights = np.asarray(self.weighting.weigh(stack, self.given), dtype=float)
+        total = weights.sum(axis=-1, keepdims=True)
+        if rows == 1:
+            return np.zeros(count, np.intp)
+        weights = np.where(total > 0, weights / total, 1 / columns)
+        scores = self.ranking.score(self.normalized(stack), weights)
+        each, best = np.arange(count), scores.argmax(axis=1)
+        top, size = scores[each, best], np.maximum(np.abs(scores).max(axis=1), 1e-3)
+        scores[each, best] = -np.inf
+        clear = (top - scores.max(axis=1) > _CLEAR * size) & np.isfinite(size)
+        # Another row that is nearly as good on every criterion might dominate it.
+        rivals = np.ones((count, rows), bool)
+        for column, less in enumerate(stack.minimize):
+            values = stack.values[..., column]
+            own = values[each, best][:, None]
+            slack = _CLEAR * np.maximum(stack.high, -stack.low)[..., column]
+            rivals &= values <= own + slack if less else values >= own - slack
+        return np.where(clear & (np.count_nonzero(rivals, axis=1) == 1), best, -1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,10 +52,10 @@ class Entropy:
     def weigh(self, matrix: DecisionMatrix, given: Mapping[str, float]) -> FloatArray:
         matrix.require(matrix.low >= 0, "weighting=entropy", "values of 0 or more", "weighting=std")
         values = np.where(matrix.constant, 1.0, matrix.values)
-        ratio = values / values.mean(axis=0)
+        ratio = values / values.mean(axis=-2, keepdims=True)
         # In proportion to 1 - entropy, in a form that keeps its digits for nearly even shares.
         terms = ratio * np.log(np.maximum(ratio, 1e-300)) - (ratio - 1)
-        return np.asarray(np.maximum(terms.mean(axis=0), 0.0))
+        return np.asarray(np.maximum(terms.mean(axis=-2), 0.0))
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class StandardDeviation:
     """The spread of each column after min-max scaling, so that its unit doesn't matter."""
 
     def weigh(self, matrix: DecisionMatrix, given: Mapping[str, float]) -> FloatArray:
-        return np.asarray(matrix.merit.std(axis=0))
+        return np.asarray(matrix.merit.std(axis=-2))
 
 
 @dataclass(frozen=True)
@@ -71,13 +71,15 @@ class Critic:
     """Spread times conflict with the other criteria (Diakoulaki and others, 1995)."""
 
     def weigh(self, matrix: DecisionMatrix, given: Mapping[str, float]) -> FloatArray:
-        centred = matrix.merit - matrix.merit.mean(axis=0)
-        products = centred.T @ centred
-        spread = np.sqrt(np.diag(products))
-        scale = np.where(matrix.constant, 1.0, spread)
-        conflict = (1 - products / np.outer(scale, scale)) @ ~matrix.constant
+        centred = matrix.merit - matrix.merit.mean(axis=-2, keepdims=True)
+        products = np.einsum("...ij,...ik->...jk", centred, centred)
+        spread = np.sqrt(np.einsum("...jj->...j", products))
+        varies = ~matrix.constant.reshape(spread.shape)
+        scale = np.where(varies, spread, 1.0)
+        unlike = 1 - products / (scale[..., :, None] * scale[..., None, :])
+        weights = spread * (unlike * varies[..., None, :]).sum(axis=-1)
         # Criteria in perfect agreement have only their spread to go by.
-        return np.asarray(spread * conflict if (spread * conflict).max() > 1e-9 else spread)
+        return np.asarray(np.where(weights.max(axis=-1, keepdims=True) > 1e-9, weights, spread))
 
 
 @dataclass(frozen=True)

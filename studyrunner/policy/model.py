@@ -29,8 +29,10 @@ Values = dict[str, Numeric]
 
 @dataclass(frozen=True)
 class Costs:
-    corrective: float
-    preventive: float
+    """The amounts are numbers, or for one life under many prices, columns."""
+
+    corrective: Numeric
+    preventive: Numeric
     discount_rate: float = 0.0
     by_mode: tuple[float, ...] = ()
     """Where labelled modes differ in cost. `corrective` is then their mean."""
@@ -130,6 +132,7 @@ class Model:
             found["availability"] = 1 / (1 + self.failure_down_per_up)
         found["reliability"] = 0.0
         column = np.zeros((self.life.count, 1))
+        column = column + np.zeros(np.shape(found["cost"]))
         return {name: column + value for name, value in found.items()}
 
 
@@ -138,7 +141,8 @@ def _expected(
 ) -> Cycle:
     """For an uncertain life, a cycle whose every rate is the mean of its members' rates."""
     if not isinstance(life, UncertainLife):
-        return cycle_of(life, interval)
+        shared = np.ndim(interval) == 2 and min(interval.shape) > 1 and not life.many
+        return _once_each(life, cycle_of, interval) if shared else cycle_of(life, interval)
     size = (len(life.weights), np.size(interval))
     each = cycle_of(life.members, np.broadcast_to(np.reshape(interval, (1, -1)), size))
 
@@ -149,3 +153,16 @@ def _expected(
     amounts = ("preventive", "corrective", "other_cost", "services", "hidden")
     means: dict[str, Numeric] = {n: length * mean(getattr(each, n) / each.length) for n in amounts}
     return Cycle(length, clean=None if each.clean is None else mean(each.clean), **means)
+
+
+def _once_each(
+    life: Lifetime, cycle_of: Callable[[Lifetime, FloatArray], Cycle], interval: FloatArray
+) -> Cycle:
+    """One life's search under many prices tries the same row of intervals for most of them."""
+    keys = interval[:, 0] + np.pi * interval[:, -1]
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    if 2 * len(first) > len(interval) or not (interval[first][inverse] == interval).all():
+        return cycle_of(life, interval)
+    cycle = cycle_of(life, interval[first])
+    rows = {k: v for k, v in vars(cycle).items() if np.shape(v) == (len(first), interval.shape[1])}
+    return replace(cycle, **{name: value[inverse] for name, value in rows.items()})

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
+from studyrunner.life.distribution import Lifetime
 from studyrunner.numerics import Function, boundary, finite_or_worst, local_minima
 from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.model import Model
@@ -43,7 +44,8 @@ def cost_optimum(model: Model) -> Optimum:
     baseline = model.run_to_failure["cost"]
     if (corners := model.life.corners) is not None:
         return _among(model.cost, corners * _JUST_BEFORE, baseline)
-    return _search(model.cost, model.life.landmarks, baseline, rival=can_run_to_failure(model))
+    rival = can_run_to_failure(model)
+    return _search(model.cost, model.life, model.life.landmarks, baseline, rival)
 
 
 @quiet
@@ -56,7 +58,9 @@ def availability_optimum(model: Model) -> Optimum:
             model.down_per_up, np.append(corners * _JUST_BEFORE, grid if bounded else []), baseline
         )
     else:
-        found = _search(model.down_per_up, grid, baseline, can_run_to_failure(model), bounded)
+        found = _search(
+            model.down_per_up, model.life, grid, baseline, can_run_to_failure(model), bounded
+        )
     return Optimum(found.interval, 1 / (1 + found.value), found.dips)
 
 
@@ -85,7 +89,12 @@ def _among(loss: Function, ages: FloatArray, baseline: FloatArray) -> Optimum:
 
 
 def _search(
-    loss: Function, ages: FloatArray, baseline: FloatArray, rival: bool, bounded: bool = False
+    loss: Function,
+    life: Lifetime,
+    ages: FloatArray,
+    baseline: FloatArray,
+    rival: bool,
+    bounded: bool = False,
 ) -> Optimum:
     def at(log_age: FloatArray) -> FloatArray:
         return finite_or_worst(loss(np.exp(log_age)))
@@ -93,7 +102,7 @@ def _search(
     ages = ages + np.zeros(baseline.shape)
     grid = np.log(ages)
     values = at(grid)
-    places, least = local_minima(at, grid, values)
+    places, least = local_minima(at, grid, values, as_if_alone=not life.many)
     dips = np.where(np.isfinite(least), np.exp(places), np.nan)
     interval, value = dips[:, :1], least[:, :1]
     shortest = values[:, :1] <= value

@@ -228,7 +228,7 @@ def _points(sweep: Sweep, digest: Digest) -> Table:
     answers = digest.answers[:7] + ["evidence"] * (
         "evidence" in digest.answers[7:] and bool(digest.evidence)
     )
-    lines = list(sweep.lines(digest.first_rows, answers))
+    lines = zip(*sweep.columns(digest.first_rows, answers), strict=True)
     keys = len(sweep.grid.axes)
     rows = [
         [common.shown(cell, 6 if c < keys else 4) for c, cell in enumerate(line[:-2])]

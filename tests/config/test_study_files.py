@@ -1,5 +1,12 @@
+import re
+
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pytest import approx
+
+from studyrunner import ConfigError
+from studyrunner.config import grammar
 
 PART = "params.shape=2.5 params.scale=1000"
 STUDY = "params: {shape: 2.5, scale: 1e3}\nCk: 5\nCp: 1\n"
@@ -171,3 +178,24 @@ def test_pasted_spaces_and_a_legacy_locale(spawn, monkeypatch, tmp_path):
     (tmp_path / "s.yaml").write_text("name: Citroën\n" + STUDY.replace(": ", ":\xa0"), "utf-8")
     out, err = spawn("s.yaml", "output.report=false").communicate()
     assert ("Replace every 493" in out, err) == (True, "")
+
+
+@given(
+    st.from_regex(
+        r"\A(range\()?([-0-9.]{1,4}|[a-z_]{1,3}|True|null|NaN|inf)(, ?[-0-9.a]{1,3}){0,2}\)?\Z"
+    )
+)
+@settings(max_examples=300)
+def test_plain_values_are_read_as_hydra_reads_them(text):
+    def read():
+        try:
+            value = grammar.parse_value("Ck", text, multirun=True)
+            return repr(grammar.expand("Ck", value.values) if hasattr(value, "values") else value)
+        except ConfigError as error:
+            return str(error)
+
+    ours = read()
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("_PLAIN", "_RANGE"):
+            patch.setattr(grammar, name, re.compile("(?!)"))
+        assert ours == read()

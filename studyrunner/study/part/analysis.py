@@ -1,7 +1,9 @@
 """The whole study of one part."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from studyrunner.arrays import FloatArray
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
 from studyrunner.errors import Notice
@@ -13,6 +15,7 @@ from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.evidence import weigh
 from studyrunner.study.part.fits import compare_fits, fit_warnings
 from studyrunner.study.part.modes import check_names
+from studyrunner.study.part.pricing import can_price, priced_rows
 from studyrunner.study.part.result import (
     WhatIf,
 )
@@ -69,6 +72,12 @@ class PartAnalysis(Analysis):
         return row | {
             "warnings": [*evidence.warnings, *quick_warnings(advice), *setting_warnings(study)]
         }
+
+    def priced_rows(
+        self, study: Study, cache: Cache, prices: FloatArray, alone: Callable[[int], Record]
+    ) -> Sequence[Record | None]:
+        advice = _advice(study, cache)
+        return priced_rows(advice, prices, alone) if can_price(advice) else [None] * len(prices)
 
     def sweep_warnings(self, study: Study, cache: Cache) -> list[Notice]:
         advice = _advice(study, cache)

@@ -1,14 +1,15 @@
 """Choosing among the candidate intervals and running to failure."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from studyrunner.arrays import FloatArray
+from studyrunner.arrays import BoolArray, FloatArray, IntArray, Numeric, equal_rows, quiet
 from studyrunner.decision.matrix import DecisionMatrix
 from studyrunner.decision.scheme import Ranked, Scheme
 from studyrunner.errors import ConfigError, StudyError
-from studyrunner.policy.limits import allowed
+from studyrunner.policy.limits import allowed, loss
 from studyrunner.policy.model import Values
 from studyrunner.policy.optimum import REAL_GAIN, can_run_to_failure
 from studyrunner.study.part.search import IntervalSearch
@@ -55,12 +56,93 @@ def decide_each(search: IntervalSearch, scheme: Scheme) -> FloatArray:
         return chosen
     ages = search.candidates(_MOST_FOR_A_RESAMPLE)
     values = search.model.values(ages)
-    for row in np.flatnonzero(np.isnan(chosen)):
-        try:
+    rows = np.flatnonzero(np.isnan(chosen))
+    clear = decide_clear(search, scheme, ages, values, rows)
+    chosen[rows] = clear.interval
+    for row in rows[np.isnan(clear.interval)]:
+        with suppress(StudyError):
             chosen[row] = _decide(search, scheme, ages, values, int(row)).interval
-        except StudyError:
-            continue
     return chosen
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """For many rows of candidates. NaN in a row that has to be decided alone."""
+
+    interval: FloatArray
+    values: Values
+
+
+@quiet
+def decide_clear(
+    search: IntervalSearch, scheme: Scheme, ages: FloatArray, everywhere: Values, rows: IntArray
+) -> Chosen:
+    """What `_decide` gives for each of these rows, wherever the winner is beyond doubt."""
+    blank = np.full((1 + len(everywhere), len(rows)), np.nan)
+    chosen = Chosen(blank[0], dict(zip(everywhere, blank[1:], strict=True)))
+    if not scheme.takes_stacks:
+        return chosen
+    criteria, model = search.criteria, search.model
+    passes = (allowed(everywhere, criteria, search.limits) & (ages <= search.longest))[rows]
+    wanted = np.isinf(search.anchors[rows])
+    may_fail = allowed(model.run_to_failure, criteria, search.limits)[rows, 0]
+    may_fail &= (wanted.any(axis=1) | can_run_to_failure(model)) & (search.longest in (0, np.inf))
+    for alike in equal_rows(np.packbits(passes, axis=1)):
+        own, columns = rows[alike], np.flatnonzero(passes[alike[0]])
+        table = {"interval": ages, **everywhere}
+        some = {
+            name: _taken(np.broadcast_to(v, ages.shape), own, columns) for name, v in table.items()
+        }
+        failing = {name: column[own] for name, column in model.run_to_failure.items()}
+        failing["interval"] = np.full((len(own), 1), np.inf)
+        with suppress(StudyError):
+            picked = _clear(scheme, criteria, some, failing, wanted[alike], may_fail[alike])
+            chosen.interval[alike] = picked.pop("interval")
+            for name, values in picked.items():
+                chosen.values[name][alike] = values
+    return chosen
+
+
+def _taken(values: FloatArray, rows: IntArray, columns: IntArray) -> FloatArray:
+    values = values if len(rows) == len(values) else values[rows]
+    return values if len(columns) == values.shape[1] else values[:, columns]
+
+
+def _clear(
+    scheme: Scheme,
+    criteria: tuple[str, ...],
+    some: Values,
+    failing: Values,
+    wanted: BoolArray,
+    may_fail: BoolArray,
+) -> Values:
+    """The winners among equally many candidates: without running to failure, and then with it."""
+    picked = {name: np.full(len(wanted), np.nan) for name in some}
+    again = wanted.any(axis=1) | (not some["cost"].shape[1])
+    if (first := ~again).any():
+        own = some if first.all() else {name: values[first] for name, values in some.items()}
+        for name, values in _winners(scheme, criteria, own).items():
+            picked[name][first] = values
+        again |= _ties_with(picked, failing, criteria)
+        for name in criteria:
+            again |= loss(failing, name)[:, 0] < loss(some, name).min(axis=1)
+    if (again := again & may_fail).any():
+        both = {name: np.hstack([some[name][again], failing[name][again]]) for name in some}
+        for name, values in _winners(scheme, criteria, both).items():
+            picked[name][again] = values
+        known = again & ~np.isnan(picked["cost"])
+        fails = known & (wanted.all(axis=1) | _ties_with(picked, failing, criteria))
+        for name, values in picked.items():
+            values[fails] = failing[name][fails, 0]
+    return picked
+
+
+def _winners(scheme: Scheme, criteria: tuple[str, ...], values: Values) -> Values:
+    stack = np.array([values[name] for name in criteria]).transpose(1, 2, 0)
+    minimize = np.array([name == "cost" for name in criteria])
+    best = scheme.clear_winners(DecisionMatrix(stack, criteria, minimize))
+    clear, each = (best >= 0) & values["cost"].all(axis=1), np.arange(len(best))
+    return {name: np.where(clear, own[each, best], np.nan) for name, own in values.items()}
 
 
 def _decide(
@@ -97,16 +179,20 @@ def _is_rival(failing: Values, decision: Decision, criteria: tuple[str, ...]) ->
 
 
 def _gains_nothing(decision: Decision, failing: Values, criteria: tuple[str, ...]) -> bool:
+    own = {name: decision.values[name][decision.row] for name in criteria}
+    return bool(_ties_with(own, failing, criteria))
+
+
+def _ties_with(own: Values, failing: Values, criteria: tuple[str, ...]) -> Numeric:
     """An interval that no part lives to see ties with running to failure, but for rounding."""
+    ties: Numeric = True
     for name in criteria:
-        own, other = decision.values[name][decision.row], failing[name].item()
-        if (
-            (own < other * (1 - REAL_GAIN))
-            if name == "cost"
-            else (own > other + REAL_GAIN * (1 - other))
-        ):
-            return False
-    return True
+        other = failing[name][..., 0]
+        if name == "cost":
+            ties = ties & (own[name] >= other * (1 - REAL_GAIN))
+        else:
+            ties = ties & (own[name] <= other + REAL_GAIN * (1 - other))
+    return ties
 
 
 def _ranked(

@@ -77,6 +77,17 @@ def weigh(advice: Advice, reading: Sequence[Notice]) -> Evidence:
     return Evidence(level, doubts, warnings)
 
 
+def turning_ages(advice: Advice) -> list[float]:
+    """For a replacement of a smooth life: the only intervals at which a doubt comes or goes."""
+    basis = advice.known.basis
+    entry = basis.rivals.data.entry if basis else None
+    late = [] if entry is None else [float(entry.min()) / _EARLY]
+    horizon, today = advice.known.horizon, advice.study.settings.current_interval
+    set_age = horizon.set_age(today) if horizon else None
+    trial = [set_age, stretched(set_age)] if set_age else []
+    return [*(advice.fitted.watched if advice.fitted else ()), *late, *trial]
+
+
 def _knowledge(advice: Advice) -> Iterator[Doubt]:
     if fit := advice.known.conditioned:
         yield from condition_doubts(fit)

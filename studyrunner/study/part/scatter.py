@@ -2,21 +2,32 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from studyrunner import words
+from studyrunner.arrays import BoolArray, Numeric, equal_rows
 from studyrunner.life.basis import FOR_EVIDENCE
 from studyrunner.policy.limits import MARGIN
-from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.policy.model import Costs, Model
+from studyrunner.policy.optimum import Optimum, can_run_to_failure
 from studyrunner.study.doubt import Doubt
 from studyrunner.study.part.advice import Advice
-from studyrunner.study.part.stakes import DEAR, SMALL_SAVING, cost_stakes, downtime_stakes
+from studyrunner.study.part.stakes import (
+    DEAR,
+    SMALL_SAVING,
+    Stakes,
+    cost_stakes,
+    cost_stakes_between,
+    downtime_stakes,
+)
 
 _RARELY_DEAR = 0.05  # of the possible lives
 _NEARLY_ALWAYS = 0.98  # must prevention pay: a plant has many parts, and some look worn by chance
 _WELL_SHORT = 1.5  # times the downtime that a target permits
 _MANY_LOST = 0.2  # of the resamples
+_SPANS = (256, 32, 4)  # prices that are judged together, in turn
 
 
 def scatter_doubts(advice: Advice) -> Iterator[Doubt]:
@@ -51,22 +62,25 @@ def scatter_doubts(advice: Advice) -> Iterator[Doubt]:
         noun = "cost" if criterion == "cost" else "downtime"
         if advice.study.hides_failures and lost <= _MANY_LOST and dear <= _RARELY_DEAR:
             continue  # testing needs no wear-out to pay
-        if lost > _MANY_LOST:
+        unfitted, may_wear, may_not_pay, is_open = _grounds(
+            found, saving, can_run_to_failure(model)
+        )
+        if unfitted:
             clause = f"{few} can't pin this life down"
             detail = f"{words.percent(lost, 0)} of resamples of the data have no fit"
-        elif saving < SMALL_SAVING and (dear > _RARELY_DEAR or found.mean_regret > SMALL_SAVING):
+        elif may_wear:
             clause = f"{few} can't rule out that this part wears out"
             share = words.percent(found.improvable / found.lives, 0)
             detail = (
                 f"In {share} of the lives that the data allows, another plan has a lower {noun}"
             )
-        elif saving >= SMALL_SAVING and can_run_to_failure(model) and beats + lost < _NEARLY_ALWAYS:
+        elif may_not_pay:
             clause = f"{few} can't show that this part wears out enough for that to pay"
             share = words.percent(1 - beats - lost, 0)
             detail = (
                 f"In {share} of the lives that the data allows, {advice.doing_nothing} is as good"
             )
-        elif dear > _RARELY_DEAR:
+        elif is_open:
             clause = f"{few} can't settle which interval is best"
             detail = (
                 f"In {words.percent(dear, 0)} of the lives that the data allows, another interval "
@@ -78,6 +92,49 @@ def scatter_doubts(advice: Advice) -> Iterator[Doubt]:
             clause = f"{few} leave much of this life open"
         yield Doubt("uncertain_saving", clause, more, f"{detail}. More data would settle it.")
         return
+
+
+def _grounds(found: Stakes, saving: Numeric, may_fail: bool) -> tuple[Numeric, ...]:
+    """For doubt, the gravest first. Graver stakes never remove one."""
+    lost, small = 1 - found.lives / FOR_EVIDENCE, np.less(saving, SMALL_SAVING)
+    is_open = found.dear / FOR_EVIDENCE > _RARELY_DEAR
+    unproven = found.beats_failure / FOR_EVIDENCE + lost < _NEARLY_ALWAYS
+    may_wear = small & (is_open | (found.mean_regret > SMALL_SAVING))
+    return lost > _MANY_LOST, may_wear, ~small & may_fail & unproven, is_open
+
+
+def doubted_at_each(advice: Advice, model: Model, optimum: Optimum) -> BoolArray:
+    """Whether the scatter puts the cost's optimum in doubt, under each of a model's prices.
+
+    Neighbouring ratios of Ck to Cp are judged together, wherever bounds on their stakes agree.
+    """
+    basis, policy, costs = advice.known.basis, advice.study.options["cost"], model.costs
+    assert basis is not None
+    ratios, intervals = (costs.corrective / costs.preventive)[:, 0], optimum.interval[:, 0]
+    savings = 1 - (optimum.value / model.run_to_failure["cost"])[:, 0]
+    doubted = np.zeros(len(ratios), bool)
+    for alike in equal_rows(np.c_[np.isinf(intervals), savings < SMALL_SAVING]):
+        open_rows = alike[np.argsort(ratios[alike], kind="stable")]
+        for size in _SPANS:
+            starts = np.arange(0, len(open_rows), size)
+            spans = [
+                np.c_[np.minimum.reduceat(own, starts), np.maximum.reduceat(own, starts)]
+                for own in (ratios[open_rows], intervals[open_rows])
+            ]
+            surely, perhaps = (
+                reduce(np.logical_or, _grounds(stakes, savings[alike[0]], True))
+                for stakes in cost_stakes_between(model, basis, policy, *spans)
+            )
+            span = np.arange(len(open_rows)) // size
+            doubted[open_rows] = surely[span]
+            if not len(open_rows := open_rows[(surely != perhaps)[span]]):
+                break
+        for row in open_rows:
+            amounts = (costs.corrective[row].item(), costs.preventive[row].item())
+            own = replace(model, costs=Costs(*amounts, costs.discount_rate))
+            found = cost_stakes(own, basis, policy, intervals[row].item())
+            doubted[row] = any(_grounds(found, savings[row], True))
+    return doubted
 
 
 def _target_missed(advice: Advice) -> float:

@@ -19,20 +19,24 @@ from studyrunner.policy.policies import Cycle
 
 SMALL_SAVING, DEAR = 0.01, 0.1
 _AGES = 40
+_SLACK = 1e-6  # for rounding, and a renewal function's ripple
 _SHARES_FAILED = (1e-4, 0.999)
 
 
 @dataclass(frozen=True)
 class Stakes:
-    """Numbers of possible lives. Regret is the share by which a loss exceeds the least."""
+    """Numbers of possible lives. Regret is the share by which a loss exceeds the least.
+
+    Under many prices, each has a value for each price.
+    """
 
     lives: int
-    beats_failure: int
-    dear: int
+    beats_failure: Numeric
+    dear: Numeric
     """With a regret over DEAR."""
-    improvable: int
+    improvable: Numeric
     """With one over SMALL_SAVING."""
-    mean_regret: float
+    mean_regret: Numeric
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,12 +118,46 @@ def _losses(
 
 def _stakes(losses: list[FloatArray], may_fail: bool) -> Stakes:
     own, least, failing = np.concatenate([np.empty((0, 3)), *losses]).T
-    least = np.fmin(least, failing) if may_fail else least
-    regret = np.where(own > least, own / least - 1, 0.0)
-    beats, dear, improvable = np.sum(
-        [own < failing, regret > DEAR, regret > SMALL_SAVING], axis=1
-    ).tolist()
-    return Stakes(len(own), beats, dear, improvable, float(regret.sum() / max(len(own), 1)))
+    return _counted(own, np.fmin(least, failing) if may_fail else least, failing)
+
+
+def _counted(own: FloatArray, least: FloatArray, failing: FloatArray) -> Stakes:
+    """Over the lives, which lie along the last axis."""
+    regret, lives = np.where(own > least, own / least - 1, 0.0), own.shape[-1]
+    counts = np.sum([own < failing, regret > DEAR, regret > SMALL_SAVING], axis=-1)
+    return Stakes(lives, counts[0], counts[1], counts[2], regret.sum(axis=-1) / max(lives, 1))
+
+
+@quiet
+def cost_stakes_between(
+    model: Model, basis: Basis, policy: Option, ratios: FloatArray, intervals: FloatArray
+) -> tuple[Stakes, Stakes]:
+    """The mildest and the gravest that `cost_stakes` can be within each of many spans.
+
+    Each span has a row of two: its least and greatest Ck/Cp, and its shortest and longest interval,
+    which are both finite or both not. A cycle's length and failures only grow with the interval,
+    and its planned actions only shrink.
+    """
+    ends: list[list[FloatArray]] = [[np.empty((3, 0, len(ratios)))] for _ in range(2)]
+    for curves in _for(model, basis, policy):
+        lives = curves.model.life
+        ages = np.tile(np.where(np.isinf(intervals), 1.0, intervals).T.ravel(), (lives.count, 1))
+        cycle = curves.model.priced_cycle(ages)
+        length, planned, failures = (
+            np.broadcast_to(each, ages.shape).reshape(lives.count, 2, -1)
+            for each in (cycle.length, cycle.preventive, cycle.corrective)
+        )
+        for end, ratio in enumerate(ratios.T):
+            failing = Costs(ratio, 1.0).rate(curves.failing) + np.zeros((lives.count, 1))
+            own = (planned[:, 1 - end] + ratio * failures[:, end]) / length[:, 1 - end]
+            least = np.fmin.reduce(Costs(ratio[:, None, None], 1.0).rate(curves.cycle), axis=2).T
+            own = np.where(np.isinf(intervals[:, 0]), failing, own)
+            ends[end].append(np.array([own, np.fmin(least, failing), failing]))
+    low, high = (
+        np.concatenate(each, axis=1).transpose(0, 2, 1) * (1 + slack)
+        for each, slack in zip(ends, (-_SLACK, _SLACK), strict=True)
+    )
+    return _counted(low[0], high[1], high[2]), _counted(high[0], low[1], low[2])
 
 
 @quiet

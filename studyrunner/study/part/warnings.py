@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from studyrunner import words
+from studyrunner.arrays import FloatArray, Numeric
 from studyrunner.config.catalog import Option
 from studyrunner.errors import Notice, StudyError
 from studyrunner.life.compound import Limited, Mixture
@@ -17,6 +18,7 @@ from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.conditions import setting_warnings
 from studyrunner.study.part.knowledge import splits
 from studyrunner.study.part.policies import counts, period_of, recommended_counts
+from studyrunner.study.part.search import IntervalSearch
 from studyrunner.study.part.services import MOST_SERVICES
 from studyrunner.study.part.stakes import SMALL_SAVING
 
@@ -110,19 +112,25 @@ def _edges(advice: Advice) -> Iterator[Notice]:
     ages = decision.intervals[np.isfinite(decision.intervals)]
     if decision.ranked is None or not len(ages) or advice.held_back:
         return
-    step = (ages[-1] - ages[0]) / max(len(ages) - 1, 1) + 1e-6 * ages[-1]
-    anchors = search.anchors[0]
-    too_long = decision.interval == ages[0] and anchors.min() < ages[0] - step
-    too_short = decision.interval >= ages[-1] and anchors.max() > ages[-1] + step
-    if np.isinf(decision.interval):
-        too_short = bool(search.given) and np.isfinite(anchors).all()
-    if too_long or too_short:
+    if at_an_edge(search, search.anchors[0], ages, decision.interval):
         yield Notice(
             "candidate_edge",
             f"The candidates cover {words.ages((ages[0], ages[-1]), unit)}, and the winner is at "
             "their edge, so a better interval may lie outside. Change candidates.start and "
             "candidates.stop.",
         )
+
+
+def at_an_edge(
+    search: IntervalSearch, anchors: FloatArray, ages: FloatArray, interval: Numeric
+) -> Numeric:
+    """Whether a better interval may lie outside the candidates; for each row, if they have rows."""
+    first, last = ages[..., 0], ages[..., -1]
+    step = (last - first) / max(ages.shape[-1] - 1, 1) + 1e-6 * last
+    too_long = (interval == first) & (anchors.min(axis=-1) < first - step)
+    too_short = (interval >= last) & (anchors.max(axis=-1) > last + step)
+    passed_over = bool(search.given) & np.isfinite(anchors).all(axis=-1)
+    return np.where(np.isinf(interval), passed_over, too_long | too_short)
 
 
 def patches_weak_parts(model: Model) -> bool:

@@ -1,9 +1,9 @@
 """What a sweep's result and page need of its rows."""
 
-from array import array
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from studyrunner.study.part import SUMMARY
 from studyrunner.study.records import Record
 
 _PLOTTED = ("interval", "cost", "saving", "yearly_cost", "total_cost", "score")
-_MOST_SHOWN = 50  # rows, and kinds of error, that a report lists
+MOST_LISTED, _MOST_ERRORS = 50, 50  # rows, and kinds of error, that a report lists
+_BLOCK = 10_000
 
 
 @dataclass(frozen=True)
@@ -28,40 +29,49 @@ class Digest:
     """How many points are firm, and how many tentative."""
     errors: dict[str, int]
     failed: int
-    warnings: dict[str, tuple[int, str]]
+    warnings: dict[str, tuple[int, int]]
+    """For each code, how many points have it, and the first that does."""
     first_rows: list[Record]
     first_good: int | None
 
     @classmethod
     def of(cls, rows: Iterable[Record]) -> "Digest":
         answers: dict[str, None] = {}
-        outcomes: dict[str, int] = {}
-        evidence: Counter[str] = Counter()
-        errors: dict[str, int] = {}
-        warnings: dict[str, tuple[int, str]] = {}
-        plotted = {key: array("d") for key in _PLOTTED}
-        first_rows, first_good, failed = [], None, 0
-        for index, row in enumerate(rows):
-            if index < _MOST_SHOWN:
-                first_rows.append(row)
-            for key, column in plotted.items():
-                column.append(np.nan if row.get(key) is None else row[key])
-            if error := row.get("error"):
-                failed += 1
-                if error in errors or len(errors) < _MOST_SHOWN:
-                    errors[error] = errors.get(error, 0) + 1
-                continue
-            first_good = index if first_good is None else first_good
-            answers |= dict.fromkeys(row)
-            if outcome := row.get("action") or row.get("winner"):
-                outcomes[outcome] = outcomes.get(outcome, 0) + 1
-            if level := row.get("evidence"):
-                evidence[level] += 1
-            for code, message in {w["code"]: w["message"] for w in row["warnings"]}.items():
-                count, first = warnings.get(code, (0, message))
-                warnings[code] = (count + 1, first)
+        outcomes, evidence, errors, warned = (Counter[str]() for _ in range(4))
+        first_warned: dict[str, int] = {}
+        plotted: dict[str, list[FloatArray]] = {key: [] for key in _PLOTTED}
+        first_rows, first_good, failed, start, rest = list[Record](), None, 0, 0, iter(rows)
+        while block := list(islice(rest, _BLOCK)):
+            first_rows += block[: MOST_LISTED - len(first_rows)]
+            for key, parts in plotted.items():
+                parts.append(np.array([row.get(key) for row in block], dtype=float))
+            good = {index: row for index, row in enumerate(block, start) if not row.get("error")}
+            failed, start = failed + len(block) - len(good), start + len(block)
+            for error in filter(None, (row.get("error") for row in block)):
+                if error in errors or len(errors) < _MOST_ERRORS:
+                    errors[error] += 1
+            first_good = next(iter(good), None) if first_good is None else first_good
+            for keys in dict.fromkeys(map(tuple, good.values())):
+                answers |= dict.fromkeys(keys)
+            outcomes.update(
+                filter(None, (r.get("action") or r.get("winner") for r in good.values()))
+            )
+            evidence.update(filter(None, (row.get("evidence") for row in good.values())))
+            for index, row in good.items():
+                for code in row["warnings"]:
+                    first_warned.setdefault(code, index)
+                    warned[code] += 1
         names = [key for key in answers if key != "warnings"] or list(SUMMARY)
-        arrays = {key: np.array(column) for key, column in plotted.items() if key in names}
+        arrays = {key: np.concatenate(parts) for key, parts in plotted.items() if key in names}
+        warnings = {code: (warned[code], index) for code, index in first_warned.items()}
         return cls(
-            names, arrays, outcomes, evidence, errors, failed, warnings, first_rows, first_good
+            names,
+            arrays,
+            dict(outcomes),
+            evidence,
+            errors,
+            failed,
+            warnings,
+            first_rows,
+            first_good,
         )

@@ -1,10 +1,20 @@
 """The rows of a sweep, and its result."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
+from typing import Any
 
+import numpy as np
+
+from studyrunner import words
+from studyrunner.arrays import IntArray
+from studyrunner.config.building import build_study
 from studyrunner.config.grid import Grid
-from studyrunner.errors import Notice, described
+from studyrunner.config.prices import priced_groups, prices_at
+from studyrunner.config.study import Study
+from studyrunner.errors import Notice, StudyError, described
 from studyrunner.study.analysis import Progress, silently
 from studyrunner.study.cache import Cache
 from studyrunner.study.completion import full_use
@@ -13,6 +23,8 @@ from studyrunner.study.pipeline import CHECKS_SKIPPED, analysis_of, settled, swe
 from studyrunner.study.reading import describe_reading, reading_of
 from studyrunner.study.records import Record, as_json, heading
 from studyrunner.study.sweep.digest import Digest
+
+_WINDOW, _FEWEST_TOGETHER = 10_000, 6  # points
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +38,13 @@ class Sweep:
         self.grid, self.cache = grid, Cache(grid.request.files)
 
     def row(self, index: int) -> Record:
-        """A point's answers, or its error. `warnings` is for the result, not for summary.csv."""
+        """A point's answers, or its error. `warnings` holds their codes."""
+        row = self._whole_row(index)
+        if "warnings" in row:
+            row["warnings"] = list(dict.fromkeys(each["code"] for each in row["warnings"]))
+        return row
+
+    def _whole_row(self, index: int) -> Record:
         try:
             study = self.grid.study(self.grid.point(index))
             row: Record = as_json(sweep_row(study, self.cache, self.grid.request.catalog))
@@ -34,24 +52,55 @@ class Sweep:
             return {"error": described(error)}
         return row
 
+    def quick_rows(self, span: range) -> Iterator[Record | None]:
+        """Each point's row if it can be had with others', and else None."""
+        for start in range(span.start, span.stop, _WINDOW):
+            window = range(start, min(start + _WINDOW, span.stop))
+            found: dict[int, Record | None] = {}
+            groups = {
+                int(group[0]): group
+                for group in priced_groups(self.grid, window)
+                if len(group) >= _FEWEST_TOGETHER
+            }
+            for place in range(len(window)):
+                if place in groups:
+                    # Each point then has its own error, if any.
+                    with suppress(StudyError, ArithmeticError, ValueError, MemoryError):
+                        found.update(self._together(window, groups[place]))
+                yield found.pop(place, None)
+
+    def _together(self, window: range, group: IntArray) -> Iterator[tuple[int, Record | None]]:
+        tree = self.grid.tree(self.grid.point(window[group[len(group) // 2]]))
+        study = build_study(tree, self.grid.request.catalog)
+        if study.settings.plan or not _is_packaged(study):
+            return iter(())
+        prices = prices_at(self.grid, window, group, tree, study)
+        valid = ~np.isnan(prices).any(axis=1)
+        places, study = group[valid].tolist(), settled(study, self.cache)
+        if len(places) < _FEWEST_TOGETHER:
+            return iter(())
+        rows = analysis_of(study).priced_rows(
+            study, self.cache, prices[valid], lambda row: self.row(window[places[row]])
+        )
+        return zip(places, rows, strict=True)
+
     def rows(self, progress: Progress = silently) -> Iterator[Record]:
-        for index in range(self.grid.size):
-            yield self.row(index)
+        for index, row in enumerate(self.quick_rows(range(self.grid.size))):
+            yield row or self.row(index)
             progress(index + 1, self.grid.size)
 
-    def summary(
-        self, findings: SweepFindings, rows: Iterable[Record]
-    ) -> Iterator[Sequence[object]]:
-        """The lines of summary.csv."""
+    def summary(self, findings: SweepFindings, rows: Iterable[Record]) -> Iterator[list[list[Any]]]:
+        """summary.csv, as the columns of its header and then of each block of lines."""
         answers = findings.digest.answers
-        yield [*self.grid.columns, *answers, "error", "overrides"]
-        yield from self.lines(rows, answers)
+        yield [[name] for name in (*self.grid.columns, *answers, "error", "overrides")]
+        rest, start = iter(rows), 0
+        while block := list(islice(rest, _WINDOW)):
+            yield self.columns(block, answers, start)
+            start += len(block)
 
-    def lines(self, rows: Iterable[Record], answers: list[str]) -> Iterator[list[object]]:
-        for index, row in enumerate(rows):
-            point = self.grid.point(index)
-            values = (row.get(key) for key in (*answers, "error"))
-            yield [*self.grid.labels(point), *values, self.grid.command(point)]
+    def columns(self, rows: list[Record], answers: list[str], start: int = 0) -> list[list[Any]]:
+        labels, commands = self.grid.described(range(start, start + len(rows)))
+        return [*labels, *([row.get(k) for row in rows] for k in (*answers, "error")), commands]
 
     def findings(self, rows: Iterable[Record]) -> SweepFindings:
         digest, tree = Digest.of(rows), self.grid.request.tree
@@ -65,8 +114,10 @@ class Sweep:
             notices += full_use(study, unit)
             found = analysis_of(study).sweep_warnings(study, self.cache)
             notices += [Notice(n.code, f"At the first point: {n.message}") for n in found]
-        for code, (count, message) in digest.warnings.items():
+        for code, (count, first) in digest.warnings.items():
             if not any(notice.code == code for notice in notices):
+                said = {w["code"]: w["message"] for w in self._whole_row(first).get("warnings", ())}
+                message = said.get(code, words.spaced(code))
                 where = "one point" if count == 1 else f"the first of {count:,} such points"
                 notices.append(Notice(code, f"At {where}: {message}"))
         result = heading(self.grid.request.name, unit, "sweep") | {
@@ -79,3 +130,8 @@ class Sweep:
             "warnings": notices + [CHECKS_SKIPPED] * self.grid.has_checks,
         }
         return SweepFindings(as_json(result), {}, self, digest)
+
+
+def _is_packaged(study: Study) -> bool:
+    homes = (type(option.strategy).__module__ for option in study.options.values())
+    return all(home.startswith("studyrunner.") for home in homes)
