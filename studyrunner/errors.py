@@ -87,10 +87,14 @@ def interruption(error: BaseException) -> str | None:
     return None
 
 
-def described(error: Exception) -> str:
-    """For a row that stands in place of an answer. An interruption is raised again."""
+def raise_interruption(error: Exception) -> None:
     if interruption(error):
         raise error
+
+
+def described(error: Exception) -> str:
+    """For a row that stands in place of an answer. An interruption is raised again."""
+    raise_interruption(error)
     return str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"
 
 

@@ -45,9 +45,12 @@ def lines_of(blocks: Iterable[Sequence[Sequence[Any]]]) -> Iterator[Sequence[str
 
 
 def table_lines(columns: Columns) -> Iterator[Sequence[str]]:
-    lists = [c.tolist() if hasattr(c, "tolist") else c for c in columns.values()]
     yield list(map(cell, columns))
-    yield from lines_of([lists])
+    yield from lines_of([as_lists(columns)])
+
+
+def as_lists(columns: Columns) -> list[Sequence[Any]]:
+    return [c.tolist() if hasattr(c, "tolist") else c for c in columns.values()]
 
 
 def write_csv(stream: IO[str], lines: Iterable[Sequence[str]]) -> None:

@@ -28,7 +28,7 @@ from studyrunner.config.grid import Grid
 from studyrunner.config.tree import named_files
 from studyrunner.errors import OUT_OF_MEMORY, StudyError, UnfinishedError
 from studyrunner.shell import command_line
-from studyrunner.study.analysis import Progress, silently
+from studyrunner.study.cache import Progress, silently
 from studyrunner.study.pipeline import run_study
 from studyrunner.study.records import Record
 from studyrunner.study.sweep import Sweep, SweepFindings

@@ -20,8 +20,7 @@ from studyrunner.config.grid import Grid
 from studyrunner.config.request import Request
 from studyrunner.config.tree import named_files
 from studyrunner.errors import StudyError
-from studyrunner.study.analysis import Progress, silently
-from studyrunner.study.cache import Cache
+from studyrunner.study.cache import Cache, Progress, silently
 from studyrunner.study.findings import Findings
 from studyrunner.study.pipeline import run_study
 from studyrunner.study.records import Record

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from studyrunner import words
-from studyrunner.archive.formats import table_lines
+from studyrunner.archive.formats import as_lists
 from studyrunner.study.findings import Findings
 from studyrunner.study.records import Columns, Record, as_columns
 
@@ -62,9 +62,9 @@ def _header(key: str, title: str, result: Record) -> str:
 
 def _write(book: Any, title: str, table: Columns, result: Record) -> None:
     table = {key: cells for key, cells in table.items() if any(cell is not None for cell in cells)}
-    sheet, lines = book.add_worksheet(title), table_lines(table)
+    sheet, lines = book.add_worksheet(title), zip(*as_lists(table), strict=True)
     bold = {"bold": True, "text_wrap": True, "valign": "top", "bottom": 1}
-    for column, key in enumerate(keys := next(lines)):
+    for column, key in enumerate(keys := list(table)):
         header, cells = words.printable(_header(key, title, result)), table[key][:200]
         worded = not key.endswith("date") and any(isinstance(cell, str | bool) for cell in cells)
         side = {"align": "left" if worded else "right", "indent": 1}

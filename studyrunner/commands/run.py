@@ -8,6 +8,8 @@ from typing import Any
 from studyrunner.archive.folder import destination, save_study
 from studyrunner.archive.launch import Launcher
 from studyrunner.archive.reopen import refuse_newer, with_archived_reading
+from studyrunner.archive.workers import Launched
+from studyrunner.archive.writing import staging_beside
 from studyrunner.commands.arguments import COMMANDS, Arguments
 from studyrunner.commands.asking import with_questions
 from studyrunner.commands.presenting import present
@@ -44,12 +46,15 @@ def _run(launcher: Launcher | None, arguments: Arguments, request: Request) -> i
     catalog, command = request.catalog, ["studyrunner", *arguments.typed]
     if request.is_sweep:
         return start_sweep(request, arguments, launcher)
-    if launcher:
-        raise ConfigError(f"{arguments.hydra[0]} applies to a sweep. Add -m, or remove it.")
     study = build_study(request.tree, catalog)
-    destination(study.settings.name, study.settings.output.dir)  # refuse before the work is done
-    with terminal.progress_bar("Components") as progress:
-        findings = run_study(study, Cache(request.files), catalog, progress)
+    target = destination(study.settings.name, study.settings.output.dir)  # refuses before the work
+    cache = Cache(request.files)
+    if launcher:
+        if not study.is_fleet or launcher.stock:
+            raise ConfigError(f"{arguments.hydra[0]} applies to a sweep. Add -m, or remove it.")
+        cache = Cache(request.files, Launched(launcher, catalog, staging_beside(target)))
+    with terminal.progress_bar("Components" if study.is_fleet else "Resamples") as progress:
+        findings = run_study(study, cache, catalog, progress)
     folder = save_study(findings, study, request.files.sources, command, study.settings.output.dir)
     return present(findings, folder, arguments)
 

@@ -1,14 +1,14 @@
 """The life that advice rests on, with the other lives that the data can't rule out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from studyrunner.life.conditions import Conditioned
 from studyrunner.life.distribution import Lifetime
-from studyrunner.life.draws import Draws, draw_parameters
+from studyrunner.life.draws import Draws, draw_each, draw_parameters
 from studyrunner.life.fit import Fitted
 from studyrunner.life.modes import FittedModes
 from studyrunner.life.observed import Observed
@@ -26,6 +26,7 @@ class Basis:
     rivals: Rivals
     contested: bool = False
     """Whether it displaced the Weibull, so that its ranges must allow for that choice."""
+    _possible: list[list[Lifetime]] = field(default_factory=list, init=False)
 
     @cached_property
     def _plausible(self) -> Sequence[tuple[float, Estimated]]:
@@ -36,12 +37,13 @@ class Basis:
 
     def draws(self, samples: int, seed: int) -> list[Draws]:
         """For the ranges. The first are of the life itself."""
-        return _shared(self._plausible if self.contested else [(1, self.estimate)], samples, seed)
+        among = self._plausible if self.contested else [(1, self.estimate)]
+        return [_draws(own, count, seed) for own, count in _shares(among, samples)]
 
     def possible_lives(self) -> list[Lifetime]:
         """For the evidence: resamples of every plausible life, in proportion to its weight."""
-        draws = _shared(self._plausible, FOR_EVIDENCE, seed=0)
-        return [each.lives for each in draws if each.lives.count]
+        draw_together([self])
+        return self._possible[0]
 
     @property
     def is_estimated(self) -> bool:
@@ -54,9 +56,22 @@ def _is_estimated(estimate: Estimated) -> bool:
     return isinstance(estimate, Observed | Posterior) or len(estimate.fixed) < len(estimate.params)
 
 
-def _shared(among: Sequence[tuple[float, Estimated]], samples: int, seed: int) -> list[Draws]:
+def draw_together(bases: Sequence[Basis]) -> None:
+    """Draws the possible lives of all at once, which is quicker than as each is asked for."""
+    waiting = [basis for basis in bases if not basis._possible]
+    wanted = [_shares(basis._plausible, FOR_EVIDENCE) for basis in waiting]
+    fits = [(own, n) for each in wanted for own, n in each if type(own) is Fitted and own.free]
+    drawn: dict[tuple[Estimated, int], Draws] = dict(
+        zip(fits, draw_each(fits, seed=0), strict=True)
+    )
+    for basis, each in zip(waiting, wanted, strict=True):
+        draws = [drawn.get(pair) or _draws(*pair, seed=0) for pair in each]
+        basis._possible.append([own.lives for own in draws if own.lives.count])
+
+
+def _shares(among: Sequence[tuple[float, Estimated]], samples: int) -> list[tuple[Estimated, int]]:
     counts = np.diff(np.ceil(samples * np.cumsum([0, *(weight for weight, _ in among)]) - 1e-6))
-    return [_draws(own, int(n), seed) for (_, own), n in zip(among, counts, strict=True) if n]
+    return [(own, int(count)) for (_, own), count in zip(among, counts, strict=True) if count]
 
 
 def _draws(estimate: Estimated, samples: int, seed: int) -> Draws:

@@ -5,16 +5,18 @@ So the shapes are bounded, a result on a bound is discarded, and each component 
 failures at enough different ages.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from math import log
 
 import numpy as np
 from scipy import special
 
-from studyrunner.arrays import FloatArray
+from studyrunner.arrays import FloatArray, Numeric
 from studyrunner.life.compound import Competing, Compound, Limited
-from studyrunner.life.compound_likelihood import Surface, climb
+from studyrunner.life.compound_likelihood import Surface, climb, layout
 from studyrunner.life.data import LifeData
+from studyrunner.life.together import alike, kept_for_each
 from studyrunner.life.weibull_profile import rough_weibull
 
 LEAST_SHAPE, MOST_SHAPE = 0.1, 30.0
@@ -25,30 +27,55 @@ _GENTLE_SHAPE = 1.5
 _DISTINCT_SHAPES = 1.05  # modes with equal shapes are one Weibull
 _MOST_SEARCHED, _MOST_POLISHED = 600, 200_000  # rows; more are binned
 _SAME_PEAK = 0.2
-_MOST_CELLS = 40_000  # points times rows that climb at once
 
 
-def best_interior(family: Compound, data: LifeData, fixed: Mapping[str, float]) -> FloatArray:
-    """The parameters in order; NaN if every maximum found is degenerate."""
-    box = _Box(family, data, fixed)
-    coarse = _coarse(data) if data.rows > _MOST_SEARCHED else data
-    fine = data.condensed() if data.rows > _MOST_POLISHED else data
-    starts = _starts(family, coarse, both_orders=any(v != 1 for v in fixed.values()))
-    one = np.zeros(len(starts), np.intp)
-    points, heights, strict = climb(Surface(family, coarse), starts, one, box.low, box.high)
-    tried = np.inf
-    for index in np.argsort(-heights, kind="stable"):
-        if not strict[index] or heights[index] > tried - 1e-6:
-            continue
-        point, tried, is_maximum = points[index : index + 1], heights[index], True
-        if coarse is not data:
-            point, _, (is_maximum,) = climb(
-                Surface(family, fine), point, one[:1], box.low, box.high
-            )
-        values = box.rows(point)[0]
-        if is_maximum and _is_supported(family, values, fine, fixed):
-            return np.asarray(values)
-    return np.full(len(family.parameters), np.nan)
+def best_interior(
+    family: Compound, sets: Sequence[LifeData], fixed: Mapping[str, float]
+) -> FloatArray:
+    """For each set, the parameters in order; NaN if every maximum found is degenerate."""
+    box = _Box(family, fixed)
+    coarse = [_coarse(data) if data.rows > _MOST_SEARCHED else data for data in sets]
+    starts = [_starts(family, each, any(v != 1 for v in fixed.values())) for each in coarse]
+    bounds = [box.bounds(data) for data in sets]
+    found = np.full((len(sets), len(family.parameters)), np.nan)
+    for place, (points, heights, strict) in enumerate(_climbs(family, coarse, starts, bounds)):
+        data, tried = sets[place], np.inf
+        fine = data.condensed() if data.rows > _MOST_POLISHED else data
+        for index in np.argsort(-heights, kind="stable"):
+            if not strict[index] or heights[index] > tried - 1e-6:
+                continue
+            point, tried, is_maximum = points[index : index + 1], heights[index], True
+            if coarse[place] is not data:
+                ((point, _, (is_maximum,)),) = _climbs(family, [fine], [point], [bounds[place]])
+            values = box.rows(point)[0]
+            if is_maximum and _is_supported(family, values, fine, fixed):
+                found[place] = values
+                break
+    return found
+
+
+def _climbs(
+    family: Compound,
+    sets: Sequence[LifeData],
+    starts: Sequence[FloatArray],
+    bounds: Sequence[FloatArray],
+) -> list[tuple[Numeric, ...]]:
+    """What `climb` gives for each set: from all its starts, or from one for each resample."""
+    found: dict[int, tuple[Numeric, ...]] = {}
+    for places in alike(map(layout, sets)):
+        sizes = [len(starts[place]) for place in places]
+        firsts = np.cumsum([0, *(sets[place].samples for place in places)])
+        samples = [
+            f + np.arange(n) % sets[p].samples
+            for f, n, p in zip(firsts, sizes, places, strict=False)
+        ]
+        low, high = np.repeat([bounds[place] for place in places], sizes, axis=0).transpose(1, 0, 2)
+        surface = Surface(family, [sets[place] for place in places])
+        points = np.concatenate([starts[place] for place in places])
+        reached = climb(surface, points, np.concatenate(samples), low, high)
+        for place, end, size in zip(places, np.cumsum(sizes).tolist(), sizes, strict=True):
+            found[place] = tuple(each[end - size : end] for each in reached)
+    return [found[place] for place in range(len(sets))]
 
 
 def _coarse(data: LifeData) -> LifeData:
@@ -66,43 +93,47 @@ def _coarse(data: LifeData) -> LifeData:
 
 def resampled(
     family: Compound,
-    data: LifeData,
     fixed: Mapping[str, float],
-    values: FloatArray,
-    samples: int,
-    rng: np.random.Generator,
-) -> FloatArray:
-    """Rows of parameters for units redrawn from the data. One on a bound is still a life.
+    fits: Sequence[tuple[LifeData, FloatArray, int]],
+    seed: int,
+) -> list[FloatArray]:
+    """For each set of lives, its parameters and a number: that many rows, for redrawn units.
 
-    A normal approximation would be quicker, but makes a faint component swamp the other.
+    One on a bound is still a life. A normal approximation would be quicker, but makes a faint
+    component swamp the other.
     """
-    box, coarse = _Box(family, data, fixed), _coarse(data) if data.rows > _MOST_SEARCHED else data
-    own, one = box.point(values)[None], np.zeros(1, np.intp)
-    centre = climb(Surface(family, coarse), own, one, box.low, box.high)[0]
-    counts = rng.multinomial(data.units, coarse.weight / coarse.weight.sum(), samples)
-    surface = Surface(family, replace(coarse, count=counts.astype(float)))
-    batches = min(-(-samples * coarse.rows // _MOST_CELLS), samples)
-    points = [
-        climb(surface, np.tile(centre, (len(each), 1)), each, box.low, box.high)[0]
-        for each in np.array_split(np.arange(samples), batches)
-    ]
+    box = _Box(family, fixed)
+    coarse = [_coarse(data) if data.rows > _MOST_SEARCHED else data for data, _, _ in fits]
+    owns = [box.point(values)[None] for _, values, _ in fits]
+    bounds = [box.bounds(data) for data, _, _ in fits]
+    centres = [points for points, _, _ in _climbs(family, coarse, owns, bounds)]
+    drawn, starts = [], []
+    for (data, _, samples), rough, centre in zip(fits, coarse, centres, strict=True):
+        shares = rough.weight / rough.weight.sum()
+        counts = np.random.default_rng(seed).multinomial(data.units, shares, samples)
+        drawn.append(replace(rough, count=counts.astype(float)))
+        starts.append(np.tile(centre, (samples, 1)))
+    reached = _climbs(family, drawn, starts, bounds)
     # Coarse rows peak a little beside the real ones, unless they have no peak there at all.
-    shift = own - centre if np.abs(own - centre).max() < _SAME_PEAK else 0.0
-    return box.rows(np.concatenate(points) + shift)
+    return [
+        box.rows(points + (own - centre if np.abs(own - centre).max() < _SAME_PEAK else 0.0))
+        for (points, _, _), own, centre in zip(reached, owns, centres, strict=True)
+    ]
 
 
 class _Box:
     """The bounds on a point, and the way between points and parameters."""
 
-    def __init__(self, family: Compound, data: LifeData, fixed: Mapping[str, float]) -> None:
+    def __init__(self, family: Compound, fixed: Mapping[str, float]) -> None:
         self._family, self._fixed = family, fixed
         self._used = np.arange(len(family.parameters)) + (not family.shares)
-        youngest, oldest = np.log(data.time.min()), np.log(data.time.max())
-        self.low, self.high = np.zeros((2, 5))
-        self.low[self._used] = np.array([-15, *[np.log(LEAST_SHAPE), youngest - 5] * 2])[self._used]
-        self.high[self._used] = np.array([15, *[np.log(MOST_SHAPE), oldest + 40] * 2])[self._used]
-        held = self.point(np.array([fixed.get(name, np.nan) for name in family.parameters]))
-        self.low, self.high = (np.where(np.isnan(held), end, held) for end in (self.low, self.high))
+        self._held = self.point(np.array([fixed.get(name, np.nan) for name in family.parameters]))
+
+    def bounds(self, data: LifeData) -> FloatArray:
+        """The lowest point and the highest."""
+        low = [-15, *[log(LEAST_SHAPE), log(data.time.min()) - 5] * 2]
+        high = [15, *[log(MOST_SHAPE), log(data.time.max()) + 40] * 2]
+        return np.where(np.isnan(self._held), [low, high], self._held)
 
     def point(self, values: FloatArray) -> FloatArray:
         point = np.zeros(5)
@@ -117,34 +148,48 @@ class _Box:
             by = 1 if isinstance(self._family, Competing) else 2
             swapped = points[:, [0, 3, 4, 1, 2]] * [-1, 1, 1, 1, 1]
             points = np.where(points[:, [by]] > points[:, [by + 2]], swapped, points)
-        rows: FloatArray = np.c_[special.expit(points[:, 0]), np.exp(points[:, 1:])][:, self._used]
+        rows: FloatArray = np.exp(points)
+        rows[:, 0] = special.expit(points[:, 0])
+        rows = rows[:, self._used]
         for name, value in self._fixed.items():
             rows[:, self._family.parameters.index(name)] = value
         return rows
 
 
+@kept_for_each
+def _ranked_failures(data: LifeData) -> tuple[FloatArray, FloatArray]:
+    """Their ln ages in order, and the share of them up to the middle of each."""
+    ages, counts = np.log(data.middle[data.failed]), data.weight[data.failed]
+    order = np.argsort(ages)
+    return ages[order], (np.cumsum(counts[order]) - counts[order] / 2) / counts.sum()
+
+
+@kept_for_each
+def _distinct_failures(data: LifeData) -> tuple[FloatArray, Numeric]:
+    ages, row = np.unique(data.middle[data.failed], return_inverse=True)
+    return ages, np.bincount(row, data.weight[data.failed])
+
+
 def _starts(family: Compound, data: LifeData, both_orders: bool) -> FloatArray:
     """From one Weibull through all the lives, and from splits of the sorted failures."""
     shape, scale = rough_weibull(data)
-    ages, counts = np.log(data.middle[data.failed]), data.weight[data.failed]
-    order = np.argsort(ages)
-    ages, ranks = ages[order], (np.cumsum(counts[order]) - counts[order] / 2) / counts.sum()
+    (ages, ranks), shape, log_scale = _ranked_failures(data), float(shape), float(np.log(scale))
 
     def age(rank: float) -> float:
         return float(np.interp(rank, ranks, ages))
 
     def log_hazard(log_age: float) -> float:
-        return float(shape * (log_age - np.log(scale)))
+        return shape * (log_age - log_scale)
 
     def through(log_age: float, log_hazard: float, shape: float) -> tuple[float, float]:
-        return np.log(shape), log_age - log_hazard / shape
+        return log(shape), log_age - log_hazard / shape
 
     def among(first: float, last: float) -> tuple[float, float]:
         """A Weibull with the quartiles of the failures between two ranks."""
         early, late = (age(first + part * (last - first)) for part in (0.25, 0.75))
-        return through(late, 0.327, float(np.clip(1.573 / (late - early + 1e-3), 0.3, 12)))
+        return through(late, 0.327, min(max(1.573 / (late - early + 1e-3), 0.3), 12))
 
-    seen = np.clip(-np.expm1(-np.exp(log_hazard(ages[-1]))), 1e-6, 0.98)  # the share that failed
+    seen = min(max(-np.expm1(-np.exp(log_hazard(ages[-1]))), 1e-6), 0.98)  # the share that failed
     if isinstance(family, Limited):
         shares = (seen, np.sqrt(seen), data.failures / (data.units + 1))
         return np.array([(special.logit(w), *among(0, 1), 0, 0) for w in shares])
@@ -178,8 +223,7 @@ def _starts(family: Compound, data: LifeData, both_orders: bool) -> FloatArray:
 def _is_supported(
     family: Compound, values: FloatArray, data: LifeData, fixed: Mapping[str, float]
 ) -> bool:
-    ages, row = np.unique(data.middle[data.failed], return_inverse=True)
-    counts = np.bincount(row, data.weight[data.failed])
+    ages, counts = _distinct_failures(data)
     explained = special.softmax(np.array(family.log_densities(ages, *values)), axis=0) * counts
     shapes = values[len(family.shares) :: 2]
     competing = isinstance(family, Competing)

@@ -1,5 +1,6 @@
 """Parameter values that the data can't rule out, as many as asked for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from studyrunner.life.fit import Fitted
 from studyrunner.life.likelihood import Likelihood
 from studyrunner.life.mle import MaximumLikelihood, has_profile
 from studyrunner.life.resample import can_simulate, resampled_estimates
+from studyrunner.life.together import alike
 
 _FEW_FAILURES = 50
 
@@ -27,21 +29,53 @@ class Draws:
 
 
 @quiet
+def draw_each(wanted: Sequence[tuple[Fitted, int]], seed: int) -> list[Draws]:
+    """So many for each fit. Compound lives are refitted together, which is quicker."""
+    found: dict[int, Draws] = {}
+    kinds = [
+        isinstance(fit.life.distribution, Compound)
+        and not _has_one_scarce(fit)
+        and (fit.life.distribution, *fit.fixed.items())
+        for fit, _ in wanted
+    ]
+    for places in alike(kinds):
+        own = [wanted[place] for place in places]
+        first = own[0][0]
+        if kinds[places[0]] and isinstance(family := first.life.distribution, Compound):
+            fits = [(fit.data, np.array(fit.life.values), samples) for fit, samples in own]
+            rows = compound_fit.resampled(family, first.fixed, fits, seed)
+            draws = [_kept(f, "case_bootstrap", r) for (f, _), r in zip(own, rows, strict=True)]
+        else:
+            draws = [_drawn(fit, samples, seed) for fit, samples in own]
+        found.update(zip(places, draws, strict=True))
+    return [found[place] for place in range(len(wanted))]
+
+
 def draw_parameters(fit: Fitted, samples: int, seed: int) -> Draws:
+    return draw_each([(fit, samples)], seed)[0]
+
+
+def _has_one_scarce(fit: Fitted) -> bool:
+    """One free parameter, and few failures among suspensions."""
+    scarce = fit.data.suspensions > 0 and fit.data.failures < _FEW_FAILURES
+    return scarce and len(fit.coordinates.free) == 1 and type(fit.estimator) is MaximumLikelihood
+
+
+def _drawn(fit: Fitted, samples: int, seed: int) -> Draws:
     rng, data = np.random.default_rng(seed), fit.data
-    scarce = data.suspensions > 0 and data.failures < _FEW_FAILURES
-    if scarce and len(fit.coordinates.free) == 1 and type(fit.estimator) is MaximumLikelihood:
+    if _has_one_scarce(fit):
         method, rows = "likelihood_ratio", _likelihood_draws(fit, samples, rng)
-    elif isinstance(family := fit.life.distribution, Compound):
-        method, values = "case_bootstrap", np.array(fit.life.values)
-        rows = compound_fit.resampled(family, data, fit.fixed, values, samples, rng)
     elif (data.units if data.after is None else data.rows) > _most_refitted(fit):
         method, rows = "asymptotic", _normal_draws(fit, samples, rng)
     else:
         method = "parametric_bootstrap" if can_simulate(data) else "case_bootstrap"
         rows = resampled_estimates(fit.life, fit.estimator, data, fit.fixed, samples, rng)
         rows = _inverted(fit, rows)
-    rows = rows[in_range(fit.life.distribution, rows)]
+    return _kept(fit, method, rows)
+
+
+def _kept(fit: Fitted, method: str, rows: FloatArray) -> Draws:
+    samples, rows = len(rows), rows[in_range(fit.life.distribution, rows)]
     for column, name in enumerate(fit.params):
         if name in fit.fixed:
             rows[:, column] = fit.fixed[name]

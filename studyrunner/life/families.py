@@ -180,7 +180,8 @@ class Gamma(Distribution):
 
     def cumulative_hazard(self, age: Numeric, *params: Numeric) -> Numeric:
         shape, x = np.broadcast_arrays(params[0], age / params[1])
-        hazard = np.array(-np.log1p(-special.gammainc(shape, x)))
+        hazard, body = np.full(x.shape, np.inf), ~(x > shape + 2 * np.sqrt(shape) + 2)
+        hazard[body] = -np.log1p(-special.gammainc(shape[body], x[body]))
         tail = hazard > 3
         if tail.any():
             k, x = shape[tail], x[tail]
@@ -204,9 +205,16 @@ class Gamma(Distribution):
         return params[1] * x
 
     def restricted_mean(self, age: Numeric, *params: Numeric) -> Numeric:
+        """t·Q(k, x) + k·scale·P(k + 1, x). Each is slow, so the smaller gives the other."""
         shape, scale = params
-        x = age / scale
-        return age * special.gammaincc(shape, x) + shape * scale * special.gammainc(shape + 1, x)
+        x = np.minimum(age / scale, 1e300)
+        rest = 1 - np.exp(special.xlogy(shape, x) - x - special.gammaln(shape + 1))
+        k, x = np.broadcast_arrays(shape, x)
+        early, known = x < k + 1, np.empty(x.shape)
+        known[early] = special.gammainc(k[early] + 1, x[early])
+        known[~early] = special.gammaincc(k[~early], x[~early])
+        lasting, ended = np.where(early, [rest - known, known], [known, rest - known])
+        return age * lasting + shape * scale * ended
 
     def mean(self, *params: Numeric) -> Numeric:
         return params[0] * params[1]

@@ -1,6 +1,6 @@
 """A fitted life distribution, with its uncertainty and its quality."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import log
@@ -16,7 +16,7 @@ from studyrunner.life.estimator import Estimator, in_range, require_estimable
 from studyrunner.life.families import FAMILIES, Auto
 from studyrunner.life.goodness import goodness_of_fit
 from studyrunner.life.likelihood import Coordinates, Likelihood
-from studyrunner.life.mle import MaximumLikelihood
+from studyrunner.life.mle import MaximumLikelihood, named
 from studyrunner.life.resample import resampled_estimates
 
 # A fit by which under one part in 20,000 lives to the youngest entry describes no real fleet.
@@ -61,9 +61,9 @@ class Fitted:
     @property
     def free(self) -> int:
         """The number of parameters that were estimated."""
-        return len(self.params) - len(self.fixed)
+        return len(self.life.values) - len(self.fixed)
 
-    @property
+    @cached_property
     def aicc(self) -> float:
         """Infinite when there are too few units for the correction."""
         free = self.free
@@ -186,8 +186,34 @@ def fit_life(
     if len(fixed) < len(distribution.parameters):
         require_estimable(data, distribution, fixed)
         params = estimator.estimate(distribution, data, fixed)
-    life = Lifetime.of(distribution, params)
-    free = len(distribution.parameters) - len(fixed)
+    fitted = Fitted(name, method, Lifetime.of(distribution, params), data, estimator, dict(fixed))
+    return _usable(fitted)
+
+
+@quiet
+def fit_each(
+    sets: Sequence[LifeData], name: str, distribution: Distribution, fixed: Mapping[str, float]
+) -> list[Fitted | FitError]:
+    """By maximum likelihood, many sets of lives at once."""
+    found: dict[int, Fitted | FitError] = {}
+    for place, data in enumerate(sets):
+        try:
+            require_estimable(data, distribution, fixed)
+        except FitError as error:
+            found[place] = error
+    places, mle = [place for place in range(len(sets)) if place not in found], MaximumLikelihood()
+    rows = mle.estimate_each(distribution, [sets[place] for place in places], fixed)
+    for place, values in zip(places, rows, strict=True):
+        try:
+            life = Lifetime.of(distribution, named(values, distribution, sets[place], fixed))
+            found[place] = _usable(Fitted(name, "mle", life, sets[place], mle, dict(fixed)))
+        except FitError as error:
+            found[place] = error.with_traceback(None)
+    return [found[place] for place in range(len(sets))]
+
+
+def _usable(fitted: Fitted) -> Fitted:
+    life, data, free = fitted.life, fitted.data, fitted.free
     if data.entry is not None and free > 1:
         youngest = data.entry.min()
         if not life.cumulative_hazard(youngest) < _MOST_UNSEEN_HAZARD:
@@ -197,12 +223,12 @@ def fit_life(
                 "Add units watched "
                 "from new, or hold a known parameter fixed (such as params.shape=2)."
             )
-    if free and not in_range(distribution, np.array(life.values)):
+    if free and not in_range(life.distribution, np.array(life.values)):
         raise FitError(
             "No usable estimate exists: a parameter runs off to 0 or infinity. Add failures, or "
             "hold a known parameter fixed (such as params.shape=2)."
         )
-    return Fitted(name, method, life, data, estimator, dict(fixed))
+    return fitted
 
 
 def _lowest_aicc(data: LifeData, method: str, estimator: Estimator) -> Fitted:

@@ -9,6 +9,7 @@ from scipy import special
 from studyrunner.arrays import BoolArray, FloatArray, IntArray, Numeric
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Distribution
+from studyrunner.life.together import kept_for_each, padded_size, stacked
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,13 @@ class _Term:
     """The rows that share one form of contribution: their weights, then their ages."""
 
     columns: tuple[FloatArray, ...]
+    finite: bool = False
+    """Whether rows of no weight only repeat others, so that they can't add a NaN."""
+
+    @classmethod
+    def together(cls, terms: Sequence["_Term"]) -> "_Term | None":
+        columns = enumerate(zip(*(term.columns for term in terms), strict=True))
+        return cls(tuple(stacked(c, weights=not n) for n, c in columns), True) if terms else None
 
     @classmethod
     def of(cls, chosen: BoolArray, *columns: FloatArray) -> "_Term | None":
@@ -29,13 +37,30 @@ class _Term:
         return cls(tuple(np.take_along_axis(column, order, axis=-1) for column in padded))
 
     def of_samples(self, samples: IntArray) -> "_Term":
-        return _Term(tuple(c[samples] if c.ndim == 2 else c for c in self.columns))
+        return _Term(tuple(c[samples] if c.ndim == 2 else c for c in self.columns), self.finite)
 
     def total(self, values: FloatArray) -> FloatArray:
         weight = self.columns[0]
         if weight.ndim == 1:
             return values @ weight
+        if self.finite:
+            return np.asarray(np.vecdot(values, weight))
         return np.asarray(np.where(weight > 0, values * weight, 0.0).sum(axis=-1))
+
+
+@kept_for_each
+def _terms(data: LifeData) -> tuple[_Term | None, ...]:
+    weight, exact = data.weight, data.failed & (data.last_seen == data.time)
+    return (
+        _Term.of(exact, weight, data.time),
+        _Term.of(~data.failed, weight, data.time),
+        _Term.of(data.failed & ~exact, weight, data.last_seen, data.time),
+        _Term.of(data.entered > 0, weight, data.entered),
+    )
+
+
+def layout(data: LifeData) -> tuple[int, ...]:
+    return tuple(padded_size(len(term.columns[0])) if term else 0 for term in _terms(data))
 
 
 @dataclass(frozen=True)
@@ -45,14 +70,13 @@ class Likelihood:
 
     @classmethod
     def of(cls, distribution: Distribution, data: LifeData) -> "Likelihood":
-        weight, exact = data.weight, data.failed & (data.last_seen == data.time)
-        terms = (
-            _Term.of(exact, weight, data.time),
-            _Term.of(~data.failed, weight, data.time),
-            _Term.of(data.failed & ~exact, weight, data.last_seen, data.time),
-            _Term.of(data.entered > 0, weight, data.entered),
-        )
-        return cls(distribution, terms)
+        return cls(distribution, _terms(data))
+
+    @classmethod
+    def of_each(cls, distribution: Distribution, sets: Sequence[LifeData]) -> "Likelihood":
+        """With a sample for each of these sets, which have one `layout`."""
+        kinds = zip(*map(_terms, sets), strict=True)
+        return cls(distribution, tuple(_Term.together(list(filter(None, k))) for k in kinds))
 
     def of_samples(self, samples: IntArray) -> "Likelihood":
         return Likelihood(self.distribution, tuple(t and t.of_samples(samples) for t in self.terms))

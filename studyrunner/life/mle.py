@@ -1,6 +1,6 @@
 """Maximum-likelihood estimation."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +12,14 @@ from studyrunner.life.compound import Compound
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Distribution
 from studyrunner.life.families import FAMILIES, Exponential, Gompertz, Weibull, Weibull3
-from studyrunner.life.likelihood import Coordinates, Likelihood
+from studyrunner.life.likelihood import Coordinates, Likelihood, layout
+from studyrunner.life.together import alike, kept_for_each
 from studyrunner.life.weibull_profile import WeibullProfile, rough_weibull
 from studyrunner.numerics import finite_or_worst, local_minima
 
 _MOST_CELLS = 2_000_000  # numbers in one temporary array
 _CONDENSE_FROM = 20_000  # rows from which a search starts on binned data
+_MOST_STACKED = 1000  # rows of a set that gains by being searched with others
 _NEARBY = np.sinh(np.linspace(-8, 8, 81)) / 100
 # Trial locations leave these shares of the first failure's age.
 _LOG_GAPS = np.log(np.r_[np.geomspace(1e-7, 0.1, 14), 0.17, 0.25, 0.35, 0.5, 0.7, 0.9, 0.999, 1.0])
@@ -31,10 +33,29 @@ class MaximumLikelihood:
     def estimate(
         self, distribution: Distribution, data: LifeData, fixed: Mapping[str, float]
     ) -> dict[str, float]:
-        values = self.estimate_many(distribution, data, fixed)[0]
-        if not np.isfinite(values).all():
-            raise FitError(_why_no_maximum(distribution, data, fixed))
-        return dict(zip(distribution.parameters, values.tolist(), strict=True))
+        return named(self.estimate_many(distribution, data, fixed)[0], distribution, data, fixed)
+
+    @quiet
+    def estimate_each(
+        self, distribution: Distribution, sets: Sequence[LifeData], fixed: Mapping[str, float]
+    ) -> FloatArray:
+        """A row of parameters for each of these unrelated sets, whichever others are with it."""
+        if isinstance(distribution, Compound):
+            return compound_fit.best_interior(distribution, sets, fixed)
+        rows = np.empty((len(sets), len(distribution.parameters)))
+        layouts = [
+            not (fixed or distribution.thresholds or has_profile(distribution, data, fixed))
+            and data.rows <= _MOST_STACKED
+            and layout(data)
+            for data in sets
+        ]
+        for places in alike(layouts):
+            own = [sets[place] for place in places]
+            if layouts[places[0]]:
+                rows[places] = _searched_together(Coordinates(distribution, fixed), own)
+            else:
+                rows[places] = [self.estimate_many(distribution, data, fixed)[0] for data in own]
+        return rows
 
     @quiet
     def estimate_many(
@@ -48,7 +69,7 @@ class MaximumLikelihood:
         if type(distribution) is Weibull3:
             return _with_location(data, fixed)
         if isinstance(distribution, Compound):
-            return compound_fit.best_interior(distribution, data, fixed)[None]
+            return compound_fit.best_interior(distribution, [data], fixed)
         if has_profile(distribution, data, fixed):
             exponential = type(distribution) is Exponential
             shape, scale, _ = WeibullProfile(data).solve(1.0 if exponential else fixed.get("shape"))
@@ -68,10 +89,7 @@ class MaximumLikelihood:
             if np.isfinite(values).all():
                 return np.asarray(values)
             data = binned
-        shape, scale = rough_weibull(data)
-        age = np.exp((np.log(data.middle) * data.failed) @ data.weight / data.failures)
-        guesses = distribution.guesses(float(age), float((age / scale) ** shape), float(shape))
-        points = coordinates.encode(list(guesses.T))
+        points = coordinates.encode(list(distribution.guesses(*_typical(data)).T))
         if coordinates.fixed:  # the guesses know nothing of them, so look around each
             points = (points[:, None] + _NEARBY[:, None]).reshape(-1, points.shape[1])
         scores = _objective(coordinates, data)(points[:, None], np.zeros(1, dtype=np.intp))
@@ -85,6 +103,37 @@ class MaximumLikelihood:
             return WeibullProfile(data).covariance(*values)
         objective = _objective(coordinates, data)
         return newton.inverse_curvature(objective, coordinates.encode(values)) / data.failures
+
+
+def named(
+    values: FloatArray, distribution: Distribution, data: LifeData, fixed: Mapping[str, float]
+) -> dict[str, float]:
+    """An estimate's parameters by name, or the reason that there is none."""
+    if not np.isfinite(values).all():
+        raise FitError(_why_no_maximum(distribution, data, fixed))
+    return dict(zip(distribution.parameters, values.tolist(), strict=True))
+
+
+@kept_for_each
+def _typical(data: LifeData) -> tuple[float, float, float]:
+    """A typical age of failure, with H and d ln H / d ln t there."""
+    shape, scale = rough_weibull(data)
+    age = np.exp((np.log(data.middle) * data.failed) @ data.weight / data.failures)
+    return float(age), float((age / scale) ** shape), float(shape)
+
+
+def _searched_together(coordinates: Coordinates, sets: Sequence[LifeData]) -> FloatArray:
+    likelihood = Likelihood.of_each(coordinates.distribution, sets)
+    failures = np.array([data.failures for data in sets])
+
+    def for_each_failure(points: FloatArray, samples: IntArray) -> FloatArray:
+        chosen = likelihood if len(samples) == len(sets) else likelihood.of_samples(samples)
+        return np.asarray(chosen(*coordinates.decode(points)) / failures[samples])
+
+    guesses = np.array([coordinates.distribution.guesses(*_typical(data)) for data in sets])
+    points, each = coordinates.encode(list(guesses.T)), np.arange(len(sets))
+    best = points[for_each_failure(points, each).argmax(axis=0), each]
+    return coordinates.rows(newton.maximize(for_each_failure, best))
 
 
 def has_profile(distribution: Distribution, data: LifeData, fixed: Mapping[str, float]) -> bool:

@@ -45,11 +45,12 @@ def _survey(
     offsets, to_gradient, to_hessian = _stencil(size)
     values = objective(points + (axes @ offsets.T).transpose(2, 0, 1), problems).T
     changes = values - values[:, :1]
-    usable = np.isfinite(changes).all(axis=1)
-    changes[~usable] = 0.0
-    curvature, turn = np.linalg.eigh(-(changes @ to_hessian).reshape(-1, size, size))
+    usable = np.asarray(np.isfinite(changes).all(axis=1))
+    # A product for each problem, as one for all would round differently with their number.
+    each = np.ascontiguousarray(np.where(usable[:, None], changes, 0.0))[:, None, :]
+    curvature, turn = np.linalg.eigh(-(each @ to_hessian).reshape(-1, size, size))
     rescale = turn / np.sqrt(np.maximum(np.abs(curvature), 1e-4))[:, None, :]
-    slope = ((changes @ to_gradient)[:, None, :] @ rescale)[:, 0]
+    slope = (each @ to_gradient @ rescale)[:, 0]
     return values[:, 0], axes @ rescale, slope, np.where(usable, curvature[:, 0], np.nan)
 
 

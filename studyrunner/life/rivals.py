@@ -1,6 +1,6 @@
 """Every family's fit to one set of lives, and how they stand against each other."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -11,9 +11,8 @@ from studyrunner.errors import FitError
 from studyrunner.life.compound import COMPOUNDS
 from studyrunner.life.data import LifeData
 from studyrunner.life.families import FAMILIES
-from studyrunner.life.fit import Fitted, fit_life
+from studyrunner.life.fit import Fitted, fit_each
 from studyrunner.life.goodness import FEWEST_FAILURES
-from studyrunner.life.mle import MaximumLikelihood
 
 OTHER_SHAPES = ("lognormal", "gamma", "loglogistic", "gompertz")
 """Families with no cause in the part to back them, which therefore have to be clearly better."""
@@ -40,29 +39,21 @@ class Rivals:
 
     def fit(self, name: str) -> Fitted:
         if name not in self._fits:
-            try:
-                self._fits[name] = self._fit(name)
-            except FitError as error:
-                self._fits[name] = error
+            fit_together([self], [name])
         if isinstance(found := self._fits[name], FitError):
             raise found.with_traceback(None)
         return found
 
-    def _fit(self, name: str) -> Fitted:
-        family = next((family for family, own in _HELD.items() if own == name), name)
-        held: dict[str, float] = {}
-        if family != name:
-            held = {"shape1": 1.0} if family == "competing" else {"location": self._free_time()}
-        distribution = (FAMILIES | COMPOUNDS)[family]
-        binned = fit_life(self._binned, family, distribution, "mle", MaximumLikelihood(), held)
-        if family == "competing" and held and binned.params["shape2"] <= 1:
-            raise FitError("Neither mode wears out.")
+    def _checked(self, name: str, binned: Fitted | FitError) -> Fitted | FitError:
+        if isinstance(binned, FitError):
+            return binned
+        if name == "chance_or_wear" and binned.params["shape2"] <= 1:
+            return FitError("Neither mode wears out.")
+        if self._binned is self.data:
+            return binned
         fitted = replace(binned, data=self.data)
-        if self._binned is not self.data and not np.isfinite(fitted.loglik):
-            raise FitError(
-                f"Its fit to binned ages misses some data. Run distribution={name} to see it."
-            )
-        return fitted
+        missed = f"Its fit to binned ages misses some data. Run distribution={name} to see it."
+        return fitted if np.isfinite(fitted.loglik) else FitError(missed)
 
     def _free_time(self) -> float:
         """Two typical gaps before the first failure. The likelihood has no usable peak for it."""
@@ -100,6 +91,25 @@ class Rivals:
         weights[0] = max(weights[0], _LEAST_WEIGHT * weights.sum())
         pairs = zip((weights / weights.sum()).tolist(), (own, *others), strict=True)
         return [(weight, fit) for weight, fit in pairs if weight]
+
+
+def fit_together(among: Sequence[Rivals], names: Iterable[str]) -> None:
+    """Makes these fits for all at once, which is quicker than as each is asked for."""
+    for name in names:
+        family = next((family for family, own in _HELD.items() if own == name), name)
+        waiting = [rivals for rivals in among if name not in rivals._fits]
+        for own in ([each] for each in waiting) if name == "failure_free" else [waiting]:
+            found: Sequence[Fitted | FitError] = []
+            try:
+                held = {"shape1": 1.0} if name == "chance_or_wear" else {}
+                held |= {"location": own[0]._free_time()} if name == "failure_free" else {}
+                if own:
+                    sets = [rivals._binned for rivals in own]
+                    found = fit_each(sets, family, (FAMILIES | COMPOUNDS)[family], held)
+            except FitError as error:
+                found = [error]
+            for rivals, fitted in zip(own, found, strict=True):
+                rivals._fits[name] = rivals._checked(name, fitted)
 
 
 def _is_credible(fit: Fitted) -> bool:

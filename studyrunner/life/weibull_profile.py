@@ -10,6 +10,7 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric
 from studyrunner.life.data import LifeData
+from studyrunner.life.together import kept_for_each
 
 _SETTLED = 1e-6  # the relative error after a step this small is about its square
 _LEAST_SHAPE, _MOST_SHAPE = 1e-3, 1e7
@@ -97,6 +98,7 @@ class WeibullProfile:
         return np.array([[of_shape, lever * of_shape], [lever * of_shape, of_scale]])
 
 
+@kept_for_each
 def rough_weibull(data: LifeData) -> tuple[float, float]:
     """To start a search from: through the middles of any windows, and exponential if need be."""
     profile = WeibullProfile(replace(data, time=data.middle, after=None))

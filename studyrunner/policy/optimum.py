@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
-from studyrunner.life.distribution import Lifetime
 from studyrunner.numerics import Function, boundary, finite_or_worst, local_minima
 from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.model import Model
@@ -40,16 +39,18 @@ def can_run_to_failure(model: Model) -> bool:
 
 
 @quiet
-def cost_optimum(model: Model) -> Optimum:
+def cost_optimum(model: Model, *, as_if_alone: bool = False) -> Optimum:
     baseline = model.run_to_failure["cost"]
     if (corners := model.life.corners) is not None:
         return _among(model.cost, corners * _JUST_BEFORE, baseline)
     rival = can_run_to_failure(model)
-    return _search(model.cost, model.life, model.life.landmarks, baseline, rival)
+    return _search(
+        model.cost, as_if_alone or not model.life.many, model.life.landmarks, baseline, rival
+    )
 
 
 @quiet
-def availability_optimum(model: Model) -> Optimum:
+def availability_optimum(model: Model, *, as_if_alone: bool = False) -> Optimum:
     assert model.downtime is not None
     baseline = model.failure_down_per_up + 0 * model.run_to_failure["reliability"]
     grid, bounded = search_grid(model), bool(model.downtime.tables)
@@ -59,7 +60,12 @@ def availability_optimum(model: Model) -> Optimum:
         )
     else:
         found = _search(
-            model.down_per_up, model.life, grid, baseline, can_run_to_failure(model), bounded
+            model.down_per_up,
+            as_if_alone or not model.life.many,
+            grid,
+            baseline,
+            can_run_to_failure(model),
+            bounded,
         )
     return Optimum(found.interval, 1 / (1 + found.value), found.dips)
 
@@ -90,7 +96,7 @@ def _among(loss: Function, ages: FloatArray, baseline: FloatArray) -> Optimum:
 
 def _search(
     loss: Function,
-    life: Lifetime,
+    alone: bool,
     ages: FloatArray,
     baseline: FloatArray,
     rival: bool,
@@ -102,7 +108,7 @@ def _search(
     ages = ages + np.zeros(baseline.shape)
     grid = np.log(ages)
     values = at(grid)
-    places, least = local_minima(at, grid, values, as_if_alone=not life.many)
+    places, least = local_minima(at, grid, values, as_if_alone=alone)
     dips = np.where(np.isfinite(least), np.exp(places), np.nan)
     interval, value = dips[:, :1], least[:, :1]
     shortest = values[:, :1] <= value

@@ -29,31 +29,35 @@ def renewal_function(life: Lifetime) -> Function:
     # Where some parts never fail, the age by which nearly all the others have stands in.
     ending = np.minimum(12.0, 0.99 * life.cumulative_hazard(1e290))
     longest = _LONGEST * np.minimum(mean, np.reshape(life.age_at(ending), (-1, 1)))
-    tables, shortest = [], longest
-    for _ in range(_MOST_LEVELS):
-        tables.append(_later_failures(life, shortest, cells))
-        shortest = shortest / _LEVEL_RATIO
-        if np.median(life.failure_probability(shortest)) < rare:
+    horizons = [longest]
+    while len(horizons) < _MOST_LEVELS:
+        if np.median(life.failure_probability(horizons[-1] / _LEVEL_RATIO)) < rare:
             break
-    later, last = np.stack(tables, axis=1), cells // 2
-    rows = np.arange(len(later))[:, None]
+        horizons.append(horizons[-1] / _LEVEL_RATIO)
+    if life.many:
+        later = np.stack([_later_failures(life, each, cells) for each in horizons], axis=1)
+    else:
+        later = _later_failures(life, np.vstack(horizons), cells)[None]
+    shortest, last = horizons[-1] / _LEVEL_RATIO, cells // 2
+    rows, at_shortest = np.arange(len(later))[:, None], life.failure_probability(shortest)
+    slope = np.where(np.isfinite(mean), 1 / mean, 1 / life.restricted_mean(longest))
+    slope = slope * (ending == 12.0)
 
     @quiet
     def renewals(age: FloatArray) -> FloatArray:
         ages = age if life.many else np.reshape(age, (1, -1))
         inside = np.clip(ages, shortest, longest)
         share = np.nan_to_num(inside / longest, nan=1.0)  # a resampled life may be degenerate
-        level = np.minimum(-np.log(share) // np.log(_LEVEL_RATIO), len(tables) - 1)
+        level = np.minimum(np.floor(-np.log(share) / np.log(_LEVEL_RATIO)), len(horizons) - 1)
         place = share * _LEVEL_RATIO**level * last
         cell = np.minimum(place.astype(np.intp), last - 2)
-        near = (later[rows, level.astype(np.intp), cell + k] for k in (-1, 0, 1, 2))
+        flat = (rows * len(horizons) + level.astype(np.intp)) * (last + 1) + cell
+        near = (later.take(flat + k, mode="clip") for k in (-1, 0, 1, 2))
         extra = np.maximum(_cubic(place - cell, *near), 0.0)
-        first, at_end = life.failure_probability(ages), life.failure_probability(inside)
-        extra = np.where(first < at_end, extra * (first / at_end) ** 2, extra)
+        first = life.failure_probability(ages)
+        extra = np.where(first < at_shortest, extra * (first / at_shortest) ** 2, extra)
         # k failures by an age need k lives shorter than it; this bound clears the FFT's noise.
         extra = np.minimum(extra, first**2 / (1 - first))
-        slope = np.where(np.isfinite(mean), 1 / mean, 1 / life.restricted_mean(longest))
-        slope = slope * (ending == 12.0)
         total = first + extra + np.maximum(ages - longest, 0.0) * slope
         return np.asarray(total if life.many else total.reshape(np.shape(age)))
 
@@ -69,22 +73,30 @@ def _cubic(x: Numeric, before: Numeric, start: Numeric, end: Numeric, after: Num
 def _later_failures(life: Lifetime, horizon: FloatArray, cells: int) -> FloatArray:
     """m - F at cells/2 + 1 equally spaced ages from 0 to the horizon."""
     ages = horizon * np.arange(1, cells + 1) / cells
-    served = np.pad(life.restricted_mean(ages), ((0, 0), (1, 0)))
+    served = _from_zero(life.restricted_mean(ages))
     failed = life.failure_probability(ages)
     fine = _solve(np.diff(served) * (cells / horizon), failed)[:, 1::2]
     coarse = _solve(np.diff(served[:, ::2]) * (cells / horizon / 2), failed[:, 1::2])
-    return np.pad(fine + (fine - coarse) / 3 - failed[:, 1::2], ((0, 0), (1, 0)))
+    return _from_zero(fine + (fine - coarse) / 3 - failed[:, 1::2])
+
+
+def _from_zero(values: FloatArray) -> FloatArray:
+    return np.concatenate([np.zeros((len(values), 1)), values], axis=1)
 
 
 def _solve(reliability: FloatArray, failed: FloatArray) -> FloatArray:
-    size = reliability.shape[1]
+    """The running total of the series `failed` over `reliability`, whose length is a power of 2."""
+    rfft, irfft, size = np.fft.rfft, np.fft.irfft, reliability.shape[1]
     inverse = 1 / reliability[:, :1]
-    while (known := inverse.shape[1]) < size:  # Newton's step doubles the terms that are right
-        residual = _product(reliability[:, : 2 * known], inverse, 2 * known)[:, known:]
-        inverse = np.concatenate([inverse, -_product(inverse, residual, known)], axis=1)
-    return np.cumsum(_product(inverse, failed, size), axis=1)
-
-
-def _product(first: FloatArray, second: FloatArray, terms: int) -> FloatArray:
-    spectrum = np.fft.rfft(first, 2 * terms) * np.fft.rfft(second, 2 * terms)
-    return np.fft.irfft(spectrum, 2 * terms)[:, :terms]
+    # Newton's step doubles the terms that are right. Only those known already wrap around.
+    while (known := inverse.shape[1]) < size // 2:
+        spectrum = rfft(inverse, 2 * known)
+        residual = irfft(rfft(reliability[:, : 2 * known]) * spectrum, 2 * known)[:, known:]
+        more = irfft(rfft(residual, 2 * known) * spectrum, 2 * known)[:, :known]
+        inverse = np.concatenate([inverse, -more], axis=1)
+    # The last step goes straight to the quotient.
+    spectrum = rfft(inverse, size)
+    early = irfft(rfft(failed[:, :known], size) * spectrum)[:, :known]
+    residual = failed[:, known:] - irfft(rfft(reliability) * rfft(early, size))[:, known:]
+    late = irfft(rfft(residual, size) * spectrum)[:, :known]
+    return np.cumsum(np.concatenate([early, late], axis=1), axis=1)

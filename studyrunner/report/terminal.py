@@ -1,6 +1,7 @@
 """A page's decision in the terminal. Nothing is read as markup."""
 
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,9 +10,10 @@ from typing import Any
 from studyrunner import words
 from studyrunner.report import common
 from studyrunner.report.page import Page, Table, worth_showing
-from studyrunner.study.analysis import Progress, silently
+from studyrunner.study.cache import Progress, silently
 
 _MOST_ROWS = 30
+_PATIENCE = 0.5  # seconds
 
 
 def _console(**options: Any) -> Any:
@@ -85,23 +87,28 @@ def _show_table(console: Any, table: Table, gap: bool = True) -> None:
 
 @contextmanager
 def progress_bar(description: str) -> Iterator[Progress]:
-    """On a terminal only, and only once there is progress to show."""
-    if not sys.stderr.isatty():
+    """On a terminal only, and only once the work has taken long enough to wonder about."""
+    if not (sys.stderr and sys.stderr.isatty()):
         yield silently
         return
-    from rich import progress
-
-    columns = (*progress.Progress.get_default_columns(), progress.MofNCompleteColumn())
-    bar = progress.Progress(
-        *columns, console=_console(stderr=True), transient=True, redirect_stdout=False
-    )
-    task = bar.add_task(description)
+    due, bars = time.monotonic() + _PATIENCE, list[Any]()
 
     def advance(done: int, total: int) -> None:
-        bar.update(task, completed=done, total=total)
-        bar.start()
+        if not bars and time.monotonic() > due:
+            from rich import progress
+
+            columns = (*progress.Progress.get_default_columns(), progress.MofNCompleteColumn())
+            console = _console(stderr=True)
+            bars.append(
+                progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
+            )
+            bars[0].add_task(description, completed=done, total=total)
+            bars[0].start()
+        for bar in bars:
+            bar.update(bar.task_ids[0], completed=done, total=total)
 
     try:
         yield advance
     finally:
-        bar.stop()
+        for bar in bars:
+            bar.stop()

@@ -8,16 +8,9 @@ from studyrunner.config.catalog import Catalog
 from studyrunner.config.needs import Needs
 from studyrunner.config.study import Study
 from studyrunner.errors import Notice
-from studyrunner.study.cache import Cache
+from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.findings import Findings
 from studyrunner.study.records import Record
-
-Progress = Callable[[int, int], None]
-"""Told how many are done, and of how many."""
-
-
-def silently(done: int, total: int) -> None:
-    """Progress that nobody watches."""
 
 
 class Analysis(Needs, ABC):

@@ -1,7 +1,7 @@
 """The costly steps of a study, each remembered for as long as its inputs stay the same."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
 from studyrunner.config.files import Files
@@ -10,6 +10,11 @@ from studyrunner.data.tables import Table, read_table
 from studyrunner.errors import StudyError
 
 T = TypeVar("T")
+Progress = Callable[[int, int], None]
+"""Told how many are done, and of how many."""
+Workers = Callable[[Callable[[Sequence[Any]], list[Any]], Sequence[Any], Progress], list[Any]]
+"""Does some work, which answers a block of items, for all of them."""
+TOGETHER = 200  # items in a block; fewer than are remembered
 _MOST_REMEMBERED = {
     "reading": 16,
     "table": 16,
@@ -21,10 +26,28 @@ _MOST_REMEMBERED = {
 _MOST_OTHERS = 50_000
 
 
+def silently(done: int, total: int) -> None:
+    """Progress that nobody watches."""
+
+
+def in_this_process(
+    work: Callable[[Sequence[Any]], list[Any]], items: Sequence[Any], progress: Progress
+) -> list[Any]:
+    found: list[Any] = []
+    while len(found) < len(items):  # in growing blocks, so that slow work shows its progress
+        found += work(items[len(found) : len(found) + min(max(len(found), 10), TOGETHER)])
+        progress(len(found), len(items))
+    return found
+
+
 class Cache:
-    def __init__(self, files: Files) -> None:
-        self.files = files
+    def __init__(self, files: Files, workers: Workers = in_this_process) -> None:
+        self.files, self.workers = files, workers
         self._memory: dict[str, OrderedDict[Hashable, Any]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process starts with nothing remembered, and is given what was read."""
+        return Cache, (Files(),)
 
     def remember(self, step: str, inputs: Hashable, compute: Callable[[], T]) -> T:
         """An error is remembered too, so that a sweep doesn't read a bad file at every point."""

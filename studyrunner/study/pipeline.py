@@ -5,8 +5,8 @@ from dataclasses import replace
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
 from studyrunner.errors import Notice
-from studyrunner.study.analysis import Analysis, Progress, silently
-from studyrunner.study.cache import Cache
+from studyrunner.study.analysis import Analysis
+from studyrunner.study.cache import Cache, Progress, silently
 from studyrunner.study.completion import complete
 from studyrunner.study.expectations import check_expectations
 from studyrunner.study.findings import Findings

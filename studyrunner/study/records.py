@@ -1,8 +1,9 @@
 """Results as plain data. Typed results turn into JSON here, and nowhere else."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
+from functools import cache
 from typing import Any
 
 FORMAT = 1
@@ -14,14 +15,16 @@ OPTIONAL = {"json": "optional"}
 """As a field's metadata: where it is None its key is left out, and isn't null."""
 INLINE = {"json": "inline"}
 """As a field's metadata: its own keys, if it isn't None, stand in its place."""
+_PLAIN = frozenset([str, int, bool, type(None)])
+_fields: Callable[[Any], Any] = cache(fields)
 
 
 def as_json(value: Any) -> Any:
     """Dicts, lists and plain numbers, with None for a number that is infinite or doesn't exist."""
+    if type(value) in _PLAIN:
+        return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
-    if value is None or type(value) in (str, int, bool):
-        return value
     if isinstance(value, dict):
         return {key: as_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -29,7 +32,7 @@ def as_json(value: Any) -> Any:
     if not is_dataclass(value):
         return as_json(value.tolist()) if hasattr(value, "tolist") else value
     record: Record = {}
-    for field in fields(value):
+    for field in _fields(type(value)):
         item = as_json(own := getattr(value, field.name))
         if own is not None or not field.metadata:
             record |= item if field.metadata == INLINE else {field.name: item}

@@ -16,7 +16,7 @@ from submitit.core.utils import UncompletedJobError
 from studyrunner import run, shell
 from studyrunner.archive import owner, writing
 from studyrunner.archive.sweep_folder import SweepFolder
-from studyrunner.study.fleet import analysis as fleet
+from studyrunner.study.part import many
 from studyrunner.study.sweep import rows
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -146,7 +146,7 @@ def test_the_machines_fault_is_not_a_components(error, monkeypatch):
     def failing(*arguments, **more):
         raise error
 
-    monkeypatch.setattr(fleet, "study_part", failing)
+    monkeypatch.setattr(many, "study_part", failing)
     with pytest.raises(type(error)):
         run("pumps")
 

@@ -11,8 +11,8 @@ from studyrunner.config.study import Study
 from studyrunner.config.values import TableFile
 from studyrunner.errors import ConfigError, Notice
 from studyrunner.policy import periodic_control as model
-from studyrunner.study.analysis import Analysis, Progress
-from studyrunner.study.cache import Cache
+from studyrunner.study.analysis import Analysis
+from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.control.calibration import Stage, calibrate
 from studyrunner.study.findings import Findings
 from studyrunner.study.records import Record, as_columns, as_json, heading

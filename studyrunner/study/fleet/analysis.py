@@ -1,12 +1,13 @@
 """A study for each component in the data, and the plan that they add up to."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
-from studyrunner.errors import ConfigError, Notice, described
-from studyrunner.study.analysis import Analysis, Progress, silently
-from studyrunner.study.cache import Cache
+from studyrunner.errors import ConfigError, Notice
+from studyrunner.study.analysis import Analysis
+from studyrunner.study.cache import Cache, Progress, silently
 from studyrunner.study.findings import Findings
 from studyrunner.study.fleet.members import (
     Member,
@@ -17,11 +18,9 @@ from studyrunner.study.fleet.members import (
 )
 from studyrunner.study.part import (
     SUMMARY,
-    Advice,
     Part,
-    check_part,
     flat_fit,
-    study_part,
+    study_parts,
     summary_row,
 )
 from studyrunner.study.reading import describe_reading
@@ -54,23 +53,23 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
     members, notices = with_costs(study, cache, members, unit)
     parts: dict[str, Part] = {}
     components, errors = [], []
-    for name, member in members.items():
+    work = partial(study_parts, cache=cache, unit=unit)
+    studied = cache.workers(work, list(members.values()), progress)
+    for (name, member), part in zip(members.items(), studied, strict=True):
         units = member.units(planned=study.settings.plan is not None)
-        result = _heading(name, member, unit) | {"units": units}
-        try:
-            parts[name] = _studied(member, cache, unit)
-            result |= _answer(parts[name], member, units)
-        except Exception as error:  # whatever is wrong with one, the plan goes on
-            errors.append(error)
-            parts.pop(name, None)
+        result = as_json(_heading(name, member, unit) | {"units": units})
+        if isinstance(part, Part):
+            parts[name] = part
+            result |= _answer(part, member, units)
+        else:
+            errors.append(part)
             result |= {
                 "recommendation": None,
                 "saving_rate": None,
                 "warnings": [],
-                "error": described(error),
+                "error": str(part),
             }
-        components.append(as_json(result))
-        progress(len(components), len(members))
+        components.append(result)
     if not parts and all(isinstance(error, ConfigError) for error in errors):
         raise errors[0]
     lead = _VS_CURRENT if any(_VS_CURRENT in c for c in components) else "saving_rate"
@@ -82,13 +81,10 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
         text = f"{len(errors):,} of {len(components):,} components have no answer. Each says why."
         notices.append(Notice("components_without_answer", text))
     result = heading(study.settings.name, unit, "fleet") | describe_reading(shared)
-    result |= {"total": _total(components, parts), "components": components}
-    result["warnings"] = [*(shared.notices if shared else ()), *notices]
+    result = as_json(result | {"total": _total(components, parts)}) | {"components": components}
+    result["warnings"] = as_json([*(shared.notices if shared else ()), *notices])
     fits = [
-        {"component": c["name"]} | flat_fit(row)
-        for c in components
-        if c["name"] in parts
-        for row in parts[c["name"]].result.fits
+        {"component": c["name"]} | flat_fit(row) for c in components for row in c.get("fits", ())
     ]
     tables: dict[str, Columns] = {
         "summary": as_columns([_summary(c, parts.get(c["name"])) for c in components], last=_LAST),
@@ -96,7 +92,7 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
         **(shared.tables if shared else {}),
         **_own_tables(members),
     }
-    return FleetFindings(as_json(result), tables, parts)
+    return FleetFindings(result, tables, parts)
 
 
 def _heading(name: str, member: Member, unit: str | None) -> Record:
@@ -108,24 +104,13 @@ def _heading(name: str, member: Member, unit: str | None) -> Record:
     return result | {"data": counts}
 
 
-def _studied(member: Member, cache: Cache, unit: str | None) -> Part:
-    study, reading, group = member.study, member.reading, member.group
-    check_part(study)
-    data, context = (reading.groups[group], reading.contexts[group]) if reading else (None, None)
-    advice, samples = (
-        Advice.of(study, cache, data, unit, context),
-        study.settings.uncertainty.samples,
-    )
-    return study_part(advice, reading.notices if reading else (), samples or 0, brief=True)
-
-
 def _answer(part: Part, member: Member, units: float) -> Record:
-    found: Record = as_json(part.result) | {"saving_rate": _saving_rate(part, units)}
+    found: Record = as_json(part.result) | {"saving_rate": as_json(_saving_rate(part, units))}
     if member.reading and not member.group:
         found["warnings"] = as_json(member.reading.notices) + found["warnings"]
     today, cost = part.result.current, part.result.recommendation.cost
     if today and cost is not None:
-        found[_VS_CURRENT] = (today.cost - cost) * units
+        found[_VS_CURRENT] = as_json((today.cost - cost) * units)
     return found
 
 

@@ -10,17 +10,12 @@ from studyrunner.data.reading import Reading
 from studyrunner.data.units import Units, known
 from studyrunner.errors import ConfigError, DataError, Notice, StudyError, suggest
 from studyrunner.study.cache import Cache
-from studyrunner.study.part import check_life, check_names
+from studyrunner.study.part import Subject, check_life, check_names
 from studyrunner.study.reading import reading_of, unit_of
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
-    study: Study
-    reading: Reading | None
-    group: str
-    """Its name in the reading; "" if that is its own."""
-
+class Member(Subject):
     def units(self, planned: bool) -> float:
         """In a plan, a table's running parts count too."""
         settings, reading = self.study.settings, self.reading

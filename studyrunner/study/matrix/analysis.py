@@ -11,8 +11,8 @@ from studyrunner.errors import (
     Notice,
     StudyError,
 )
-from studyrunner.study.analysis import Analysis, Progress
-from studyrunner.study.cache import Cache
+from studyrunner.study.analysis import Analysis
+from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.findings import Findings
 from studyrunner.study.matrix.alternatives import Alternatives, criterion_named, read_alternatives
 from studyrunner.study.records import Record, as_json, heading

@@ -15,13 +15,13 @@ from studyrunner.life.horizon import stretched
 from studyrunner.policy.hidden import FailureFinding
 from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.model import Costs, Model
-from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.policy.optimum import Optimum, can_run_to_failure
 from studyrunner.policy.policies import is_inspection
 from studyrunner.study.cache import Cache
 from studyrunner.study.part.decide import Decision, decide
 from studyrunner.study.part.life import PartLife, family_of, life_of
 from studyrunner.study.part.modes import costs_of
-from studyrunner.study.part.search import IntervalSearch, remembered_search
+from studyrunner.study.part.search import IntervalSearch, find_optima, remembered_search
 from studyrunner.study.part.services import with_services
 from studyrunner.study.part.stakes import SMALL_SAVING, optimism
 
@@ -59,12 +59,14 @@ class Advice:
         study: Study | None = None,
         fitted: Fitted | None = None,
         known: PartLife | None = None,
+        optima: dict[str, Optimum] | None = None,
     ) -> "Advice":
         """The advice with another study's settings, from another fit alone, or for another life."""
         study, known = study or self.study, known or self.known
         if fitted:
             known = PartLife(fitted.life, fitted, context=known.context)
-        return self._on(study, known, self.unit, partial(IntervalSearch.of, study))
+        find = find_optima if optima is None else lambda model: optima
+        return self._on(study, known, self.unit, partial(IntervalSearch.of, study, find=find))
 
     @classmethod
     def _on(cls, study: Study, known: PartLife, unit: str | None, search: Searcher) -> "Advice":

@@ -7,8 +7,8 @@ from studyrunner.arrays import FloatArray
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
 from studyrunner.errors import Notice
-from studyrunner.study.analysis import Analysis, Progress
-from studyrunner.study.cache import Cache
+from studyrunner.study.analysis import Analysis
+from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.findings import Findings
 from studyrunner.study.part import needs
 from studyrunner.study.part.advice import Advice
@@ -52,7 +52,11 @@ class PartAnalysis(Analysis):
         samples = study.settings.uncertainty.samples
         read = reading.notices if reading else []
         part = study_part(
-            advice, read, DEFAULT_SAMPLES if samples is None else samples, brief=False
+            advice,
+            read,
+            DEFAULT_SAMPLES if samples is None else samples,
+            compare_fits(advice),
+            progress,
         )
         schemes, notices = compare_interval_schemes(advice, catalog)
         warnings = [*read, *part.result.warnings, *notices]

@@ -1,6 +1,6 @@
 """The study's fit, beside every other family's and the interval that each would recommend."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from studyrunner.life.compound import COMPOUNDS
 from studyrunner.life.families import FAMILIES, Auto
 from studyrunner.life.fit import Fitted
 from studyrunner.life.mle import MaximumLikelihood
+from studyrunner.life.rivals import fit_together
 from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.conditions import coefficients
 from studyrunner.study.part.result import (
@@ -20,7 +21,8 @@ from studyrunner.study.part.result import (
     FitAdvice,
     Quality,
 )
-from studyrunner.study.records import Record, as_json
+from studyrunner.study.part.rival_advice import advise_each, answer_of
+from studyrunner.study.records import Record
 
 _CLEARLY_BETTER = 6.0  # in AICc: an evidence ratio of 20
 _UNSCORED = Quality(np.nan, np.nan, np.nan, None)
@@ -53,26 +55,52 @@ def _quality(fitted: Fitted, tested: bool = True) -> Quality:
 
 def compare_fits(advice: Advice, *, brief: bool = False) -> list[ComparedFit]:
     """Best AICc first. `brief` leaves out weibull3 and the other families' tests."""
+    return compare_fits_of_each([advice], brief=brief)[0]
+
+
+def compare_fits_of_each(advices: Sequence[Advice], *, brief: bool) -> list[list[ComparedFit]]:
+    """Each family is fitted and advised on for all the parts at once."""
+    rows = [_own_row(advice) for advice in advices]
+    names = [_other_families(advice, brief) for advice in advices]
+    for name in (*FAMILIES, *COMPOUNDS):
+        places = [place for place, own in enumerate(names) if name in own]
+        among = [basis.rivals for place in places if (basis := advices[place].known.basis)]
+        fit_together(among, [name])
+        fits = {}
+        for place, rivals in zip(places, among, strict=True):
+            try:
+                fits[place] = rivals.fit(name)
+            except StudyError as error:
+                rows[place].append(ComparedFit(name, "mle", chosen=False, error=str(error)))
+        found = advise_each([(advices[place], fitted) for place, fitted in fits.items()])
+        for (place, fitted), answer in zip(fits.items(), found, strict=True):
+            if isinstance(answer, StudyError):
+                rows[place].append(ComparedFit(name, "mle", chosen=False, error=str(answer)))
+            else:
+                told = FitAdvice(fitted.params, _quality(fitted, tested=not brief), *answer)
+                rows[place].append(ComparedFit(name, "mle", False, told))
+    return [sorted(own, key=_aicc) for own in rows]
+
+
+def _own_row(advice: Advice) -> list[ComparedFit]:
     if (basis := advice.known.basis) is None:
         return []
     own = basis.estimate
     quality = _quality(own) if isinstance(own, Fitted) else _UNSCORED
-    rows = [ComparedFit(own.distribution, own.method, True, _found(advice, quality))]
-    if advice.known.conditioned or not basis.rivals.data.failures:  # no other family has a fit
-        return rows
+    found = FitAdvice(advice.model.life.params, quality, *answer_of(advice))
+    return [ComparedFit(own.distribution, own.method, True, found)]
+
+
+def _other_families(advice: Advice, brief: bool) -> list[str]:
+    basis = advice.known.basis
+    if basis is None or advice.known.conditioned or not basis.rivals.data.failures:
+        return []
+    own = basis.estimate
     repeats = isinstance(own, Fitted) and type(own.estimator) is MaximumLikelihood and not own.fixed
     # A study that names a simple family keeps the rows that its archives have.
     compounds = advice.known.guarded or own.distribution in COMPOUNDS
-    for name in (*(Auto.candidates if brief else FAMILIES), *(COMPOUNDS if compounds else ())):
-        if name == own.distribution and repeats:
-            continue
-        try:
-            fitted = basis.rivals.fit(name)
-            found = _found(advice.instead(fitted=fitted), _quality(fitted, tested=not brief))
-            rows.append(ComparedFit(name, "mle", False, found))
-        except StudyError as error:
-            rows.append(ComparedFit(name, "mle", chosen=False, error=str(error)))
-    return sorted(rows, key=_aicc)
+    names = (*(Auto.candidates if brief else FAMILIES), *(COMPOUNDS if compounds else ()))
+    return [name for name in names if not (name == own.distribution and repeats)]
 
 
 def _aicc(row: ComparedFit) -> float:
@@ -80,17 +108,10 @@ def _aicc(row: ComparedFit) -> float:
     return float(np.fmax(row.found.quality.aicc, -np.inf)) if row.found else np.inf
 
 
-def _found(advice: Advice, quality: Quality) -> FitAdvice:
-    life = advice.model.life
-    known = (life.params, quality, float(life.mean), float(life.quantile(0.1)))
-    return FitAdvice(*known, advice.action, advice.decision.interval, advice.cost)
-
-
-def flat_fit(fit: ComparedFit) -> Record:
-    """A row of fits.csv."""
-    row: Record = as_json(fit)
-    params: Record = row.pop("params", {})
-    return row | params
+def flat_fit(fit: Record) -> Record:
+    """A row of fits.csv, from one of the result's."""
+    params: Record = fit.get("params", {})
+    return {key: value for key, value in fit.items() if key != "params"} | params
 
 
 def fit_warnings(advice: Advice, fits: list[ComparedFit]) -> Iterator[Notice]:

@@ -121,7 +121,7 @@ def life_of(study: Study, cache: Cache, data: LifeData | None, context: Context)
             family = family_of(study)[1]
             assert isinstance(family, Distribution)
             return PartLife(Lifetime.of(family, settings.params))
-        rivals = cache.remember("rivals", data, lambda: Rivals(data))
+        rivals = rivals_of(data, cache)
         if isinstance(study.options["distribution"].strategy, Empirical):
             basis = Basis(observe(data), "The study names it.", rivals)
             return PartLife(basis.estimate.life, None, basis, context, guarded=True)
@@ -130,6 +130,18 @@ def life_of(study: Study, cache: Cache, data: LifeData | None, context: Context)
 
     knowledge = (settings.prior, *settings.conditions.items())
     return cache.remember("life", (*inputs, by_age, *held, knowledge), find)
+
+
+def rivals_of(data: LifeData, cache: Cache) -> Rivals:
+    return cache.remember("rivals", data, lambda: Rivals(data))
+
+
+def adapts(study: Study) -> bool:
+    """Whether its keys leave the choice of life to the data."""
+    settings, method = study.settings, study.options["fit"].strategy
+    told = settings.params or settings.prior or (settings.data and settings.data.covariates)
+    adaptive = isinstance(study.options["distribution"].strategy, Adaptive)
+    return adaptive and type(method) is MaximumLikelihood and not told
 
 
 def priors_of(study: Study) -> dict[str, Prior]:
@@ -158,12 +170,10 @@ def _with_basis(
     study: Study, fitted: Fitted, rivals: Rivals, context: Context, by_age: bool
 ) -> PartLife:
     strategy = study.options["distribution"].strategy
-    free = type(fitted.estimator) is MaximumLikelihood and not fitted.fixed
-    adapts = isinstance(strategy, Adaptive) and free
     if context.modes:
         modes = {name: _mode_fit(study, name, own) for name, own in context.modes.items()}
         basis = Basis(FittedModes(modes), "The data labels each failure's mode.", rivals)
-    elif adapts:
+    elif adapts(study):
         basis = best_supported(fitted, rivals, may_observe=by_age)
     elif isinstance(strategy, Adaptive):
         basis = Basis(
@@ -172,7 +182,7 @@ def _with_basis(
     else:
         auto = isinstance(strategy, Auto)
         basis = Basis(fitted, "It has the lowest AICc." if auto else "The study names it.", rivals)
-    return PartLife(basis.estimate.life, fitted, basis, context, guarded=adapts)
+    return PartLife(basis.estimate.life, fitted, basis, context, guarded=adapts(study))
 
 
 def _mode_fit(study: Study, name: str, data: LifeData) -> Fitted:

@@ -11,18 +11,20 @@ from studyrunner.life.fit import fit_life
 from studyrunner.life.mle import MaximumLikelihood
 from studyrunner.life.modes import FittedModes
 from studyrunner.policy.optimum import near_optimal
+from studyrunner.study.cache import Progress, silently
 from studyrunner.study.part import policies
 from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.conditions import choices, effects, given_conditions
 from studyrunner.study.part.evidence import Evidence, weigh
 from studyrunner.study.part.explanation import reason
-from studyrunner.study.part.fits import compare_fits, describe_basis, describe_fit, fit_warnings
+from studyrunner.study.part.fits import describe_basis, describe_fit, fit_warnings
 from studyrunner.study.part.knowledge import prior_shares
 from studyrunner.study.part.modes import describe_modes
 from studyrunner.study.part.practice import practice
 from studyrunner.study.part.result import (
     Best,
     ByConditions,
+    ComparedFit,
     Evaluated,
     Level,
     PartResult,
@@ -46,10 +48,16 @@ class Part:
     result: PartResult
 
 
-def study_part(advice: Advice, reading: Sequence[Notice], samples: int, *, brief: bool) -> Part:
+def study_part(
+    advice: Advice,
+    reading: Sequence[Notice],
+    samples: int,
+    fits: list[ComparedFit],
+    progress: Progress = silently,
+) -> Part:
     settings, ranked = advice.study.settings, advice.decision.ranked
-    fits, compared = compare_fits(advice, brief=brief), policies.compare_policies(advice)
-    spread, least = assess(advice, samples), advice.search.optima["cost"]
+    compared = policies.compare_policies(advice)
+    spread, least = assess(advice, samples, progress), advice.search.optima["cost"]
     today, evidence = settings.current_interval, weigh(advice, reading)
     # On a saw-toothed curve, or short of the optimum, the range would mislead.
     smooth = advice.model.life.corners is None and not advice.held_back

@@ -46,7 +46,9 @@ def part_tables(part: Part) -> dict[str, Columns]:
     if (data := part.advice.known.data) is not None:
         method = part.advice.study.options["fit"].strategy
         grouping = (method.start, method.width) if isinstance(method, LifeTable) else ()
-        tables["fits"] = as_columns([flat_fit(row) for row in part.result.fits], last=["error"])
+        tables["fits"] = as_columns(
+            [flat_fit(row) for row in as_json(part.result.fits)], last=["error"]
+        )
         if data.rows:
             tables["life_table"] = asdict(classes(data, *grouping))
     if (found := part.result.by_conditions) and found.levels:

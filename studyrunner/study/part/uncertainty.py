@@ -12,6 +12,7 @@ from studyrunner.life.compound import Compound
 from studyrunner.life.distribution import Lifetime
 from studyrunner.life.draws import is_calibrated
 from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.study.cache import Progress, silently
 from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.decide import decide_each
 from studyrunner.study.part.result import (
@@ -37,7 +38,7 @@ class Spread:
 
 
 @quiet
-def assess(advice: Advice, samples: int) -> Spread | None:
+def assess(advice: Advice, samples: int, progress: Progress = silently) -> Spread | None:
     """None if nothing was estimated, or no resamples are wanted."""
     basis, settings = advice.known.basis, advice.study.settings
     if basis is None or not samples or not basis.is_estimated:
@@ -47,7 +48,11 @@ def assess(advice: Advice, samples: int) -> Spread | None:
     drawn = [each.lives for each in draws if each.lives.count]
     if not drawn:
         return Spread(Uncertainty(*counts, None), drawn)
-    parts = [_resampled(advice, batch) for lives in drawn for batch in _batches(lives)]
+    parts, done = [], counts[3]
+    for batch in (batch for lives in drawn for batch in _batches(lives)):
+        progress(done, samples)
+        parts.append(_resampled(advice, batch))
+        done += batch.count
     each = {key: np.concatenate([part[key].ravel() for part in parts]) for key in parts[0]}
     acting = np.isfinite(advice.decision.interval) and can_run_to_failure(advice.model)
     unpriced = advice.study.hides_failures and advice.saving is None

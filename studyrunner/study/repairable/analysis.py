@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
 from studyrunner.data.logs import RepairReading
-from studyrunner.study.analysis import Analysis, Progress, silently
-from studyrunner.study.cache import Cache
+from studyrunner.study.analysis import Analysis
+from studyrunner.study.cache import Cache, Progress, silently
 from studyrunner.study.findings import Findings
 from studyrunner.study.reading import ReadsRepairs, describe_reading, reading_of, unit_of
 from studyrunner.study.records import Record, as_json, heading

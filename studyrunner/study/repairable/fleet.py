@@ -1,12 +1,14 @@
 """Overhauls for each component, or each kind of machine, in one log."""
 
+from collections.abc import Sequence
+from functools import partial
+
 from studyrunner.config.study import Study
 from studyrunner.data.fleet_costs import read_fleet_costs
 from studyrunner.data.logs import RepairReading
 from studyrunner.data.units import Units
 from studyrunner.errors import ConfigError, Notice, StudyError
-from studyrunner.study.analysis import Progress
-from studyrunner.study.cache import Cache
+from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.reading import describe_reading, unit_of
 from studyrunner.study.records import Columns, Record, as_columns, as_json, heading
 from studyrunner.study.repairable.advice import Advice
@@ -23,20 +25,21 @@ def study_fleet(
     studies, notices = _component_studies(study, cache, reading)
     unit = unit_of(study, reading)
     answered, components, errors = dict[str, Studied](), [], []
-    for name, log in reading.logs.items():
+    work = partial(_studied, cache=cache, reading=reading, unit=unit)
+    studied = cache.workers(work, list(studies.items()), progress)
+    for (name, log), found in zip(reading.logs.items(), studied, strict=True):
         repairs, own = log.spells.repairs, studies[name]
         component: Record = heading(name, unit, "repairable") | {
             "data": {"failures": repairs.failures, "suspensions": repairs.suspensions},
             "units": own.settings.units or repairs.machines,
         }
-        try:
-            answered[name] = Studied.of(Advice.of(own, cache, log, unit), reading.notices)
-            component |= as_json(answered[name].result)
-        except StudyError as error:
-            errors.append(error)
-            component |= {"recommendation": None, "warnings": [], "error": str(error)}
+        if isinstance(found, StudyError):
+            errors.append(found)
+            component |= {"recommendation": None, "warnings": [], "error": str(found)}
+        else:
+            answered[name] = found
+            component |= as_json(found.result)
         components.append(component)
-        progress(len(components), len(reading.logs))
     if not answered and all(isinstance(error, ConfigError) for error in errors):
         raise errors[0]
     if errors:
@@ -54,6 +57,19 @@ def study_fleet(
     result["total"] = {"cost": sum(costs.values()) if costs else None, "evidence": evidence}
     result |= {"components": components, "warnings": [*reading.notices, *notices]}
     return as_json(result), answered
+
+
+def _studied(
+    studies: Sequence[tuple[str, Study]], cache: Cache, reading: RepairReading, unit: str | None
+) -> list[Studied | StudyError]:
+    found: list[Studied | StudyError] = []
+    for name, study in studies:
+        try:
+            advice = Advice.of(study, cache, reading.logs[name], unit)
+            found.append(Studied.of(advice, reading.notices))
+        except StudyError as error:
+            found.append(error)
+    return found
 
 
 def fleet_tables(result: Record, answered: dict[str, Studied]) -> dict[str, Columns]:

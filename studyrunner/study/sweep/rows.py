@@ -15,8 +15,7 @@ from studyrunner.config.grid import Grid
 from studyrunner.config.prices import priced_groups, prices_at
 from studyrunner.config.study import Study
 from studyrunner.errors import Notice, StudyError, described
-from studyrunner.study.analysis import Progress, silently
-from studyrunner.study.cache import Cache
+from studyrunner.study.cache import Cache, Progress, silently
 from studyrunner.study.completion import full_use
 from studyrunner.study.findings import Findings
 from studyrunner.study.pipeline import CHECKS_SKIPPED, analysis_of, settled, sweep_row, unit_in

@@ -108,3 +108,43 @@ def test_the_cost_table_spells_names_as_the_data_may(fleet, lives, codes):
     seal = next(component for component in result.components if component.name == "seal")
     assert seal.recommendation == run(data=lives[lives.part == "seal"], Ck=10, Cp=1).recommendation
     assert "unknown_component" not in codes(result)
+
+
+@pytest.fixture
+def mixed_fleet(tmp_path):
+    """Components of many sizes and kinds, one of them with no failure."""
+    rng, lines = np.random.default_rng(17), ["component,time,failed", "idle,5,0"]
+    for part in range(14):
+        size = rng.choice([6, 30, 32, 90])
+        life = 100 * rng.weibull(rng.choice([1, 2, 5]), size)
+        life = np.where(rng.random(size) < 0.25 * (part % 2), 0.1 * life, life)
+        end = rng.uniform(60, 300, size)
+        lines += [f"p{part},{min(a, b):.4f},{int(a <= b)}" for a, b in zip(life, end, strict=True)]
+    (tmp_path / "mixed.csv").write_text("\n".join(lines))
+    return "mixed.csv Ck=8 Cp=1 --json"
+
+
+@pytest.mark.parametrize("more", ["", "tp=1 tk=9 discount_rate=0.001"])
+def test_a_component_has_the_digits_of_its_single_run(more, mixed_fleet, cli):
+    fleet = cli(f"{mixed_fleet} {more} data.group=component").result
+    assert len({c["basis"]["distribution"] for c in fleet["components"][:-1]}) > 1
+    for own in fleet["components"][:-1]:
+        line = f"{mixed_fleet} {more} data.where.component={own['name']} uncertainty.samples=0"
+        single = cli(line).result
+        for key in ("recommendation", "fit", "basis", "optima", "strategies"):
+            assert own[key] == single[key]
+        others = {(fit["distribution"], fit.get("interval")) for fit in single["fits"]}
+        assert {(fit["distribution"], fit.get("interval")) for fit in own["fits"]} <= others
+
+
+@pytest.mark.parametrize(
+    "launcher", ["joblib hydra.launcher.n_jobs=2 --batches=3", "submitit_local --batches=2"]
+)
+def test_a_launcher_gives_the_same_fleet(launcher, mixed_fleet, spawn, tmp_path):
+    line = f"{mixed_fleet} data.group=component"
+    for more in ("output.dir=own", f"output.dir=launched hydra/launcher={launcher}"):
+        process = spawn(*f"{line} {more}".split())
+        assert (process.communicate()[1], process.returncode) == ("", 0)
+    for name in ("result.json", "summary.csv", "fits.csv", "report.html"):
+        assert len({(tmp_path / side / name).read_bytes() for side in ("own", "launched")}) == 1
+    assert {path.name for path in tmp_path.iterdir()} == {"mixed.csv", "own", "launched"}
