@@ -6,7 +6,17 @@ import subprocess
 import sys
 from importlib import import_module, metadata
 
-PARTS = ("peers", "commands", "scaling", "coverage", "advice", "logs", "overhaul")
+PARTS = (
+    "peers",
+    "compounds",
+    "commands",
+    "baseline",
+    "scaling",
+    "coverage",
+    "advice",
+    "logs",
+    "overhaul",
+)
 PACKAGES = ("numpy", "scipy", "surpyval", "repyability", "relife", "lifelines", "reliability")
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import studyrunner
-from benchmarks.timing import CLUTCH, RATIO_HEADERS, STUDYRUNNER, Row, process, ratio_row
+from benchmarks.timing import CLUTCH, RATIO_HEADERS, STUDYRUNNER, Row, Trial, process, ratio_row
 
 HEADERS = RATIO_HEADERS
 SWEEP = (*STUDYRUNNER, "-m", "component=clutch", "output.report=false")
@@ -18,16 +18,24 @@ SCHEMES = (
     "weighting.matrix=[[1,3],[1/3,1]]",
     "ranking=glob(*)",
 )
-COSTS = ("Cp=range(400,800,10)", "normalization=glob(*,exclude=vector)")
-# Each has a grid for us, and a part of it that the stock sweeper can finish.
+COSTS = ("Ck=range(2000,4500,25)", "Cp=range(400,800,4)")
+FOLLOWING = "Ck=${mul:5,${Cp}}"
+# Each has a grid for us, a part of it that the stock sweeper can finish, and a target.
 GRIDS = {
-    "A point of 10,000 over Ck, Cp and normalization": (
-        ("Ck=range(2000,4500,50)", *COSTS),
-        ("Ck=2000,3000,4000", "Cp=400,500,600,700", COSTS[1]),
+    "A point of 10,000 over Ck and Cp": (
+        COSTS,
+        ("Ck=range(2000,4500,250)", "Cp=400,500,600"),
+        1000,
+    ),
+    "A point of 10,000 over Cp and tp, with Ck following Cp": (
+        (FOLLOWING, COSTS[1], "tp=range(1,101)"),
+        (FOLLOWING, "Cp=400,500,600", "tp=range(1,11)"),
+        200,
     ),
     "A point of 10,800 over all schemes and 50 weights": (
         (*SCHEMES, "weights.cost=range(0,1,0.02)"),
         ("normalization=minmax,sum", *SCHEMES[1:], "weights.cost=range(0.3,0.31,1)"),
+        200,
     ),
 }
 
@@ -39,8 +47,8 @@ def measure() -> Iterator[Row]:
         compileall.compile_dir(Path(studyrunner.__file__).parent, quiet=1)
         yield _clutch("The clutch command, `output.report=false`", False, 1.5, folder)
         yield _clutch("The same with its report", True, 1, folder)
-        for index, (work, (whole, part)) in enumerate(GRIDS.items()):
-            yield _sweep(work, whole, part, folder, str(index))
+        for index, (work, (whole, part, target)) in enumerate(GRIDS.items()):
+            yield ratio_row(work, *_sweep(whole, part, folder, str(index)), target)
 
 
 def _clutch(work: str, report: bool, target: float, folder: Path) -> Row:
@@ -59,9 +67,7 @@ def _clutch(work: str, report: bool, target: float, folder: Path) -> Row:
     return ratio_row(work, best[0], rival, best[1], target)
 
 
-def _sweep(
-    work: str, whole: tuple[str, ...], part: tuple[str, ...], folder: Path, name: str
-) -> Row:
+def _sweep(whole: tuple[str, ...], part: tuple[str, ...], folder: Path, name: str) -> Trial:
     """The stock sweeper's start-up is taken off its time; ours is left in."""
     stock = [*SWEEP, "hydra/sweeper=basic"]
     ours = process([*SWEEP, *whole, f"output.dir=ours{name}"], folder)
@@ -70,7 +76,7 @@ def _sweep(
     rows, some = (_answers(folder / f"{side}{name}") for side in ("ours", "stock"))
     assert some.items() <= rows.items()
     each = (theirs.seconds - start_up.seconds) / (len(some) - 1)
-    return ratio_row(work, ours.seconds / len(rows), "Hydra's stock sweeper", each, 200)
+    return ours.seconds / len(rows), "Hydra's stock sweeper", each
 
 
 def _answers(folder: Path) -> dict[str, dict[str, str]]:

@@ -14,7 +14,7 @@ from repyability import NonRepairable
 from scipy import stats
 
 import studyrunner
-from benchmarks.timing import CLUTCH, RATIO_HEADERS, Row, duration, fastest, ratio_row
+from benchmarks.timing import CLUTCH, RATIO_HEADERS, Row, Trial, duration, fastest, lowest_row
 from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Lifetime
 from studyrunner.life.draws import draw_parameters
@@ -34,18 +34,27 @@ SURPYVAL = ("Weibull", "LogNormal", "Gamma", "LogLogistic", "Exponential", "Gomp
 def measure() -> Iterator[Row]:
     warnings.simplefilter("ignore")
     clutch = np.loadtxt(CLUTCH, delimiter=",", skiprows=1)[:, 1]
-    yield _weibull_fit("Weibull fit with covariance, 49 points", clutch, clutch > 0, 5)
-    rng = np.random.default_rng(0)
-    life, end = 100 * rng.weibull(2, 1_000_000), rng.uniform(0, 200, 1_000_000)
-    yield _weibull_fit(
-        "The same, a million censored points", np.minimum(life, end), life <= end, 30
+    rngs = [np.random.default_rng(seed) for seed in range(3)]
+    small = [clutch, 1000 * rngs[1].weibull(2.5, 49), 20 * rngs[2].weibull(1.3, 49)]
+    trials = (_weibull_fit(time, time > 0) for time in small)
+    yield lowest_row("Weibull fit with covariance, 49 points", trials, 5)
+    trials = (
+        _weibull_fit(*_censored(rng, shape)) for rng, shape in zip(rngs, (2, 1.2, 4), strict=True)
     )
-    yield _all_families(clutch)
-    yield _optimum()
-    yield _resamples(clutch)
+    yield lowest_row("The same, a million censored points", trials, 30)
+    yield lowest_row("Fit six families and choose, 49 points", map(_all_families, small), 20)
+    yield lowest_row("Age-replacement optimum", map(_optimum, (2.5, 1.6, 6.0)), 20)
+    # The last sample wears too little for every resample to have an optimum.
+    worn = [*small[:2], 20 * rngs[2].weibull(4, 49)]
+    yield lowest_row("1,000 resamples of fit and optimum", map(_resamples, worn), 100)
 
 
-def _weibull_fit(work: str, time: Any, failed: Any, target: float) -> Row:
+def _censored(rng: np.random.Generator, shape: float) -> tuple[Any, Any]:
+    life, end = 100 * rng.weibull(shape, 1_000_000), rng.uniform(0, 200, 1_000_000)
+    return np.minimum(life, end), life <= end
+
+
+def _weibull_fit(time: Any, failed: Any) -> Trial:
     def ours() -> float:
         found = studyrunner.fit(time, failed)
         assert np.isfinite(found.covariance).all()
@@ -75,10 +84,10 @@ def _weibull_fit(work: str, time: Any, failed: Any, target: float) -> Row:
         times[name] = fastest(shape)
     print(f"({', '.join(f'{name} {duration(t)}' for name, t in times.items())})", file=sys.stderr)
     rival = min(times, key=times.__getitem__)
-    return ratio_row(work, fastest(ours), f"{rival}, the fastest peer", times[rival], target)
+    return fastest(ours), f"{rival}, the fastest peer", times[rival]
 
 
-def _all_families(time: Any) -> Row:
+def _all_families(time: Any) -> Trial:
     def theirs() -> Any:
         return min(
             (getattr(surpyval, name).fit(time) for name in SURPYVAL), key=lambda m: m.aic_c()
@@ -88,9 +97,7 @@ def _all_families(time: Any) -> Row:
         return studyrunner.fit(time, distribution="auto")
 
     np.testing.assert_allclose(ours().aicc, theirs().aic_c(), rtol=1e-6)
-    return ratio_row(
-        "Fit six families and choose, 49 points", fastest(ours), "SurPyval", fastest(theirs), 20
-    )
+    return fastest(ours), "SurPyval", fastest(theirs)
 
 
 def _their_optimum(model: Any) -> float:
@@ -103,18 +110,18 @@ def _our_optimum(life: Lifetime) -> Any:
     return cost_optimum(Model(life, AgeReplacement(), Costs(5, 1))).interval
 
 
-def _optimum() -> Row:
-    model = surpyval.Weibull.from_params([1000, 2.5])
+def _optimum(shape: float) -> Trial:
+    model = surpyval.Weibull.from_params([1000, shape])
 
     def ours() -> float:
-        return float(_our_optimum(Lifetime(WEIBULL, (2.5, 1000.0))).item())
+        return float(_our_optimum(Lifetime(WEIBULL, (shape, 1000.0))).item())
 
     np.testing.assert_allclose(ours(), _their_optimum(model), rtol=1e-5)
     theirs = fastest(lambda: _their_optimum(model))
-    return ratio_row("Age-replacement optimum", fastest(ours), "RePyability", theirs, 20)
+    return fastest(ours), "RePyability", theirs
 
 
-def _resamples(time: Any) -> Row:
+def _resamples(time: Any) -> Trial:
     data, mle = LifeData(time, time > 0), MaximumLikelihood()
     fitted = fit_life(data, "weibull", WEIBULL, "mle", mle, {})
     drawn = simulate(fitted.life, data, 1000, np.random.default_rng(0))
@@ -128,6 +135,4 @@ def _resamples(time: Any) -> Row:
     same = _our_optimum(Lifetime.of_rows(WEIBULL, mle.estimate_many(WEIBULL, drawn, {})))
     np.testing.assert_allclose(same[:, 0], theirs(), rtol=1e-3)
     rival = "a loop over SurPyval and RePyability"
-    return ratio_row(
-        "1,000 resamples of fit and optimum", fastest(ours), rival, fastest(theirs), 100
-    )
+    return fastest(ours), rival, fastest(theirs)

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.samples import write_lives
 from benchmarks.timing import STUDYRUNNER, Row, duration, process
 
 HEADERS = ("Work", "Time", "Ratio", "Peak memory", "Target")
 MOST_RATIO, MOST_MEGABYTES = 12, 1000
-_CHUNK = 50_000  # a child inherits this process's peak memory, so it must stay small
 
 
 def measure() -> Iterator[Row]:
@@ -34,27 +34,12 @@ def _row(noun: str, prepare: Callable[[int, Path], list[str]], size: int, folder
     )
 
 
-def _write_lives(path: Path, rows: int, in_a_component: int | None = None) -> list[str]:
-    rng = np.random.default_rng(0)
-    with path.open("w") as stream:
-        stream.write("time,failed" + ",component" * bool(in_a_component) + "\n")
-        for first in range(0, rows, _CHUNK):
-            size = min(_CHUNK, rows - first)
-            life, end = 1000 * rng.weibull(2.5, size), rng.uniform(1, 2500, size)
-            for row, (age, failed) in enumerate(
-                zip(np.minimum(life, end), life <= end, strict=True), first
-            ):
-                part = f",part {row // in_a_component}" if in_a_component else ""
-                stream.write(f"{age:.6f},{int(failed)}{part}\n")
-    return [path.name, "Ck=5", "Cp=1"]
-
-
 def _rows(size: int, folder: Path) -> list[str]:
-    return _write_lives(folder / "lives.csv", size)
+    return write_lives(folder / "lives.csv", size)
 
 
 def _components(size: int, folder: Path) -> list[str]:
-    return [*_write_lives(folder / "fleet.csv", 100 * size, 100), "data.group=component"]
+    return [*write_lives(folder / "fleet.csv", 100 * size, 100), "data.group=component"]
 
 
 def _in_service(size: int, folder: Path) -> list[str]:

@@ -5,11 +5,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 Row = tuple[str | bool, ...]
+Trial = tuple[float, str, float]
+"""Our time, the rival's name and its time, on one sample."""
 CLUTCH = Path(__file__).resolve().parents[1] / "conf/component/clutch.csv"
 STUDYRUNNER = (sys.executable, "-m", "studyrunner")
 
@@ -31,11 +33,17 @@ class Process:
     output: str
 
 
-def process(command: Sequence[str], folder: Path) -> Process:
-    """Wall time from start to exit, and peak resident memory. Needs Linux."""
+def process(command: Sequence[str], folder: Path, source: Path | None = None) -> Process:
+    """Wall time from start to exit, and peak resident memory. Needs Linux.
+
+    `source` is a checkout whose studyrunner is to be run in place of this one's.
+    """
+    paths = {"PYTHONPATH": str(source)} if source else {}
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
-        child = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
+        child = subprocess.Popen(
+            command, cwd=folder, stdout=output, stderr=output, env=os.environ | paths
+        )
         _, status, usage = os.wait4(child.pid, 0)
         seconds, child.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
         output.seek(0)
@@ -53,5 +61,11 @@ RATIO_HEADERS = ("Work", "Ours", "Against", "Theirs", "Ratio", "Target")
 
 def ratio_row(work: str, ours: float, rival: str, theirs: float, target: float) -> Row:
     ratio = theirs / ours
-    shown = f"{ratio:,.0f}×" if ratio >= 10 else f"{ratio:.1f}×"
-    return work, duration(ours), rival, duration(theirs), shown, f"{target:g}×", ratio >= target
+    shown = f"{ratio:,.0f}×" if ratio >= 10 else f"{ratio:.{1 if ratio >= 3 else 2}f}×"
+    return work, duration(ours), rival, duration(theirs), shown, f"{target:,g}×", ratio >= target
+
+
+def lowest_row(work: str, trials: Iterable[Trial], target: float) -> Row:
+    trials = list(trials)
+    print(f"({work}: {', '.join(f'{b / a:.3g}×' for a, _, b in trials)})", file=sys.stderr)
+    return ratio_row(work, *min(trials, key=lambda trial: trial[2] / trial[0]), target)

@@ -7,7 +7,8 @@ from studyrunner.errors import ConfigError, DataError, FitError, StudyError
 
 if TYPE_CHECKING:
     from studyrunner.api.fitting import Fit, fit
-    from studyrunner.api.running import Result, run, sweep
+    from studyrunner.api.result import Result
+    from studyrunner.api.running import run, sweep
     from studyrunner.decision.normalization import Normalization
     from studyrunner.decision.ranking import Ranking
     from studyrunner.decision.weighting import Weighting
@@ -39,7 +40,8 @@ __all__ = [
 # Imported on first use, so that fit() doesn't load Hydra.
 _HOMES = {
     "api.fitting": ("Fit", "fit"),
-    "api.running": ("Result", "run", "sweep"),
+    "api.result": ("Result",),
+    "api.running": ("run", "sweep"),
     "decision.normalization": ("Normalization",),
     "decision.ranking": ("Ranking",),
     "decision.weighting": ("Weighting",),

@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-NOTHING = "–"
+NOTHING, TIME_UNIT = "–", "time unit"
 _LONGEST_QUOTE = 60
+_PROPER = {"weibull": "Weibull", "weibull3": "three-parameter Weibull", "gompertz": "Gompertz"}
 _LIVES = {
     "weibull": "one Weibull",
     "weibull3": "a Weibull after a failure-free time",
@@ -56,8 +57,9 @@ def age(value: float | None, unit: str | None, digits: int = 4) -> str:
     """An age or interval. None, in a result, stands for never."""
     if value is None or math.isinf(value):
         return "never"
-    spelled = unit in ("minute", "hour", "day", "week", "month", "year", "cycle", "mile")
-    return f"{number(value, digits)} {unit or ''}{'s' if spelled and value != 1 else ''}".strip()
+    spelled = unit in ("minute", "hour", "day", "week", "month", "year", "cycle", "mile", TIME_UNIT)
+    shown = number(value, digits)
+    return f"{shown} {unit or ''}{'s' if spelled and shown != '1' else ''}".strip()
 
 
 def ages(ends: Sequence[float | None], unit: str | None) -> str:
@@ -84,6 +86,11 @@ def counted(count: int, one: str, many: str = "") -> str:
 def spaced(name: str) -> str:
     """One of our own identifiers as words."""
     return name.replace("_", " ")
+
+
+def family(distribution: str) -> str:
+    """An option's name as it is written in a sentence."""
+    return _PROPER.get(distribution, distribution)
 
 
 def life_name(distribution: str) -> str:

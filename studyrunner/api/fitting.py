@@ -1,21 +1,27 @@
 """`fit`: a life distribution from arrays."""
 
 from collections.abc import Mapping
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from studyrunner.arrays import BoolArray, FloatArray
-from studyrunner.errors import ConfigError, DataError, suggest
+from studyrunner import words
+from studyrunner.api.lives import life_data
+from studyrunner.arrays import FloatArray
+from studyrunner.errors import ConfigError, suggest
 from studyrunner.life.compound import COMPOUNDS
-from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Distribution
 from studyrunner.life.estimator import Estimator, check_params
 from studyrunner.life.families import FAMILIES, Auto
 from studyrunner.life.fit import Fitted, fit_life
+from studyrunner.life.goodness import POOR_FIT
 from studyrunner.life.mle import MaximumLikelihood
 from studyrunner.life.regression import LifeTable, RankX, RankY
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _DISTRIBUTIONS: dict[str, Distribution | Auto] = {**FAMILIES, **COMPOUNDS, "auto": Auto()}
 _METHODS: dict[str, Estimator] = {
@@ -78,6 +84,63 @@ class Fit:
         """The chance of lasting to each age."""
         return np.asarray(self._fitted.life.reliability(np.maximum(age, 0.0)))
 
+    def reliability_bounds(
+        self, age: ArrayLike, level: float = 0.9
+    ) -> tuple[FloatArray, FloatArray]:
+        """Two-sided confidence bounds on that chance, the lower first."""
+        ages = np.maximum(age, 0.0)
+        least, most = self._fitted.band(lambda life: life.cumulative_hazard(ages), level)
+        bounds = self.bounds(level) if self._fitted.life.distribution.thresholds else {}
+        safe = ages <= bounds.get("location", (0.0,))[0]
+        # Within a failure-free time that the data leaves open, the slopes say nothing.
+        least = np.where(self._fitted.life.cumulative_hazard(ages) == 0, 0.0, least)
+        return np.where(safe, 1.0, np.exp(-most)), np.asarray(np.exp(-least))
+
+    def b_life(self, percent: ArrayLike) -> FloatArray:
+        """The age by which so many in a hundred have failed: `b_life(10)` is `b10`."""
+        return np.asarray(self._fitted.life.quantile(_shares(percent)))
+
+    def b_life_bounds(
+        self, percent: ArrayLike, level: float = 0.9
+    ) -> tuple[FloatArray, FloatArray]:
+        """Two-sided confidence bounds on that age, the lower first."""
+        shares = _shares(percent)
+        low, high = self._fitted.band(lambda life: life.quantile(shares), level)
+        return np.asarray(low), np.asarray(high)
+
+    def plot(self) -> "Figure":
+        """The probability plot, with a 90% band."""
+        from studyrunner.report import page, plotting
+        from studyrunner.report.part.life_figures import on_probability_paper
+
+        draw = partial(on_probability_paper, self._fitted, self._fitted.data)
+        return plotting.plotted(page.Figure("probability", "", draw))
+
+    def _repr_html_(self) -> str:
+        from studyrunner.report.html import fragment
+        from studyrunner.report.page import Table
+
+        data, values = self._fitted.data, self.params | {"mttf": self.mttf, "b10": self.b10}
+        rows = [
+            [name, *map(words.number, (values[name], *ends))]
+            for name, ends in self.bounds().items()
+        ]
+        text = f"From {words.counted(data.failures, 'failure')} and "
+        text += f"{words.counted(data.suspensions, 'suspension')}. AICc {self.aicc:,.1f}."
+        remarks = []
+        if (p_value := self.p_value) is not None and p_value < POOR_FIT:
+            remarks.append(f"Warning: the data contradicts this distribution (p = {p_value:.1g}).")
+        table = Table(["", "Estimate", "From", "To"], rows, "With 90% confidence bounds.")
+        title = f"The {words.family(self.distribution)} distribution, by {self.method}"
+        return fragment(title, text, [table], remarks)
+
+
+def _shares(percent: ArrayLike) -> FloatArray:
+    shares = np.asarray(percent, dtype=float) / 100
+    if not ((shares > 0) & (shares < 1)).all():
+        raise ConfigError("percent must lie between 0 and 100, such as 10 for the B10 life.")
+    return np.asarray(shares)
+
 
 def fit(
     time: ArrayLike | None = None,
@@ -101,7 +164,7 @@ def fit(
     age observation began. `params` are held fixed. `start` and `width` set the classes of
     `method="life_table"`. Raises DataError, ConfigError or FitError.
     """
-    data = _life_data(time, failed, count, entry, lower, upper)
+    data = life_data(time, failed, count, entry, lower, upper)
     name, family = _option("distribution", distribution, _DISTRIBUTIONS, Distribution)
     label, estimator = _option("method", method, _METHODS, Estimator)
     if start is not None or width is not None:
@@ -127,71 +190,3 @@ def _option(key: str, given: Any, known: Mapping[str, Any], kind: type) -> tuple
     if not isinstance(given, kind):
         raise ConfigError(f"Unknown {key} {given!r}. {suggest(str(given), known)}")
     return type(given).__name__, given
-
-
-def _life_data(time: Any, failed: Any, count: Any, entry: Any, lower: Any, upper: Any) -> LifeData:
-    after = None
-    if time is None and failed is None and lower is not None and upper is not None:
-        after = np.nan_to_num(_numbers("lower", lower), nan=0.0, posinf=np.inf, neginf=-np.inf)
-        ends = _numbers("upper", upper, len(after))
-        _require("lower", after, (after >= 0) & (after < np.inf), "a finite age, 0 or more")
-        _require("upper", ends, ~(ends < after), "at least lower")
-        failures = np.isfinite(ends)
-        ages = np.where(failures, ends, after)
-    elif time is not None and lower is None and upper is None:
-        ages = _numbers("time", time)
-        failures = _flags(failed, len(ages))
-    else:
-        raise DataError(
-            "Give either time, with failed if some are suspensions, or lower and upper."
-        )
-    informative: Any = None
-    if not (len(ages) and ages.min() > 0 and ages.max() < np.inf):
-        informative = ages > 0
-        valid = (informative & (ages < np.inf)) | ((ages == 0) & ~failures)
-        _require("time", ages, valid, "a finite age above 0")
-    counts = entries = None
-    if count is not None:
-        counts = _numbers("count", count, len(ages))
-        whole = (counts >= 0) & (counts < 2**53) & (counts == np.floor(counts))
-        _require("count", counts, whole, "a whole number, 0 or more")
-        informative = (counts > 0) & (ages > 0)
-    if entry is not None:
-        entries = _numbers("entry", entry, len(ages))
-        after = None if after is None else np.where(failures & (after == 0), entries, after)
-        valid = (entries <= (ages if after is None else after)) & ((entries < ages) | ~failures)
-        _require("entry", entries, valid & (entries >= 0), "an age from 0 to before the row's end")
-    data = LifeData(ages, failures, counts, entries, after)
-    return data.simplified() if informative is None else data.take(informative)
-
-
-def _numbers(name: str, values: Any, size: int | None = None) -> FloatArray:
-    """A copy, so that what is computed later can't be changed by the caller."""
-    try:
-        if np.ma.is_masked(values) or np.asarray(values).dtype.kind in "mMc":
-            raise TypeError
-        array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise DataError(
-            f"{name} must hold plain numbers. Convert text, dates and durations."
-        ) from None
-    if array.ndim != 1 or len(array) != (len(array) if size is None else size):
-        length = "" if size is None else f" with {size:,} values, one for each row"
-        raise DataError(f"{name} must be a flat list{length}, but its shape is {array.shape}.")
-    return array
-
-
-def _flags(failed: Any, size: int) -> BoolArray:
-    if failed is None:
-        return np.ones(size, dtype=bool)
-    if getattr(failed, "dtype", None) == np.bool_ and np.shape(failed) == (size,):
-        return np.array(failed)
-    flags = _numbers("failed", failed, size)
-    _require("failed", flags, (flags == 0) | (flags == 1), "1 for a failure or 0 for a suspension")
-    return np.asarray(flags == 1)
-
-
-def _require(name: str, values: FloatArray, valid: Any, need: str) -> None:
-    if not valid.all():
-        row = int(valid.argmin())
-        raise DataError(f"{name}[{row}] is {values[row]:g}, but it must be {need}.")

@@ -1,13 +1,13 @@
 """`run` and `sweep`: studies from Python, with the same keys as on the command line."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
-from copy import deepcopy
+from collections.abc import Mapping
 from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from studyrunner.api.containers import as_study, as_values
+from studyrunner.api.result import Result
 from studyrunner.api.tables import with_tables_held
 from studyrunner.archive.folder import save_study
 from studyrunner.archive.reopen import refuse_newer, with_archived_reading
@@ -18,10 +18,8 @@ from studyrunner.config.defaults import STUDY_SUFFIXES
 from studyrunner.config.files import Files
 from studyrunner.config.grid import Grid
 from studyrunner.config.request import Request, make_request
-from studyrunner.errors import AmbiguousDataError, ConfigError, suggest
-from studyrunner.report.pages import page_of
+from studyrunner.errors import AmbiguousDataError, ConfigError
 from studyrunner.study.cache import Cache
-from studyrunner.study.findings import Findings
 from studyrunner.study.pipeline import run_study
 from studyrunner.study.questions import as_one, open_questions
 from studyrunner.study.sweep import Sweep
@@ -31,56 +29,6 @@ if TYPE_CHECKING:
 
 _TEXT_ANSWERS = ("action", "winner", "family", "basis", "evidence")
 StudyLike = str | os.PathLike[str] | Mapping[str, Any] | None
-
-
-class _Section(dict[str, Any]):
-    """A dict whose keys can also be read as attributes."""
-
-    def __getattr__(self, key: str) -> Any:
-        if key not in self:
-            raise AttributeError(f"The result has no '{key}' here. {suggest(key, self)}")
-        return self[key]
-
-
-def _readable(value: Any) -> Any:
-    if isinstance(value, dict):
-        return _Section({key: _readable(item) for key, item in value.items()})
-    return [_readable(item) for item in value] if isinstance(value, list) else value
-
-
-class Result(Mapping[str, Any]):
-    """The content of result.json, by key or by attribute: `result.recommendation.interval`."""
-
-    def __init__(self, findings: Findings, save: Callable[[str | None], Path]) -> None:
-        self._content: _Section = _readable(findings.result)
-        self._findings, self._save = findings, save
-        self.folder: Path | None = None
-        """Where it was last saved."""
-
-    def __getitem__(self, key: str) -> Any:
-        return self._content[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._content)
-
-    def __len__(self) -> int:
-        return len(self._content)
-
-    def __getattr__(self, key: str) -> Any:
-        if key.startswith("_"):
-            raise AttributeError(key)
-        return getattr(self._content, key)
-
-    def __repr__(self) -> str:
-        return f"<Result {self['name']}: {page_of(self._findings).headline}>"
-
-    def to_dict(self) -> dict[str, Any]:
-        return deepcopy(self._findings.result)
-
-    def save(self, directory: str | os.PathLike[str] | None = None) -> Path:
-        """Write the output folder, by default under outputs/, and return its path."""
-        self.folder = self._save(None if directory is None else os.path.expanduser(directory))
-        return self.folder
 
 
 def run(study: StudyLike = None, **overrides: Any) -> Result:

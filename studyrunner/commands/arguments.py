@@ -38,6 +38,7 @@ def _parser() -> tuple[_Parser, list[str]]:
         add("--version", action="store_true"),
         add("-m", "--multirun", action="store_true"),
         add("--json", action="store_true"),
+        add("--open", action="store_true"),
         add("--plugin", action="append", default=[]),
         add("--resume"),
         add("--batches", type=int),

@@ -25,6 +25,7 @@ Ck and Cp are the costs of a failure and of a preventive action; tk and tp are t
 Other keys: unit, current_interval, data.time, data.status, weights.cost, output.dir, ...
 
   -m, --multirun      sweep over lists, range() and glob()
+  --open              show the report in your browser
   --json              print result.json and nothing else
   --resume FOLDER     finish a sweep that was stopped
   --batches N         jobs to split a sweep into, with hydra/launcher=...

@@ -8,6 +8,7 @@ from studyrunner.commands.arguments import Arguments
 from studyrunner.report import terminal
 from studyrunner.report.pages import page_of
 from studyrunner.study.findings import Findings
+from studyrunner.words import printable
 
 
 def present(findings: Findings, folder: Path, arguments: Arguments) -> int:
@@ -16,7 +17,21 @@ def present(findings: Findings, folder: Path, arguments: Arguments) -> int:
     else:
         report = folder / "report.html"
         terminal.show(page_of(findings), report if report.exists() else folder)
+    if arguments.flags.open:
+        open_report(folder)
     return int(findings.failed)
+
+
+def open_report(folder: Path) -> None:
+    import webbrowser
+
+    if not (report := folder / "report.html").is_file():
+        note = "output.report=false leaves no report for --open to show."
+    elif not webbrowser.open(report.absolute().as_uri()):
+        note = f"No browser was found. Open {report} in one."
+    else:
+        return
+    print(printable(f"Note: {note}"), file=sys.stderr)
 
 
 def print_result(folder: Path) -> None:

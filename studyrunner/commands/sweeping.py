@@ -8,7 +8,7 @@ from studyrunner.archive.launch import Launcher
 from studyrunner.archive.manifest import changed_versions, read_json, read_manifest
 from studyrunner.archive.sweep_folder import SweepFolder, resume_command
 from studyrunner.commands.arguments import Arguments
-from studyrunner.commands.presenting import present, print_result
+from studyrunner.commands.presenting import open_report, present, print_result
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.grid import Grid
 from studyrunner.config.request import Request
@@ -73,6 +73,8 @@ def _finish(folder: SweepFolder, arguments: Arguments, launcher: Launcher | None
         print_result(folder.path)
     else:
         print(printable(f"{folder.path} is already finished."))
+    if arguments.flags.open:
+        open_report(folder.path)
     return int(bool(read_json(folder.path, RESULT).get("failed")))
 
 

@@ -94,6 +94,18 @@ def best_allowed(
     return np.hstack(columns)
 
 
+@quiet
+def allowed_spans(
+    model: Model, limits: Sequence[Limit], ages: FloatArray
+) -> list[tuple[float, float]]:
+    """Where one life meets every limit. 0 and inf stand for the ends of these ages."""
+    edges = [_boundaries(model, limit, ages[None])[0] for limit in limits]
+    cuts = np.unique(np.concatenate([ages[[0, -1]], *edges]))
+    passes = allowed(model.values(np.sqrt(cuts[1:] * cuts[:-1])[None]), (), limits)[0]
+    cuts[0], cuts[-1] = 0.0, np.inf
+    return list(zip(cuts[:-1][passes].tolist(), cuts[1:][passes].tolist(), strict=True))
+
+
 def _dips_and_limits(
     model: Model, optima: Mapping[str, Optimum], limits: Sequence[Limit], grid: FloatArray
 ) -> list[FloatArray]:

@@ -12,7 +12,7 @@ from studyrunner.study.part import Part
 from studyrunner.study.records import Record
 
 _VS_CURRENT = "saving_rate_vs_current"
-_MOST_DRAWN = 12  # components with figures; more would make the page slow to write and to open
+_MOST_DRAWN = 12  # components with full figures; the others get a sketch, which is far quicker
 
 
 def page(findings: FleetFindings) -> Page:
@@ -53,6 +53,8 @@ def page(findings: FleetFindings) -> Page:
         [_row(c, parts.get(c["name"]), today) for c in components],
         f"The plan, by the {result.get('currency', 'money')} saved on each component's units.",
         links=anchors,
+        text_columns=(0, 4 + 2 * today),
+        sortable=True,
     )
     sections = []
     lead = _VS_CURRENT if today else "saving_rate"
@@ -67,7 +69,9 @@ def page(findings: FleetFindings) -> Page:
     for index, (component, anchor) in enumerate(zip(components, anchors, strict=True)):
         blocks = _blocks(component, parts.get(component["name"]), anchor, index < _MOST_DRAWN)
         sections.append(Section(component["name"], blocks, anchor))
-    return Page(result, f"{headline}.", "", facts if any(actions) else [], [plan], sections)
+    curves = {name: part.curves(own)[0] for name, own in parts.items()}
+    facts = facts if any(actions) else []
+    return Page(result, f"{headline}.", "", facts, [plan], sections, curves=curves)
 
 
 def _headline(findings: FleetFindings) -> str:
@@ -154,7 +158,7 @@ def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -
         planned, failures = (
             words.number(n * component["units"], 3) for n in (counts.replacements, counts.failures)
         )
-        period = words.age(component["period"], component["unit"] or "time units")
+        period = words.age(component["period"], component["unit"] or words.TIME_UNIT)
         facts.append(
             (
                 "Spares for all units",
@@ -170,4 +174,6 @@ def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -
         if component["data"] and component["data"]["failures"]:
             blocks.append(part.probability_plot(studied, f"{anchor}-"))
         blocks.append(part.policies_table(studied))
+    else:
+        blocks.append(part.cost_sketch(studied))
     return blocks

@@ -2,26 +2,48 @@
 
 import re
 from base64 import b64encode
+from collections.abc import Sequence
 from functools import cache
+from hashlib import sha256
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from studyrunner import words
 from studyrunner.report import common
-from studyrunner.report.page import Block, Figure, Listing, Page, Section
-from studyrunner.report.plotting import render
+from studyrunner.report.page import Block, Figure, Listing, Page, Section, Table, WhatIf
+from studyrunner.report.plotting import cost_label, in_unit, render
+from studyrunner.report.sketch import drawn
+
+_HERE = Path(__file__).parent
+_MOST_IN_A_NOTEBOOK = 20  # rows of a table
 
 
 @cache
-def _template() -> Any:
+def _template(name: str) -> Any:
     from jinja2 import Environment, StrictUndefined
 
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["kind"] = lambda block: type(block).__name__
-    return environment.from_string(Path(__file__).with_name("report.html.j2").read_text("utf-8"))
+    environment.filters |= {"kind": lambda block: type(block).__name__, "drawn": drawn}
+    environment.globals |= {"in_unit": in_unit, "cost_label": cost_label}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment.from_string((_HERE / f"{name}.html.j2").read_text("utf-8"))
+
+
+def fragment(title: str, text: str, tables: Sequence[Table], remarks: Sequence[str] = ()) -> str:
+    """For a notebook, whose own style it takes."""
+    shown = {"title": title, "text": text, "tables": tables, "remarks": remarks}
+    return words.printable(_template("notebook").render(**shown, most=_MOST_IN_A_NOTEBOOK))
+
+
+def _script(page: Page) -> str:
+    blocks = [*page.overview, *(block for section in page.sections for block in section.blocks)]
+    names = ["tables"] * any(isinstance(block, Table) and block.sortable for block in blocks)
+    names += ["what_if"] * any(isinstance(block, WhatIf) for block in blocks)
+    files = (_HERE / "scripts" / f"{name}.js" for name in ("numbers", *names))
+    return "\n".join(path.read_text("utf-8") for path in files) if names else ""
 
 
 def report_files(page: Page, config: str) -> dict[str, bytes]:
@@ -33,8 +55,10 @@ def report_files(page: Page, config: str) -> dict[str, bytes]:
         Section("Published beside computed", compared),
         Section("Inputs", [*common.what_was_read(result), Listing(settings)]),
     ]
-    figures = {b.name: render(b) for s in sections for b in s.blocks if isinstance(b, Figure)}
-    text = _template().render(
+    figures, script = {name: render(each) for name, each in page.figures.items()}, _script(page)
+    text = _template("report").render(
+        script=script,
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
         page=page,
         sections=[(section, _rows(section)) for section in sections if section.blocks],
         images={name: b64encode(svg).decode() for name, svg in figures.items()},

@@ -49,7 +49,8 @@ def page(findings: MatrixFindings) -> Page:
         Section("Scores", [Figure("scores", "The leading alternatives.", draw)]),
         Section("Does the way of ranking matter?", _schemes(result)),
     ]
-    return Page(result, headline, "", facts, [Table(headers, rows, caption, marked=[0])], sections)
+    table = Table(headers, rows, caption, marked=[0], sortable=len(rows) > 2)
+    return Page(result, headline, "", facts, [table], sections)
 
 
 def _tally(schemes: Record) -> str:

@@ -1,9 +1,11 @@
 """A report as plain text in a structure. The terminal and the HTML template both show it."""
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from studyrunner.arrays import FloatArray
 from studyrunner.study.records import Record
 
 
@@ -20,6 +22,10 @@ class Table:
     """For a heat map: from 0 to 1 for each cell."""
     links: Sequence[str] | None = None
     """The anchor that each row's first cell leads to."""
+    sortable: bool = False
+    """Whether the reader can sort and filter it."""
+    every_row: Record | None = None
+    """If `rows` are only the first: the `columns` of all, and the `digits` to show in each."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,31 @@ class Listing:
     text: str
 
 
-Block = str | Table | Figure | Listing
+@dataclass(frozen=True)
+class Sketch:
+    """A plain cost curve, for pages that have too many for each to be a Figure."""
+
+    ages: FloatArray
+    costs: FloatArray
+    unit: str | None
+    interval: float
+    failing: float | None = None
+    oldest: float = math.inf
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """A cost curve that the reader can move. Without scripts its section is left out."""
+
+    curve: Record
+    inputs: dict[str, str]
+    """Their labels, by their keys in the curve."""
+    axes: tuple[str, str]
+    rival: str
+    note: str
+
+
+Block = str | Table | Figure | Listing | Sketch | WhatIf
 
 
 @dataclass(frozen=True)
@@ -56,8 +86,15 @@ class Page:
     overview: Sequence[Table] = ()
     """Tables that belong with the decision, in the terminal too."""
     sections: Sequence[Section] = field(default_factory=list)
-    in_terminal: Sequence[Table] = ()
-    """Those of the sections' tables that the terminal shows too, in brief."""
+    in_brief: Sequence[tuple[str, str]] = ()
+    """Facts that stand for whole sections, where those aren't shown."""
+    curves: dict[str, Figure] = field(default_factory=dict)
+    """Each component's cost curve in full, by its name, whether or not the page has it."""
+
+    @property
+    def figures(self) -> dict[str, Figure]:
+        blocks = (block for section in self.sections for block in section.blocks)
+        return {block.name: block for block in blocks if isinstance(block, Figure)}
 
     @property
     def warnings(self) -> list[Record]:

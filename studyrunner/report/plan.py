@@ -8,7 +8,7 @@ from studyrunner.report import plan_figures
 from studyrunner.report.page import Block, Figure, Page, Section, Table
 from studyrunner.study.records import Record
 
-_MOST_DUE, _MOST_IN_BRIEF, _MOST_PERIODS = 40, 5, 60
+_MOST_DUE, _MOST_IN_BRIEF, _MOST_PERIODS = 40, 3, 60
 
 
 def with_plan(page: Page) -> Page:
@@ -23,10 +23,10 @@ def with_plan(page: Page) -> Page:
         Section("A schedule that a crew can keep", [*_grouping(result), *_cap(result)]),
     ]
     first = 1 if result["analysis"] == "fleet" and page.sections[0].anchor == "" else 0
-    brief = [_due_table(result, _MOST_IN_BRIEF)] * bool(plan["due"])
-    brief += [b for section in sections[2:] for b in section.blocks if isinstance(b, Table)]
     ordered = [*page.sections[:first], *sections, *page.sections[first:]]
-    return replace(page, facts=[*facts, *_facts(result)], sections=ordered, in_terminal=brief)
+    return replace(
+        page, facts=[*facts, *_facts(result)], sections=ordered, in_brief=_in_brief(result)
+    )
 
 
 def _money(amount: float | None, result: Record) -> str:
@@ -34,7 +34,7 @@ def _money(amount: float | None, result: Record) -> str:
 
 
 def _time(time: float | None, result: Record) -> str:
-    return words.age(time, result["unit"] or "time units")
+    return words.age(time, result["unit"] or words.TIME_UNIT)
 
 
 def _span(time: float, result: Record) -> str:
@@ -60,7 +60,7 @@ def _yearly(result: Record) -> list[tuple[str, str]]:
             f", {perhaps}{_money(abs(today), result)} {'less' if today >= 0 else 'more'} than today"
         )
     elif saved and saved > 0 and not perhaps:
-        text += f", which saves {_money(saved, result)}"
+        text += f", {_money(saved, result)} less than when run to failure"
     return [("Cost for a year, in the long run", text)]
 
 
@@ -93,7 +93,25 @@ def _facts(result: Record) -> list[tuple[str, str]]:
     return found
 
 
-def _due_table(result: Record, most: int) -> Table:
+def _in_brief(result: Record) -> list[tuple[str, str]]:
+    plan, fleet = result["plan"], result["analysis"] == "fleet"
+
+    def some(texts: list[str]) -> str:
+        return "; ".join(texts[: _MOST_IN_BRIEF + 1]) + "; ..." * (len(texts) > _MOST_IN_BRIEF + 1)
+
+    urgent = [
+        " ".join(filter(None, [row["asset"], row["component"] * fleet, f"({_wait(row, result)})"]))
+        for row in plan["due"][:_MOST_IN_BRIEF]
+        if row["due_in"] is not None
+    ]
+    stocks = [f"{each['component']} " * fleet + f"{each['stock']:,}" for each in plan["spares"]]
+    tables = {"Shared visits": _grouping(result), "Under the cap": _cap(result)}
+    found = [("Most urgent", some(urgent)), ("Spares to hold", some(stocks))]
+    found += [(name, t.caption or t.rows[0][0]) for name, own in tables.items() for t in own]
+    return [(name, text) for name, text in found if text]
+
+
+def _due_table(result: Record, most: int = _MOST_DUE) -> Table:
     due, fleet = result["plan"]["due"], result["analysis"] == "fleet"
     rows = [
         [
@@ -108,15 +126,25 @@ def _due_table(result: Record, most: int) -> Table:
     caption = "The most urgent parts" + f"; due.csv has all {len(due):,}" * (len(due) > most) + "."
     headers = ["Asset", *["Component"] * fleet, "Age", "Due", "Chance of failing first"]
     late = [place for place, row in enumerate(due[:most]) if row["overdue"]]
-    return Table(headers, rows, caption, text_columns=(0, int(fleet), 2 + fleet), marked=late)
+    return Table(
+        headers,
+        rows,
+        caption,
+        text_columns=(0, int(fleet), 2 + fleet),
+        marked=late,
+        sortable=len(rows) > 2,
+    )
 
 
 def _when(row: Record, result: Record) -> str:
     if row["due_in"] is None:
         return "at failure"
+    return ", ".join(filter(None, [row["due_date"], _wait(row, result)]))
+
+
+def _wait(row: Record, result: Record) -> str:
     wait = words.age(abs(row["due_in"]), result["unit"], 3)
-    text = f"overdue by {wait}" if row["overdue"] else f"in {wait}"
-    return f"{row['due_date']}, {text}" if row["due_date"] else text
+    return f"overdue by {wait}" if row["overdue"] else f"in {wait}"
 
 
 def _due(result: Record) -> list[Block]:
@@ -128,7 +156,7 @@ def _due(result: Record) -> list[Block]:
     step, horizon = (_span(time, result) for time in (plan["forecast"][0]["end"], plan["horizon"]))
     return [
         *[timeline] * (plan["due"][0]["due_in"] is not None),
-        _due_table(result, _MOST_DUE),
+        _due_table(result),
         f"For an overdue part the chance is that of failing within {step}, and for one that is run "
         f"to failure, within {horizon}.",
     ]
@@ -181,7 +209,7 @@ def _spares(result: Record) -> list[Block]:
     return [Table(["Component", "Stock", last], rows, caption)] if rows else []
 
 
-def _grouping(result: Record) -> list[Block]:
+def _grouping(result: Record) -> list[Table]:
     if not (shared := result["plan"].get("grouping")):
         return []
     if shared["base"] is None:
@@ -201,7 +229,7 @@ def _grouping(result: Record) -> list[Block]:
     return [Table(["Component", "At every nth visit", "Interval"], rows, caption)]
 
 
-def _cap(result: Record) -> list[Block]:
+def _cap(result: Record) -> list[Table]:
     if not (cap := result["plan"].get("cap")):
         return []
 

@@ -2,13 +2,17 @@
 
 import io
 import warnings
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from studyrunner import words
 from studyrunner.report.page import Figure
+
+if TYPE_CHECKING:
+    from studyrunner.report.canvas import Canvas
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
 BLUE, ORANGE, GREEN, RED, SKY, PURPLE = (
@@ -41,24 +45,43 @@ _STYLE = {
 }
 
 
-def render(figure: Figure) -> bytes:
-    import matplotlib.figure
+@contextmanager
+def _styled() -> Iterator[None]:
     import matplotlib.style
-    from matplotlib.ticker import FuncFormatter
 
-    # Margins are fixed, as an automatic layout would draw everything twice.
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has the fonts
-        canvas = matplotlib.figure.Figure(figsize=(5.0, 3.6))
-        canvas.subplots_adjust(left=0.18, right=0.96, bottom=0.14, top=0.86)
-        axes = canvas.add_subplot()
-        axes.locator_params(nbins=5)
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter(FuncFormatter(lambda value, _: tick(value)))
         with np.errstate(all="ignore"):
-            figure.draw(axes)
-            svg = io.BytesIO()
-            canvas.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+            yield
+
+
+def _canvas(figure: Figure) -> "Canvas":
+    from matplotlib.ticker import FuncFormatter
+
+    from studyrunner.report.canvas import Canvas
+
+    # Margins are fixed, as an automatic layout would draw everything twice.
+    canvas = Canvas(figsize=(5.0, 3.6))
+    canvas.subplots_adjust(left=0.18, right=0.96, bottom=0.14, top=0.86)
+    axes = canvas.add_subplot()
+    axes.locator_params(nbins=5)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(FuncFormatter(lambda value, _: tick(value)))
+    figure.draw(axes)
+    return canvas
+
+
+def plotted(figure: Figure) -> "Canvas":
+    with _styled():
+        canvas = _canvas(figure)
+        canvas.draw_without_rendering()  # the ticks are made now, in our style
+    return canvas
+
+
+def render(figure: Figure) -> bytes:
+    svg = io.BytesIO()
+    with _styled():
+        _canvas(figure).savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     return svg.getvalue()
 
 

@@ -19,6 +19,7 @@ from studyrunner.words import spaced
 _MOST_DRAWN = 400  # values of one key in a figure
 _MOST_NAMED = 12
 _MOST_EFFECTS = 8
+_MOST_PRINTED = 50  # rows that need no script
 
 
 @dataclass(frozen=True)
@@ -228,13 +229,31 @@ def _points(sweep: Sweep, digest: Digest) -> Table:
     answers = digest.answers[:7] + ["evidence"] * (
         "evidence" in digest.answers[7:] and bool(digest.evidence)
     )
-    lines = zip(*sweep.columns(digest.first_rows, answers), strict=True)
-    keys = len(sweep.grid.axes)
-    rows = [
-        [common.shown(cell, 6 if c < keys else 4) for c, cell in enumerate(line[:-2])]
-        for line in lines
-    ]
-    caption = f"The first {len(rows)} of {sweep.grid.size:,}; summary.csv has them all."
+    keys, listed = len(sweep.grid.axes), len(digest.first_rows)
+    answers += ["error"] * bool(digest.failed)
+    columns = sweep.columns(digest.first_rows, answers)[:-2]
+    digits = [6 if place < keys else 4 for place in range(len(columns))]
+    first = zip(*(column[:_MOST_PRINTED] for column in columns), strict=True)
+    rows = [list(map(common.shown, line, digits)) for line in first]
+    every_row = {"columns": list(map(_for_a_script, columns)), "digits": digits}
+    caption = f"The first {listed:,} of {sweep.grid.size:,}; summary.csv has them all."
     return Table(
-        [*sweep.grid.columns, *map(spaced, answers)], rows, caption * (len(rows) < sweep.grid.size)
+        [*sweep.grid.columns, *map(spaced, answers)],
+        rows,
+        caption * (listed < sweep.grid.size),
+        text_columns=[c for c, cells in enumerate(columns) if str in set(map(type, cells))],
+        sortable=True,
+        every_row=every_row if listed > len(rows) else None,
     )
+
+
+def _for_a_script(column: list[Any]) -> list[Any]:
+    """Numbers to about nine digits, which keeps the page small."""
+    if not set(map(type, column)) <= {int, float, type(None)}:
+        texts = {value: words.printable(common.shown(value, 6)) for value in set(column)}
+        return [texts[value] for value in column]
+    values = np.array(column, dtype=float)
+    size = np.log10(np.where(np.abs(values) > 1e-12, np.abs(values), 1e-12))
+    factor = 10.0 ** np.clip(8 - np.floor(size), 0, None)
+    short = np.where(np.abs(values) > 1e-12, np.round(values * factor) / factor, values)
+    return [value if value == value else None for value in short.tolist()]

@@ -4,15 +4,17 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from studyrunner import words
 from studyrunner.report import common
-from studyrunner.report.page import Page, Table, worth_showing
+from studyrunner.report.page import Page, Table
+from studyrunner.report.remarks import remarks
 from studyrunner.study.cache import Progress, silently
 
-_MOST_ROWS = 30
+_SCREEN, _FEWEST_ROWS = 30, 6  # lines, to which the tables are cut
 _PATIENCE = 0.5  # seconds
 
 
@@ -31,48 +33,47 @@ def show(page: Page, path: Path) -> None:
     def say(text: str = "", style: str | None = None) -> None:
         console.print(words.printable(text), style=style)
 
+    facts = Table([], [*page.facts, *page.in_brief], text_columns=(0, 1))
+    read, said, checks = common.what_was_read(result), remarks(page), common.checks_table(result)
+    tables = list(page.overview)
+    if checks and (misses := [row for row in checks.rows if row[-1] != "match"]):
+        tables.append(replace(checks, rows=sorted(misses, key=lambda row: row[-1] != "differs")))
+        read = [
+            *read,
+            *(f"Known difference in {each}" for each in common.known_differences(result)),
+        ]
+    elif checks:
+        read = [*read, checks.caption]
+    spare = _SCREEN - len(facts.rows) - len(read) - len(said) - 5
     say(f"{result['name']}: {page.headline}", "bold")
     if page.explanation:
         say(page.explanation)
-    for table in (Table([], page.facts, text_columns=(0, 1)), *page.overview, *page.in_terminal):
-        _show_table(console, table)
+    _show_table(console, facts, len(facts.rows))
+    for table in tables:
+        _show_table(console, table, max(spare // len(tables) - 4, _FEWEST_ROWS))
     say()
-    for line in common.what_was_read(result):
+    for line in read:
         say(line)
-    if checks := common.checks_table(result):
-        if result.get("read"):
-            say()
-        _show_table(console, checks, gap=False)
-        for line in common.known_differences(result):
-            say(f"Known difference in {line}")
-        say()
-    for warning in page.warnings:
-        say(f"Warning ({warning['code']}): {warning['message']}", "yellow")
-    parts = result.get("components", ())
-    remarks = [f"No answer for {c['name']}: {c['error']}" for c in parts if "error" in c]
-    remarks += [f"Warning for {c['name']}: {w['message']}" for c in parts for w in worth_showing(c)]
-    for remark in remarks[:_MOST_ROWS]:
-        say(remark, "yellow")
-    if len(remarks) > _MOST_ROWS:
-        say(f"The folder has {len(remarks) - _MOST_ROWS:,} more warnings on components.", "yellow")
+    for line in said:
+        say(line, "yellow")
     title = "Report" if path.suffix == ".html" and path.is_file() else "Folder"
     console.print(words.printable(f"{title}: {path}"), soft_wrap=True)
 
 
-def _show_table(console: Any, table: Table, gap: bool = True) -> None:
+def _show_table(console: Any, table: Table, most: int) -> None:
     from rich.table import Table as Grid
     from rich.text import Text
 
     if not table.rows:
         return
+    most += len(table.rows) == most + 1  # a last row takes no more room than the line about it
     grid = Grid(box=None, show_header=bool(table.headers), pad_edge=False, header_style="bold")
     for column, header in enumerate(table.headers or ("", "")):
         side: Any = "left" if column in table.text_columns else "right"
         grid.add_column(Text(words.printable(header)), justify=side, overflow="fold")
-    for row in table.rows[:_MOST_ROWS]:
+    for row in table.rows[:most]:
         grid.add_row(*(Text(words.printable(cell)) for cell in row))
-    if gap:
-        console.print()
+    console.print()
     if table.caption:
         console.print(words.printable(table.caption))
     if console.is_terminal:
@@ -81,8 +82,8 @@ def _show_table(console: Any, table: Table, gap: bool = True) -> None:
         with console.capture() as captured:
             console.print(grid)
         console.print("\n".join(map(str.rstrip, captured.get().splitlines())))
-    if len(table.rows) > _MOST_ROWS:
-        console.print(f"The folder has the other {len(table.rows) - _MOST_ROWS:,} rows.")
+    if len(table.rows) > most:
+        console.print(f"The folder has the other {len(table.rows) - most:,} rows.")
 
 
 @contextmanager

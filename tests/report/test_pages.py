@@ -1,7 +1,5 @@
 """Each kind of report in a real browser."""
 
-import os
-import shutil
 from xml.etree import ElementTree
 
 import pytest
@@ -23,39 +21,6 @@ PAGES = {
     f"{PART} params.shape=0.8 tp=1 tk=5": "Run to failure",
     f"{PART} constraints.max_cost=0.001": "No interval",
 }
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if path is None and not os.environ.get("CI"):
-        pytest.skip("Chromium isn't installed")
-    with sync_playwright() as playwright:
-        offline = [
-            "--disable-background-networking",
-            "--disable-component-update",
-            "--disable-quic",
-        ]
-        yield playwright.chromium.launch(executable_path=path, args=offline)
-
-
-@pytest.fixture
-def opened(browser):
-    page, requests = browser.new_page(), []
-    page.on("request", lambda request: requests.append(request.url))
-
-    def opened(folder):
-        page.goto((folder / "report.html").as_uri())
-        assert [url for url in requests if not url.startswith("data:")] == [page.url]
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-        return page
-
-    yield opened
-    page.close()
 
 
 @pytest.mark.parametrize(("line", "decision"), PAGES.items(), ids=PAGES.values())

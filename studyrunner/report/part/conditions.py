@@ -22,7 +22,7 @@ def _own(level: Level, levels: list[Level]) -> dict[str, float | str]:
 
 
 def headline(part: Part, levels: list[Level], digits: int) -> str:
-    unit, hidden = part.advice.unit or "time units", part.advice.study.hides_failures
+    unit, hidden = part.advice.unit or words.TIME_UNIT, part.advice.study.hides_failures
     names = {"inspect": "test", "run_to_failure": "don't test"} if hidden else {}
     names["infeasible"] = "no interval meets the constraints"
     ordered = sorted(levels, key=lambda level: np.nan_to_num(level.interval))

@@ -14,6 +14,7 @@ from studyrunner.life.observed import observe
 from studyrunner.policy.model import Model
 from studyrunner.policy.policies import AgeReplacement
 from studyrunner.report import plotting as plot
+from studyrunner.report.page import Sketch
 from studyrunner.report.part.life_figures import PASSED_OVER, passed_over
 from studyrunner.study.part import Part
 from studyrunner.study.part.result import (
@@ -36,7 +37,7 @@ _MOST_STEPS = 400
 _MOST_CURVES = 400  # resamples behind a band
 
 
-def _ages(part: Part) -> FloatArray:
+def _ages(part: Part, count: int = 160) -> FloatArray:
     """A range that shows the optima, and what lies to either side."""
     advice = part.advice
     marks = [advice.decision.interval, advice.study.settings.current_interval or np.nan]
@@ -45,7 +46,7 @@ def _ages(part: Part) -> FloatArray:
     limited = advice.held_back or advice.study.hides_failures
     if (np.isinf(advice.optimum("cost")) and not limited) or not finite:
         finite += [float(advice.model.life.quantile_of_failures(p)) for p in (0.3, 0.8)]
-    return np.linspace(min(finite) / 4, max(finite) * 2.2, 160)
+    return np.linspace(min(finite) / 4, max(finite) * 2.2, count)
 
 
 def _steps_among(life: Lifetime, ages: FloatArray) -> FloatArray:
@@ -77,7 +78,7 @@ def _cross_checks(part: Part, ages: FloatArray, axes: Any) -> None:
             life = observe(data).life
             _draw_curve(model, life, "cost", ages, axes, color="black", lw=0.9, label=name)
     if other := passed_over(part):
-        name = plot.label(other.distribution)
+        name = plot.label(words.family(other.distribution), 24)
         _draw_curve(model, other.life, "cost", ages, axes, label=name, **PASSED_OVER)
 
 
@@ -105,7 +106,11 @@ def criterion_curve(part: Part, criterion: str, axes: Any) -> None:
             lw=0,
             label=f"{words.percent(level, 0)} band",
         )
-    own = plot.label(advice.distribution) if criterion == "cost" and advice.known.basis else None
+    own = (
+        plot.label(words.family(advice.distribution), 24)
+        if criterion == "cost" and advice.known.basis
+        else None
+    )
     _draw_curve(advice.model, advice.model.life, criterion, ages, axes, color=plot.BLUE, label=own)
     if criterion == "cost":
         _cross_checks(part, ages, axes)
@@ -135,6 +140,20 @@ def criterion_curve(part: Part, criterion: str, axes: Any) -> None:
     quantity = plot.cost_label(advice.unit) if criterion == "cost" else "Availability (%)"
     axes.set(xlim=(0, ages[-1]), xlabel=plot.in_unit("Interval", advice.unit), ylabel=quantity)
     plot.legend(axes)
+
+
+def cost_sketch(part: Part) -> Sketch:
+    advice, horizon = part.advice, part.advice.known.horizon
+    ages = _steps_among(advice.model.life, _ages(part, 60))
+    priced = advice.saving_at(1.0) is not None and not advice.study.hides_failures
+    return Sketch(
+        ages,
+        advice.model.cost(ages[None])[0],
+        advice.unit,
+        advice.decision.interval,
+        advice.run_to_failure["cost"] if priced else None,
+        horizon.oldest if horizon else np.inf,
+    )
 
 
 def _mark_recommendation(part: Part, axes: Any) -> None:

@@ -36,7 +36,7 @@ def life_blocks(part: Part, classes: Columns | None) -> list[Block]:
     )
     rate = Figure("failure_rate", caption, partial(life_figures.failure_rate, part))
     if data is None:
-        given = f"{result.fit.distribution}, {summary.params_text(result.fit.params)}"
+        given = f"{words.family(result.fit.distribution)}, {summary.params_text(result.fit.params)}"
         return [f"Given, not fitted: {given}.", rate]
     basis = f"The advice rests on {words.life_name(result.basis.distribution)}."
     blocks: list[Block] = [f"{basis} {result.basis.reason}"]
@@ -53,7 +53,7 @@ def _modes(part: Part) -> list[Block]:
     rows = [
         [
             mode.name,
-            f"{mode.distribution}: {summary.params_text(mode.params)}",
+            f"{words.family(mode.distribution)}: {summary.params_text(mode.params)}",
             words.number(mode.failures),
             words.number(mode.Ck),
             words.percent(mode.cost_share),
@@ -115,7 +115,8 @@ def _estimates(part: Part) -> list[Block]:
         headers.append(f"{level} bounds (resampled)")
         for key, row in zip(fit.estimate.bounds, rows, strict=True):
             row.append(" to ".join(map(words.number, ranges.get(key) or ())))
-    caption = f"The {fit.distribution} distribution, by {_FITS.get(fit.method, fit.method)}."
+    method = _FITS.get(fit.method, fit.method)
+    caption = f"The {words.family(fit.distribution)} distribution, by {method}."
     return [Table(headers, rows, caption)]
 
 
@@ -143,7 +144,10 @@ def _families(part: Part) -> Table:
     fits = part.result.fits
     return Table(
         ["Distribution", "Parameters", "Log-likelihood", "AICc", "BIC", "p", "Recommends"],
-        [[f"{fit.distribution} ({spaced(fit.method)})", *cells(fit.found)] for fit in fits],
+        [
+            [f"{words.family(fit.distribution)} ({spaced(fit.method)})", *cells(fit.found)]
+            for fit in fits
+        ],
         "The families side by side; the advice rests on the marked one. A lower AICc is better, "
         "and a p below 0.01 means that the data contradicts the family."
         + " Only the marked row is held to the ages that were seen."

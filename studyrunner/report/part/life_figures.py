@@ -6,6 +6,8 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.arrays import FloatArray
+from studyrunner.life.basis import Estimated
+from studyrunner.life.data import LifeData
 from studyrunner.life.empirical import observed_rates, plot_points
 from studyrunner.life.families import LogLocationScale, Weibull
 from studyrunner.life.fit import Fitted
@@ -38,10 +40,21 @@ def passed_over(part: Part) -> Fitted | None:
 
 
 def probability_plot(part: Part, axes: Any) -> None:
-    known, unit = part.advice.known, part.advice.unit
-    assert known.basis is not None
-    life, data, estimate = known.life, known.basis.rivals.data, known.basis.estimate
-    level = part.advice.study.settings.uncertainty.level
+    basis, level = part.advice.known.basis, part.advice.study.settings.uncertainty.level
+    assert basis is not None
+    data = basis.rivals.data
+    on_probability_paper(basis.estimate, data, axes, level, part.advice.unit, passed_over(part))
+
+
+def on_probability_paper(
+    estimate: Estimated,
+    data: LifeData,
+    axes: Any,
+    level: float = 0.9,
+    unit: str | None = None,
+    other: Fitted | None = None,
+) -> None:
+    life = estimate.life
     paper = life.distribution if isinstance(life.distribution, LogLocationScale) else Weibull()
     points = plot_points(data, float(life.failure_probability(data.entered.min())))
     age, probability = _thinned(points.age, points.probability)
@@ -49,16 +62,23 @@ def probability_plot(part: Part, axes: Any) -> None:
     youngest = max(data.time.min(), age[0] / 4 if len(age) else 0)  # early suspensions say little
     ages = np.geomspace(youngest / 1.15, data.time.max() * 1.15, 120)
     line = paper.standard(life.cumulative_hazard(ages))
-    if isinstance(estimate, Fitted) and known.basis.is_estimated:
+    if isinstance(estimate, Fitted) and estimate.free:
         low, high = estimate.band(lambda other: other.cumulative_hazard(ages), level)
         name = f"{words.percent(level, 0)} band"
         axes.fill_between(
             ages, *map(paper.standard, (low, high)), color=plot.SKY, alpha=0.3, lw=0, label=name
         )
-    axes.plot(ages, line, color=plot.BLUE, label=plot.label(estimate.distribution))
-    if other := passed_over(part):
+    axes.plot(
+        ages, line, color=plot.BLUE, label=plot.label(words.family(estimate.distribution), 24)
+    )
+    if other:
         heights_of_other = paper.standard(other.life.cumulative_hazard(ages))
-        axes.plot(ages, heights_of_other, label=plot.label(other.distribution), **PASSED_OVER)
+        axes.plot(
+            ages,
+            heights_of_other,
+            label=plot.label(words.family(other.distribution), 24),
+            **PASSED_OVER,
+        )
     axes.plot(age, heights, "o", color="black", ms=3.2, label="failures")
     if data.suspensions:
         (suspended,) = _thinned(data.time[~data.failed])
@@ -110,11 +130,16 @@ def failure_rate(part: Part, axes: Any) -> None:
     ages = np.linspace(oldest / 400, oldest, 200)
     if life.corners is None:
         own = life.hazard(ages)
-        axes.plot(ages, own, color=plot.BLUE, label=plot.label(part.advice.distribution))
+        axes.plot(
+            ages, own, color=plot.BLUE, label=plot.label(words.family(part.advice.distribution), 24)
+        )
         highest = highest or np.nanmax(own[10:])
     if other := passed_over(part):
         axes.plot(
-            ages, other.life.hazard(ages), label=plot.label(other.distribution), **PASSED_OVER
+            ages,
+            other.life.hazard(ages),
+            label=plot.label(words.family(other.distribution), 24),
+            **PASSED_OVER,
         )
     if isinstance(modes := life.distribution, Modes) and len(modes.families) <= _MOST_MODES:
         colours = (plot.ORANGE, plot.GREEN, plot.SKY)

@@ -10,6 +10,7 @@ from studyrunner.report import common
 from studyrunner.report.page import Block, Figure, Page, Section, Table
 from studyrunner.report.part import conditions, figures, summary
 from studyrunner.report.part.life import life_blocks
+from studyrunner.report.part.what_if import what_if
 from studyrunner.study.part import Part, PartFindings
 from studyrunner.study.part.result import (
     Sensitivity,
@@ -30,16 +31,17 @@ _METHODS = {
 
 def page(findings: PartFindings) -> Page:
     part = findings.part
-    what_if = part.result.what_if
-    assert what_if is not None
+    tried = part.result.what_if
+    assert tried is not None
     effects = conditions.effect_blocks(part)
     sections = [
         *[Section("What the conditions change", effects)] * bool(effects),
         Section("What the interval changes", [*curves(part), *_evaluated(part)]),
-        Section("How sure is it?", [*_uncertainty(part), *_tornadoes(part, what_if.sensitivity)]),
+        Section("What if the costs were different?", [*filter(None, [what_if(part)])]),
+        Section("How sure is it?", [*_uncertainty(part), *_tornadoes(part, tried.sensitivity)]),
         Section("Which kind of maintenance?", [policies_table(part)]),
         Section("How the part fails", life_blocks(part, findings.tables.get("life_table"))),
-        Section("Does the way of ranking matter?", _schemes(part, what_if.schemes)),
+        Section("Does the way of ranking matter?", _schemes(part, tried.schemes)),
     ]
     headline = summary.headline(part)
     reason = summary.explanation(part)
@@ -53,7 +55,7 @@ def page(findings: PartFindings) -> Page:
     )
 
 
-def curves(part: Part, prefix: str = "") -> list[Block]:
+def curves(part: Part, prefix: str = "") -> list[Figure]:
     captions = {
         "cost": "The long-run cost at each interval. Lower is better.",
         "availability": "The share of time that the part is fit for work. Higher is better.",
@@ -162,7 +164,7 @@ def policies_table(part: Part) -> Table:
     ]
     caption = (
         "Each strategy at its own least cost. Planned actions and failures are for one unit in "
-        f"{words.age(result.period, unit or 'time units')}: spares must cover both."
+        f"{words.age(result.period, unit or words.TIME_UNIT)}: spares must cover both."
     )
     caption += _caveat(part)
     caption += " Availability is the exact long-run value." * timed

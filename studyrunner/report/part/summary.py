@@ -36,7 +36,7 @@ def headline(part: Part) -> str:
 
 def _plan(part: Part) -> tuple[str, str]:
     advice, recommended = part.advice, part.result.recommendation
-    unit, services = advice.unit or "time units", recommended.services
+    unit, services = advice.unit or words.TIME_UNIT, recommended.services
     every = f"every {words.age(recommended.interval, unit, digits(advice))}"
     if advice.study.options["cost"].name in ("block_replacement", "minimal_repair"):
         every += " by the calendar"
@@ -194,7 +194,7 @@ def _life(part: Part) -> str:
     text = words.life_name(basis.distribution)
     if basis.params and not part.result.modes:
         method = "posterior medians" if part.result.prior else spaced(fit.method)
-        text = f"{basis.distribution} ({method}): {params_text(basis.params)}"
+        text = f"{words.family(basis.distribution)} ({method}): {params_text(basis.params)}"
     if not math.isfinite(mean):
         return f"{text}; mean infinite"
     return (

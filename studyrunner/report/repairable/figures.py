@@ -8,7 +8,7 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.report import plotting as plot
-from studyrunner.report.page import Figure
+from studyrunner.report.page import Figure, Sketch
 from studyrunner.study.repairable import Studied
 
 _MOST_MACHINES, _MOST_MARKS = 15, 400  # in a figure; failures of one machine
@@ -44,12 +44,24 @@ def worst_first(studied: Studied) -> list[int]:
     return [int(place) for place in np.lexsort((-excess, ~fitted.peers.outlier))]
 
 
-def _cost(studied: Studied, axes: Any) -> None:
-    advice, model, current = studied.advice, studied.advice.model, studied.result.current
+def _span(studied: Studied) -> tuple[float, float, float]:
+    """A typical interval, the longest worth showing, and the oldest age watched."""
+    advice, current = studied.advice, studied.result.current
     oldest = advice.fitted.repairs.oldest if advice.fitted else math.inf
     middle = advice.interval if advice.overhauls else oldest / 2.5
-    middle = middle if math.isfinite(middle) else 2 * model.law.scale
-    last = max(3 * middle, 1.1 * current.interval if current else 0)
+    middle = middle if math.isfinite(middle) else 2 * advice.model.law.scale
+    return middle, max(3 * middle, 1.1 * current.interval if current else 0), oldest
+
+
+def cost_sketch(studied: Studied) -> Sketch:
+    advice, (middle, last, oldest) = studied.advice, _span(studied)
+    ages = np.geomspace(middle / 10, last, 60)
+    return Sketch(ages, advice.model.cost(ages), advice.unit, advice.interval, oldest=oldest)
+
+
+def _cost(studied: Studied, axes: Any) -> None:
+    advice, model, current = studied.advice, studied.advice.model, studied.result.current
+    middle, last, oldest = _span(studied)
     ages = np.geomspace(middle / 50, last, 300)
     axes.plot(ages, model.cost(ages), color=plot.BLUE, label="Total")
     repairs = model.repair_cost * model.law.expected(ages) / ages

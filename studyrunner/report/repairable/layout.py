@@ -7,7 +7,7 @@ from studyrunner.study.records import Record
 from studyrunner.study.repairable import RepairableFindings, Studied
 
 _MOST_LISTED = 30  # machines
-_MOST_DRAWN = 12  # components with figures
+_MOST_DRAWN = 12  # components with full figures
 
 
 def page(findings: RepairableFindings) -> Page:
@@ -60,6 +60,8 @@ def _fleet(findings: RepairableFindings) -> Page:
         [_row(component, answered.get(component["name"])) for component in components],
         "The plan, by the cost over all of a component's units.",
         links=anchors,
+        text_columns=(0, 3),
+        sortable=True,
     )
     sections = [
         Section(c["name"], _blocks(c, answered.get(c["name"]), anchor, n < _MOST_DRAWN), anchor)
@@ -68,7 +70,9 @@ def _fleet(findings: RepairableFindings) -> Page:
     cost = f"{words.number(result['total']['cost'])} {per}"
     cost += f", for the units of {words.counted(len(answered), 'component')}"
     facts = [("Cost of the plan", cost)] * bool(answered)
-    return Page(result, _headline(answered, len(components)), "", facts, [plan], sections)
+    curves = {name: figures.cost_curve(own) for name, own in answered.items()}
+    headline = _headline(answered, len(components))
+    return Page(result, headline, "", facts, [plan], sections, curves=curves)
 
 
 def _headline(answered: dict[str, Studied], components: int) -> str:
@@ -108,4 +112,6 @@ def _blocks(component: Record, studied: Studied | None, anchor: str, drawn: bool
         blocks += [
             f(studied, f"{anchor}-") for f in (figures.cost_curve, figures.cumulative_failures)
         ]
+    else:
+        blocks.append(figures.cost_sketch(studied))
     return blocks

@@ -16,7 +16,7 @@ def headline(studied: Studied) -> str:
     """Tentative advice quotes no saving."""
     advice, current = studied.advice, studied.result.current
     if advice.overhauls:
-        decision = f"overhaul every {words.age(advice.interval, advice.unit or 'time units', 3)}"
+        decision = f"overhaul every {words.age(advice.interval, advice.unit or words.TIME_UNIT, 3)}"
         ending = f"with the repairs, that costs {_rate(studied, advice.cost)}"
         if current and (advice.saving_vs_current or 0) > 0:
             ending = _against_current(studied)

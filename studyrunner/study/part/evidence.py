@@ -239,8 +239,9 @@ def _poor_fit(advice: Advice) -> Iterator[Doubt]:
                 if advice.known.guarded or advice.known.conditioned
                 else "Try distribution=adaptive with fit=mle and no params or prior, which finds "
                 "a life that fits.",
-                f"The {fit.distribution} distribution fits {subject} badly (p = {p_value:.1g}). "
-                "Look at the probability plot: mixed failure modes are a common cause.",
+                f"The {words.family(fit.distribution)} distribution fits {subject} badly (p = "
+                f"{p_value:.1g}). Look at the probability plot: mixed failure modes are a common "
+                "cause.",
             )
 
 

@@ -129,7 +129,7 @@ def fit_warnings(advice: Advice, fits: list[ComparedFit]) -> Iterator[Notice]:
         mend = f"distribution={best.distribution}" + " fit=mle" * (own.method != "mle")
         yield Notice(
             "better_fit",
-            f"A {best.distribution} distribution fits clearly better (AICc lower by "
-            f"{own.aicc - _aicc(best):.1f}). It recommends {words.spaced(instead)}. Try {mend}"
+            f"The {words.family(best.distribution)} distribution fits clearly better (AICc lower "
+            f"by {own.aicc - _aicc(best):.1f}). It recommends {words.spaced(instead)}. Try {mend}"
             f"{', with no params' * bool(own.fixed)}.",
         )

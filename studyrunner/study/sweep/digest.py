@@ -12,7 +12,7 @@ from studyrunner.study.part import SUMMARY
 from studyrunner.study.records import Record
 
 _PLOTTED = ("interval", "cost", "saving", "yearly_cost", "total_cost", "score")
-MOST_LISTED, _MOST_ERRORS = 50, 50  # rows, and kinds of error, that a report lists
+_MOST_LISTED, _MOST_ERRORS = 20_000, 50  # rows, and kinds of error, that a report lists
 _BLOCK = 10_000
 
 
@@ -42,7 +42,7 @@ class Digest:
         plotted: dict[str, list[FloatArray]] = {key: [] for key in _PLOTTED}
         first_rows, first_good, failed, start, rest = list[Record](), None, 0, 0, iter(rows)
         while block := list(islice(rest, _BLOCK)):
-            first_rows += block[: MOST_LISTED - len(first_rows)]
+            first_rows += block[: _MOST_LISTED - len(first_rows)]
             for key, parts in plotted.items():
                 parts.append(np.array([row.get(key) for row in block], dtype=float))
             good = {index: row for index, row in enumerate(block, start) if not row.get("error")}

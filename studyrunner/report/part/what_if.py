@@ -1,0 +1,131 @@
+"""What the page needs to price any interval under any Ck and Cp.
+
+The cost is linear in both, so one table of what happens in a cycle serves for all.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.arrays import FloatArray, Numeric, quiet
+from studyrunner.life.horizon import stretched
+from studyrunner.policy.imperfect import ImperfectService
+from studyrunner.policy.limits import allowed, allowed_spans, safe_ages
+from studyrunner.policy.policies import Cycle, MinimalRepair
+from studyrunner.report import plotting as plot
+from studyrunner.report.page import WhatIf
+from studyrunner.study.part import Advice, Part
+from studyrunner.study.records import as_json
+
+_DIGITS = 10
+_REACH = 100  # times the starting interval, either way, that the table must cover
+_STEP, _FEWEST_STEPS = 0.06, 3  # in ln age; between two of the life's landmarks
+_MOST_CORNERS = 3000
+
+
+@quiet
+def what_if(part: Part) -> WhatIf | None:
+    advice, model = part.advice, part.advice.model
+    start = _start(advice)
+    ages = _ages(advice, start)
+    table = np.array([ages, *_amounts(advice, model.priced_cycle(ages[None]), len(ages))])
+    table = table[:, np.isfinite(table).all(axis=0) & (table[1] > 0)]
+    if table.shape[1] < 4 or not table[0, 0] < start < table[0, -1]:
+        return None
+    length, *failing = (a.item() for a in _amounts(advice, model.priced_failure_cycle(), 1))
+    limits = [limit for limit in advice.search.limits if limit.criterion != "cost"]
+    set_age = advice.set_age if advice.known.guarded else None
+    longest = stretched(set_age) if set_age else advice.search.longest
+    spans = [(low, min(high, longest)) for low, high in allowed_spans(model, limits, table[0])]
+    steps, horizon = safe_ages(model.life), advice.known.horizon
+    never = "Never test" if advice.study.hides_failures else "Run to failure"
+    currency = advice.study.settings.currency
+    curve = dict(
+        zip(("ages", "length", "planned", "failures", "other"), map(_short, table), strict=True)
+    )
+    curve |= {
+        "Ck": model.costs.corrective,
+        "Cp": model.costs.preventive,
+        "interval": start,
+        "steps": None if steps is None else _short(_thinned(steps)),
+        "failing": None
+        if isinstance(model.policy, ImperfectService)
+        else [amount / length for amount in failing],
+        "patched": isinstance(model.policy, MinimalRepair),
+        "allowed": [(low, high) for low, high in spans if low < high],
+        "constrained": bool(limits),
+        "may_fail": longest in (0, np.inf) and allowed(model.run_to_failure, (), limits).item(),
+        "set_age": set_age,
+        "oldest": horizon.oldest if horizon else None,
+        "guessed": bool(advice.tail_is_unseen or set_age),
+        "never": never,
+        "unit": [words.age(n, advice.unit or words.TIME_UNIT).partition(" ")[2] for n in (1, 2)],
+        "rate": f"{currency or ''} {words.per(advice.unit)}".strip(),
+    }
+    inputs = {"Ck": "Ck, a failure" + " (mean of the modes)" * bool(model.costs.by_mode)}
+    inputs |= {"Cp": "Cp, a planned action"} if model.costs.preventive else {}
+    inputs["interval"] = plot.in_unit("Your interval", advice.unit)
+    axes = (plot.in_unit("Interval", advice.unit), plot.cost_label(advice.unit))
+    return WhatIf(as_json(curve), inputs, axes, advice.doing_nothing, _note(part))
+
+
+def _start(advice: Advice) -> float:
+    today = advice.study.settings.current_interval or np.nan
+    ages = (advice.decision.interval, today, advice.optimum("cost"))
+    finite = (float(age) for age in ages if np.isfinite(age))
+    return next(finite, None) or float(advice.model.life.quantile_of_failures(0.5))
+
+
+def _ages(advice: Advice, start: float) -> FloatArray:
+    life = advice.model.life
+    oldest = min(3 * float(life.quantile_of_failures(0.9999)), start * _REACH**3)
+    wide = np.log([start / _REACH, max(start * _REACH, oldest)])
+    if (corners := life.corners) is not None:
+        corners = _thinned(corners)
+        between = np.exp(np.arange(wide[0], wide[1], _STEP / 6))
+        return np.unique(np.r_[corners * (1 - 1e-8), corners * (1 + 1e-8), between])
+    marks = np.log(life.landmarks)
+    marks = np.unique(np.r_[wide, marks[(marks > wide[0]) & (marks < wide[1])]])
+    marks = marks[np.diff(marks, prepend=-np.inf) > 1e-5]
+    counts = np.maximum(np.ceil(np.diff(marks) / _STEP), _FEWEST_STEPS).astype(int)
+    gaps = zip(marks, marks[1:], counts, strict=False)
+    logs: FloatArray = np.concatenate([np.linspace(*gap, endpoint=False) for gap in gaps])
+    return np.exp(logs)
+
+
+def _thinned(ages: FloatArray) -> FloatArray:
+    return ages[:: -(-len(ages) // _MOST_CORNERS)]
+
+
+def _amounts(advice: Advice, cycle: Cycle, size: int) -> list[FloatArray]:
+    """Its length, and what it costs for each unit of Cp, of Ck, and besides."""
+    costs = advice.model.costs
+    scaled = tuple(cost / costs.corrective for cost in costs.by_mode)
+    failing = replace(costs, corrective=1.0, preventive=0.0, by_mode=scaled)
+    failures = failing.rate(replace(cycle, length=1.0, other_cost=0.0))
+    amounts = (cycle.length, cycle.preventive, failures, cycle.other_cost)
+    return [np.ravel(amount) + np.zeros(size) for amount in amounts]
+
+
+def _short(values: FloatArray) -> Numeric:
+    return [float(f"{value:.{_DIGITS}g}") for value in values.tolist()]
+
+
+def _note(part: Part) -> str:
+    advice = part.advice
+    text = "This is the cost alone, on the study's life."
+    if others := [name for name in advice.search.criteria if name != "cost"]:
+        text += f" The recommendation weighs {words.series(others)} too."
+    if advice.services:
+        text += " The number of services stays the study's."
+    if part.result.by_conditions:
+        text += " The conditions stay the study's."
+    if advice.known.guarded and advice.set_age:
+        longest = words.age(stretched(advice.set_age), advice.unit)
+        text += f" Parts are removed at a set age, so the search stops at {longest}."
+    if advice.optimism:
+        text += f" The real cost at the best age is about {words.percent(advice.optimism)} higher."
+    if level := part.evidence.level:
+        text += f" The evidence is {level} at the study's own costs; for others, run it again."
+    return text

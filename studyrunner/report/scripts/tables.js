@@ -1,0 +1,98 @@
+// Tables that sort by a click on a header, and filter by words and comparisons.
+const PAGE = 200;
+const collator = new Intl.Collator("en", { numeric: true });
+
+// What a cell of a column of numbers counts as: "never" is longer than any interval.
+function amount(cell) {
+  if (typeof cell !== "string") return cell ?? NaN;
+  const found = /^(?:every )?(-?[\d,]*\.?\d+(?:e[-+]?\d+)?)/.exec(cell);
+  if (found) return Number(found[1].replaceAll(",", ""));
+  return /^(never|run to failure|∞)/.test(cell) ? Infinity : NaN;
+}
+
+function comparer(column, isText, sign) {
+  const text = (row) => String(row.cells[column] ?? "");
+  return (first, second) => {
+    const [a, b] = [first, second].map((row) => (isText ? NaN : amount(row.cells[column])));
+    if (Number.isNaN(a) !== Number.isNaN(b)) return Number.isNaN(a) ? 1 : -1;
+    return sign * (Number.isNaN(a) ? collator.compare(text(first), text(second)) : (a > b) - (a < b));
+  };
+}
+
+// "firm Ck>=2000" keeps the rows that hold the word, and whose Ck is at least that.
+function tests(query, headers) {
+  const squeezed = (text) => text.toLowerCase().replace(/[\s_]/g, "");
+  const terms = query.toLowerCase().replace(/\s*([<>]=?|=)\s*/g, "$1").split(/\s+/).filter(Boolean);
+  return terms.map((term) => {
+    const [, name, sign, wanted] = /^(.+?)([<>]=?|=)(.+)$/.exec(term) ?? [];
+    const names = headers.map(squeezed);
+    const exact = name ? names.indexOf(squeezed(name)) : -1;
+    const column = name && exact < 0 ? names.findIndex((n) => n.startsWith(squeezed(name))) : exact;
+    if (column < 0) return (row) => row.cells.some((c) => String(c ?? "").toLowerCase().includes(term));
+    const bound = amount(wanted);
+    return ({ cells }) => {
+      if (Number.isNaN(bound)) return squeezed(String(cells[column])) === squeezed(wanted);
+      const own = amount(cells[column]);
+      return (sign.includes("=") && own === bound) || (sign[0] === "<" && own < bound) || (sign[0] === ">" && own > bound);
+    };
+  });
+}
+
+function enliven(holder) {
+  const heads = [...holder.querySelectorAll("th")];
+  const body = holder.querySelector("tbody");
+  const [search, count, more] = ["input", "output", ".more"].map((s) => holder.querySelector(s));
+  const data = JSON.parse(holder.querySelector("script")?.textContent ?? "null");
+  const rows = data
+    ? data.columns[0].map((_, place) => ({ cells: data.columns.map((column) => column[place]) }))
+    : [...body.rows].map((line) => ({ line, cells: [...line.cells].map((cell) => cell.textContent) }));
+  const headers = heads.map((head) => head.textContent);
+  let order = rows;
+  let most = data ? body.rows.length : Infinity;
+
+  function lineOf(row) {
+    if (row.line) return row.line;
+    row.line = document.createElement("tr");
+    row.cells.forEach((value, column) => {
+      const cell = row.line.insertCell();
+      cell.className = heads[column].className;
+      cell.textContent = typeof value === "string" ? value : number(value, data.digits[column]);
+    });
+    return row.line;
+  }
+
+  function show() {
+    const wanted = tests(search.value, headers);
+    const kept = order.filter((row) => wanted.every((test) => test(row)));
+    const lines = document.createDocumentFragment();
+    kept.slice(0, most).forEach((row) => lines.append(lineOf(row)));
+    body.replaceChildren(lines);
+    const shown = kept.length > most ? `The first ${number(most)} of ` : "";
+    const among = kept.length < rows.length ? ` that match, among ${number(rows.length)}` : "";
+    count.textContent = shown || among ? `${shown}${number(kept.length)} row${kept.length === 1 ? "" : "s"}${among}` : "";
+    more.hidden = kept.length <= most;
+  }
+
+  heads.forEach((head, column) => {
+    const button = document.createElement("button");
+    button.textContent = head.textContent;
+    head.replaceChildren(button);
+    head.addEventListener("click", () => {
+      const sign = head.ariaSort === "ascending" ? -1 : 1;
+      heads.forEach((other) => other.removeAttribute("aria-sort"));
+      head.ariaSort = sign > 0 ? "ascending" : "descending";
+      order = [...order].sort(comparer(column, head.classList.contains("text"), sign));
+      show();
+    });
+  });
+  search.addEventListener("input", show);
+  more.addEventListener("click", () => {
+    most += PAGE;
+    show();
+  });
+  holder.querySelector(".controls").hidden = false;
+  holder.querySelector(".unscripted")?.remove();
+  show();
+}
+
+document.querySelectorAll(".sortable").forEach(enliven);
