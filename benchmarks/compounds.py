@@ -91,7 +91,7 @@ def _regression(rng: np.random.Generator) -> Trial:
         return float(np.exp(found.params_["rho_"].item()))
 
     def by_relife() -> float:
-        found = ParametricProportionalHazard(Weibull()).fit(time, design, event=failed)
+        found = ParametricProportionalHazard(Weibull()).fit(time, tuple(design.T), event=failed)
         return float(np.ravel(found.baseline.get_params())[0])
 
     peers = {

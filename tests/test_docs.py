@@ -3,6 +3,8 @@
 import io
 import re
 import shlex
+import shutil
+import webbrowser
 
 import pandas as pd
 import pytest
@@ -20,7 +22,10 @@ def blocks(checkout):
 
 
 @pytest.fixture
-def seals(blocks, tmp_path):
+def seals(blocks, checkout, tmp_path, monkeypatch):
+    monkeypatch.setattr(webbrowser, "open", bool)
+    shutil.copy(checkout / "docs/work_orders.csv", tmp_path)
+    (tmp_path / "conveyors.yaml").write_text(blocks("docs/tutorial.md", "yaml")[0])
     (text,) = blocks("docs/tutorial.md", "csv")
     (tmp_path / "seals.csv").write_text(text)
     for name in ("failures.xlsx", "seals.xlsx"):
@@ -31,7 +36,9 @@ def seals(blocks, tmp_path):
 def test_commands(page, blocks, seals, cli):
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
     runs = [
-        cli(shlex.split(line)[1:], report=True) for line in lines if line.startswith("studyrunner")
+        cli(shlex.split(line, comments=True)[1:], report=True)
+        for line in lines
+        if line.startswith("studyrunner")
     ]
     assert {(run.code, run.err) for run in runs} == {(0, "")}
     assert page == "docs/sweeps.md" or "12 failures and 4 suspensions" in runs[0].out
@@ -52,6 +59,26 @@ def test_the_plans_example(blocks, seals, cli, tmp_path):
     (tmp_path / "a.yaml").write_text(blocks("docs/plans.md", "yaml")[0])
     plan = cli("a.yaml --json").result["plan"]
     assert (len(plan["due"]), plan["horizon"], plan["total"]["end_date"]) == (6, 4000, "2027-01-01")
+
+
+def test_the_second_walk(seals, cli, checkout):
+    assert "'Inspection' is not a known status" in cli("work_orders.csv Ck=4000 Cp=700").err
+    done, text = cli("conveyors.yaml"), (checkout / "docs/tutorial.md").read_text("utf-8")
+    for words in ("60 failures and 21 suspensions", "165 days", "293"):
+        assert (words in done.out, words in text) == (True, True)
+    assert (done.folder / "plan.xlsx").exists()
+
+
+def test_each_question_has_its_answer(seals, cli, checkout):
+    lines = re.findall(r"\? \| `([^`]+)`", (checkout / "docs/questions.md").read_text("utf-8"))
+    whole = [line for line in lines if not re.search("FILE|FOLDER", line)]
+    assert len(whole) > 15
+    assert [line for line in whole if cli(shlex.split(line)).code] == []
+
+
+def test_the_notebook_example(blocks, cli, tmp_path):
+    exec(blocks("docs/reports.md", "python")[0], {})
+    assert (tmp_path / "availability.png").exists()
 
 
 def test_the_composing_example(blocks, write, cli):
@@ -77,5 +104,5 @@ def test_every_key_option_and_warning_is_documented(checkout):
 
 def test_links_lead_somewhere(checkout):
     for page in (checkout / "README.md", *checkout.glob("docs/*.md")):
-        for target in re.findall(r"\]\(([^)#]+)\)", page.read_text("utf-8")):
+        for target in re.findall(r"\]\(([^)#]+)[)#]", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
