@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 NOTHING, TIME_UNIT = "–", "time unit"
+_SPELLED = ("minute", "hour", "day", "week", "month", "year", "cycle", "mile", TIME_UNIT)
 _LONGEST_QUOTE = 60
 _PROPER = {"weibull": "Weibull", "weibull3": "three-parameter Weibull", "gompertz": "Gompertz"}
 _LIVES = {
@@ -57,7 +58,8 @@ def age(value: float | None, unit: str | None, digits: int = 4) -> str:
     """An age or interval. None, in a result, stands for never."""
     if value is None or math.isinf(value):
         return "never"
-    spelled = unit in ("minute", "hour", "day", "week", "month", "year", "cycle", "mile", TIME_UNIT)
+    unit = _singular(unit)
+    spelled = unit in _SPELLED
     shown = number(value, digits)
     return f"{shown} {unit or ''}{'s' if spelled and shown != '1' else ''}".strip()
 
@@ -71,8 +73,12 @@ def ages(ends: Sequence[float | None], unit: str | None) -> str:
     return f"{number(low)} to {age(high, unit)}"
 
 
+def _singular(unit: str | None) -> str | None:
+    return unit[:-1] if unit and unit[-1] == "s" and unit[:-1] in _SPELLED else unit
+
+
 def per(unit: str | None) -> str:
-    return f"per {unit or 'unit of time'}"
+    return f"per {_singular(unit) or 'unit of time'}"
 
 
 def money(amount: float | None, currency: str | None) -> str:

@@ -66,6 +66,7 @@ def test_the_second_walk(seals, cli, checkout):
     done, text = cli("conveyors.yaml"), (checkout / "docs/tutorial.md").read_text("utf-8")
     for words in ("60 failures and 21 suspensions", "165 days", "293"):
         assert (words in done.out, words in text) == (True, True)
+    assert "Not used from work_orders.csv: 'Order' and 'Labour hours'." in done.out
     assert (done.folder / "plan.xlsx").exists()
 
 

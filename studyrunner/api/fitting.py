@@ -11,6 +11,7 @@ from studyrunner import words
 from studyrunner.api.lives import life_data
 from studyrunner.arrays import FloatArray
 from studyrunner.errors import ConfigError, suggest
+from studyrunner.life.bands import quantile_bounds, reliability_bounds
 from studyrunner.life.compound import COMPOUNDS
 from studyrunner.life.distribution import Distribution
 from studyrunner.life.estimator import Estimator, check_params
@@ -88,13 +89,7 @@ class Fit:
         self, age: ArrayLike, level: float = 0.9
     ) -> tuple[FloatArray, FloatArray]:
         """Two-sided confidence bounds on that chance, the lower first."""
-        ages = np.maximum(age, 0.0)
-        least, most = self._fitted.band(lambda life: life.cumulative_hazard(ages), level)
-        bounds = self.bounds(level) if self._fitted.life.distribution.thresholds else {}
-        safe = ages <= bounds.get("location", (0.0,))[0]
-        # Within a failure-free time that the data leaves open, the slopes say nothing.
-        least = np.where(self._fitted.life.cumulative_hazard(ages) == 0, 0.0, least)
-        return np.where(safe, 1.0, np.exp(-most)), np.asarray(np.exp(-least))
+        return reliability_bounds(self._fitted, np.maximum(age, 0.0), level)
 
     def b_life(self, percent: ArrayLike) -> FloatArray:
         """The age by which so many in a hundred have failed: `b_life(10)` is `b10`."""
@@ -104,9 +99,7 @@ class Fit:
         self, percent: ArrayLike, level: float = 0.9
     ) -> tuple[FloatArray, FloatArray]:
         """Two-sided confidence bounds on that age, the lower first."""
-        shares = _shares(percent)
-        low, high = self._fitted.band(lambda life: life.quantile(shares), level)
-        return np.asarray(low), np.asarray(high)
+        return quantile_bounds(self._fitted, _shares(percent), level)
 
     def plot(self) -> "Figure":
         """The probability plot, with a 90% band."""

@@ -79,6 +79,8 @@ class Result(Mapping[str, Any]):
         figures = self._page.figures | self._page.curves
         first = next((key for key in ("cost", *figures) if key in figures), "cost")
         if (figure := figures.get(first if name is None else name)) is None:
+            for each in (c for c in self.get("components", ()) if c["name"] == name):
+                raise ConfigError(f"{name} has no answer to draw. {each['error']}")
             raise ConfigError(f"This result has no figure {name!r}. {suggest(str(name), figures)}")
         return plotted(figure)
 

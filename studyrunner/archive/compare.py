@@ -3,7 +3,7 @@
 import csv
 import math
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -117,9 +117,12 @@ def read_csv(path: Path) -> Iterator[list[str]]:
 
 
 def table_differences(
-    name: str, old: Iterable[Sequence[str]], new: Iterable[Sequence[str]]
+    name: str,
+    old: Iterable[Sequence[str]],
+    new: Iterable[Sequence[str]],
+    alike: Callable[[dict[str, Any], dict[str, Any]], bool] | None = None,
 ) -> Iterator[Difference]:
-    """Row by row, over the old table's columns."""
+    """Row by row, over the old table's columns. `alike` may say that two rows will do."""
     old, new = iter(old), iter(new)
     headers, new_headers = next(old, ()), next(new, ())
     for header in headers:
@@ -133,6 +136,9 @@ def table_differences(
             )
         elif before != after or headers != new_headers:
             cells = dict(zip(new_headers, after, strict=False))
+            own = dict(zip(headers, map(parsed, before), strict=False))
+            if alike and alike(own, {key: parsed(cell) for key, cell in cells.items()}):
+                continue
             for header, cell in zip_longest(headers, before, fillvalue=""):
                 other = cells.get(header, cell)
                 reworded = header in _PROSE and bool(cell) == bool(other)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from studyrunner import words
+from studyrunner.archive import flatness
 from studyrunner.archive import manifest as manifests
 from studyrunner.archive.compare import ABSENT, Difference, differences, read_csv, table_differences
 from studyrunner.archive.folder import CONFIG, RESULT
@@ -95,16 +96,24 @@ def _recomputed(
     for key, value in (("kind", findings.kind), ("seed", request.tree.get("seed") or 0)):
         if str(manifest.get(key)) != str(value):
             yield Difference(f"{manifests.MANIFEST}, {key}", manifest.get(key), value)
+    discounted = flatness.is_discounted(request.tree)
     for difference in differences(archived, findings.result):
+        if discounted and flatness.is_rounding(difference, archived, findings.result):
+            continue
         # A later release may add keys, warnings and families, but not alternatives or components.
         if _RETIRED.fullmatch(difference.key) and difference.new is ABSENT:
             continue
         if difference.old is not ABSENT or _ESSENTIAL.fullmatch(difference.key):
             yield difference
+    if discounted:  # the result has all that fits.csv has
+        flat = flatness.is_flat(archived, findings.result) and findings.kind == "interval"
+        tables = {} if flat else {name: own for name, own in tables.items() if name != "fits.csv"}
     for name, lines in tables.items():
         if name in listed and (path := manifests.inside(folder, name)):
             fresh = map(list, lines)
-            yield from table_differences(name, _by_component(read_csv(path)), _by_component(fresh))
+            alike = flatness.is_flat if discounted and name == SUMMARY else None
+            rows = (_by_component(read_csv(path)), _by_component(fresh))
+            yield from table_differences(name, *rows, alike)
 
 
 def _by_component(lines: Iterator[list[str]]) -> Iterator[list[str]]:

@@ -19,7 +19,7 @@ def select(table: Table, options: DataOptions) -> Table:
     """The chosen rows, with the others as its `rest`. A row comes once for each part it names."""
     if not (options.where or options.parts):
         return table
-    chosen = np.ones(table.rows, bool)
+    chosen, table = np.ones(table.rows, bool), replace(table, chosen_by=set())
     for condition in options.where:
         chosen &= _holds(table, condition)
     rows, part = np.flatnonzero(chosen), None
@@ -68,6 +68,7 @@ def _contains(table: Table, column: int, wanted: tuple[str, ...]) -> BoolArray:
 
 def _holds(table: Table, condition: Condition) -> BoolArray:
     column = Roles(table).column(condition.column, "where")
+    table.chosen_by.add(column)
     cells = {_squeezed(cell) for cell in table.columns[column].coded()[0]}
     # On the command line, several values come with commas between.
     values = tuple(
@@ -108,6 +109,7 @@ def _parts(table: Table, options: DataOptions, chosen: BoolArray) -> tuple[IntAr
         raise roles.question(
             "text", "data.parts needs the column that describes the work", *choices
         )
+    table.chosen_by.add(column)
     rows, names = [], list[str]()
     for name, terms in options.parts:
         split = tuple(part for term in terms for part in term.split(","))

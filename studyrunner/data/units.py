@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+from studyrunner.data.tables.dates import SECONDS
 from studyrunner.data.tables.headers import UNITS
 from studyrunner.errors import ConfigError
 from studyrunner.words import quoted
@@ -13,9 +14,8 @@ from studyrunner.words import quoted
 Kind = Literal["age", "downtime", "rate", "interest", "labour"]
 """An age passes as the part is used. Downtime passes by the clock. Labour is in hours."""
 
-_DAY = 24.0
-_HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "day": _DAY, "week": 7 * _DAY}
-_HOURS |= {"month": 365.25 / 12 * _DAY, "year": 365.25 * _DAY}
+_HOURS = {unit: seconds / 3600 for unit, seconds in ({"s": 1} | SECONDS).items()}
+_DAY = _HOURS["day"]
 _KILOMETRES = {"km": 1.0, "mile": 1.609344}
 _NUMBER, _WORD = r"(\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+)", r"([^\W\d]+)"
 _PER = r"\s*(?:/|\bper\b|\ban?\b)\s*"

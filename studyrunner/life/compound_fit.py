@@ -5,7 +5,7 @@ So the shapes are bounded, a result on a bound is discarded, and each component 
 failures at enough different ages.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import log
 
@@ -16,7 +16,7 @@ from studyrunner.arrays import FloatArray, Numeric
 from studyrunner.life.compound import Competing, Compound, Limited
 from studyrunner.life.compound_likelihood import Surface, climb, layout
 from studyrunner.life.data import LifeData
-from studyrunner.life.together import alike, kept_for_each
+from studyrunner.life.together import by_kind, kept_for_each
 from studyrunner.life.weibull_profile import rough_weibull
 
 LEAST_SHAPE, MOST_SHAPE = 0.1, 30.0
@@ -34,7 +34,7 @@ def best_interior(
 ) -> FloatArray:
     """For each set, the parameters in order; NaN if every maximum found is degenerate."""
     box = _Box(family, fixed)
-    coarse = [_coarse(data) if data.rows > _MOST_SEARCHED else data for data in sets]
+    coarse = [_coarse(data) for data in sets]
     starts = [_starts(family, each, any(v != 1 for v in fixed.values())) for each in coarse]
     bounds = [box.bounds(data) for data in sets]
     found = np.full((len(sets), len(family.parameters)), np.nan)
@@ -61,25 +61,24 @@ def _climbs(
     bounds: Sequence[FloatArray],
 ) -> list[tuple[Numeric, ...]]:
     """What `climb` gives for each set: from all its starts, or from one for each resample."""
-    found: dict[int, tuple[Numeric, ...]] = {}
-    for places in alike(map(layout, sets)):
-        sizes = [len(starts[place]) for place in places]
-        firsts = np.cumsum([0, *(sets[place].samples for place in places)])
-        samples = [
-            f + np.arange(n) % sets[p].samples
-            for f, n, p in zip(firsts, sizes, places, strict=False)
-        ]
+
+    def together(_: object, places: list[int]) -> Iterator[tuple[Numeric, ...]]:
+        own, sizes = [sets[place] for place in places], [len(starts[place]) for place in places]
+        firsts = np.cumsum([0, *(data.samples for data in own)])
+        samples = [firsts[n] + np.arange(sizes[n]) % data.samples for n, data in enumerate(own)]
         low, high = np.repeat([bounds[place] for place in places], sizes, axis=0).transpose(1, 0, 2)
-        surface = Surface(family, [sets[place] for place in places])
         points = np.concatenate([starts[place] for place in places])
-        reached = climb(surface, points, np.concatenate(samples), low, high)
-        for place, end, size in zip(places, np.cumsum(sizes).tolist(), sizes, strict=True):
-            found[place] = tuple(each[end - size : end] for each in reached)
-    return [found[place] for place in range(len(sets))]
+        reached = climb(Surface(family, own), points, np.concatenate(samples), low, high)
+        for end, size in zip(np.cumsum(sizes).tolist(), sizes, strict=True):
+            yield tuple(each[end - size : end] for each in reached)
+
+    return by_kind(list(map(layout, sets)), together)
 
 
 def _coarse(data: LifeData) -> LifeData:
     """A few hundred rows on which to find the maxima roughly."""
+    if data.rows <= _MOST_SEARCHED:
+        return data
     if data.entry is None and data.after is None:
         return data.condensed(_MOST_SEARCHED // 2)
     # Evenly in rank, among the failures and among the suspensions.
@@ -103,7 +102,7 @@ def resampled(
     component swamp the other.
     """
     box = _Box(family, fixed)
-    coarse = [_coarse(data) if data.rows > _MOST_SEARCHED else data for data, _, _ in fits]
+    coarse = [_coarse(data) for data, _, _ in fits]
     owns = [box.point(values)[None] for _, values, _ in fits]
     bounds = [box.bounds(data) for data, _, _ in fits]
     centres = [points for points, _, _ in _climbs(family, coarse, owns, bounds)]
@@ -245,11 +244,11 @@ def why_degenerate(family: Compound) -> str:
     if isinstance(family, Limited):
         return (
             "No limited population can be fitted: it needs five failures, and survivors that show "
-            "the failures levelling off. Use distribution=adaptive, or hold params.share."
+            "the failures levelling off. Use distribution=weibull, or hold params.share."
         )
     kinds = "two modes" if isinstance(family, Competing) else "two kinds of part"
     return (
         f"The data doesn't show {kinds}: every fit is degenerate, with a component that closes in "
         "on a few ages, explains under five failures or repeats the other. Use "
-        "distribution=adaptive, or hold a known shape (such as params.shape1=1)."
+        "distribution=weibull, or hold a known shape (such as params.shape1=1)."
     )

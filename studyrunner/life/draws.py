@@ -15,7 +15,7 @@ from studyrunner.life.fit import Fitted
 from studyrunner.life.likelihood import Likelihood
 from studyrunner.life.mle import MaximumLikelihood, has_profile
 from studyrunner.life.resample import can_simulate, resampled_estimates
-from studyrunner.life.together import alike
+from studyrunner.life.together import by_kind
 
 _FEW_FAILURES = 50
 
@@ -31,24 +31,22 @@ class Draws:
 @quiet
 def draw_each(wanted: Sequence[tuple[Fitted, int]], seed: int) -> list[Draws]:
     """So many for each fit. Compound lives are refitted together, which is quicker."""
-    found: dict[int, Draws] = {}
     kinds = [
         isinstance(fit.life.distribution, Compound)
         and not _has_one_scarce(fit)
         and (fit.life.distribution, *fit.fixed.items())
         for fit, _ in wanted
     ]
-    for places in alike(kinds):
+
+    def together(compound: object, places: list[int]) -> list[Draws]:
         own = [wanted[place] for place in places]
-        first = own[0][0]
-        if kinds[places[0]] and isinstance(family := first.life.distribution, Compound):
-            fits = [(fit.data, np.array(fit.life.values), samples) for fit, samples in own]
-            rows = compound_fit.resampled(family, first.fixed, fits, seed)
-            draws = [_kept(f, "case_bootstrap", r) for (f, _), r in zip(own, rows, strict=True)]
-        else:
-            draws = [_drawn(fit, samples, seed) for fit, samples in own]
-        found.update(zip(places, draws, strict=True))
-    return [found[place] for place in range(len(wanted))]
+        if not (compound and isinstance(family := own[0][0].life.distribution, Compound)):
+            return [_drawn(fit, samples, seed) for fit, samples in own]
+        fits = [(fit.data, np.array(fit.life.values), samples) for fit, samples in own]
+        rows = compound_fit.resampled(family, own[0][0].fixed, fits, seed)
+        return [_kept(fit, "case_bootstrap", r) for (fit, _), r in zip(own, rows, strict=True)]
+
+    return by_kind(kinds, together)
 
 
 def draw_parameters(fit: Fitted, samples: int, seed: int) -> Draws:

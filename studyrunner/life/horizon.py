@@ -74,9 +74,21 @@ class Horizon:
 
     def set_age(self, current_interval: float | None) -> float | None:
         """The age at which parts are removed, if many reach it and little is known beyond."""
-        if current_interval and self._ends_the_data(current_interval):
-            return current_interval
+        today = current_interval
+        if today and self._is_kept(today) and self._ends_the_data(today):
+            return today
         return self._usual_age
+
+    def longest(self, current_interval: float | None) -> float:
+        """The longest interval that may be tried next."""
+        set_age = self.set_age(current_interval)
+        return stretched(set_age) if set_age else math.inf
+
+    def _is_kept(self, age: float) -> bool:
+        """Not if most of the parts that came near it went on, and were seen to fail."""
+        data = self.data
+        failed = data.weight @ (data.failed & (data.last_seen > age))
+        return bool(failed <= data.weight @ (~data.failed & (data.time >= age / STRETCH)))
 
     @cached_property
     def _usual_age(self) -> float | None:

@@ -1,6 +1,6 @@
 """Maximum-likelihood estimation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from studyrunner.life.data import LifeData
 from studyrunner.life.distribution import Distribution
 from studyrunner.life.families import FAMILIES, Exponential, Gompertz, Weibull, Weibull3
 from studyrunner.life.likelihood import Coordinates, Likelihood, layout
-from studyrunner.life.together import alike, kept_for_each
+from studyrunner.life.together import by_kind, kept_for_each
 from studyrunner.life.weibull_profile import WeibullProfile, rough_weibull
 from studyrunner.numerics import finite_or_worst, local_minima
 
@@ -42,20 +42,20 @@ class MaximumLikelihood:
         """A row of parameters for each of these unrelated sets, whichever others are with it."""
         if isinstance(distribution, Compound):
             return compound_fit.best_interior(distribution, sets, fixed)
-        rows = np.empty((len(sets), len(distribution.parameters)))
         layouts = [
             not (fixed or distribution.thresholds or has_profile(distribution, data, fixed))
             and data.rows <= _MOST_STACKED
             and layout(data)
             for data in sets
         ]
-        for places in alike(layouts):
+
+        def rows(stacked: object, places: list[int]) -> Iterable[FloatArray]:
             own = [sets[place] for place in places]
-            if layouts[places[0]]:
-                rows[places] = _searched_together(Coordinates(distribution, fixed), own)
-            else:
-                rows[places] = [self.estimate_many(distribution, data, fixed)[0] for data in own]
-        return rows
+            if stacked:
+                return _searched_together(Coordinates(distribution, fixed), own)
+            return [self.estimate_many(distribution, data, fixed)[0] for data in own]
+
+        return np.array(by_kind(layouts, rows))
 
     @quiet
     def estimate_many(

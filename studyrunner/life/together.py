@@ -15,6 +15,7 @@ from studyrunner.arrays import FloatArray
 from studyrunner.life.data import LifeData
 
 T = TypeVar("T")
+K = TypeVar("K", bound=Hashable)
 _MOST_KEPT = 5000  # rows of a set whose working is worth its memory
 
 
@@ -37,8 +38,15 @@ def stacked(columns: Sequence[FloatArray], *, weights: bool = False) -> FloatArr
     return table
 
 
-def alike(keys: Iterable[Hashable]) -> list[list[int]]:
-    """The places of equal keys."""
+def by_kind(kinds: Sequence[K], work: Callable[[K, list[int]], Iterable[T]]) -> list[T]:
+    """`work` answers all the places of one kind at once. The answers come in the places' order."""
+    found: dict[int, T] = {}
+    for places in _alike(kinds):
+        found.update(zip(places, work(kinds[places[0]], places), strict=True))
+    return [found[place] for place in range(len(kinds))]
+
+
+def _alike(keys: Iterable[Hashable]) -> list[list[int]]:
     groups: dict[Hashable, list[int]] = {}
     for place, key in enumerate(keys):
         groups.setdefault(key, []).append(place)

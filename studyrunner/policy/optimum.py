@@ -12,10 +12,11 @@ from studyrunner.arrays import FloatArray, quiet
 from studyrunner.numerics import Function, boundary, finite_or_worst, local_minima
 from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.model import Model
-from studyrunner.policy.policies import MinimalRepair
+from studyrunner.policy.policies import BlockReplacement, MinimalRepair
 
 # A smaller relative gain over running to failure may be rounding error.
 REAL_GAIN = 1e-9
+_ROUGH_GAIN = 1e-4  # where a discounted renewal function's error may pass for a gain
 _JUST_BEFORE = 1 - 1e-12
 
 
@@ -44,9 +45,14 @@ def cost_optimum(model: Model, *, as_if_alone: bool = False) -> Optimum:
     if (corners := model.life.corners) is not None:
         return _among(model.cost, corners * _JUST_BEFORE, baseline)
     rival = can_run_to_failure(model)
-    return _search(
-        model.cost, as_if_alone or not model.life.many, model.life.landmarks, baseline, rival
-    )
+    rough = model.costs.discount_rate and isinstance(model.policy, BlockReplacement)
+    alone = as_if_alone or not model.life.many
+    found = _search(model.cost, alone, model.life.landmarks, baseline, rival)
+    if not rough:
+        return found
+    pays = found.value < baseline * (1 - _ROUGH_GAIN)
+    interval, value = np.where(pays, [found.interval, found.value], [baseline + np.inf, baseline])
+    return Optimum(interval, value, found.dips)
 
 
 @quiet

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from studyrunner import words
-from studyrunner.report.page import Block, Table
-from studyrunner.study.records import Record
+from studyrunner.report.page import Block, Table, WhatIf
+from studyrunner.report.plotting import cost_label, in_unit
+from studyrunner.study.records import Record, as_json
 from studyrunner.words import spaced
 
 
@@ -97,3 +98,21 @@ def weights_sentence(weights: dict[str, float], consistency_ratio: float | None)
     return (
         text if consistency_ratio is None else f"{text} (consistency ratio {consistency_ratio:.3f})"
     )
+
+
+def what_if_block(
+    curve: Record,
+    costs: dict[str, str],
+    unit: str | None,
+    currency: str | None,
+    rival: str,
+    note: str,
+) -> WhatIf:
+    """`costs` are the labels of those that can be moved."""
+    units = {
+        "unit": [words.age(n, unit or words.TIME_UNIT).partition(" ")[2] for n in (1, 2)],
+        "rate": f"{currency or ''} {words.per(unit)}".strip(),
+    }
+    inputs = costs | {"interval": in_unit("Your interval", unit)}
+    axes = (in_unit("Interval", unit), cost_label(unit))
+    return WhatIf(as_json(curve | units), inputs, axes, rival, note)

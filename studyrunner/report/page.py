@@ -108,6 +108,8 @@ def worth_showing(result: Record) -> list[Record]:
     covered = {"small_saving"}
     if codes & {"small_saving", "set_age", "unseen_ages"}:
         covered.add("extrapolation")
+    if "small_saving" in codes and result.get("recommendation", {}).get("evidence") == "firm":
+        covered.add("uncertain_saving")  # whether it pays a little or not at all
     if result.get("levels"):
         covered.add("assumed_conditions")
     if "unused_covariate" in codes:

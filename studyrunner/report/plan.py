@@ -8,7 +8,7 @@ from studyrunner.report import plan_figures
 from studyrunner.report.page import Block, Figure, Page, Section, Table
 from studyrunner.study.records import Record
 
-_MOST_DUE, _MOST_IN_BRIEF, _MOST_PERIODS = 40, 3, 60
+_MOST_DUE, _MOST_IN_BRIEF, _MOST_PERIODS = 40, 4, 60
 
 
 def with_plan(page: Page) -> Page:
@@ -61,7 +61,7 @@ def _yearly(result: Record) -> list[tuple[str, str]]:
         )
     elif saved and saved > 0 and not perhaps:
         text += f", {_money(saved, result)} less than when run to failure"
-    return [("Cost for a year, in the long run", text)]
+    return [("Long-run cost of a year", text)]
 
 
 def _ranged(period: Record, key: str, digits: int = 3) -> str:
@@ -78,15 +78,15 @@ def _facts(result: Record) -> list[tuple[str, str]]:
         text += f"{_span(step, result)}, of {words.counted(len(due), 'part')}"
         found.append((f"Due on {plan['as_of']}" if plan["as_of"] else "Due", text))
     for key, name in (
-        ("total", f"the {plan['follow']} plan"),
-        ("current_total", "today's practice"),
+        ("total", "as advised" if plan["follow"] == "recommended" else "as today"),
+        ("current_total", "as today"),
     ):
         if total := plan.get(key):
             text = f"{_ranged(total, 'cost')} {result.get('currency', 'in costs')}, with "
             text += f"{_ranged(total, 'failures')} failures"
             found.append(
                 (
-                    f"The next {_span(plan['horizon'], result).removeprefix('1 ')}, under {name}",
+                    f"The next {_span(plan['horizon'], result).removeprefix('1 ')}, {name}",
                     text,
                 )
             )
@@ -97,17 +97,27 @@ def _in_brief(result: Record) -> list[tuple[str, str]]:
     plan, fleet = result["plan"], result["analysis"] == "fleet"
 
     def some(texts: list[str]) -> str:
-        return "; ".join(texts[: _MOST_IN_BRIEF + 1]) + "; ..." * (len(texts) > _MOST_IN_BRIEF + 1)
+        return "; ".join(texts[:_MOST_IN_BRIEF]) + "; ..." * (len(texts) > _MOST_IN_BRIEF)
 
     urgent = [
-        " ".join(filter(None, [row["asset"], row["component"] * fleet, f"({_wait(row, result)})"]))
-        for row in plan["due"][:_MOST_IN_BRIEF]
+        f"{row['component'] if fleet else 'the part'} of asset {row['asset']}"
+        if row["asset"]
+        else f"{row['component']}, aged {_time(row['age'], result)}"
+        for row in plan["due"][:1]
         if row["due_in"] is not None
     ]
     stocks = [f"{each['component']} " * fleet + f"{each['stock']:,}" for each in plan["spares"]]
-    tables = {"Shared visits": _grouping(result), "Under the cap": _cap(result)}
-    found = [("Most urgent", some(urgent)), ("Spares to hold", some(stocks))]
-    found += [(name, t.caption or t.rows[0][0]) for name, own in tables.items() for t in own]
+    found = [("Most urgent", f"{part}, {_wait(plan['due'][0], result)}") for part in urgent]
+    found.append(("Spares to hold", some(stocks)))
+    if shared := plan.get("grouping"):
+        base = shared["base"]
+        found.append(("Shared visits", f"every {_time(base, result)}" if base else "none pays"))
+    if cap := plan.get("cap"):
+        (table,) = _cap(result)
+        cost = (
+            cap["intervals"] and f"{_money(cap['cost'], result)} in {_span(cap['period'], result)}"
+        )
+        found.append(("Under the cap", f"costs {cost}" if cost else table.rows[0][0]))
     return [(name, text) for name, text in found if text]
 
 

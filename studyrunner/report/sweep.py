@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from studyrunner import words
-from studyrunner.arrays import FloatArray
+from studyrunner.arrays import BoolArray, FloatArray
 from studyrunner.report import common
 from studyrunner.report import plotting as plot
 from studyrunner.report.page import Block, Figure, Page, Section, Table
+from studyrunner.report.sweep_points import points_table
+from studyrunner.study.part import SMALL_SAVING
 from studyrunner.study.records import Record
 from studyrunner.study.sweep import Digest, Sweep, SweepFindings
 from studyrunner.words import spaced
@@ -19,7 +21,6 @@ from studyrunner.words import spaced
 _MOST_DRAWN = 400  # values of one key in a figure
 _MOST_NAMED = 12
 _MOST_EFFECTS = 8
-_MOST_PRINTED = 50  # rows that need no script
 
 
 @dataclass(frozen=True)
@@ -78,13 +79,21 @@ def page(findings: SweepFindings) -> Page:
     overview = [Table(["Error", "Points"], errors, "Why points failed.")] if errors else []
     sections = [
         Section("What moved the answer", blocks),
-        Section("The points", [_points(sweep, digest)]),
+        Section("The points", [points_table(sweep, digest)]),
     ]
     headline = _headline(result, digest, grids, effects)
     if unsure := digest.evidence.get("tentative"):
         where = "all of them" if unsure == result["points"] else f"{unsure:,} of them"
         headline += f" The evidence is only tentative at {where}."
+    if idle := int(_idle(digest.plotted).sum()):
+        headline += f" At {idle:,} of them the interval saves under 1%."
     return Page(result, headline, "", facts, overview, sections)
+
+
+def _idle(columns: dict[str, FloatArray]) -> BoolArray:
+    if not {"interval", "saving"} <= columns.keys():
+        return np.zeros(0, bool)
+    return np.isfinite(columns["interval"]) & (columns["saving"] < SMALL_SAVING)
 
 
 def _answer(name: str, digest: Digest) -> str:
@@ -223,37 +232,3 @@ def _heat_map(keys: list[_Axis], grid: FloatArray, quantity: str, axes: Any) -> 
             axes.text(
                 column, row, words.number(value), ha="center", va="center", color=colour, fontsize=9
             )
-
-
-def _points(sweep: Sweep, digest: Digest) -> Table:
-    answers = digest.answers[:7] + ["evidence"] * (
-        "evidence" in digest.answers[7:] and bool(digest.evidence)
-    )
-    keys, listed = len(sweep.grid.axes), len(digest.first_rows)
-    answers += ["error"] * bool(digest.failed)
-    columns = sweep.columns(digest.first_rows, answers)[:-2]
-    digits = [6 if place < keys else 4 for place in range(len(columns))]
-    first = zip(*(column[:_MOST_PRINTED] for column in columns), strict=True)
-    rows = [list(map(common.shown, line, digits)) for line in first]
-    every_row = {"columns": list(map(_for_a_script, columns)), "digits": digits}
-    caption = f"The first {listed:,} of {sweep.grid.size:,}; summary.csv has them all."
-    return Table(
-        [*sweep.grid.columns, *map(spaced, answers)],
-        rows,
-        caption * (listed < sweep.grid.size),
-        text_columns=[c for c, cells in enumerate(columns) if str in set(map(type, cells))],
-        sortable=True,
-        every_row=every_row if listed > len(rows) else None,
-    )
-
-
-def _for_a_script(column: list[Any]) -> list[Any]:
-    """Numbers to about nine digits, which keeps the page small."""
-    if not set(map(type, column)) <= {int, float, type(None)}:
-        texts = {value: words.printable(common.shown(value, 6)) for value in set(column)}
-        return [texts[value] for value in column]
-    values = np.array(column, dtype=float)
-    size = np.log10(np.where(np.abs(values) > 1e-12, np.abs(values), 1e-12))
-    factor = 10.0 ** np.clip(8 - np.floor(size), 0, None)
-    short = np.where(np.abs(values) > 1e-12, np.round(values * factor) / factor, values)
-    return [value if value == value else None for value in short.tolist()]

@@ -44,7 +44,11 @@ def show(page: Page, path: Path) -> None:
         ]
     elif checks:
         read = [*read, checks.caption]
-    spare = _SCREEN - len(facts.rows) - len(read) - len(said) - 5
+    if console.is_terminal:  # where lines wrap, notes that are run together take fewer
+        read = [" ".join(read)] * bool(read)
+    lines = [page.headline, page.explanation, *map("  ".join, facts.rows), *read, *said]
+    spare = max(console.height * console.is_terminal, _SCREEN) - 4
+    spare -= sum(-(-len(line) // console.width) for line in lines)
     say(f"{result['name']}: {page.headline}", "bold")
     if page.explanation:
         say(page.explanation)

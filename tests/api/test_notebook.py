@@ -58,3 +58,14 @@ def test_bounds_cover_a_censored_weibull():
         (low, high), (early, late) = found.reliability_bounds(60), found.b_life_bounds(5)
         held.append([low < np.exp(-0.36) < high, early < 100 * np.sqrt(-np.log(0.95)) < late])
     assert np.mean(held, axis=0) == approx([0.9, 0.9], abs=0.045)
+
+
+def test_bounds_where_the_delta_method_has_no_slope():
+    time = 1000 * np.random.default_rng(1).weibull(2.5, 40)
+    found, ages = fit(time, distribution="weibull3"), np.arange(0, 2000, 50)
+    low, high = found.reliability_bounds(ages)
+    assert ((low <= found.reliability(ages)) & (found.reliability(ages) <= high)).all()
+    assert (np.diff([low, high]) <= 0).all()
+    some = fit(np.minimum(time, 1000), time < 1000, distribution="limited")
+    assert some.b_life(90) == some.b_life_bounds(90)[1] == np.inf
+    assert some.b_life_bounds(90)[0] > some.b_life(50)

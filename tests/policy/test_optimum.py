@@ -172,3 +172,11 @@ def test_share_found_in_time_against_the_exponential_series(detection):
     ages, life = np.geomspace(1e-6, 100, 600), Lifetime(FAMILIES["exponential"], (1.0,))
     exact = detection * -np.expm1(-ages) / (1 - (1 - detection) * np.exp(-ages))
     assert DelayTime(1, 1, detection).cycle(life, ages).preventive == approx(exact, rel=1e-4)
+
+
+@pytest.mark.parametrize("shape", [0.6, 0.7, 0.8, 0.9, 1.0])
+@pytest.mark.parametrize("rate", [1e-4, 1e-3, 1e-2])
+def test_discounted_block_replacement_never_pays_without_wear(shape, rate):
+    life = Lifetime(FAMILIES["weibull"], (shape, 100.0))
+    model = Model(life, BlockReplacement(), Costs(8, 1, rate))
+    assert np.isinf(cost_optimum(model).interval).all()

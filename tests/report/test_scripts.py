@@ -112,6 +112,8 @@ def test_a_sweep_sorts_and_filters_all_its_points(cli, opened):
     assert (column(page, 1)[0], float(column(page, 4)[0])) == ("41", approx(shortest, rel=1e-3))
     page.fill("input[type=search]", "Ck>=40 cp=1.5")
     assert column(page, 1) == ["41", "40"]
+    page.fill("input[type=search]", "saving>80")
+    assert len(column(page, 1)) == sum(float(row["saving"] or 0) > 0.8 for row in rows) > 0
     page.fill("input[type=search]", "")
     page.click(".more")
     assert len(column(page, 1)) == 160
@@ -123,3 +125,18 @@ def test_a_part_reads_without_scripts(cli, browser):
     assert "286 h" in page.inner_text("h1")
     assert "What if" not in page.inner_text("body")
     assert page.locator("img").first.is_visible()
+
+
+def test_what_if_corrects_the_datas_own_curve_as_a_run_does(cli, opened):
+    line = f"{ADVICE}/no_wear.csv distribution=empirical Cp=1 uncertainty.samples=0"
+    page = opened(cli(line, "Ck=5", report=True).folder)
+    for Ck in (5, 2.2, 37):
+        page.fill("input[name=Ck]", str(Ck))
+        advised = cli(f"{line} Ck={Ck} --json").result["recommendation"]
+        assert shown(page, "least") == approx(advised["cost"], rel=0.01)
+
+
+def test_what_if_for_overhauls(cli, opened):
+    page = opened(cli(f"analysis=repairable {PART} Ck=1 Cp=5", report=True).folder)
+    page.fill("input[name=Cp]", "12")
+    assert shown(page, "best") == approx(1000 * (12 / 1.5) ** 0.4, rel=1e-3)

@@ -40,3 +40,14 @@ def test_open(cli, monkeypatch):
     assert (opened, done.err) == ([(done.folder / "report.html").as_uri()], "")
     assert "No browser" in cli(line, report=True).err
     assert "output.report=false" in cli(line).err
+
+
+def test_an_interval_that_saves_nothing_is_not_simply_advised(cli, write):
+    lives = [
+        (site, scale * (1 + n / 6)) for site, scale in (("a", 50), ("b", 90)) for n in range(16)
+    ]
+    write({"c.csv": "site,time\n" + "".join(f"{site},{age}\n" for site, age in lives)})
+    out = cli("c.csv data.covariates=site Ck=1.15 Cp=1").out
+    assert "planning saves under 1%" in out.splitlines()[0]
+    out = cli("-m params={shape:2.5,scale:9} Ck=1.3,5 Cp=1").out
+    assert "At 1 of them the interval saves under 1%" in out

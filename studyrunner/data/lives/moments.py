@@ -8,22 +8,27 @@ import numpy as np
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.options import DataOptions
 from studyrunner.data.tables import Table, headers
-from studyrunner.data.tables.dates import DAY, YEAR, Dates, read_date, read_dates, read_times_of_day
+from studyrunner.data.tables.dates import (
+    DAY,
+    SECONDS,
+    Dates,
+    read_date,
+    read_dates,
+    read_times_of_day,
+)
 from studyrunner.errors import DataError
 from studyrunner.words import quoted
-
-_SECONDS = {"min": 60, "h": 3600, "day": DAY, "week": 7 * DAY, "month": YEAR / 12, "year": YEAR}
 
 
 def calendar_unit(table: Table, unit: str | None) -> tuple[str, float]:
     """The unit of lives between dates, and its seconds."""
     name = "day" if unit is None else headers.UNITS.get(unit.strip().lower(), "")
-    if name not in _SECONDS:
+    if name not in SECONDS:
         raise DataError(
             f"{table.name} has dates, which can't give lives in {quoted(unit or '')}. Set "
             "unit to minute, h, day, week, month or year, or name a column in data.meter."
         )
-    return name, _SECONDS[name]
+    return name, SECONDS[name]
 
 
 def read(

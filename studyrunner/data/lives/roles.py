@@ -244,6 +244,7 @@ class Roles:
 
     def note_unused(self) -> None:
         table = self.table
-        unused = [table.headers[c] for c in self.free() if self.kinds[c] != "empty"]
+        idle = (column for column in self.free() if column not in table.chosen_by)
+        unused = [table.headers[column] for column in idle if self.kinds[column] != "empty"]
         if unused:
             table.notes.append(f"Not used from {table.name}: {listed(unused, most=20)}.")

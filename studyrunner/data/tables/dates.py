@@ -17,6 +17,7 @@ from studyrunner.words import quoted
 
 DAY = 86_400.0
 YEAR = 365.25 * DAY
+SECONDS = {"min": 60, "h": 3600, "day": DAY, "week": 7 * DAY, "month": YEAR / 12, "year": YEAR}
 _EPOCH = datetime(1970, 1, 1)
 _SPREADSHEET_EPOCH = -25_569 * DAY
 # Outside these years a date is a placeholder, such as 1900-01-01 or 9999-12-31, or a slip.

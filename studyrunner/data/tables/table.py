@@ -39,6 +39,8 @@ class Table:
     """Where sheets were stacked: the column with each row's."""
     part_column: int | None = None
     """The column that `data.parts` added."""
+    chosen_by: set[int] = field(default_factory=set)
+    """The columns that `data.where` and `data.parts` looked at."""
     rest: "Table | None" = None
     """The rows that weren't chosen."""
     origin: object = field(default_factory=object)

@@ -9,7 +9,7 @@ import numpy as np
 from studyrunner import words
 from studyrunner.report import plotting as plot
 from studyrunner.report.page import Block, Figure, Table
-from studyrunner.study.part import Part, described
+from studyrunner.study.part import SMALL_SAVING, Part, described
 from studyrunner.study.part.result import Effect, Level
 
 _MOST_IN_A_HEADLINE, _MOST_FACTS, _MOST_DRAWN = 3, 6, 15
@@ -21,14 +21,25 @@ def _own(level: Level, levels: list[Level]) -> dict[str, float | str]:
     return {n: v for n, v in pairs if any(other.conditions[n] != v for other in levels)}
 
 
+def _is_idle(part: Part, level: Level) -> bool:
+    if not math.isfinite(level.interval) or level.saving is None or level.saving >= SMALL_SAVING:
+        return False
+    advice = part.advice
+    return not advice.instead(known=advice.known.under(level.conditions)).is_worth_planning
+
+
 def headline(part: Part, levels: list[Level], digits: int) -> str:
     unit, hidden = part.advice.unit or words.TIME_UNIT, part.advice.study.hides_failures
     names = {"inspect": "test", "run_to_failure": "don't test"} if hidden else {}
     names["infeasible"] = "no interval meets the constraints"
     ordered = sorted(levels, key=lambda level: np.nan_to_num(level.interval))
     plans = [
-        names.get(level.action, words.spaced(level.action))
-        + f" every {words.age(level.interval, unit, digits)}" * math.isfinite(level.interval)
+        (
+            "run to failure (planning saves under 1%)"
+            if _is_idle(part, level)
+            else names.get(level.action, words.spaced(level.action))
+            + f" every {words.age(level.interval, unit, digits)}" * math.isfinite(level.interval)
+        )
         + f" where {described(_own(level, levels))}"
         for level in ordered
     ]

@@ -13,14 +13,13 @@ from studyrunner.life.horizon import stretched
 from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.limits import allowed, allowed_spans, safe_ages
 from studyrunner.policy.policies import Cycle, MinimalRepair
-from studyrunner.report import plotting as plot
+from studyrunner.report.common import what_if_block
 from studyrunner.report.page import WhatIf
 from studyrunner.study.part import Advice, Part
-from studyrunner.study.records import as_json
 
 _DIGITS = 10
 _REACH = 100  # times the starting interval, either way, that the table must cover
-_STEP, _FEWEST_STEPS = 0.06, 3  # in ln age; between two of the life's landmarks
+_STEP, _FEWEST_STEPS = 0.03, 4  # in ln age; between two of the life's landmarks
 _MOST_CORNERS = 3000
 
 
@@ -40,7 +39,6 @@ def what_if(part: Part) -> WhatIf | None:
     spans = [(low, min(high, longest)) for low, high in allowed_spans(model, limits, table[0])]
     steps, horizon = safe_ages(model.life), advice.known.horizon
     never = "Never test" if advice.study.hides_failures else "Run to failure"
-    currency = advice.study.settings.currency
     curve = dict(
         zip(("ages", "length", "planned", "failures", "other"), map(_short, table), strict=True)
     )
@@ -58,16 +56,14 @@ def what_if(part: Part) -> WhatIf | None:
         "may_fail": longest in (0, np.inf) and allowed(model.run_to_failure, (), limits).item(),
         "set_age": set_age,
         "oldest": horizon.oldest if horizon else None,
-        "guessed": bool(advice.tail_is_unseen or set_age),
+        "guessed": bool(advice.tail_is_unseen),
+        "optimism": None if steps is None else _optimism(advice, len(steps)),
         "never": never,
-        "unit": [words.age(n, advice.unit or words.TIME_UNIT).partition(" ")[2] for n in (1, 2)],
-        "rate": f"{currency or ''} {words.per(advice.unit)}".strip(),
     }
     inputs = {"Ck": "Ck, a failure" + " (mean of the modes)" * bool(model.costs.by_mode)}
     inputs |= {"Cp": "Cp, a planned action"} if model.costs.preventive else {}
-    inputs["interval"] = plot.in_unit("Your interval", advice.unit)
-    axes = (plot.in_unit("Interval", advice.unit), plot.cost_label(advice.unit))
-    return WhatIf(as_json(curve), inputs, axes, advice.doing_nothing, _note(part))
+    units = (advice.unit, advice.study.settings.currency)
+    return what_if_block(curve, inputs, *units, advice.doing_nothing, _note(part))
 
 
 def _start(advice: Advice) -> float:
@@ -83,7 +79,7 @@ def _ages(advice: Advice, start: float) -> FloatArray:
     wide = np.log([start / _REACH, max(start * _REACH, oldest)])
     if (corners := life.corners) is not None:
         corners = _thinned(corners)
-        between = np.exp(np.arange(wide[0], wide[1], _STEP / 6))
+        between = np.exp(np.arange(wide[0], wide[1], _STEP / 3))
         return np.unique(np.r_[corners * (1 - 1e-8), corners * (1 + 1e-8), between])
     marks = np.log(life.landmarks)
     marks = np.unique(np.r_[wide, marks[(marks > wide[0]) & (marks < wide[1])]])
@@ -108,6 +104,14 @@ def _amounts(advice: Advice, cycle: Cycle, size: int) -> list[FloatArray]:
     return [np.ravel(amount) + np.zeros(size) for amount in amounts]
 
 
+def _optimism(advice: Advice, steps: int) -> list[list[float]]:
+    """Ratios of Ck to Cp around the study's, and at each the share that the least cost is short."""
+    costs, count = advice.model.costs, 61 if steps <= _MOST_CORNERS else 5
+    ratios = costs.corrective / costs.preventive * np.geomspace(1 / 30, 30, count)
+    priced = (replace(costs, corrective=ratio, preventive=1.0) for ratio in ratios.tolist())
+    return [_short(ratios), [round(advice.optimism_under(each), 6) for each in priced]]
+
+
 def _short(values: FloatArray) -> Numeric:
     return [float(f"{value:.{_DIGITS}g}") for value in values.tolist()]
 
@@ -124,8 +128,8 @@ def _note(part: Part) -> str:
     if advice.known.guarded and advice.set_age:
         longest = words.age(stretched(advice.set_age), advice.unit)
         text += f" Parts are removed at a set age, so the search stops at {longest}."
-    if advice.optimism:
-        text += f" The real cost at the best age is about {words.percent(advice.optimism)} higher."
+    if advice.model.life.corners is not None:
+        text += " The data's own curve flatters its lowest point, so the cheapest's cost is raised."
     if level := part.evidence.level:
         text += f" The evidence is {level} at the study's own costs; for others, run it again."
     return text

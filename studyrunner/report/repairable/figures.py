@@ -8,7 +8,8 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.report import plotting as plot
-from studyrunner.report.page import Figure, Sketch
+from studyrunner.report.common import what_if_block
+from studyrunner.report.page import Figure, Sketch, WhatIf
 from studyrunner.study.repairable import Studied
 
 _MOST_MACHINES, _MOST_MARKS = 15, 400  # in a figure; failures of one machine
@@ -57,6 +58,34 @@ def cost_sketch(studied: Studied) -> Sketch:
     advice, (middle, last, oldest) = studied.advice, _span(studied)
     ages = np.geomspace(middle / 10, last, 60)
     return Sketch(ages, advice.model.cost(ages), advice.unit, advice.interval, oldest=oldest)
+
+
+def what_if(studied: Studied) -> WhatIf:
+    """For a machine that is worth overhauling."""
+    advice, model = studied.advice, studied.advice.model
+    ages = advice.interval * np.exp(np.arange(-5, 5, 0.025) / max(model.law.shape / 3, 1))
+    curve = {
+        "ages": ages,
+        "length": ages,
+        "planned": np.ones(len(ages)),
+        "failures": model.law.expected(ages),
+        "other": np.zeros(len(ages)),
+        "Ck": model.repair_cost,
+        "Cp": model.overhaul_cost,
+        "interval": advice.interval,
+        "failing": None,
+        "allowed": [(0, None)],
+        "may_fail": True,
+        "oldest": _span(studied)[2],
+    }
+    costs, currency = (
+        {"Ck": "Ck, a repair", "Cp": "Cp, an overhaul"},
+        advice.study.settings.currency,
+    )
+    note = (
+        "This is for one machine, by the power law. For the evidence at other costs, run it again."
+    )
+    return what_if_block(curve, costs, advice.unit, currency, "", note)
 
 
 def _cost(studied: Studied, axes: Any) -> None:

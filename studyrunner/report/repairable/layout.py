@@ -20,12 +20,17 @@ def page(findings: RepairableFindings) -> Page:
         drawn.append(figures.cumulative_failures(studied))
         machines = [figures.histories(studied)]
         machines += [_machines(studied)] * (fitted.repairs.machines > 1)
+    moved = [figures.what_if(studied)] if studied.advice.overhauls else []
     return Page(
         findings.result,
         summary.headline(studied),
         summary.explanation(studied),
         summary.facts(studied),
-        sections=[Section("Cost and ageing", drawn), Section("The machines", machines)],
+        sections=[
+            Section("Cost and ageing", drawn),
+            Section("What if the costs were different?", moved),
+            Section("The machines", machines),
+        ],
     )
 
 

@@ -46,7 +46,7 @@ def facts(studied: Studied) -> list[tuple[str, str]]:
         doubts = ", ".join(map(words.spaced, recommended.doubts))
         found.append(("Evidence", recommended.evidence + f" ({doubts})" * bool(doubts)))
     if result.current:
-        found.append(("Against current practice", _against_current(studied)))
+        found.append(("Against current practice", _against_current(studied).removeprefix("that ")))
     if spread and math.isfinite(spread.interval[0]):
         ends = words.ages(spread.interval, advice.unit)
         confidence = f"{words.percent(spread.level, 0)} confidence"

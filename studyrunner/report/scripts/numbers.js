@@ -1,6 +1,9 @@
+const MISSING = 0 / 0;
+const isMissing = (value) => Object.is(value, MISSING);
+
 // Numbers as the rest of the page writes them.
 function number(value, digits = 4) {
-  if (value === null || Number.isNaN(value)) return "–";
+  if (value === null || isMissing(value)) return "–";
   if (!Number.isFinite(value)) return "∞";
   const size = Math.abs(value);
   if (size && !(size >= 1e-5 && size < 1e12)) return String(Number(value.toPrecision(digits)).toExponential());

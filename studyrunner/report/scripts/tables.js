@@ -4,18 +4,18 @@ const collator = new Intl.Collator("en", { numeric: true });
 
 // What a cell of a column of numbers counts as: "never" is longer than any interval.
 function amount(cell) {
-  if (typeof cell !== "string") return cell ?? NaN;
+  if (typeof cell !== "string") return cell ?? MISSING;
   const found = /^(?:every )?(-?[\d,]*\.?\d+(?:e[-+]?\d+)?)/.exec(cell);
   if (found) return Number(found[1].replaceAll(",", ""));
-  return /^(never|run to failure|∞)/.test(cell) ? Infinity : NaN;
+  return /^(never|run to failure|∞)/.test(cell) ? Infinity : MISSING;
 }
 
 function comparer(column, isText, sign) {
   const text = (row) => String(row.cells[column] ?? "");
   return (first, second) => {
-    const [a, b] = [first, second].map((row) => (isText ? NaN : amount(row.cells[column])));
-    if (Number.isNaN(a) !== Number.isNaN(b)) return Number.isNaN(a) ? 1 : -1;
-    return sign * (Number.isNaN(a) ? collator.compare(text(first), text(second)) : (a > b) - (a < b));
+    const [a, b] = [first, second].map((row) => (isText ? MISSING : amount(row.cells[column])));
+    if (isMissing(a) !== isMissing(b)) return isMissing(a) ? 1 : -1;
+    return sign * (isMissing(a) ? collator.compare(text(first), text(second)) : (a > b) - (a < b));
   };
 }
 
@@ -25,13 +25,14 @@ function tests(query, headers) {
   const terms = query.toLowerCase().replace(/\s*([<>]=?|=)\s*/g, "$1").split(/\s+/).filter(Boolean);
   return terms.map((term) => {
     const [, name, sign, wanted] = /^(.+?)([<>]=?|=)(.+)$/.exec(term) ?? [];
+    if (!name) return (row) => row.cells.some((c) => String(c ?? "").toLowerCase().includes(term));
     const names = headers.map(squeezed);
-    const exact = name ? names.indexOf(squeezed(name)) : -1;
-    const column = name && exact < 0 ? names.findIndex((n) => n.startsWith(squeezed(name))) : exact;
-    if (column < 0) return (row) => row.cells.some((c) => String(c ?? "").toLowerCase().includes(term));
+    const columns = names.flatMap((own, column) => (own.startsWith(squeezed(name)) ? [column] : []));
+    if (!columns.length) return Object.assign(() => false, { unknown: name });
     const bound = amount(wanted);
+    if (isMissing(bound)) return ({ cells }) => columns.some((c) => squeezed(String(cells[c])).startsWith(squeezed(wanted)));
+    const column = columns.find((c) => names[c].replace("(%)", "") === squeezed(name)) ?? columns[0];
     return ({ cells }) => {
-      if (Number.isNaN(bound)) return squeezed(String(cells[column])) === squeezed(wanted);
       const own = amount(cells[column]);
       return (sign.includes("=") && own === bound) || (sign[0] === "<" && own < bound) || (sign[0] === ">" && own > bound);
     };
@@ -70,6 +71,8 @@ function enliven(holder) {
     const shown = kept.length > most ? `The first ${number(most)} of ` : "";
     const among = kept.length < rows.length ? ` that match, among ${number(rows.length)}` : "";
     count.textContent = shown || among ? `${shown}${number(kept.length)} row${kept.length === 1 ? "" : "s"}${among}` : "";
+    const unknown = wanted.find((test) => test.unknown)?.unknown;
+    if (unknown) count.textContent = `No column begins with "${unknown}".`;
     more.hidden = kept.length <= most;
   }
 

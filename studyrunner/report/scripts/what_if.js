@@ -33,10 +33,23 @@ function priced(curve, Ck, Cp) {
     costs[i] < costs[i - 1] && costs[i] <= costs[i + 1] ? [refined(ages[i - 1], ages[i + 1])] : []);
   const shortest = costs[0] < costs[1] ? [ages[0]] : [];
   const tried = [...shortest, ...dips, ...curve.allowed.flat()].filter((age) => age && isAllowed(age));
-  let best = tried.reduce((a, b) => (Number.isNaN(a) || cost(b) < cost(a) ? b : a), NaN);
+  let best = tried.reduce((a, b) => (isMissing(a) || cost(b) < cost(a) ? b : a), MISSING);
   const mayFail = curve.may_fail || (curve.set_age && !curve.constrained && Cp >= Ck);
   if (mayFail && !(cost(best) < (rival ?? costs.at(-1)) * (1 - 1e-7))) best = Infinity;
-  return { cost, best, rival, isAllowed, least: best === Infinity ? rival ?? NaN : cost(best) };
+  const held = curve.set_age && best === curve.allowed.at(-1)?.[1];
+  const least = best === Infinity ? rival ?? MISSING : cost(best);
+  const flattery = Number.isFinite(best) && !held ? optimism(curve, Ck / Cp) : 0;
+  return { cost, best, rival, isAllowed, held, least, expected: least * (1 + flattery) };
+}
+
+// The share by which the best age on the data's own curve looks cheaper than it is.
+function optimism(curve, ratio) {
+  if (!curve.optimism) return 0;
+  const [ratios, shares] = curve.optimism;
+  const next = ratios.findIndex((each) => each > ratio);
+  if (next <= 0) return shares.at(next);
+  const part = Math.log(ratio / ratios[next - 1]) / Math.log(ratios[next] / ratios[next - 1]);
+  return shares[next - 1] + part * (shares[next] - shares[next - 1]);
 }
 
 function ticks(top) {
@@ -94,33 +107,37 @@ function explore(holder) {
 
   function update() {
     const model = priced(curve, values.Ck, values.Cp);
-    const { best, least, rival } = model;
+    const { best, least, expected, rival } = model;
     const own = model.cost(values.interval);
     const rate = (cost) => `${number(cost)} ${curve.rate}`;
-    const saving = (cost) => (rival ? 1 - cost / rival : NaN);
+    const saving = (cost) => (rival ? 1 - cost / rival : MISSING);
     const against = (cost) => {
       if (!rival || !Number.isFinite(cost)) return "";
       const text = cost <= rival ? `Saves ${percent(saving(cost))}` : `Costs ${percent(-saving(cost))} more`;
-      return text + (curve.guessed ? " (a guess)" : "");
+      return text + (curve.guessed || model.held ? " (a guess)" : "");
     };
     const doubt = (at) => (curve.oldest && at > curve.oldest ? ", beyond the ages in the data" : "");
-    const none = Number.isNaN(best) ? "None meets the constraints" : rival === null ? `None up to ${age(curve.ages.at(-1))}` : curve.never;
+    const none = isMissing(best) ? "None meets the constraints" : rival === null ? `None up to ${age(curve.ages.at(-1))}` : curve.never;
+    const idle = saving(expected) < 0.01 && curve.may_fail ? ": not worth planning" : "";
     const less = best === curve.ages[0] ? " or less" : "";
-    say("best", best, Number.isFinite(best) ? age(best) + less + doubt(best) : none);
-    say("least", least, Number.isFinite(least) ? rate(least) : "");
-    say("best_saving", saving(least), Number.isFinite(best) ? against(least) : "");
+    say("best", best, Number.isFinite(best) ? age(best) + less + doubt(best) + idle : none);
+    say("least", expected, Number.isFinite(least) ? rate(expected) : "");
+    say("best_saving", saving(expected), Number.isFinite(best) ? against(expected) : "");
     const barred = curve.constrained && !model.isAllowed(values.interval) ? ", outside the constraints" : "";
     const extra = own > least * 1.0005 && least > 0 ? `, ${percent(own / least - 1)} over the least` : "";
-    say("cost", own, rate(own) + extra + doubt(values.interval) + barred);
-    say("saving", saving(own), against(own));
+    const raw = curve.optimism ? " on the curve" : "";
+    say("cost", own, rate(own) + raw + extra + doubt(values.interval) + barred);
+    say("saving", saving(own), against(own) && against(own) + raw);
     draw(holder.querySelector("svg g"), curve, model, values.interval);
   }
 
   function set(field, value, typed) {
     const [low, high] = field.name === "interval" ? [curve.ages[0], curve.ages.at(-1)] : [1e-100, 1e100];
     const valid = value >= low && value <= high;
-    field.setCustomValidity(valid ? "" : `Give a number from ${number(low)} to ${number(high)}.`);
-    holder.classList.toggle("stale", fields.some((each) => each.validity.customError));
+    field.setCustomValidity(valid ? "" : field.name === "interval" ? `Give an interval from ${number(low)} to ${number(high)}.` : "Give a cost above 0.");
+    const wrong = fields.find((each) => each.validity.customError);
+    holder.classList.toggle("stale", Boolean(wrong));
+    holder.querySelector(".wrong").textContent = wrong?.validationMessage ?? "";
     if (!valid) return;
     values[field.name] = value;
     if (!typed) field.value = Number(value.toPrecision(6));

@@ -11,11 +11,13 @@ from studyrunner.study.part.many import Subject, study_parts
 from studyrunner.study.part.modes import check_names
 from studyrunner.study.part.needs import COSTS, check_life, needed_costs
 from studyrunner.study.part.policies import period_of
+from studyrunner.study.part.stakes import SMALL_SAVING
 from studyrunner.study.part.studied import Part
 from studyrunner.study.part.tables import SUMMARY, summary_row
 
 __all__ = [
     "COSTS",
+    "SMALL_SAVING",
     "SUMMARY",
     "Advice",
     "Part",

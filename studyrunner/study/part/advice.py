@@ -173,10 +173,13 @@ class Advice:
     @cached_property
     def optimism(self) -> float:
         """Of an interval that was picked on the very data that prices it; 0 with a family."""
-        basis, picked = self.known.basis, np.isfinite(self.decision.interval)
-        if basis is None or self.model.life.corners is None or not picked or self.held_back:
+        picked = np.isfinite(self.decision.interval) and not self.held_back
+        return self.optimism_under(self.model.costs) if picked else 0.0
+
+    def optimism_under(self, costs: Costs) -> float:
+        if (basis := self.known.basis) is None or self.model.life.corners is None:
             return 0.0
-        return optimism(self.model, basis, self.study.options["cost"])
+        return optimism(replace(self.model, costs=costs), basis, self.study.options["cost"])
 
     @property
     def cost(self) -> float | None:

@@ -15,7 +15,7 @@ from studyrunner.life.rounding import grid_step
 from studyrunner.policy.hidden import FailureFinding
 from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.optimum import cost_optimum
-from studyrunner.study.doubt import Doubt
+from studyrunner.study.doubt import DEARER, UNDERSTATED, Doubt, misread
 from studyrunner.study.part.advice import Advice
 from studyrunner.study.part.knowledge import condition_doubts, prior_doubts
 from studyrunner.study.part.life import FEWEST_FOR_A_SHAPE
@@ -24,17 +24,13 @@ from studyrunner.study.part.warnings import patches_weak_parts
 
 _FEW_FAILURES = 5
 _MUCH_UNSEEN = 0.2
-_DEARER, _UNDERSTATED = 1.02, 1.15  # factors on the regret and on the cost that count as a change
 _EARLY, _COARSE = 0.1, 0.05  # of the interval
 # Warnings on the reading that put the lives themselves in question.
 _MISREAD = {
-    "late_failure_log": "failures may not have been recorded from the log's start",
     "possible_meter": "the ages may be meter readings",
-    "meter_backwards": "a meter runs backwards",
     "stray_date": "one stray date lengthens every running life",
     "narrow_lives": "the numbers are too much alike to be lives",
     "pooled_work": "work of several kinds was counted as the renewals of one part",
-    "many_bad_rows": "many rows couldn't be read",
 }
 
 
@@ -51,10 +47,8 @@ def weigh(advice: Advice, reading: Sequence[Notice]) -> Evidence:
     basis = advice.known.basis
     if basis is None:
         return Evidence(None, [], [])
-    codes = dict.fromkeys(notice.code for notice in reading if notice.code in _MISREAD)
-    mend = "Mend the data as its warning says, and run the study again."
-    doubts = [Doubt(code, _MISREAD[code], mend, None) for code in codes]
-    doubts += [
+    doubts = [
+        *misread(reading, _MISREAD),
         *_silent_assets(advice),
         *_trend(advice),
         *_knowledge(advice),
@@ -118,7 +112,7 @@ def _silent_assets(advice: Advice) -> Iterator[Doubt]:
         )
         losses.append([own.item(), cost_optimum(model).value.item()])
     (paid, least), (paid_if_gone, least_if_gone) = losses
-    if paid_if_gone * least > _DEARER * paid * least_if_gone or paid_if_gone > _UNDERSTATED * paid:
+    if paid_if_gone * least > DEARER * paid * least_if_gone or paid_if_gone > UNDERSTATED * paid:
         names = words.listed(known.context.silent, most=3)
         yield Doubt(
             "silent_assets",

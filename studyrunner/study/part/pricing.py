@@ -12,7 +12,6 @@ import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, Numeric, equal_rows, quiet
 from studyrunner.life.distribution import Lifetime
-from studyrunner.life.horizon import stretched
 from studyrunner.numerics import join
 from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
 from studyrunner.policy.model import Costs
@@ -119,8 +118,7 @@ def _numbers(advice: Advice, prices: FloatArray, optimum: Optimum) -> tuple[Reco
 
 def _longest(advice: Advice) -> float:
     horizon = advice.known.horizon if advice.known.guarded else None
-    set_age = horizon and horizon.set_age(advice.study.settings.current_interval)
-    return stretched(set_age) if set_age else np.inf
+    return horizon.longest(advice.study.settings.current_interval) if horizon else np.inf
 
 
 def _search(

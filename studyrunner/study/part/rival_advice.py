@@ -1,6 +1,6 @@
 """What another family's fit would advise, for many parts at once."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from studyrunner.arrays import quiet
 from studyrunner.errors import StudyError
 from studyrunner.life.distribution import Lifetime
 from studyrunner.life.fit import Fitted
-from studyrunner.life.together import alike
+from studyrunner.life.together import by_kind
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import Optimum, availability_optimum, cost_optimum
 from studyrunner.policy.policies import AgeReplacement
@@ -36,13 +36,12 @@ def _decided(advice: Advice) -> tuple[str, float, float | None]:
 
 def advise_each(pairs: Sequence[tuple[Advice, Fitted]]) -> list[Answer | StudyError]:
     """For parts and their fits of one family."""
-    found: dict[int, Answer | StudyError] = {}
-    kinds = [_kind(advice.model) for advice, _ in pairs]
-    for places in alike(kinds):
+
+    def answers(kind: Hashable, places: list[int]) -> list[Answer | StudyError]:
         own = [pairs[place] for place in places]
-        answers = _together(own) if kinds[places[0]] else (_alone(*pair) for pair in own)
-        found.update(zip(places, answers, strict=True))
-    return [found[place] for place in range(len(pairs))]
+        return _together(own) if kind else [_alone(*pair) for pair in own]
+
+    return by_kind([_kind(advice.model) for advice, _ in pairs], answers)
 
 
 def _kind(model: Model) -> Hashable:
@@ -61,7 +60,7 @@ def _alone(advice: Advice, fitted: Fitted) -> Answer | StudyError:
 
 
 @quiet
-def _together(pairs: Sequence[tuple[Advice, Fitted]]) -> Iterator[Answer | StudyError]:
+def _together(pairs: Sequence[tuple[Advice, Fitted]]) -> list[Answer | StudyError]:
     first, costs = pairs[0][0].model, [advice.model.costs for advice, _ in pairs]
     values = np.array([fitted.life.values for _, fitted in pairs])
     lives = Lifetime.of_rows(pairs[0][1].life.distribution, values)
@@ -86,7 +85,7 @@ def _together(pairs: Sequence[tuple[Advice, Fitted]]) -> Iterator[Answer | Study
             answers.append(Answer(mean, b10, *_decided(advice.instead(fitted=fitted, optima=own))))
         except StudyError as error:
             answers.append(error)
-    return iter(answers)
+    return answers
 
 
 def _row(optimum: Optimum, row: int) -> Optimum:

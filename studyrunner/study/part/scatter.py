@@ -75,7 +75,8 @@ def scatter_doubts(advice: Advice) -> Iterator[Doubt]:
                 f"In {share} of the lives that the data allows, another plan has a lower {noun}"
             )
         elif may_not_pay:
-            clause = f"{few} can't show that this part wears out enough for that to pay"
+            clause = f"{few} can't show that this part wears out enough for that to "
+            clause += "pay" if criterion == "cost" else "cut its downtime"
             share = words.percent(1 - beats - lost, 0)
             detail = (
                 f"In {share} of the lives that the data allows, {advice.doing_nothing} is as good"

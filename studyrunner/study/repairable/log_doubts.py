@@ -7,29 +7,23 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.errors import Notice
-from studyrunner.study.doubt import Doubt
+from studyrunner.study.doubt import DEARER, UNDERSTATED, Doubt, misread
 from studyrunner.study.repairable.advice import Advice
 from studyrunner.study.repairable.fitted import Fitted
 
 _MISREAD = {
-    "late_failure_log": "failures may not have been recorded from the log's start",
     "unmatched_failures": "some failures belong to no machine in the log",
-    "meter_backwards": "a meter runs backwards",
     "stray_date": "one stray date lengthens every machine's watching",
     "pooled_work": "work of several kinds was all counted as failures",
-    "many_bad_rows": "many rows couldn't be read",
 }
 _MUCH_LIKELIER = 2.0  # in log-likelihood, between two readings with as many parameters
-_DEARER, _UNDERSTATED = 1.02, 1.15  # factors on the regret and on the cost that count as a change
 _STILL_RISING = 1.88  # a normal score at 3%
 _LONG_SILENCE, _MANY_MISSED = 0.4, 4.0  # of the time watched; failures, where none came at 2%
 _MANY_CLOSING, _MANY_MISSING = 0.1, 0.05  # of the failures; of the machines
 
 
 def log_doubts(advice: Advice, fitted: Fitted, reading: Sequence[Notice]) -> Iterator[Doubt]:
-    mend = "Mend the data as its warning says, and run the study again."
-    for code in dict.fromkeys(notice.code for notice in reading if notice.code in _MISREAD):
-        yield Doubt(code, _MISREAD[code], mend, None)
+    yield from misread(reading, _MISREAD)
     yield from _ages(advice, fitted)
     yield from _ends(advice, fitted)
     yield from _silent_assets(advice, fitted)
@@ -102,7 +96,7 @@ def _silent_assets(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
     if advice.overhauls:
         paid = gone.cost(advice.interval)
         least = gone.cost(min(gone.best_interval, max(oldest, advice.interval)))
-        matters = paid > _DEARER * least or paid > _UNDERSTATED * advice.cost
+        matters = paid > DEARER * least or paid > UNDERSTATED * advice.cost
     else:
         matters = gone.best_interval < oldest
     if matters:

@@ -215,3 +215,11 @@ def test_a_few_stale_survivors_are_no_reason_to_run_to_failure():
     assert run(data=removed_at(lives, 20_000), **QUICK).recommendation.interval == approx(
         500, rel=0.2
     )
+
+
+def test_a_current_interval_that_the_data_runs_past_is_no_set_age():
+    """Five parts were seen to fail after 800, and none was removed there."""
+    lives = [410, 525, 560, 640, 655, 730, 790, 845, 910, 1020, 1130, 1260]
+    result = run(data=lives, Ck=700, Cp=600, current_interval=800, cost="block_replacement")
+    assert result.recommendation.action == "run_to_failure"
+    assert "set_age" not in result.recommendation.doubts
