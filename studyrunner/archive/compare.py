@@ -107,6 +107,11 @@ def _by_name(items: list[Any]) -> dict[str, Any] | None:
     return named
 
 
+def records(value: Any) -> list[dict[str, Any]]:
+    """Those in what should be a list of them, in a file that may have been edited."""
+    return [each for each in value if isinstance(each, dict)] if isinstance(value, list) else []
+
+
 def read_csv(path: Path) -> Iterator[list[str]]:
     csv.field_size_limit(2**30)
     try:

@@ -8,7 +8,7 @@ import math
 import re
 from typing import Any
 
-from studyrunner.archive.compare import Difference
+from studyrunner.archive.compare import Difference, records
 from studyrunner.config.tree import Tree, leaves
 from studyrunner.study.records import Record
 
@@ -28,7 +28,7 @@ def is_discounted(tree: Tree) -> bool:
 def is_rounding(difference: Difference, old: Record, new: Record) -> bool:
     """For a difference between these two results."""
     key = difference.key
-    for before in _records(old.get("components")):
+    for before in records(old.get("components")):
         if key.startswith(prefix := f"components[{before.get('name')}]."):
             after = next(c for c in new["components"] if c["name"] == before["name"])
             inner = Difference(key.removeprefix(prefix), difference.old, difference.new)
@@ -54,7 +54,3 @@ def is_flat(old: Record, new: Record) -> bool:
 def _near(old: Any, new: Any) -> bool:
     numbers = isinstance(old, float | int) and isinstance(new, float | int)
     return numbers and math.isclose(old, new, rel_tol=_SAME_COST)
-
-
-def _records(value: Any) -> list[Record]:
-    return [each for each in value if isinstance(each, dict)] if isinstance(value, list) else []

@@ -11,6 +11,7 @@ from studyrunner import words
 from studyrunner.archive import flatness
 from studyrunner.archive import manifest as manifests
 from studyrunner.archive.compare import ABSENT, Difference, differences, read_csv, table_differences
+from studyrunner.archive.corrections import is_retired, stalled_fits
 from studyrunner.archive.folder import CONFIG, RESULT
 from studyrunner.archive.formats import lines_of, table_lines
 from studyrunner.archive.reopen import reopen
@@ -32,8 +33,6 @@ _ESSENTIAL = re.compile(
     r"(ranking|components|stages)(\[((?!\]\.).)*\])?"
     r"|(recommendation|fit|optima)(\.(action|interval|cost|params))?|total_cost"
 )
-# A later release may know better what an unused column holds, and no longer warn of it.
-_RETIRED = re.compile(r"warnings\[(unused_column|pooled_groups|status_values|possible_meter)'*\]")
 Tables = dict[str, Iterable[Sequence[Any]]]
 
 
@@ -73,6 +72,11 @@ def verify(folder: Path, catalog: Catalog, progress: Progress = silently) -> Ver
                 problems.append(f"... and {1 + sum(1 for _ in changed):,} more differences.")
             else:
                 problems.append(str(difference))
+        if problems and (stalled := list(stalled_fits(manifests.read_json(folder, RESULT)))):
+            notes.append(
+                "A fit that stalls against a bound no longer counts, which can change the "
+                f"evidence. The folder has {words.listed(stalled, most=3)}."
+            )
     except manifests.NewerFormatError:
         raise
     except StudyError as error:
@@ -96,18 +100,18 @@ def _recomputed(
     for key, value in (("kind", findings.kind), ("seed", request.tree.get("seed") or 0)):
         if str(manifest.get(key)) != str(value):
             yield Difference(f"{manifests.MANIFEST}, {key}", manifest.get(key), value)
-    discounted = flatness.is_discounted(request.tree)
+    discounted, stalled = flatness.is_discounted(request.tree), tuple(stalled_fits(archived))
     for difference in differences(archived, findings.result):
-        if discounted and flatness.is_rounding(difference, archived, findings.result):
-            continue
+        rounding = discounted and flatness.is_rounding(difference, archived, findings.result)
+        corrected = is_retired(difference) or difference.key.startswith(stalled)
         # A later release may add keys, warnings and families, but not alternatives or components.
-        if _RETIRED.fullmatch(difference.key) and difference.new is ABSENT:
-            continue
-        if difference.old is not ABSENT or _ESSENTIAL.fullmatch(difference.key):
+        added = difference.old is ABSENT and not _ESSENTIAL.fullmatch(difference.key)
+        if not (rounding or corrected or added):
             yield difference
-    if discounted:  # the result has all that fits.csv has
-        flat = flatness.is_flat(archived, findings.result) and findings.kind == "interval"
-        tables = {} if flat else {name: own for name, own in tables.items() if name != "fits.csv"}
+    if discounted or stalled:
+        tables.pop("fits.csv", None)  # the result has all that it has
+    if discounted and findings.kind == "interval" and flatness.is_flat(archived, findings.result):
+        return
     for name, lines in tables.items():
         if name in listed and (path := manifests.inside(folder, name)):
             fresh = map(list, lines)

@@ -120,3 +120,15 @@ def test_held_parameters_stay_and_keep_their_place(reference):
     assert found.params["share"] == approx(1 - answers["share1"], rel=1e-5)
     with pytest.raises(ConfigError, match="below 1"):
         fit(given["failures"], distribution="mixture", params={"share": 1})
+
+
+def test_a_climb_that_stalls_against_a_bound_is_no_estimate(checkout):
+    """These are lives of one Weibull, on which a mixture's shape runs up to its bound of 30."""
+    time, failed = np.loadtxt(
+        checkout / "tests/cases/advice/stalling.csv", delimiter=",", skiprows=1
+    ).T
+    try:
+        params = fit(time, failed, distribution="mixture").params
+    except FitError as error:
+        params = {"refused": "degenerate" in str(error)}
+    assert params.get("refused") or max(params["shape1"], params["shape2"]) < 29
