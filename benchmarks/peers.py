@@ -127,7 +127,7 @@ def _resamples(time: Any) -> Trial:
     drawn = simulate(fitted.life, data, 1000, np.random.default_rng(0))
 
     def ours() -> Any:
-        return _our_optimum(Lifetime.of_rows(WEIBULL, draw_parameters(fitted, 1000, 0).rows))
+        return _our_optimum(draw_parameters(fitted, 1000, 0).lives)
 
     def theirs() -> list[float]:
         return [_their_optimum(surpyval.Weibull.fit(sample)) for sample in drawn.time]

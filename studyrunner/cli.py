@@ -16,7 +16,7 @@ def console() -> int:
     """The entry point of a process of its own, which may set what the whole process shares."""
     # Imports make many objects and no garbage. Scanning them, then and again at exit, takes a
     # fifth of a short run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as on Ctrl-C
     forgive_closed_pipes()
     code = main()

@@ -1,12 +1,10 @@
 """From the arguments to the command that they ask for."""
 
 import textwrap
+from importlib import import_module
 
 from studyrunner.archive.manifest import versions
-from studyrunner.commands.archives import compare_folders, verify_folder
 from studyrunner.commands.arguments import Arguments
-from studyrunner.commands.init import write_study_file
-from studyrunner.commands.run import run
 from studyrunner.config.catalog import Catalog
 
 _HELP = """\
@@ -36,7 +34,13 @@ Other keys: unit, current_interval, data.time, data.status, weights.cost, output
 
 Groups and their options (* is the default):"""
 
-_COMMANDS = {"run": run, "init": write_study_file, "verify": verify_folder, "diff": compare_folders}
+# Imported when asked for, as most runs need only the first.
+_COMMANDS = {
+    "run": ("run", "run"),
+    "init": ("init", "write_study_file"),
+    "verify": ("archives", "verify_folder"),
+    "diff": ("archives", "compare_folders"),
+}
 
 
 def dispatch(arguments: Arguments) -> int:
@@ -46,7 +50,10 @@ def dispatch(arguments: Arguments) -> int:
         return 0
     catalog = Catalog(flags.config_dir, flags.plugin)
     if not flags.help:
-        return _COMMANDS[arguments.command](arguments, catalog)
+        module, name = _COMMANDS[arguments.command]
+        return int(
+            getattr(import_module(f"studyrunner.commands.{module}"), name)(arguments, catalog)
+        )
     print(_HELP)
     for group in ("component", *catalog.defaults):
         names = [
