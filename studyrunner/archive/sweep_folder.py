@@ -121,7 +121,7 @@ class SweepFolder:
         """Only the points that aren't saved yet. One that needs too much memory is left."""
         self._check_claim()
         parts, starved = self.parts, 0
-        done, due = parts.done, time.monotonic() + _SAVE_EVERY
+        done, due = parts.done, 0.0  # saving at once shows a folder that can't be written
         for span in parts.remaining(spans):
             start, rows = span.start, list[Record]()
             try:

@@ -18,7 +18,7 @@ from studyrunner.errors import ConfigError, suggest
 
 STUDY_SUFFIXES = (".yaml", ".yml")
 MOST_FILES, _MOST_DEPTH = 200, 20
-_HEADER = re.compile(r"\A(?:\s*#.*\n)*?\s*#\s*@package\s+(\S+)")
+_HEADER = re.compile(r"\A(?:\s*(?:#|---|%YAML).*\n)*?\s*#\s*@package\s+(\S+)")
 Choices = dict[str, Any]
 """Options by their group's path, with any `@package`. None stands for no option."""
 

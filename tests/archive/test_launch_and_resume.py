@@ -19,7 +19,7 @@ def summary(folder):
 def test_a_stopped_sweep_resumes_to_the_same_bytes(stop, spawn, cli, checkout, tmp_path):
     data = tmp_path / "own.csv"
     data.write_bytes((checkout / "conf/component/clutch.csv").read_bytes())
-    line, folder = [*SWEEP, "own.csv", "Ck=range(2000,4500)"], tmp_path / "stopped"
+    line, folder = [*SWEEP, "own.csv", "tk=range(20,1020)"], tmp_path / "stopped"
     process = spawn(*line, "output.dir=stopped")
     while not list(folder.glob("parts/*.jsonl")) and process.poll() is None:
         time.sleep(0.01)

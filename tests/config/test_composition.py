@@ -256,3 +256,9 @@ def test_an_apps_references_keep_their_meaning():
     study = {"params": {"shape": "${..period}"}, "period": 9, "Cp": 7, "components": {"a": own}}
     (found,) = run(OmegaConf.create({"study": study}).study, period=2.5, Cp=1).components
     assert found.recommendation.interval == approx(493.047)
+
+
+def test_a_package_line_after_a_document_marker(write, composed):
+    life = "---\r\n# The maker's\r\n# @package params\r\nshape: 2\r\nscale: 9\r\n"
+    write({"life.yaml": life, "s.yaml": "defaults: [life]\nCk: 5\nCp: 1"})
+    assert composed("s.yaml")["params"] == {"shape": 2, "scale": 9}
