@@ -24,6 +24,7 @@ _GRID_ONLY = (
     "A sweep here is a grid, so only hydra/sweeper=basic is supported, and no other sweeper needs "
     "installing. Remove {}, and give the values as lists or range()."
 )
+NO_RESULTS = "Some jobs left no results. The folder must be shared with every machine."
 Work = Callable[[list[range]], None]
 """Does a batch. It is pickled, and must take all else from a folder that every machine shares."""
 

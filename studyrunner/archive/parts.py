@@ -10,6 +10,7 @@ from pathlib import Path
 from studyrunner.archive.writing import replace_file
 from studyrunner.errors import UnfinishedError
 from studyrunner.study.records import Record
+from studyrunner.study.sweep import with_codes
 
 # Unfinished folders may hold these as a point's error, though they say nothing of the point.
 _INTERRUPTIONS = ("UncompletedJobError:", "MemoryError:", "OSError:")
@@ -82,7 +83,4 @@ def _read(path: Path, count: int) -> list[Record]:
         return []
     if len(rows) != count or not all(type(row) is dict for row in rows):
         return []
-    for row in rows:  # a warning may have been saved with its message
-        if type(next(iter(row.get("warnings", ())), None)) is dict:
-            row["warnings"] = list(dict.fromkeys(each["code"] for each in row["warnings"]))
-    return list(rows)
+    return list(map(with_codes, rows))  # an earlier release saved the messages too

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from studyrunner.archive import folder as folders
 from studyrunner.archive.formats import json_bytes, lines_of, write_csv
-from studyrunner.archive.launch import Launcher
+from studyrunner.archive.launch import NO_RESULTS, Launcher
 from studyrunner.archive.manifest import (
     MANIFEST,
     altered_files,
@@ -113,9 +113,7 @@ class SweepFolder:
             lambda: progress(parts.done, parts.size),
         )
         if parts.remaining():
-            raise UnfinishedError(
-                "Some jobs left no results. The folder must be shared with every machine."
-            )
+            raise UnfinishedError(NO_RESULTS)
 
     def work(self, spans: Iterable[range] | None = None, progress: Progress = silently) -> None:
         """Only the points that aren't saved yet. One that needs too much memory is left."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from studyrunner.archive.launch import Launcher
+from studyrunner.archive.launch import NO_RESULTS, Launcher
 from studyrunner.archive.writing import replace_file
 from studyrunner.config.catalog import Catalog
 from studyrunner.errors import UnfinishedError
@@ -44,9 +44,7 @@ class Launched:
                 for answer in pickle.loads(_file(self.folder, span).read_bytes())
             ]
             if len(found) != len(items):
-                raise UnfinishedError(
-                    "Some jobs left no results. The folder must be shared with every machine."
-                )
+                raise UnfinishedError(NO_RESULTS)
         except UnfinishedError:
             raise
         except BaseException:

@@ -56,6 +56,10 @@ class Option:
     written: Any
     """How a study file asks for it."""
 
+    @property
+    def is_packaged(self) -> bool:
+        return type(self.strategy).__module__.startswith("studyrunner.")
+
 
 class Catalog:
     """The packaged options, after those of any config folders and plugins."""

@@ -17,17 +17,19 @@ from studyrunner.errors import StudyError
 PRICES = ("Ck", "Cp")
 
 
-def priced_groups(grid: Grid, span: range) -> Iterator[IntArray]:
-    """Places within the span."""
-    positions = grid.positions(span)
+def priced_groups(grid: Grid, positions: dict[str, IntArray]) -> Iterator[IntArray]:
+    """Places among the points that have these positions."""
     if any(len(grid.axes[key]) > 1 for key in PRICES if key in positions):
         others = [places for key, places in positions.items() if key not in PRICES]
-        yield from equal_rows(np.column_stack([np.zeros(len(span), np.intp), *others]))
+        same = 0 * next(iter(positions.values()))
+        yield from equal_rows(np.column_stack([same, *others]))
 
 
-def prices_at(grid: Grid, span: range, group: IntArray, tree: Tree, study: Study) -> FloatArray:
+def prices_at(
+    grid: Grid, positions: dict[str, IntArray], group: IntArray, tree: Tree, study: Study
+) -> FloatArray:
     """A row of Ck and Cp for each, given one point's tree and study. NaN unless both are valid."""
-    prices, positions = np.full((len(group), 2), np.nan), grid.positions(span)
+    prices = np.full((len(group), 2), np.nan)
     followers = {k for k, keys in study.follows.items() for p in keys if p.startswith(PRICES)}
     if followers - {"name", *PRICES} or any(key.startswith(("Ck.", "Cp.")) for key in positions):
         return prices

@@ -55,15 +55,15 @@ class Rivals:
         missed = f"Its fit to binned ages misses some data. Run distribution={name} to see it."
         return fitted if np.isfinite(fitted.loglik) else FitError(missed)
 
-    def _free_time(self) -> float:
+    def _after_free_time(self) -> Fitted | FitError:
         """Two typical gaps before the first failure. The likelihood has no usable peak for it."""
         data = self.data
         first = np.sort(data.time[data.failed])[: _FIRST_GAPS + 1]
         location = float(first[0] - 2 * np.ptp(first) / _FIRST_GAPS)
         exact = data.after is None and data.entry is None
         if not (exact and data.failures >= FEWEST_FAILURES and 0 < location < first[0]):
-            raise FitError("The data shows no failure-free time.")
-        return location
+            return FitError("The data shows no failure-free time.")
+        return fit_each([self._binned], "weibull3", FAMILIES["weibull3"], {"location": location})[0]
 
     def ranked(self, names: Iterable[str]) -> list[Fitted]:
         """Those that have a fit, the best supported first."""
@@ -96,20 +96,17 @@ class Rivals:
 def fit_together(among: Sequence[Rivals], names: Iterable[str]) -> None:
     """Makes these fits for all at once, which is quicker than as each is asked for."""
     for name in names:
-        family = next((family for family, own in _HELD.items() if own == name), name)
         waiting = [rivals for rivals in among if name not in rivals._fits]
-        for own in ([each] for each in waiting) if name == "failure_free" else [waiting]:
-            found: Sequence[Fitted | FitError] = []
-            try:
-                held = {"shape1": 1.0} if name == "chance_or_wear" else {}
-                held |= {"location": own[0]._free_time()} if name == "failure_free" else {}
-                if own:
-                    sets = [rivals._binned for rivals in own]
-                    found = fit_each(sets, family, (FAMILIES | COMPOUNDS)[family], held)
-            except FitError as error:
-                found = [error]
-            for rivals, fitted in zip(own, found, strict=True):
-                rivals._fits[name] = rivals._checked(name, fitted)
+        for rivals, fitted in zip(waiting, _fits(waiting, name), strict=True):
+            rivals._fits[name] = rivals._checked(name, fitted)
+
+
+def _fits(among: Sequence[Rivals], name: str) -> list[Fitted | FitError]:
+    if name == "failure_free":  # each holds a location of its own
+        return [rivals._after_free_time() for rivals in among]
+    family, held = ("competing", {"shape1": 1.0}) if name == "chance_or_wear" else (name, {})
+    sets = [rivals._binned for rivals in among]
+    return fit_each(sets, family, (FAMILIES | COMPOUNDS)[family], held) if sets else []
 
 
 def _is_credible(fit: Fitted) -> bool:

@@ -6,7 +6,7 @@ from functools import partial
 from studyrunner import words
 from studyrunner.report import part, plotting
 from studyrunner.report.common import what_was_read
-from studyrunner.report.page import Block, Figure, Page, Section, Table, worth_showing
+from studyrunner.report.page import Block, Figure, Later, Page, Section, Table, worth_showing
 from studyrunner.study.fleet import FleetFindings
 from studyrunner.study.part import Part
 from studyrunner.study.records import Record
@@ -176,5 +176,5 @@ def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -
             blocks.append(part.probability_plot(studied, f"{anchor}-"))
         blocks.append(part.policies_table(studied))
     else:
-        blocks.append(part.cost_sketch(studied))
+        blocks.append(Later(partial(part.cost_sketch, studied)))
     return blocks

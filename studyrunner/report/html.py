@@ -3,6 +3,7 @@
 import re
 from base64 import b64encode
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from hashlib import sha256
 from itertools import groupby
@@ -11,7 +12,7 @@ from typing import Any
 
 from studyrunner import words
 from studyrunner.report import common
-from studyrunner.report.page import Block, Figure, Listing, Page, Section, Table, WhatIf
+from studyrunner.report.page import Block, Figure, Later, Listing, Page, Section, Table, WhatIf
 from studyrunner.report.plotting import cost_label, in_unit, render
 from studyrunner.report.sketch import drawn
 
@@ -38,8 +39,8 @@ def fragment(title: str, text: str, tables: Sequence[Table], remarks: Sequence[s
     return words.printable(_template("notebook").render(**shown, most=_MOST_IN_A_NOTEBOOK))
 
 
-def _script(page: Page) -> str:
-    blocks = [*page.overview, *(block for section in page.sections for block in section.blocks)]
+def _script(page: Page, sections: Sequence[Section]) -> str:
+    blocks = [*page.overview, *(block for section in sections for block in section.blocks)]
     names = ["tables"] * any(isinstance(block, Table) and block.sortable for block in blocks)
     names += ["what_if"] * any(isinstance(block, WhatIf) for block in blocks)
     files = (_HERE / "scripts" / f"{name}.js" for name in ("numbers", *names))
@@ -51,11 +52,14 @@ def report_files(page: Page, config: str) -> dict[str, bytes]:
     compared: list[Block] = [checks, *common.known_differences(result)] if checks else []
     settings = re.sub(r"^expect:\n(?:[- ].*\n)*", "", config, flags=re.MULTILINE)  # shown above
     sections = [
-        *page.sections,
+        *map(_made, page.sections),
         Section("Published beside computed", compared),
         Section("Inputs", [*common.what_was_read(result), Listing(settings)]),
     ]
-    figures, script = {name: render(each) for name, each in page.figures.items()}, _script(page)
+    figures, script = (
+        {name: render(each) for name, each in page.figures.items()},
+        _script(page, sections),
+    )
     text = _template("report").render(
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
@@ -65,6 +69,11 @@ def report_files(page: Page, config: str) -> dict[str, bytes]:
     )
     files = {f"figures/{name}.svg": svg for name, svg in figures.items()}
     return {"report.html": words.printable(text).encode(), **files}
+
+
+def _made(section: Section) -> Section:
+    blocks = (block.make() if isinstance(block, Later) else block for block in section.blocks)
+    return replace(section, blocks=[block for block in blocks if block is not None])
 
 
 def _rows(section: Section) -> list[list[Block]]:

@@ -66,7 +66,14 @@ class WhatIf:
     note: str
 
 
-Block = str | Table | Figure | Listing | Sketch | WhatIf
+@dataclass(frozen=True)
+class Later:
+    """A block that only the HTML shows, so it is made only if a report is written."""
+
+    make: Callable[[], Sketch | WhatIf | None]
+
+
+Block = str | Table | Figure | Listing | Sketch | WhatIf | Later
 
 
 @dataclass(frozen=True)

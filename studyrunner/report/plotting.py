@@ -94,6 +94,10 @@ def label(text: object, longest: int = _LONGEST_LABEL) -> str:
     return whole if len(whole) <= longest else whole[: longest - 1] + "…"
 
 
+def life_label(distribution: str) -> str:
+    return label(words.family(distribution), 24)
+
+
 def in_unit(quantity: str, unit: str | None) -> str:
     return f"{quantity} ({label(unit or 'time units')})"
 

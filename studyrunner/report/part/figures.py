@@ -78,7 +78,7 @@ def _cross_checks(part: Part, ages: FloatArray, axes: Any) -> None:
             life = observe(data).life
             _draw_curve(model, life, "cost", ages, axes, color="black", lw=0.9, label=name)
     if other := passed_over(part):
-        name = plot.label(words.family(other.distribution), 24)
+        name = plot.life_label(other.distribution)
         _draw_curve(model, other.life, "cost", ages, axes, label=name, **PASSED_OVER)
 
 
@@ -107,9 +107,7 @@ def criterion_curve(part: Part, criterion: str, axes: Any) -> None:
             label=f"{words.percent(level, 0)} band",
         )
     own = (
-        plot.label(words.family(advice.distribution), 24)
-        if criterion == "cost" and advice.known.basis
-        else None
+        plot.life_label(advice.distribution) if criterion == "cost" and advice.known.basis else None
     )
     _draw_curve(advice.model, advice.model.life, criterion, ages, axes, color=plot.BLUE, label=own)
     if criterion == "cost":

@@ -68,15 +68,13 @@ def on_probability_paper(
         axes.fill_between(
             ages, *map(paper.standard, (low, high)), color=plot.SKY, alpha=0.3, lw=0, label=name
         )
-    axes.plot(
-        ages, line, color=plot.BLUE, label=plot.label(words.family(estimate.distribution), 24)
-    )
+    axes.plot(ages, line, color=plot.BLUE, label=plot.life_label(estimate.distribution))
     if other:
         heights_of_other = paper.standard(other.life.cumulative_hazard(ages))
         axes.plot(
             ages,
             heights_of_other,
-            label=plot.label(words.family(other.distribution), 24),
+            label=plot.life_label(other.distribution),
             **PASSED_OVER,
         )
     axes.plot(age, heights, "o", color="black", ms=3.2, label="failures")
@@ -130,15 +128,13 @@ def failure_rate(part: Part, axes: Any) -> None:
     ages = np.linspace(oldest / 400, oldest, 200)
     if life.corners is None:
         own = life.hazard(ages)
-        axes.plot(
-            ages, own, color=plot.BLUE, label=plot.label(words.family(part.advice.distribution), 24)
-        )
+        axes.plot(ages, own, color=plot.BLUE, label=plot.life_label(part.advice.distribution))
         highest = highest or np.nanmax(own[10:])
     if other := passed_over(part):
         axes.plot(
             ages,
             other.life.hazard(ages),
-            label=plot.label(words.family(other.distribution), 24),
+            label=plot.life_label(other.distribution),
             **PASSED_OVER,
         )
     if isinstance(modes := life.distribution, Modes) and len(modes.families) <= _MOST_MODES:

@@ -7,7 +7,7 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.report import common
-from studyrunner.report.page import Block, Figure, Page, Section, Table
+from studyrunner.report.page import Block, Figure, Later, Page, Section, Table
 from studyrunner.report.part import conditions, figures, summary
 from studyrunner.report.part.life import life_blocks
 from studyrunner.report.part.what_if import what_if
@@ -37,7 +37,7 @@ def page(findings: PartFindings) -> Page:
     sections = [
         *[Section("What the conditions change", effects)] * bool(effects),
         Section("What the interval changes", [*curves(part), *_evaluated(part)]),
-        Section("What if the costs were different?", [*filter(None, [what_if(part)])]),
+        Section("What if the costs were different?", [Later(partial(what_if, part))]),
         Section("How sure is it?", [*_uncertainty(part), *_tornadoes(part, tried.sensitivity)]),
         Section("Which kind of maintenance?", [policies_table(part)]),
         Section("How the part fails", life_blocks(part, findings.tables.get("life_table"))),

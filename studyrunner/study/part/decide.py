@@ -57,29 +57,20 @@ def decide_each(search: IntervalSearch, scheme: Scheme) -> FloatArray:
     ages = search.candidates(_MOST_FOR_A_RESAMPLE)
     values = search.model.values(ages)
     rows = np.flatnonzero(np.isnan(chosen))
-    clear = decide_clear(search, scheme, ages, values, rows)
-    chosen[rows] = clear.interval
-    for row in rows[np.isnan(clear.interval)]:
+    chosen[rows] = decide_clear(search, scheme, ages, values, rows)["interval"]
+    for row in rows[np.isnan(chosen[rows])]:
         with suppress(StudyError):
             chosen[row] = _decide(search, scheme, ages, values, int(row)).interval
     return chosen
 
 
-@dataclass(frozen=True)
-class Chosen:
-    """For many rows of candidates. NaN in a row that has to be decided alone."""
-
-    interval: FloatArray
-    values: Values
-
-
 @quiet
 def decide_clear(
     search: IntervalSearch, scheme: Scheme, ages: FloatArray, everywhere: Values, rows: IntArray
-) -> Chosen:
-    """What `_decide` gives for each of these rows, wherever the winner is beyond doubt."""
-    blank = np.full((1 + len(everywhere), len(rows)), np.nan)
-    chosen = Chosen(blank[0], dict(zip(everywhere, blank[1:], strict=True)))
+) -> Values:
+    """The `interval` that `_decide` gives each of these rows, and its values; NaN if in doubt."""
+    table = {"interval": ages, **everywhere}
+    chosen = {name: np.full(len(rows), np.nan) for name in table}
     if not scheme.takes_stacks:
         return chosen
     criteria, model = search.criteria, search.model
@@ -89,7 +80,6 @@ def decide_clear(
     may_fail &= (wanted.any(axis=1) | can_run_to_failure(model)) & (search.longest in (0, np.inf))
     for alike in equal_rows(np.packbits(passes, axis=1)):
         own, columns = rows[alike], np.flatnonzero(passes[alike[0]])
-        table = {"interval": ages, **everywhere}
         some = {
             name: _taken(np.broadcast_to(v, ages.shape), own, columns) for name, v in table.items()
         }
@@ -97,9 +87,8 @@ def decide_clear(
         failing["interval"] = np.full((len(own), 1), np.inf)
         with suppress(StudyError):
             picked = _clear(scheme, criteria, some, failing, wanted[alike], may_fail[alike])
-            chosen.interval[alike] = picked.pop("interval")
             for name, values in picked.items():
-                chosen.values[name][alike] = values
+                chosen[name][alike] = values
     return chosen
 
 

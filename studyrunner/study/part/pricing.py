@@ -156,8 +156,8 @@ def _decide(
             # With a gap among the candidates, their edges are another matter.
             whole = np.isfinite([values[name] for name in ("cost", *search.criteria)]).all((0, 2))
             whole = (whole | np.isinf(search.agreed) & (not search.given)) & search.anchors.any(1)
-            numbers["edge"][own] = at_an_edge(search, search.anchors, ages, chosen.interval)
-            for key, column in {"interval": chosen.interval, **chosen.values}.items():
+            numbers["edge"][own] = at_an_edge(search, search.anchors, ages, chosen["interval"])
+            for key, column in chosen.items():
                 if key in numbers:
                     numbers[key][own] = np.where(whole, column, np.nan)
 

@@ -11,7 +11,7 @@ from studyrunner.errors import StudyError
 from studyrunner.life.distribution import Lifetime
 from studyrunner.life.fit import Fitted
 from studyrunner.life.together import by_kind
-from studyrunner.policy.model import Costs, Model
+from studyrunner.policy.model import Costs
 from studyrunner.policy.optimum import Optimum, availability_optimum, cost_optimum
 from studyrunner.policy.policies import AgeReplacement
 from studyrunner.study.part.advice import Advice
@@ -41,12 +41,12 @@ def advise_each(pairs: Sequence[tuple[Advice, Fitted]]) -> list[Answer | StudyEr
         own = [pairs[place] for place in places]
         return _together(own) if kind else [_alone(*pair) for pair in own]
 
-    return by_kind([_kind(advice.model) for advice, _ in pairs], answers)
+    return by_kind([_kind(advice) for advice, _ in pairs], answers)
 
 
-def _kind(model: Model) -> Hashable:
+def _kind(advice: Advice) -> Hashable:
     """What models must share to be searched together; None if one can't be."""
-    packaged = type(model.availability).__module__.startswith("studyrunner.")
+    model, packaged = advice.model, advice.study.options["availability"].is_packaged
     if type(model.policy) is not AgeReplacement or not packaged:
         return None
     return model.costs.discount_rate, model.downtime, type(model.availability)

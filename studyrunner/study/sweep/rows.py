@@ -13,7 +13,6 @@ from studyrunner.arrays import IntArray
 from studyrunner.config.building import build_study
 from studyrunner.config.grid import Grid
 from studyrunner.config.prices import priced_groups, prices_at
-from studyrunner.config.study import Study
 from studyrunner.errors import Notice, StudyError, described
 from studyrunner.study.cache import Cache, Progress, silently
 from studyrunner.study.completion import full_use
@@ -38,10 +37,7 @@ class Sweep:
 
     def row(self, index: int) -> Record:
         """A point's answers, or its error. `warnings` holds their codes."""
-        row = self._whole_row(index)
-        if "warnings" in row:
-            row["warnings"] = list(dict.fromkeys(each["code"] for each in row["warnings"]))
-        return row
+        return with_codes(self._whole_row(index))
 
     def _whole_row(self, index: int) -> Record:
         try:
@@ -56,24 +52,27 @@ class Sweep:
         for start in range(span.start, span.stop, _WINDOW):
             window = range(start, min(start + _WINDOW, span.stop))
             found: dict[int, Record | None] = {}
+            positions = self.grid.positions(window)
             groups = {
                 int(group[0]): group
-                for group in priced_groups(self.grid, window)
+                for group in priced_groups(self.grid, positions)
                 if len(group) >= _FEWEST_TOGETHER
             }
             for place in range(len(window)):
                 if place in groups:
                     # Each point then has its own error, if any.
                     with suppress(StudyError, ArithmeticError, ValueError, MemoryError):
-                        found.update(self._together(window, groups[place]))
+                        found.update(self._together(window, positions, groups[place]))
                 yield found.pop(place, None)
 
-    def _together(self, window: range, group: IntArray) -> Iterator[tuple[int, Record | None]]:
+    def _together(
+        self, window: range, positions: dict[str, IntArray], group: IntArray
+    ) -> Iterator[tuple[int, Record | None]]:
         tree = self.grid.tree(self.grid.point(window[group[len(group) // 2]]))
         study = build_study(tree, self.grid.request.catalog)
-        if study.settings.plan or not _is_packaged(study):
+        if study.settings.plan or not all(o.is_packaged for o in study.options.values()):
             return iter(())
-        prices = prices_at(self.grid, window, group, tree, study)
+        prices = prices_at(self.grid, positions, group, tree, study)
         valid = ~np.isnan(prices).any(axis=1)
         places, study = group[valid].tolist(), settled(study, self.cache)
         if len(places) < _FEWEST_TOGETHER:
@@ -131,6 +130,8 @@ class Sweep:
         return SweepFindings(as_json(result), {}, self, digest)
 
 
-def _is_packaged(study: Study) -> bool:
-    homes = (type(option.strategy).__module__ for option in study.options.values())
-    return all(home.startswith("studyrunner.") for home in homes)
+def with_codes(row: Record) -> Record:
+    """With its warnings' codes in their place, if it has them with their messages."""
+    if row.get("warnings") and type(row["warnings"][0]) is dict:
+        row["warnings"] = list(dict.fromkeys(each["code"] for each in row["warnings"]))
+    return row
