@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,11 +11,14 @@ from studyrunner.data.lives.ages import read_counts
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Context, Reading
-from studyrunner.data.tables import Table, headers
-from studyrunner.data.tables.dates import month_number
+from studyrunner.data.tables import TOTAL, Table, headers
+from studyrunner.data.tables.cells import is_date, is_empty
+from studyrunner.data.tables.dates import month_number, rough_order
+from studyrunner.errors import Notice
 from studyrunner.life.data import LifeData
 
 _FEWEST, _MOST_SHIPMENTS = 3, 5000
+_SUM = re.compile(rf"total|\b(?:{TOTAL}|ytd|cum(?:ulative)?)\b")
 
 
 def read_warranty(roles: Roles, options: DataOptions) -> Reading | None:
@@ -31,9 +35,14 @@ def read_warranty(roles: Roles, options: DataOptions) -> Reading | None:
     if shipped is None:
         return None
     periods = [c for c in range(shipped + 1, len(table.columns)) if _is_period(table.headers[c])]
-    filled = np.array([[cell.strip("-–") != "" for cell in table.columns[c]] for c in periods]).T
-    if len(periods) < _FEWEST or (elapsed := _elapsed(table, shipped, periods, filled)) is None:
+    if len(periods) < _FEWEST:
         return None
+    if _run_backwards([table.headers[column] for column in periods]):
+        periods.reverse()
+    filled = np.array([[not is_empty(cell) for cell in table.columns[c]] for c in periods]).T
+    if (elapsed := _elapsed(table, shipped, periods, filled)) is None:
+        return None
+    elapsed = _so_far(table, periods, filled, elapsed)
     returns = np.column_stack([read_counts(table, column, blank=True) for column in periods])
     left = read_counts(table, shipped, blank=False) - returns.sum(axis=1)
     table.refuse(left < 0, shipped, "more came back than the {} that went out. Correct the row.")
@@ -58,7 +67,36 @@ def read_warranty(roles: Roles, options: DataOptions) -> Reading | None:
 
 def _is_period(header: str) -> bool:
     numbered = re.search(r"\d", header) or month_number(f"{header} 2000")
-    return bool(numbered) and "total" not in header.casefold()
+    return bool(numbered) and not _SUM.search(" ".join(headers.terms(header)))
+
+
+def _run_backwards(heads: list[str]) -> bool:
+    """Is the latest period first? Read the other way, a calendar looks like times in service."""
+    months = [month_number(f"{head} 2000") or 0 for head in heads]
+    if all(months):  # without years
+        return bool((np.diff(months) % 12 > 6).all())
+    if all(map(is_date, heads)):
+        return bool((np.diff(rough_order(heads)) < 0).all())
+    # Years count before quarters and weeks.
+    numbers = (sorted(re.findall(r"\d+", head), key=lambda n: len(n) != 4) for head in heads)
+    keys = [[month_number(h) or 0, *map(int, own)] for h, own in zip(heads, numbers, strict=True)]
+    return all(earlier > later for earlier, later in pairwise(keys))
+
+
+def _so_far(table: Table, periods: list[int], filled: BoolArray, elapsed: FloatArray) -> FloatArray:
+    """Empty last columns are still to come, unless other empty cells stand for no returns."""
+    end = len(periods) - int(filled.any(axis=0)[::-1].argmax())
+    if not (elapsed[:, end:] >= 0).any():
+        return elapsed
+    ahead = (filled | (elapsed <= 0))[:, :end].all()
+    meaning = (
+        "periods still to come. If they have passed without returns, write 0 in them"
+        if ahead
+        else "periods without returns. If they are still to come, remove them"
+    )
+    text = f"{table.name}: the empty columns from {table.label(periods[end])} on were read as"
+    table.notices.append(Notice("assumed_end", f"{text} {meaning}."))
+    return np.where(ahead & (np.arange(len(periods)) >= end), -1.0, elapsed)
 
 
 def _without_padding(table: Table, periods: list[int]) -> BoolArray:
@@ -87,8 +125,8 @@ def _elapsed(
         ages = places - first[:, None] + (0.0 if same and all(same) else 1.0)
         return np.where(places < first[:, None], -1.0, ages)
     if (np.diff(last) == -1).all() and not first.any():  # columns are the time in service
-        ages = [float(head) if head.isdigit() else np.nan for head in heads]
-        return np.where(
-            places <= last[:, None], places + 1.0 if np.isnan(ages).any() else ages, -1.0
-        )
+        named = [re.fullmatch(r"\D*(\d+)\D*", head) for head in heads]
+        ages = np.array([float(found[1]) if found else np.nan for found in named])
+        told = (np.diff(ages) > 0).all() and not np.isfinite(months[len(labels) :]).any()
+        return np.where(places <= last[:, None], ages if told else places + 1.0, -1.0)
     return None
