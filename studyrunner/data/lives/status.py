@@ -1,6 +1,7 @@
 """Which rows are failures: the words and flags of a status or event-type column."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -181,6 +182,10 @@ def _one_is_failed(header: str) -> bool | None:
         return None
     if parts & headers.SURVIVED or headers.has_word(header, "planned"):
         return None if parts & headers.FAILED else False
+    # So may 'active status' or 'planned event'.
+    said = parts | set(map("".join, pairwise(headers.terms(header))))
+    if not parts & headers.FAILED and any(len(word) > 1 for word in said & SUSPENSION):
+        return None
     return True if parts & _PLAIN_STATUS else None
 
 

@@ -286,3 +286,13 @@ def test_power_transformers(public_file):
     data = reading.groups[""]
     assert list(zip(data.time, data.failed, data.entry, strict=True)) == rows
     assert reading.notices == []
+
+
+@pytest.mark.parametrize(
+    "header", ["Active status", "In service status", "Operational status", "Planned event"]
+)
+def test_flags_under_a_word_for_no_failure_are_asked_about(read, lives, header):
+    content = with_status(header, "0", "1")
+    with pytest.raises(AmbiguousDataError, match="which value means a failure"):
+        read(content)
+    assert lives(read(content, failed_value=("0",))) == LIVES
