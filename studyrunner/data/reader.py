@@ -8,7 +8,7 @@ from studyrunner.data.lives import Roles, has_spans, read_life_table, read_warra
 from studyrunner.data.logs import is_log, read_log, read_repairs
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Reading
-from studyrunner.data.selection import select
+from studyrunner.data.selection import select, select_failures
 from studyrunner.data.tables import BadRowsError, Source, Table, read_table, refuse_shifted
 from studyrunner.errors import AmbiguousDataError, DataError
 
@@ -52,7 +52,7 @@ def read_lives(
             for table in tables:
                 refuse_shifted(table)
         roles = Roles.named_in(select(tables[0], options), options, archived)
-        failures = tables[1] if failure_log else None
+        failures = select_failures(tables[1], tables[0], options) if failure_log else None
         if repairs:
             return read_repairs(roles, options, failures, unit)
         if failures is None and (warranty := read_warranty(roles, options)):

@@ -8,11 +8,13 @@ import numpy as np
 from studyrunner.arrays import BoolArray, IntArray
 from studyrunner.data.lives import Roles
 from studyrunner.data.lives.grouping import name_key
-from studyrunner.data.options import Condition, DataOptions
+from studyrunner.data.options import NO_COLUMN, Condition, DataOptions
 from studyrunner.data.tables import Table, headers
 from studyrunner.data.tables.cells import Column, block_of
 from studyrunner.errors import DataError, Notice
 from studyrunner.words import counted, listed, quoted
+
+_NAMES = (headers.names_an_asset, headers.names_a_group)
 
 
 def select(table: Table, options: DataOptions) -> Table:
@@ -38,6 +40,59 @@ def select(table: Table, options: DataOptions) -> Table:
         found.headers, found.named = [*found.headers, "data.parts"], [*found.named, True]
         found.columns, found.part_column = [*found.columns, part], len(found.columns)
     return found
+
+
+def select_failures(failures: Table, log: Table, options: DataOptions) -> Table:
+    """Without the failures of the machines and components that `data.where` leaves out of the log.
+
+    Its other conditions may pick the log's replacements, and say nothing of what is a failure.
+    """
+    roles, chosen, used = Roles(log), np.ones(failures.rows, bool), set[int]()
+    named = {roles.column(name, key) for key, name in _naming(options)}
+    for condition in options.where:
+        own = roles.column(condition.column, "where")
+        if (column := _counterpart(failures, log, own)) is None:
+            continue
+        holds = _matches(failures, column, condition, _values(_cells(log, own), condition))
+        holds = holds != condition.negated
+        if own in named or any(test(log.headers[own]) for test in _NAMES):
+            chosen &= holds
+            used.add(column)
+        elif holds.any() and not holds.all():
+            text = (
+                f"{failures.name}, {failures.label(column)}: data.where was not applied, and would "
+                f"leave out {counted(int((~holds).sum()), 'row')}. Remove any that don't belong."
+            )
+            failures.notices.append(Notice("unused_setting", text))
+    if chosen.all():
+        return failures
+    if not chosen.any():
+        raise DataError(
+            f"No row of {failures.name} meets data.where. Loosen it, or check that both files "
+            "spell each name the same way."
+        )
+    passed = counted(int((~chosen).sum()), "row")
+    failures.notes.append(f"Passed over {passed} of {failures.name}, by data.where.")
+    return replace(failures.take(chosen), rest=failures.take(~chosen), chosen_by=used)
+
+
+def _naming(options: DataOptions) -> list[tuple[str, str]]:
+    given = (("asset", options.asset), ("group", options.group))
+    return [(key, name) for key, name in given if name and name.strip().lower() != NO_COLUMN]
+
+
+def _counterpart(failures: Table, log: Table, own: int) -> int | None:
+    """The column with the same header, or the only one that mostly holds the same names."""
+    header = log.headers[own]
+    if log.named[own] and (same := failures.find(header)) is not None:
+        return same
+    names, roles, found = set(map(name_key, log.columns[own].coded()[0])), Roles(failures), []
+    for column, other in enumerate(failures.headers):
+        # Numbers may agree by chance.
+        if roles.kinds[column] == "text" or any(test(header) and test(other) for test in _NAMES):
+            shared = _where(failures, column, lambda cell: bool(cell) and name_key(cell) in names)
+            found += [column] * bool(shared.mean() > 0.5)
+    return found[0] if len(found) == 1 else None
 
 
 def _where(table: Table, column: int, test: Callable[[str], bool]) -> BoolArray:
@@ -66,21 +121,31 @@ def _contains(table: Table, column: int, wanted: tuple[str, ...]) -> BoolArray:
     return _where(table, column, test)
 
 
-def _holds(table: Table, condition: Condition) -> BoolArray:
-    column = Roles(table).column(condition.column, "where")
-    table.chosen_by.add(column)
-    cells = {_squeezed(cell) for cell in table.columns[column].coded()[0]}
-    # On the command line, several values come with commas between.
-    values = tuple(
+def _cells(table: Table, column: int) -> set[str]:
+    return {_squeezed(cell) for cell in table.columns[column].coded()[0]}
+
+
+def _values(cells: set[str], condition: Condition) -> tuple[str, ...]:
+    """On the command line, several values come with commas between."""
+    return tuple(
         part.strip()
         for value in condition.values
         for part in ([value] if _squeezed(value) in cells else value.split(","))
     )
-    wanted = set(map(_squeezed, values))
+
+
+def _matches(table: Table, column: int, condition: Condition, values: tuple[str, ...]) -> BoolArray:
     if condition.contains:
-        found = _contains(table, column, values)
-    else:
-        found = _where(table, column, lambda cell: _squeezed(cell) in wanted)
+        return _contains(table, column, values)
+    wanted = set(map(_squeezed, values))
+    return _where(table, column, lambda cell: _squeezed(cell) in wanted)
+
+
+def _holds(table: Table, condition: Condition) -> BoolArray:
+    column = Roles(table).column(condition.column, "where")
+    table.chosen_by.add(column)
+    values = _values(cells := _cells(table, column), condition)
+    found = _matches(table, column, condition, values)
     absent = [
         v for v in values if not (found.any() if condition.contains else _squeezed(v) in cells)
     ]

@@ -8,6 +8,7 @@ from studyrunner.arrays import FloatArray
 from studyrunner.data.tables import Table, headers, limits
 from studyrunner.data.tables.cells import END, STORED, Column, is_empty
 from studyrunner.errors import DataError
+from studyrunner.words import listed
 
 _DURATION = re.compile(rf"(?<![^{END}])(\d{{1,9}}):([0-5]\d)(?::([0-5]\d))?(?={END})")
 
@@ -42,6 +43,22 @@ class Ages:
         self.agree(column, sign)
         self.agree(column, headers.unit_of(table.headers[column]))
         return values
+
+    def unit_in(self, column: int) -> str | None:
+        """A column that gives each row's unit must give the same for all."""
+        table = self.table
+        cells = (table.columns[column].distinct(20) or set()) - {""}
+        named = {"unit", "units", "uom"} & set(headers.terms(table.headers[column]))
+        if not cells or not all(
+            c.lower() in headers.UNITS and (named or len(c) > 1) for c in cells
+        ):
+            return None
+        if len(units := {headers.UNITS[cell.lower()] for cell in cells}) > 1:
+            raise DataError(
+                f"{table.name}, {table.label(column)}: the rows have different units, "
+                f"{listed(sorted(cells))}. Convert the ages to one unit."
+            )
+        return units.pop()
 
     def agree(self, column: int, unit: str | None) -> None:
         if unit and self.unit not in (None, unit):

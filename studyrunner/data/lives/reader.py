@@ -15,12 +15,12 @@ from studyrunner.data.lives.status import in_service, read_status
 from studyrunner.data.lives.status_column import PAIRED
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Context, Reading
-from studyrunner.data.tables import TOTAL, Table, headers
+from studyrunner.data.tables import TOTAL, Table
 from studyrunner.data.tables.cells import END, OPEN_AGE, Column, has_open_ages
 from studyrunner.errors import DataError
 from studyrunner.life.conditions import Covariates
 from studyrunner.life.data import LifeData
-from studyrunner.words import counted, listed
+from studyrunner.words import counted
 
 _MOST_SPLIT = 50  # components in which unused columns are tried
 _SUMMARY = rf"(?:{TOTAL}|mean|average|[^{END}]* (?:sub)?total):?"
@@ -72,7 +72,8 @@ def read_life_table(roles: Roles, options: DataOptions, unit: str | None) -> Rea
     if "count" in chosen:
         lives = _with_counts(roles, lives)
     entry = _entry(roles, ages, lives) if "entry" in chosen else lives.entry
-    _read_unit_column(roles, ages)
+    for unit_named in map(ages.unit_in, roles.free(kind="text")):
+        ages.unit = ages.unit or unit_named
 
     if options.time is None and "time" in chosen and len(lives.time) == table.rows:
         warnings.warn_of_meter_readings(roles, lives.time)
@@ -277,21 +278,6 @@ def _informative(roles: Roles, lives: _Lives) -> BoolArray:
     if not keep.any():
         raise DataError(f"{table.name} has no lives: every row has an age or a count of 0.")
     return keep
-
-
-def _read_unit_column(roles: Roles, ages: Ages) -> None:
-    """A column that gives each row's unit must give the same for all."""
-    table = roles.table
-    for column in roles.free(kind="text"):
-        cells = (table.columns[column].distinct(20) or set()) - {""}
-        named = {"unit", "units", "uom"} & set(headers.terms(table.headers[column]))
-        if cells and all(c.lower() in headers.UNITS and (named or len(c) > 1) for c in cells):
-            if len({headers.UNITS[cell.lower()] for cell in cells}) > 1:
-                raise DataError(
-                    f"{table.name}, {table.label(column)}: the rows have different units, "
-                    f"{listed(sorted(cells))}. Convert the ages to one unit."
-                )
-            ages.unit = ages.unit or headers.UNITS[cells.pop().lower()]
 
 
 def _refuse_subtotals(roles: Roles) -> None:

@@ -49,7 +49,7 @@ def by_calendar(
     elif len({column.zoned for column in dates}) > 1:
         message = "Only one of the two files has time zones. The other's times were read as UTC."
         table.notices.append(Notice("time_zones", message))
-    last, seen = last_sightings(files[0], options, dates[0].order, assets, asset, when)
+    last, seen = last_sightings(files, options, [d.order for d in dates], assets, asset, when)
     own_ends = options.end == LAST_RECORD
     given = None if own_ends else options.end
     start, end = moments.window(options.start, given, options.date_format, dates[0].order)
@@ -103,6 +103,10 @@ def by_meter(
         ages.unit = found
         readings.append(ages.read(file.chosen["meter"], blank=mend))
         found = ages.unit
+        # A log has other amounts with units too, such as labour.
+        for column in file.free(kind="text"):
+            if column == file.chosen["meter"] + 1 or file.hints[column] == "meter":
+                ages.unit_in(column)
     when = np.concatenate(readings)
     if dated:
         when = _in_order(files, options, asset, when)
@@ -111,7 +115,7 @@ def by_meter(
 
     given = None if options.end == LAST_RECORD else options.end
     start, end = moments.reading(options.start, "data.start"), moments.reading(given, "data.end")
-    last, _ = last_sightings(files[0], options, None, assets, asset, when)
+    last, _ = last_sightings(files, options, [None] * len(files), assets, asset, when)
     if end is None:
         table.notes.append(f"{ending} its asset's highest reading.")
     else:
@@ -131,7 +135,7 @@ def _in_order(
     stale[known] = odometer.out_of_order(asset[known], date[known], when[known], bool(mend))
     if not stale.any():
         return when
-    mended = odometer.interpolated(asset, date, when, stale) if known.any() else when
+    mended = odometer.interpolated(asset, date, when, stale)
     splits = np.cumsum([file.table.rows for file in files])[:-1]
     places = [
         (file, np.flatnonzero(own))

@@ -52,5 +52,6 @@ def interpolated(
     for machine in np.unique(asset[stale]):
         good, bad = np.flatnonzero((asset == machine) & ~stale), (asset == machine) & stale
         good = good[np.lexsort((reading[good], date[good]))]
-        mended[bad] = np.interp(date[bad], date[good], reading[good], np.nan, np.nan)
+        if len(good):  # else all its readings are missing
+            mended[bad] = np.interp(date[bad], date[good], reading[good], np.nan, np.nan)
     return mended

@@ -8,7 +8,7 @@ import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
 from studyrunner.data.lives import Roles, covariates, grouping, modes, orders
-from studyrunner.data.lives.status import read_status
+from studyrunner.data.lives.status import READING, read_status, token
 from studyrunner.data.logs.clock import Clock, by_calendar, by_meter
 from studyrunner.data.logs.histories import history
 from studyrunner.data.logs.in_service import in_service
@@ -165,7 +165,10 @@ def _kinds(files: list[Roles], options: DataOptions) -> tuple[BoolArray, BoolArr
     else:
         failed, reading = np.full(table.rows, len(files) == 1), np.zeros(table.rows, bool)
         kind = "a failure" if len(files) == 1 else "a replacement"
-        if "mode" not in chosen:
+        if "mode" in chosen:
+            cells, codes = table.columns[chosen["mode"]].coded()
+            reading = np.array([token(cell) in READING for cell in cells])[codes]
+        else:
             table.notes.append(f"Every row of {table.name} is {kind}.")
     if len(files) == 1:
         return failed, reading

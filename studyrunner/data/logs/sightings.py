@@ -16,9 +16,9 @@ _LONG_GAP, _TOO_LONG = 0.95, 2.0  # a quantile of the gaps between records, and 
 
 
 def last_sightings(
-    roles: Roles,
+    files: list[Roles],
     options: DataOptions,
-    order: str | None,
+    orders: list[str | None],
     assets: list[str],
     asset: IntArray,
     when: FloatArray,
@@ -26,11 +26,13 @@ def last_sightings(
     """Each asset's last record, and every record. Rows that were passed over count too."""
     last = np.full(len(assets), -np.inf)
     np.maximum.at(last, asset, when)
-    names, seen = _passed_over(roles, replace(options, date_format=options.date_format or order))
     places = {name_key(name): place for place, name in enumerate(assets)}
-    known = np.array([places.get(name_key(name), -1) for name in names], np.intp)
-    np.maximum.at(last, known[known >= 0], seen[known >= 0])
-    return last, np.r_[when, seen]
+    for file, order in zip(files, orders, strict=True):
+        names, seen = _passed_over(file, replace(options, date_format=options.date_format or order))
+        known = np.array([places.get(name_key(name), -1) for name in names], np.intp)
+        np.maximum.at(last, known[known >= 0], seen[known >= 0])
+        when = np.r_[when, seen]
+    return last, when
 
 
 def _passed_over(roles: Roles, options: DataOptions) -> tuple[list[str], FloatArray]:

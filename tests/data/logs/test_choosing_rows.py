@@ -65,3 +65,39 @@ def test_faults_of_several_kinds_come_in_one_message(read, lives):
 def test_a_status_of_nothing_but_errors_does_not_make_every_row_a_failure(read):
     with pytest.raises(DataError, match=r"row 2, column 'Failed'.*spreadsheet error"):
         read("Hours,Failed\n10,#REF!\n20,#REF!\n")
+
+
+REPLACED = """Machine,Part,Date,Type,Text
+A,seal,2024-01-01,PM,replace
+A,belt,2024-01-01,PM,replace
+B,seal,2024-01-01,PM,replace
+A,seal,2024-01-31,CM,replace
+"""
+FAILED = "A,seal,2024-01-31,CM,leak\nA,belt,2024-02-10,CM,replace it\nB,belt,2024-03-01,CM,torn\n"
+
+
+@pytest.mark.parametrize("header", ["Machine,Part", "Machine ID,Failure"])
+@pytest.mark.parametrize("group", [None, "Part"])
+def test_a_chosen_component_has_only_its_own_failures(read, lives, header, group):
+    failures, where = f"{header},Date,Type,Text\n{FAILED}", (Condition("Part", ("seal",)),)
+    reading = read(REPLACED, failure_log=failures, where=where, group=group)
+    (name,) = reading.groups
+    assert lives(reading, name) == [(30, False), (30, True), (60, False)]
+    assert "unmatched_failures" not in [notice.code for notice in reading.notices]
+
+
+def test_a_machine_that_is_left_out_takes_its_failures_along(read, lives):
+    failures = f"Machine,Part,Date,Type,Text\n{FAILED}"
+    where = (Condition("Machine", ("B",), negated=True),)
+    reading = read(REPLACED, failure_log=failures, where=where, group="Part")
+    assert lives(reading, "belt") == [(20, False), (40, True)]
+    assert reading.assets == {"belt": 1, "seal": 1}
+
+
+def test_other_conditions_leave_the_failure_log_whole_and_say_so(read, lives):
+    failures = f"Machine,Part,Date,Type,Text\n{FAILED}"
+    where = (Condition("Type", ("PM",)), Condition("Text", ("replace",), contains=True))
+    reading = read(REPLACED, failure_log=failures, where=where, group="Part")
+    assert lives(reading, "seal") == [(30, False), (30, True), (60, False)]
+    (warned,) = (n.message for n in reading.notices if n.code == "unused_setting")
+    assert "failures.csv, column 'Text'" in warned

@@ -242,3 +242,27 @@ def test_predictive_maintenance_sample(public_file, start, fits):
         assert (data.failures, data.suspensions) == counts
         assert weibull_fit(data) == pytest.approx(fits[name], rel=1e-5)
     assert codes(reading) == ([] if start else ["late_failure_log"])
+
+
+def test_a_reading_among_the_modes_renews_nothing(read, lives):
+    assert lives(read(METERS.replace("failure", "wear"), meter="odometer", mode="event")) == [
+        (300, False),
+        (400, True),
+        (500, False),
+    ]
+    log = "Date,Event\n2024-01-01,install\n2024-01-11,reading\n2024-01-31,wear\n"
+    assert lives(read(log, mode="Event")) == [(30, True)]
+
+
+def test_a_machine_without_any_reading_has_none_to_interpolate(read):
+    log = "Machine,Date,Odometer,Event\nA,2024-01-01,0,new\nA,2024-03-01,90,CM\nB,2024-01-01,,new\n"
+    with pytest.raises(DataError, match=r"row 4.*no good reading"):
+        read(log, meter="Odometer", stale_readings="interpolate")
+
+
+def test_meters_in_different_units_are_not_pooled(read, lives):
+    log = "Truck,Meter,UoM,Event\nA,0,km,new\nA,100,km,CM\nB,0,miles,new\nB,80,miles,CM\n"
+    with pytest.raises(DataError, match="different units"):
+        read(log, meter="Meter")
+    labour = "Truck,Meter,Event,Labour,Unit\nA,0,new,30,min\nA,100,CM,2,h\n"
+    assert lives(read(labour, meter="Meter", asset="Truck")) == [(100, True)]
