@@ -27,6 +27,8 @@ class Context:
 
     running: LifeData | None = None
     """The suspensions that are known to be still in service."""
+    running_as_of: float | None = None
+    """When they had those ages, in seconds from 1970, if a table has their dates of fitting."""
     modes: dict[str, LifeData] = field(default_factory=dict)
     """With `data.mode`: the lives again for each mode, with only its own failures as such."""
     ignored_modes: tuple[str, ...] = ()

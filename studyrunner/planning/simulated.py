@@ -10,7 +10,8 @@ from studyrunner.life.distribution import Lifetime
 from studyrunner.planning.regime import Regime, risk
 
 _AGES, _EARLY_AGES = 256, 32
-_MOST_HAZARD = 1e4
+MOST_HAZARD = 1e4
+"""Past this a part fails at once. One that is patched is no longer counted."""
 _AT_ONCE = 500_000  # parts
 _ON_TIME = 1 - 1e-12  # a period owns its end
 
@@ -28,10 +29,10 @@ class _Hazards:
         near = np.linspace(0, min(4 * typical, oldest), _AGES // 2)
         ages = np.unique(np.r_[early, near, np.linspace(0, oldest, _AGES)])
         rows = [life.cumulative_hazard(np.tile(ages[1:], (life.count, 1))) for life in lives]
-        table = np.minimum(np.nan_to_num(np.vstack(rows), nan=np.inf), _MOST_HAZARD)
+        table = np.minimum(np.nan_to_num(np.vstack(rows), nan=np.inf), MOST_HAZARD)
         table = np.maximum.accumulate(np.pad(table, ((0, 0), (1, 0))), axis=1)
         # Rows are stacked one above another, so that one search serves them all.
-        return cls(ages, table + 2 * _MOST_HAZARD * np.arange(len(table))[:, None])
+        return cls(ages, table + 2 * MOST_HAZARD * np.arange(len(table))[:, None])
 
     def at(self, life: IntArray, age: FloatArray) -> FloatArray:
         place = np.interp(age, self.ages, np.arange(len(self.ages))) + life * len(self.ages)
@@ -41,7 +42,7 @@ class _Hazards:
         ages = np.interp(hazard, self.table.ravel(), np.tile(self.ages, len(self.table)))
         ends = self.table[life, -1]
         return np.where(
-            hazard <= ends, ages, np.where(ends % (2 * _MOST_HAZARD) < _MOST_HAZARD, np.inf, 0.0)
+            hazard <= ends, ages, np.where(ends % (2 * MOST_HAZARD) < MOST_HAZARD, np.inf, 0.0)
         )
 
 
@@ -73,7 +74,7 @@ def simulate(
         life, age = future * len(hazards.table) // futures, np.resize(ages, len(future))
         # Only the parts to which something happens are followed.
         stirs = -np.expm1(hazards.at(life, age) - hazards.at(life, age + horizon))
-        doomed = hazards.at(life, age + horizon) % (2 * _MOST_HAZARD) >= _MOST_HAZARD
+        doomed = hazards.at(life, age + horizon) % (2 * MOST_HAZARD) >= MOST_HAZARD
         stirs[(regime.interval - age <= horizon / _ON_TIME) | doomed | bool(regime.removals)] = 1.0
         busy = rng.binomial(np.resize(counts, len(age)).astype(np.int64), stirs)
         future, age, stirs = np.repeat(future, busy), np.repeat(age, busy), np.repeat(stirs, busy)
@@ -82,6 +83,8 @@ def simulate(
             life = future * len(hazards.table) // futures
             strain = hazards.at(life, age) - np.log1p(-stirs * rng.random(len(age)))
             fails = now + np.maximum(hazards.age_at(life, strain) - age, 0.0)
+            if regime.patched:
+                fails[strain % (2 * MOST_HAZARD) >= MOST_HAZARD] = np.inf
             failed, then = fails < due, np.minimum(fails, due)
             age = np.where(failed & regime.patched, age + then - now, 0.0)
             period = np.searchsorted(ends, then * _ON_TIME)

@@ -99,15 +99,14 @@ def _in_brief(result: Record) -> list[tuple[str, str]]:
     def some(texts: list[str]) -> str:
         return "; ".join(texts[:_MOST_IN_BRIEF]) + "; ..." * (len(texts) > _MOST_IN_BRIEF)
 
-    urgent = [
-        f"{row['component'] if fleet else 'the part'} of asset {row['asset']}"
-        if row["asset"]
-        else f"{row['component']}, aged {_time(row['age'], result)}"
-        for row in plan["due"][:1]
-        if row["due_in"] is not None
-    ]
+    def part(row: Record) -> str:
+        asset = _asset(row, plan)
+        which = f"of asset {asset}" if asset else f"aged {_time(row['age'], result)}"
+        return f"{row['component'] if fleet else 'the part'} {which}"
+
+    urgent = [row for row in plan["due"][:1] if row["due_in"] is not None]
     stocks = [f"{each['component']} " * fleet + f"{each['stock']:,}" for each in plan["spares"]]
-    found = [("Most urgent", f"{part}, {_wait(plan['due'][0], result)}") for part in urgent]
+    found = [("Most urgent", f"{part(row)}, {_wait(row, result)}") for row in urgent]
     found.append(("Spares to hold", some(stocks)))
     if shared := plan.get("grouping"):
         base = shared["base"]
@@ -121,26 +120,37 @@ def _in_brief(result: Record) -> list[tuple[str, str]]:
     return [(name, text) for name, text in found if text]
 
 
-def _due_table(result: Record, most: int = _MOST_DUE) -> Table:
-    due, fleet = result["plan"]["due"], result["analysis"] == "fleet"
+def _asset(row: Record, plan: Record) -> str:
+    """Its name in the data. A number that we gave it could be taken for another asset's."""
+    return "" if row["component"] in plan.get("numbered", ()) else str(row["asset"])
+
+
+def _due_table(result: Record) -> Table:
+    plan, fleet = result["plan"], result["analysis"] == "fleet"
+    due, parts = plan["due"][:_MOST_DUE], len(plan["due"])
+    named = any(_asset(row, plan) for row in due)
     rows = [
         [
-            row["asset"] or words.NOTHING,
+            *[_asset(row, plan) or words.NOTHING] * named,
             *[row["component"]] * fleet,
             words.age(row["age"], result["unit"]),
             _when(row, result),
             words.percent(row["risk"]),
         ]
-        for row in due[:most]
+        for row in due
     ]
-    caption = "The most urgent parts" + f"; due.csv has all {len(due):,}" * (len(due) > most) + "."
-    headers = ["Asset", *["Component"] * fleet, "Age", "Due", "Chance of failing first"]
-    late = [place for place, row in enumerate(due[:most]) if row["overdue"]]
+    caption = "The most urgent parts" + f"; due.csv has all {parts:,}" * (parts > len(due)) + "."
+    if "numbered" in plan:
+        caption += (
+            " Tell those without an asset by their age: due.csv and plan.xlsx just number them."
+        )
+    headers = [*["Asset"] * named, *["Component"] * fleet, "Age", "Due", "Chance of failing first"]
+    late = [place for place, row in enumerate(due) if row["overdue"]]
     return Table(
         headers,
         rows,
         caption,
-        text_columns=(0, int(fleet), 2 + fleet),
+        text_columns=(*range(named + fleet), named + fleet + 1),
         marked=late,
         sortable=len(rows) > 2,
     )

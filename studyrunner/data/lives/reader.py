@@ -39,6 +39,7 @@ class _Lives:
     entry: FloatArray | None = None
     running: BoolArray | None = None
     """For each row, whether the part is known to be in service."""
+    as_of: float | None = None
 
 
 def read_life_table(roles: Roles, options: DataOptions, unit: str | None) -> Reading:
@@ -104,6 +105,7 @@ def read_life_table(roles: Roles, options: DataOptions, unit: str | None) -> Rea
             if named or len(rows) > _MOST_SPLIT
             else covariates.unused(roles, groups[name], row[own]),
             running=None if running is None else groups[name].take(running[row[own]]),
+            running_as_of=lives.as_of,
             modes=modes.lives_by_mode(groups[name], labels.take(row[own])) if labels else {},
             ignored_modes=ignored.take(row[own]).present if ignored.names else (),
         )
@@ -142,7 +144,7 @@ def _spans(
     roles: Roles, options: DataOptions, ages: Ages, said: BoolArray | None, unit: str | None
 ) -> _Lives:
     table, column = roles.table, roles.chosen["removed"]
-    age, removed, entry = read_spans(roles, options, ages, unit)
+    age, removed, entry, as_of = read_spans(roles, options, ages, unit)
     if said is not None:
         empty = np.array([not cell for cell in table.columns[column].emptied()])
         table.refuse(said & empty, column, "a part that failed needs its removal. Fill it in.")
@@ -150,9 +152,8 @@ def _spans(
     told = in_service(table, roles.chosen["status"]) if "status" in roles.chosen else None
     # A file may give the day of its export as the end of the lives that are still running.
     running = ~removed | (told if told is not None else False)
-    return _Lives(
-        np.arange(table.rows), age, failed, entry=entry, running=running if running.any() else None
-    )
+    lives = _Lives(np.arange(table.rows), age, failed, entry=entry, as_of=as_of)
+    return replace(lives, running=running) if running.any() else lives
 
 
 def _side_by_side(roles: Roles, ages: Ages) -> _Lives:

@@ -71,8 +71,8 @@ def span_choices(roles: Roles, columns: list[int]) -> list[Choice]:
 
 def read_spans(
     roles: Roles, options: DataOptions, ages: Ages, unit: str | None
-) -> tuple[FloatArray, BoolArray, FloatArray | None]:
-    """Each row's age, whether it was removed by the end of observation, and its age at entry."""
+) -> tuple[FloatArray, BoolArray, FloatArray | None, float | None]:
+    """Each row's age, whether it was removed by the end, and its age at entry; the end's date."""
     table, (left, right) = roles.table, (roles.chosen[role] for role in ENDS)
     given = None if options.end == LAST_RECORD else options.end
     dated = roles.kinds[left] == "date" or roles.hints[left] == "date"
@@ -107,8 +107,9 @@ def read_spans(
             mend = "If the file was made later, set data.end to that day."
             table.notices.append(Notice("assumed_end", f"{text}, the file's last date. {mend}"))
     age = np.maximum(np.fmin(removed, end) - fitted, 0.0) / per_unit
+    as_of = end if dated else None
     if start is None:
-        return age, removed <= end, None
+        return age, removed <= end, None, as_of
     entry = np.maximum(start - fitted, 0.0) / per_unit
     seen = entry < age  # the others ended before observation began, and are left out as of age 0
-    return age * seen, (removed <= end) & (seen | (age == 0)), entry * seen
+    return age * seen, (removed <= end) & (seen | (age == 0)), entry * seen, as_of

@@ -85,7 +85,7 @@ def _run_backwards(heads: list[str]) -> bool:
 
 def _so_far(table: Table, periods: list[int], filled: BoolArray, elapsed: FloatArray) -> FloatArray:
     """Empty last columns are still to come, unless other empty cells stand for no returns."""
-    end = len(periods) - int(filled.any(axis=0)[::-1].argmax())
+    end = len(periods) - int(np.argmax(filled[:, ::-1].any(axis=0)))
     if not (elapsed[:, end:] >= 0).any():
         return elapsed
     ahead = (filled | (elapsed <= 0))[:, :end].all()

@@ -10,7 +10,9 @@ from studyrunner.arrays import FloatArray
 from studyrunner.config import schema
 from studyrunner.config.study import Study
 from studyrunner.errors import ConfigError, Notice
+from studyrunner.planning.simulated import MOST_HAZARD
 from studyrunner.planning.spares import base_stock
+from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.study.part import period_of
 from studyrunner.study.plan import crew
 from studyrunner.study.plan.due import COLUMNS, due_list
@@ -75,9 +77,18 @@ def _ends(horizon: float, step: float) -> FloatArray:
 def _obstacle(item: Item, follow: str, reach: float) -> str | None:
     if item.obstacle:
         return item.obstacle
-    cycle = min(item.regime(each, np.zeros(1)).typical_cycle for each in (follow, "current"))
-    if reach > _MOST_CYCLES * cycle:
+    regimes = [item.regime(each, np.zeros(1)) for each in (follow, "current")]
+    if reach > _MOST_CYCLES * min(regime.typical_cycle for regime in regimes):
         return f"each part is replaced over {_MOST_CYCLES} times in the time planned for"
+    oldest = item.in_service.ages.max(initial=0.0) if item.in_service else 0.0
+    for regime in (each for each in regimes if each.patched):
+        age = np.array(min(regime.interval, oldest + reach))
+        if regime.life.cumulative_hazard(age) >= MOST_HAZARD:
+            return f"a part would be repaired over {MOST_HAZARD:,.0f} times before it is renewed"
+    unrenewed = np.isinf(regimes[0].interval) and not regimes[0].removals
+    advised = np.isinf(item.advice.decision.interval)
+    if unrenewed and not (advised or can_run_to_failure(item.advice.model)):
+        return "a repair that costs less than a new part can't renew it. Give current_interval"
     return None
 
 
@@ -98,9 +109,7 @@ def _partial_knowledge(running: Sequence[Item], asked: schema.Plan) -> Iterator[
     if uneven := [f"{n:,} for '{i.name}', of {i.units:,g}" for i, n in given if n != i.units]:
         text = "The due list and the forecast cover only the parts with an age, and not all units"
         yield Notice("ages_differ", f"{text}: {'; '.join(uneven[:4])}.")
-    if asked.as_of and any(
-        own is i.advice.known.context.in_service and not own.as_of for i, own in parts
-    ):
+    if asked.as_of and any(not (item.is_numbered or own.as_of) for item, own in parts):
         yield Notice(
             "assumed_readings",
             "Each machine's last meter reading was taken as its reading on plan.as_of. If they "
@@ -119,6 +128,7 @@ def _plan(
     level, horizon = settings.uncertainty.level, float(ends[-1])
     (as_of,) = calendar.dates(np.zeros(1))
     plan = Plan(as_of, horizon, asked.follow, level, lead_time=asked.lead_time)
+    plan = replace(plan, numbered=[item.name for item in running if item.is_numbered] or None)
     how = (ends, (level, asked.service_level), settings.seed)
     if running:
         own = forecast(running, calendar, asked.follow, *how)

@@ -41,7 +41,7 @@ def _job(item: Item) -> Job | None:
     """By the calendar, as age replacement drifts off it at each failure."""
     model, search = item.advice.model, item.advice.search
     if type(model.policy) is AgeReplacement and model.life.corners is None:
-        model = replace(model, policy=BlockReplacement(), costs=replace(model.costs, by_mode=()))
+        model = replace(model, policy=BlockReplacement())
     optima = {"cost": cost_optimum(model)}
     best = best_allowed(model, optima, ("cost",), search.limits, search.longest or np.inf).item()
     if np.isinf(item.advice.decision.interval) or not 0 < best < np.inf:

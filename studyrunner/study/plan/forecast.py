@@ -15,6 +15,8 @@ from studyrunner.life.fit import Fitted
 from studyrunner.planning.expected import expected_counts
 from studyrunner.planning.regime import Regime
 from studyrunner.planning.simulated import simulate, work
+from studyrunner.policy.modes import mode_shares
+from studyrunner.policy.policies import AgeReplacement, MinimalRepair
 from studyrunner.study.plan.items import Calendar, Item
 from studyrunner.study.plan.result import Period, Stock
 
@@ -51,9 +53,14 @@ def forecast(
             expected = np.diff(expected_counts(regime, ends), prepend=0.0)
         else:
             expected = np.mean(simulate(regime, [regime.life], ends, futures, rng), axis=1)
-        amounts = _amounts(item, regime)
+        prices, shares = _failure_costs(item, regime)
+        amounts = _amounts(item, regime, prices @ shares)
         means += amounts @ expected
-        each += (own := np.tensordot(amounts, drawn, 1))
+        own = np.tensordot(amounts, drawn, 1)
+        if len(prices) > 1:
+            by_mode = rng.spawn(1)[0].multinomial(drawn[0].astype(np.int64), shares)
+            own[2] += by_mode @ (prices - prices @ shares)
+        each += own
         demand = own[1].sum(axis=1)
         stock = np.quantile(demand, levels[1], method="inverted_cdf")
         stocks.append(Stock(item.name, int(stock), float((demand <= stock).mean())))
@@ -82,10 +89,24 @@ def _possible_lives(item: Item) -> list[Lifetime]:
     return drawn or [item.advice.model.life]
 
 
-def _amounts(item: Item, regime: Regime) -> FloatArray:
+def _failure_costs(item: Item, regime: Regime) -> tuple[FloatArray, FloatArray]:
+    """Each mode's cost, and its long-run share of the failures that this regime leaves."""
+    costs, life = item.advice.model.costs, regime.life
+    if not costs.by_mode:
+        return np.array([costs.corrective], float), np.ones(1)
+    ages, weights = np.array([regime.interval]), np.ones(1)
+    if regime.removals:
+        ages = np.append(regime.removals[0], np.inf)
+        weights = -np.diff(np.r_[1.0, regime.removals[1], 0.0]) * life.failure_probability(ages)
+    policy = MinimalRepair() if regime.patched else AgeReplacement()
+    shares = np.vstack(mode_shares(life, policy, ages[None], 0.0)) @ weights.ravel()
+    return np.array(costs.by_mode), shares / shares.sum()
+
+
+def _amounts(item: Item, regime: Regime, failure: FloatArray) -> FloatArray:
     """From failures and planned replacements, to failures, all replacements and cost."""
-    costs = item.advice.model.costs
-    return np.array([[1, 0], [not regime.patched, 1], [costs.corrective, costs.preventive]], float)
+    planned = item.advice.model.costs.preventive
+    return np.array([[1, 0], [not regime.patched, 1], [failure, planned]], float)
 
 
 def _periods(

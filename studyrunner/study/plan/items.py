@@ -11,11 +11,12 @@ from studyrunner.config.study import Study
 from studyrunner.data.reading import InService
 from studyrunner.data.tables.dates import DAY, YEAR, as_text, read_date
 from studyrunner.data.units import Units
-from studyrunner.errors import ConfigError
+from studyrunner.errors import AmbiguousDataError, ConfigError
 from studyrunner.life.empirical import product_limit
 from studyrunner.planning.regime import Regime
 from studyrunner.policy.policies import AgeReplacement, BlockReplacement, MinimalRepair
 from studyrunner.study.part import Advice
+from studyrunner.words import quoted
 
 _LAST_DAY = 253_402_214_400.0  # of the year 9999
 _MOST_PARTS = 2_000_000
@@ -36,13 +37,18 @@ class Item:
         """`ages`, or else what the data says is running."""
         context = self.advice.known.context
         if given := self.advice.study.settings.ages:
-            ages = np.array(given)
+            ages, as_of = np.array(given), None
         elif context.in_service or not context.running or context.running.units > _MOST_PARTS:
             return context.in_service
         else:
-            running = context.running.canonical()
+            running, as_of = context.running.canonical(), context.running_as_of
             ages = np.repeat(running.time, running.weight.astype(np.intp))
-        return InService([str(place + 1) for place in range(len(ages))], ages, None)
+        return InService([str(place + 1) for place in range(len(ages))], ages, as_of)
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether its parts have numbers of our own, for want of assets' names."""
+        return self.in_service is not self.advice.known.context.in_service
 
     @property
     def obstacle(self) -> str | None:
@@ -84,10 +90,13 @@ class Calendar:
         ends = [log.as_of for log in logs if log and log.as_of is not None]
         units, plan = Units(unit, study.settings.usage), study.settings.plan
         given = plan.as_of if plan else None
+        if ends or given:  # dates of fitting join a calendar, but make none of their own
+            own = (item.in_service for item in items if item.advice.known.context.running_as_of)
+            ends += [parts.as_of for parts in own if parts and parts.as_of is not None]
         year, as_of = units.year(dated=bool(ends or given)), max(ends, default=None)
         if ends and year != Units(unit).year(dated=True):
             raise ConfigError(
-                f"The log's lives are calendar time, but usage makes '{unit}' a time in use. "
+                f"The data's lives are calendar time, but usage makes '{unit}' a time in use. "
                 "Remove usage, or set unit=day."
             )
         if given is not None:
@@ -96,17 +105,17 @@ class Calendar:
                     "plan.as_of needs a calendar. Set unit to a time, or tie it to one with usage, "
                     "such as 300 km/day."
                 )
-            day = read_date(given, "plan.as_of", None, None)
+            day = _first_day(given)
             if as_of is not None and day < as_of // DAY * DAY:
                 raise ConfigError(
-                    f"plan.as_of is before the log's end, {as_text(np.array([as_of]))[0]}. To plan "
-                    "from an earlier day, set data.end to it too."
+                    f"plan.as_of is before the data's end, {as_text(np.array([as_of]))[0]}. To "
+                    "plan from an earlier day, set data.end to it too."
                 )
             as_of = max(day, as_of or day)
         return cls(year, as_of)
 
     def ages(self, parts: InService) -> FloatArray:
-        """A log's parts have aged since its end."""
+        """Parts with dates have aged since their file's end."""
         if parts.as_of is None or self.as_of is None or self.year is None:
             return parts.ages
         return parts.ages + (self.as_of - parts.as_of) / YEAR * self.year
@@ -119,3 +128,14 @@ class Calendar:
         real = (seconds > -_LAST_DAY / 5) & (seconds < _LAST_DAY)
         days = as_text(np.where(real, seconds, 0.0) // DAY * DAY)
         return [day if known else None for day, known in zip(days, real.tolist(), strict=True)]
+
+
+def _first_day(text: str) -> float:
+    try:
+        return read_date(text, "plan.as_of", None, None)
+    except AmbiguousDataError as error:
+        orders = (str(choice.settings[error.key]) for choice in error.choices)
+        days = as_text(np.array([read_date(text, "plan.as_of", order, None) for order in orders]))
+        raise ConfigError(
+            f"plan.as_of is {quoted(text)}, which could be two days. Write {' or '.join(days)}."
+        ) from None

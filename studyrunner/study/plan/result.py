@@ -58,6 +58,8 @@ class Plan:
     follow: str
     level: float
     due: list[Record] = field(default_factory=list)
+    numbered: list[str] | None = field(default=None, metadata=OPTIONAL)
+    """The components whose `asset` in `due` is a running number, and no name from the data."""
     forecast: list[Period] = field(default_factory=list)
     total: Period | None = None
     current_forecast: list[Period] | None = field(default=None, metadata=OPTIONAL)

@@ -4,6 +4,10 @@ import pytest
 from pytest import approx
 
 import studyrunner
+from studyrunner.life.distribution import Lifetime
+from studyrunner.life.families import FAMILIES
+from studyrunner.planning.regime import Regime
+from studyrunner.planning.simulated import simulate
 
 WORN = {"params": {"shape": 2.5, "scale": 1000}, "Ck": 5, "Cp": 1}
 UNPLANNED = {"Ck": 1, "Cp": 2}
@@ -172,3 +176,113 @@ def test_running_rows_are_a_components_units_and_other_counts_are_warned_of(code
     study = {"components": {"a": WORN | {"data": table}}, "plan": {"horizon": 500}}
     assert studyrunner.run(study)["components"][0]["units"] == 40
     assert "ages_differ" in codes(studyrunner.run(study, units=50))
+
+
+SPANS = """Asset,Installed,Removed,Status
+7,2024-01-01,2024-03-01,failed
+3,2024-01-01,,running
+"""
+
+
+def test_parts_with_dates_of_fitting_age_until_the_plans_first_day(cli, refused, tmp_path):
+    (tmp_path / "spans.csv").write_text(SPANS)
+    study = f"spans.csv {KNOWN} data.end=2024-06-30"
+    (due,) = cli(f"{study} plan.as_of=2025-01-01 --json").result["plan"]["due"]
+    assert due["age"] == approx(366)
+    assert "set data.end" in refused(f"{study} plan.as_of=2024-04-01")
+    undated = cli(f"{study} plan.horizon=100 --json").result["plan"]
+    assert (undated["as_of"], undated["due"][0]["age"]) == (None, 181)
+
+
+def test_an_ambiguous_first_day_has_a_mend_that_works(refused):
+    message = refused(f"{KNOWN} unit=day ages=5 plan.as_of=01/02/2025")
+    assert "2025-02-01" in message.replace("plan.as_of=", "")
+    assert "date_format" not in message
+
+
+def test_numbers_for_parts_without_a_name_are_not_shown_as_assets(cli, tmp_path):
+    (tmp_path / "spans.csv").write_text(SPANS)
+    run = cli(f"spans.csv {KNOWN} plan.horizon=100", report=True)
+    assert "asset 1" not in run.out
+    assert "the part aged 60 days" in run.out
+    assert ">Asset<" not in (run.folder / "report.html").read_text()
+    assert run.table("due.csv")[0]["asset"] == "1"
+    (tmp_path / "log.csv").write_text(LOG)
+    known = {"params": {"shape": 3, "scale": 400}, "Ck": 5, "Cp": 1, "unit": "day"}
+    parts = {"seal": {"data": str(tmp_path / "log.csv")}, "belt": {"ages": [5]}}
+    assert plan(known, components=parts)["numbered"] == ["belt"]
+
+
+@pytest.mark.parametrize(
+    "more",
+    ["plan.follow=current plan.horizon=3000", "current_interval=11000 plan.horizon=11000"],
+)
+def test_endless_patching_is_not_planned(cli, codes, more):
+    study = "params.shape=4 params.scale=1000 cost=minimal_repair Ck=1 Cp=5 ages=50"
+    result = cli(f"{study} {more} --json").result
+    assert "plan" not in result
+    assert "not_planned" in codes(result)
+
+
+def test_a_drawn_life_that_is_patched_without_end_still_comes_to_its_renewal():
+    life = Lifetime(FAMILIES["weibull"], (4.0, 4.0))
+    regime = Regime(life, np.array([30.0]), 50.0, by_calendar=True, patched=True)
+    _, planned = simulate(regime, [life], np.array([21.0]), 2, np.random.default_rng(0))
+    assert planned.tolist() == [[1], [1]]
+
+
+@pytest.fixture(scope="module")
+def two_modes():
+    """Early failures are nearly all shocks, and most of the others are wear."""
+    rng = np.random.default_rng(1)
+    wear, shock = 1000 * rng.weibull(5, 400), rng.exponential(4000, 400)
+    table = {"hours": np.minimum(wear, shock), "cause": np.where(wear < shock, "wear", "shock")}
+    return pd.DataFrame(table)
+
+
+def simulated_cost(result, interval, horizon, by_calendar=False, patched=False):
+    """Of one new part, in each of many futures, from the modes' fitted Weibulls."""
+    rng, modes = np.random.default_rng(2), result["modes"]
+    shape, scale = (np.array([[m["params"][key]] for m in modes]) for key in ("shape", "scale"))
+    prices = np.array([mode["Ck"] for mode in modes])
+    now, age, cost, due = *np.zeros((3, 40_000)), np.full(40_000, interval)
+    while (now <= horizon).any():
+        hazards = (age / scale) ** shape + rng.exponential(size=(len(modes), len(now)))
+        waits = scale * hazards ** (1 / shape) - age
+        failed = now + waits.min(axis=0) < due
+        now = np.where(failed, now + waits.min(axis=0), due)
+        age = np.where(failed & patched, age + waits.min(axis=0), 0)
+        cost += (now <= horizon) * np.where(failed, prices[waits.argmin(axis=0)], 100)
+        due = np.where(failed & (by_calendar or patched), due, now + interval)
+    return cost
+
+
+@pytest.mark.parametrize("policy", ["age_replacement", "minimal_repair"])
+@pytest.mark.parametrize(("shock", "wear"), [(10_000, 1000), (200, 5000)])
+def test_a_forecast_prices_the_modes_that_strike_first(two_modes, tmp_path, policy, shock, wear):
+    two_modes.to_csv(path := tmp_path / "modes.csv", index=False)
+    study = {"data": {"path": str(path), "mode": "cause"}, "Cp": 100, "ages": [0], "cost": policy}
+    study |= {"modes": {"shock": {"Ck": shock}, "wear": {"Ck": wear}}, "distribution": "weibull"}
+    asked = {"horizon": 20_000, "setup_cost": 1e-6}
+    result = studyrunner.run(study, plan=asked, uncertainty={"samples": 0})
+    found, patched = result["plan"], policy == "minimal_repair"
+    costs = simulated_cost(result, result["recommendation"]["interval"], 20_000, patched=patched)
+    assert found["total"]["cost"] == approx(costs.mean(), rel=0.01)
+    assert found["total"]["cost_range"] == approx(np.quantile(costs, [0.05, 0.95]), rel=0.04)
+    visit = found["grouping"]["base"] * next(iter(found["grouping"]["multiples"].values()))
+    costs = simulated_cost(result, visit, 20.0001 * visit, True, patched)
+    assert found["grouping"]["cost"] == approx(costs.mean() / (20 * visit), rel=0.03)
+
+
+def test_removals_as_a_logs_leave_the_modes_of_their_age(tmp_path):
+    rng = np.random.default_rng(3)
+    wear, shock = 100 * rng.weibull(5, 400), rng.exponential(400, 400)
+    lives = np.ceil(np.minimum(np.minimum(wear, shock), 80))
+    events = np.where(lives == 80, "PM", np.where(wear < shock, "wear", "shock"))
+    log = pd.DataFrame({"Meter": np.r_[0, lives.cumsum()], "Event": ["new", *events]})
+    log.to_csv(path := tmp_path / "log.csv", index=False)
+    study = {"data": {"path": str(path), "meter": "Meter", "mode": "Event"}, "Cp": 1}
+    study |= {"modes": {"shock": {"Ck": 100}, "wear": {"Ck": 5}}, "uncertainty": {"samples": 0}}
+    study |= {"plan": {"horizon": 1000, "follow": "current"}}
+    given = plan(study, current_interval=80)["total"]
+    assert plan(study)["total"]["cost"] == approx(given["cost"], rel=0.02)
