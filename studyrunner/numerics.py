@@ -35,15 +35,20 @@ def local_minima(
     noise: float = 1e-12,
     *,
     as_if_alone: bool = False,
+    rise: float = 0.0,
 ) -> tuple[FloatArray, FloatArray]:
     """Places and values of each row's lowest interior minima, best first; inf where none.
 
     `values` is `function(grid)`, and `noise` their relative rounding error. `as_if_alone` gives
-    each row the very digits that it would get by itself, for twice the points.
+    each row the very digits that it would get by itself, for twice the points. After a minimum
+    the function must `rise` by that share, so that the start of a level end isn't taken for one.
     """
     middle, left, right = values[:, 1:-1], values[:, :-2], values[:, 2:]
     dips = (middle < left) & (middle <= right)
     dips &= np.maximum(left, right) - middle > noise * np.abs(middle)
+    if rise:
+        later = np.where(np.isfinite(right), right, -np.inf)[:, ::-1]
+        dips &= np.maximum.accumulate(later, axis=1)[:, ::-1] - middle > rise * np.abs(middle)
     kept = min(max(int(dips.sum(axis=1).max()), 1), _MOST_MINIMA)
     rows = np.arange(len(values))[:, None]
     index = np.argsort(np.where(dips, middle, np.inf), axis=1, kind="stable")[:, :kept]

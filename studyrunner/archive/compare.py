@@ -66,7 +66,7 @@ def differences(
 ) -> Iterator[Difference]:
     """Items of lists are paired by name where they have one. With a tolerance, prose is skipped."""
     if isinstance(old, list) and isinstance(new, list):
-        if (named_old := _by_name(old)) is not None and (named_new := _by_name(new)) is not None:
+        if (named_old := by_name(old)) is not None and (named_new := by_name(new)) is not None:
             pairs = [
                 (f"{key}[{n}]", named_old.get(n, ABSENT), named_new.get(n, ABSENT))
                 for n in named_old | named_new
@@ -90,7 +90,7 @@ def differences(
         yield from differences(before, after, inner, tolerance)
 
 
-def _by_name(items: list[Any]) -> dict[str, Any] | None:
+def by_name(items: list[Any]) -> dict[str, Any] | None:
     if not all(isinstance(item, dict) for item in items):
         return None
     named: dict[str, Any] = {}
@@ -125,9 +125,9 @@ def table_differences(
     name: str,
     old: Iterable[Sequence[str]],
     new: Iterable[Sequence[str]],
-    alike: Callable[[dict[str, Any], dict[str, Any]], bool] | None = None,
+    explained: Callable[[str, int, dict[str, Any], dict[str, Any]], bool],
 ) -> Iterator[Difference]:
-    """Row by row, over the old table's columns. `alike` may say that two rows will do."""
+    """Row by row, over the old table's columns. `explained` may excuse a row that differs."""
     old, new = iter(old), iter(new)
     headers, new_headers = next(old, ()), next(new, ())
     for header in headers:
@@ -135,15 +135,12 @@ def table_differences(
             yield Difference(f"{name}, column", header, ABSENT)
     for number, (before, after) in enumerate(zip_longest(old, new), 2):
         if before is None or after is None:
-            yield Difference(
-                f"{name}, row {number}",
-                *(ABSENT if r is None else "present" for r in (before, after)),
-            )
+            if not explained(name, number - 2, {}, {}):
+                sides = (ABSENT if row is None else "present" for row in (before, after))
+                yield Difference(f"{name}, row {number}", *sides)
         elif before != after or headers != new_headers:
             cells = dict(zip(new_headers, after, strict=False))
-            own = dict(zip(headers, map(parsed, before), strict=False))
-            if alike and alike(own, {key: parsed(cell) for key, cell in cells.items()}):
-                continue
+            found = []
             for header, cell in zip_longest(headers, before, fillvalue=""):
                 other = cells.get(header, cell)
                 reworded = header in _PROSE and bool(cell) == bool(other)
@@ -151,7 +148,12 @@ def table_differences(
                 if not reworded and not same(
                     header, parsed(cell), parsed(other), RELATIVE_TOLERANCE
                 ):
-                    yield Difference(f"{name}, row {number}, {header}", parsed(cell), parsed(other))
+                    key = f"{name}, row {number}, {header}"
+                    found.append(Difference(key, parsed(cell), parsed(other)))
+            if found:
+                own = dict(zip(headers, before, strict=False))
+                rows = ({key: parsed(cell) for key, cell in row.items()} for row in (own, cells))
+                yield from () if explained(name, number - 2, *rows) else found
 
 
 def parsed(cell: str) -> Any:

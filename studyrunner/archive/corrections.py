@@ -9,8 +9,11 @@ from studyrunner.life.compound import COMPOUNDS
 from studyrunner.life.compound_fit import LEAST_SHAPE, MOST_SHAPE
 from studyrunner.study.records import Record
 
-# A later release may know better what an unused column holds, and no longer warn of it.
-_RETIRED = re.compile(r"warnings\[(unused_column|pooled_groups|status_values|possible_meter)'*\]")
+# A later release may know better what an unused column holds, or that a dip is only rounding.
+_RETIRED = re.compile(
+    r"(components\[.*\]\.)?warnings"
+    r"\[(unused_column|pooled_groups|status_values|possible_meter|failure_renews)'*\]"
+)
 
 
 def is_retired(difference: Difference) -> bool:

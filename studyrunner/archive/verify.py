@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from studyrunner import words
-from studyrunner.archive import flatness
 from studyrunner.archive import manifest as manifests
 from studyrunner.archive.compare import ABSENT, Difference, differences, read_csv, table_differences
 from studyrunner.archive.corrections import is_retired, stalled_fits
+from studyrunner.archive.flatness import LevelEnd
 from studyrunner.archive.folder import CONFIG, RESULT
 from studyrunner.archive.formats import lines_of, table_lines
 from studyrunner.archive.reopen import reopen
@@ -66,7 +66,7 @@ def verify(folder: Path, catalog: Catalog, progress: Progress = silently) -> Ver
     added = sorted(set(present) - {*listed, manifests.MANIFEST, manifests.ATTRIBUTES})
     notes += [f"{name} was added later, and isn't checked." for name in added[:_MOST_NAMED]]
     try:
-        changed = _recomputed(folder, manifest, reopen(folder, catalog), progress)
+        changed = _recomputed(folder, manifest, reopen(folder, catalog), progress, notes)
         for count, difference in enumerate(changed):
             if count == _MOST_NAMED:
                 problems.append(f"... and {1 + sum(1 for _ in changed):,} more differences.")
@@ -87,8 +87,9 @@ def verify(folder: Path, catalog: Catalog, progress: Progress = silently) -> Ver
 
 
 def _recomputed(
-    folder: Path, manifest: Record, request: Request, progress: Progress
+    folder: Path, manifest: Record, request: Request, progress: Progress, notes: list[str]
 ) -> Iterator[Difference | str]:
+    """What it passes over is added to `notes` at the end."""
     archived, listed = manifests.read_json(folder, RESULT), manifest["files"]
     findings, tables = _sweep(request, progress) if request.is_sweep else _single(request, progress)
     read = [
@@ -100,24 +101,27 @@ def _recomputed(
     for key, value in (("kind", findings.kind), ("seed", request.tree.get("seed") or 0)):
         if str(manifest.get(key)) != str(value):
             yield Difference(f"{manifests.MANIFEST}, {key}", manifest.get(key), value)
-    discounted, stalled = flatness.is_discounted(request.tree), tuple(stalled_fits(archived))
+    level, stalled = LevelEnd(archived, findings), tuple(stalled_fits(archived))
+    if stalled:
+        tables.pop("fits.csv", None)  # the result has all that it has
+    in_tables = (
+        difference
+        for name, lines in tables.items()
+        if name in listed and (path := manifests.inside(folder, name))
+        for difference in table_differences(
+            name, _by_component(read_csv(path)), _by_component(map(list, lines)), level.explains_row
+        )
+    )
+    if request.is_sweep:
+        yield from in_tables
     for difference in differences(archived, findings.result):
-        rounding = discounted and flatness.is_rounding(difference, archived, findings.result)
         corrected = is_retired(difference) or difference.key.startswith(stalled)
         # A later release may add keys, warnings and families, but not alternatives or components.
         added = difference.old is ABSENT and not _ESSENTIAL.fullmatch(difference.key)
-        if not (rounding or corrected or added):
+        if not (corrected or added or level.explains(difference)):
             yield difference
-    if discounted or stalled:
-        tables.pop("fits.csv", None)  # the result has all that it has
-    if discounted and findings.kind == "interval" and flatness.is_flat(archived, findings.result):
-        return
-    for name, lines in tables.items():
-        if name in listed and (path := manifests.inside(folder, name)):
-            fresh = map(list, lines)
-            alike = flatness.is_flat if discounted and name == SUMMARY else None
-            rows = (_by_component(read_csv(path)), _by_component(fresh))
-            yield from table_differences(name, *rows, alike)
+    yield from in_tables
+    notes += level.notes()
 
 
 def _by_component(lines: Iterator[list[str]]) -> Iterator[list[str]]:

@@ -12,11 +12,10 @@ from studyrunner.arrays import FloatArray, quiet
 from studyrunner.numerics import Function, boundary, finite_or_worst, local_minima
 from studyrunner.policy.imperfect import ImperfectService
 from studyrunner.policy.model import Model
-from studyrunner.policy.policies import BlockReplacement, MinimalRepair
+from studyrunner.policy.policies import MinimalRepair
 
 # A smaller relative gain over running to failure may be rounding error.
 REAL_GAIN = 1e-9
-_ROUGH_GAIN = 1e-4  # where a discounted renewal function's error may pass for a gain
 _JUST_BEFORE = 1 - 1e-12
 
 
@@ -44,15 +43,10 @@ def cost_optimum(model: Model, *, as_if_alone: bool = False) -> Optimum:
     baseline = model.run_to_failure["cost"]
     if (corners := model.life.corners) is not None:
         return _among(model.cost, corners * _JUST_BEFORE, baseline)
-    rival = can_run_to_failure(model)
-    rough = model.costs.discount_rate and isinstance(model.policy, BlockReplacement)
-    alone = as_if_alone or not model.life.many
-    found = _search(model.cost, alone, model.life.landmarks, baseline, rival)
-    if not rough:
-        return found
-    pays = found.value < baseline * (1 - _ROUGH_GAIN)
-    interval, value = np.where(pays, [found.interval, found.value], [baseline + np.inf, baseline])
-    return Optimum(interval, value, found.dips)
+    rival, alone = can_run_to_failure(model), as_if_alone or not model.life.many
+    # A discounted curve ends level, as what happens late enough counts for nothing.
+    rise = REAL_GAIN if model.costs.discount_rate else 0.0
+    return _search(model.cost, alone, model.life.landmarks, baseline, rival, rise=rise)
 
 
 @quiet
@@ -107,6 +101,7 @@ def _search(
     baseline: FloatArray,
     rival: bool,
     bounded: bool = False,
+    rise: float = 0.0,
 ) -> Optimum:
     def at(log_age: FloatArray) -> FloatArray:
         return finite_or_worst(loss(np.exp(log_age)))
@@ -114,7 +109,7 @@ def _search(
     ages = ages + np.zeros(baseline.shape)
     grid = np.log(ages)
     values = at(grid)
-    places, least = local_minima(at, grid, values, as_if_alone=alone)
+    places, least = local_minima(at, grid, values, as_if_alone=alone, rise=rise)
     dips = np.where(np.isfinite(least), np.exp(places), np.nan)
     interval, value = dips[:, :1], least[:, :1]
     shortest = values[:, :1] <= value

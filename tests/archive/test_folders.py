@@ -199,22 +199,3 @@ def test_a_folder_goes_through_git_unchanged(autocrlf, cli, archived, tmp_path):
     assert (old.code, "Only the line ends differ" in old.out) == (0, True)
     edit(tmp_path / "clone/old/config.yaml", "Ck", "Ck ")
     assert "config.yaml was altered" in cli("verify clone/old").out
-
-
-def test_only_a_minimum_on_the_flat_may_move(cli, tmp_path):
-    line = f"{PART} discount_rate=0.0001"
-    for name, keys, path, code in (
-        ("a", "params.shape=0.8", ("recommendation", "interval"), 0),
-        ("b", "", ("strategies", 2, "interval"), 0),
-        ("c", "", ("recommendation", "interval"), 1),
-        ("d", "params.shape=0.8", ("recommendation", "cost"), 1),
-        ("e", "", ("strategies", 2, "cost"), 1),
-    ):
-        file = cli(f"{line} {keys} output.dir={name}").folder / "result.json"
-        record = result = json.loads(file.read_text())
-        for step in path[:-1]:
-            record = record[step]
-        record[path[-1]] = 40546.6
-        file.write_text(json.dumps(result))
-        rehash(file.parent)
-        assert cli("verify", file.parent).code == code, name

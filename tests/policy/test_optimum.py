@@ -180,3 +180,26 @@ def test_discounted_block_replacement_never_pays_without_wear(shape, rate):
     life = Lifetime(FAMILIES["weibull"], (shape, 100.0))
     model = Model(life, BlockReplacement(), Costs(8, 1, rate))
     assert np.isinf(cost_optimum(model).interval).all()
+
+
+@pytest.mark.parametrize("sigma", [0.6, 0.8, 1.0, 1.2])
+@pytest.mark.parametrize("rate", [1e-5, 1e-4, 1e-3])
+@pytest.mark.parametrize("policy", [MinimalRepair(), BlockReplacement()])
+def test_the_level_end_of_a_discounted_curve_is_no_optimum(sigma, rate, policy):
+    """With Ck this near Cp, the cost only falls as the interval grows."""
+    model = Model(Lifetime(FAMILIES["lognormal"], (6.5, sigma)), policy, Costs(1.2, 1, rate))
+    assert (np.diff(model.cost(np.geomspace(1, 10 / rate, 400))) < 0).all()
+    assert np.isinf(cost_optimum(model).interval).all()
+
+
+def test_a_small_discounted_gain_is_kept():
+    """A gamma of shape 2 has m(t) = t/2 - 1/4 + exp(-2t)/4, whose discounting is elementary."""
+    rate, ages = 0.1, np.linspace(1, 8, 70_001)
+    length, fading = (-np.expm1(-each * ages) / each for each in (rate, rate + 2))
+    costs = (np.exp(-rate * ages) + 4.201 * (length - fading) / 2) / length
+    failing = 4.201 * (1 - rate / (rate + 2)) / 2
+    assert 0 < 1 - costs.min() / failing < 1e-4
+    model = Model(
+        Lifetime(FAMILIES["gamma"], (2.0, 1.0)), BlockReplacement(), Costs(4.201, 1, rate)
+    )
+    assert cost_optimum(model).interval.item() == approx(ages[costs.argmin()], rel=1e-2)

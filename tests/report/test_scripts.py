@@ -64,6 +64,12 @@ def test_what_if_for_steps_modes_and_hidden_failures(cli, opened, write):
         assert shown(page, "best") == approx(result["recommendation"]["interval"], rel=2e-3)
 
 
+def test_what_if_finds_no_optimum_on_a_discounted_curves_level_end(cli, opened):
+    line = "distribution=lognormal params={mu:5,sigma:1} cost=minimal_repair discount_rate=0.003"
+    page = opened(cli(f"{line} Ck=1.2 Cp=1", report=True).folder)
+    assert page.inner_text("output[name=best]") == "Run to failure"
+
+
 def test_the_sliders_move_the_curve(cli, opened):
     page = opened(cli(f"{PART} Ck=2.5 Cp=1", report=True).folder)
     before = page.inner_html(".what-if svg")

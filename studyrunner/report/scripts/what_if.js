@@ -29,8 +29,10 @@ function priced(curve, Ck, Cp) {
   const rival = curve.failing && !(curve.patched && Cp > Ck) ? failing : null;
   const isAllowed = (age) => curve.allowed.some(([low, high]) => low <= age && age <= (high ?? Infinity));
   const costs = ages.map(cost);
-  const dips = curve.steps ?? ages.flatMap((_, i) =>
-    costs[i] < costs[i - 1] && costs[i] <= costs[i + 1] ? [refined(ages[i - 1], ages[i + 1])] : []);
+  // The start of a discounted curve's level end is no dip.
+  const risesAfter = (i) => costs.some((later, j) => j > i && later > costs[i] * (1 + 1e-8));
+  const isDip = (i) => costs[i] < costs[i - 1] && costs[i] <= costs[i + 1] && risesAfter(i);
+  const dips = curve.steps ?? ages.flatMap((_, i) => (isDip(i) ? [refined(ages[i - 1], ages[i + 1])] : []));
   const shortest = costs[0] < costs[1] ? [ages[0]] : [];
   const tried = [...shortest, ...dips, ...curve.allowed.flat()].filter((age) => age && isAllowed(age));
   let best = tried.reduce((a, b) => (isMissing(a) || cost(b) < cost(a) ? b : a), MISSING);
