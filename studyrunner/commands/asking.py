@@ -14,6 +14,7 @@ from studyrunner.errors import AmbiguousDataError, ConfigError, MissingCostError
 from studyrunner.shell import command_line
 from studyrunner.study.part import COSTS, needed_costs
 from studyrunner.study.questions import as_one, open_questions
+from studyrunner.study.repairable import REPAIR_COSTS
 from studyrunner.words import printable
 
 T = TypeVar("T")
@@ -42,9 +43,7 @@ def with_questions(
             ):
                 raise (_listed(arguments, questions, costs) if questions else error) from None
             if questions[0].choices if questions else costs:
-                answers = (
-                    _ask(questions[0]) if questions else {key: _ask_cost(key) for key in costs}
-                )
+                answers = _ask(questions[0]) if questions else _ask_costs(costs)
                 arguments, asked = _with(arguments, answers), True
                 continue
             _offer(arguments, asked)
@@ -56,15 +55,16 @@ def with_questions(
         return found
 
 
-def _missing_costs(request: Request, error: StudyError) -> list[str]:
-    """A fleet's table, a mode or a sweep may give those that the study itself leaves out."""
+def _missing_costs(request: Request, error: StudyError) -> dict[str, str]:
+    """With their meanings. A fleet's table, a mode or a sweep may give those that a study lacks."""
     tree = request.tree
     if not tree.get("data") and not isinstance(error, MissingCostError):
-        return []
+        return {}
     elsewhere = any(tree.get(key) for key in ("fleet", "modes", "cases", "components"))
     needed = needed_costs((tree.get("cost") or {}).get("name"))
     missing = [k for k in needed if tree.get(k) is None and k not in (tree.get("sweep") or ())]
-    return [key for key in missing if not elsewhere or str(error).startswith(key)]
+    meanings = REPAIR_COSTS if (tree.get("analysis") or {}).get("name") == "repairable" else COSTS
+    return {key: meanings[key] for key in missing if not elsewhere or str(error).startswith(key)}
 
 
 def _offer(arguments: Arguments, asked: bool) -> None:
@@ -73,7 +73,7 @@ def _offer(arguments: Arguments, asked: bool) -> None:
 
 
 def _listed(
-    arguments: Arguments, questions: list[AmbiguousDataError], costs: list[str]
+    arguments: Arguments, questions: list[AmbiguousDataError], costs: Mapping[str, str]
 ) -> StudyError:
     settings: dict[str, str] = {}
     for question in questions:
@@ -81,7 +81,7 @@ def _listed(
         blank = {key: _BLANKS.get(f"data.{key.partition('.')[2]}", "COLUMN") for key in first}
         settings |= first if question.safe else blank
     settings |= dict.fromkeys(costs, "AMOUNT")
-    wanted = " and ".join(f"{key} (the cost of {COSTS[key]})" for key in costs)
+    wanted = " and ".join(f"{key} (the cost of {meaning})" for key, meaning in costs.items())
     text = str(as_one(questions)) + (f"\nAlso give {wanted}." if costs else "")
     blanks = not all(question.safe for question in questions) or costs
     lead = "Put your answers in place of the capitals, and run:" if blanks else "To do so, run:"
@@ -145,9 +145,13 @@ def _ask(question: AmbiguousDataError) -> Mapping[str, str]:
     return {question.key: f"[{','.join(_value(question.key, s[question.key]) for s in settings)}]"}
 
 
-def _ask_cost(key: str) -> str:
+def _ask_costs(costs: Mapping[str, str]) -> dict[str, str]:
+    return {key: _ask_amount(f"{key}, the cost of {meaning}") for key, meaning in costs.items()}
+
+
+def _ask_amount(what: str) -> str:
     while True:
-        text = _reply(f"{key}, the cost of {COSTS[key]} (q to stop):")
+        text = _reply(f"{what} (q to stop):")
         # 1,200 and 1.200 could each be read in two ways.
         if re.fullmatch(r"\d+(\.\d{1,2}|\.\d{4,})?|0\.\d+", text) and 0 < float(text) < math.inf:
             return text

@@ -108,3 +108,10 @@ def test_init_writes_its_file_for_data_that_needs_mending(cli, tmp_path):
     (tmp_path / "t.csv").write_text("time\n")
     assert cli("init t.csv").code == 0
     assert "# To mend:" in (tmp_path / "t.yaml").read_text()
+
+
+def test_a_repairable_machines_costs_are_asked_for_by_their_meaning(terminal):
+    code, screen = terminal("analysis=repairable params.shape=2 params.scale=100", "1", "5")
+    assert code == 0
+    assert "Ck, the cost of a repair" in screen
+    assert "Cp, the cost of an overhaul" in screen

@@ -70,6 +70,13 @@ def test_what_if_finds_no_optimum_on_a_discounted_curves_level_end(cli, opened):
     assert page.inner_text("output[name=best]") == "Run to failure"
 
 
+def test_the_caption_names_only_what_is_drawn(cli, opened):
+    page = opened(cli("component=clutch uncertainty.samples=0", report=True).folder)
+    assert "Grey" not in page.inner_text(".what-if figcaption")
+    page.fill("input[name=interval]", "5000")
+    assert "Grey: no data" in page.inner_text(".what-if figcaption")
+
+
 def test_the_sliders_move_the_curve(cli, opened):
     page = opened(cli(f"{PART} Ck=2.5 Cp=1", report=True).folder)
     before = page.inner_html(".what-if svg")

@@ -130,7 +130,9 @@ function explore(holder) {
     const raw = curve.optimism ? " on the curve" : "";
     say("cost", own, rate(own) + raw + extra + doubt(values.interval) + barred);
     say("saving", saving(own), against(own) && against(own) + raw);
-    draw(holder.querySelector("svg g"), curve, model, values.interval);
+    const chart = holder.querySelector("svg g");
+    draw(chart, curve, model, values.interval);
+    holder.querySelectorAll("[data-of]").forEach((key) => (key.hidden = !chart.querySelector(key.dataset.of)));
   }
 
   function set(field, value, typed) {

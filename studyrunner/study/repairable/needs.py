@@ -4,7 +4,7 @@ from studyrunner.config.study import Study
 from studyrunner.data.options import NO_COLUMN
 from studyrunner.errors import ConfigError, MissingCostError, suggest
 
-_COSTS = {"Ck": "a repair", "Cp": "an overhaul"}
+REPAIR_COSTS = {"Ck": "a repair", "Cp": "an overhaul"}
 _PARAMS = ("shape", "scale")
 _COST_ALONE = "it weighs cost alone; count the price of downtime into Ck and Cp"
 _ONE_LAW = "it fits one power law to all machines; data.group gives each kind its own"
@@ -91,8 +91,8 @@ def _check_params(study: Study) -> None:
 
 def costs_of(study: Study) -> tuple[float, float]:
     """Of a repair and of an overhaul."""
-    for key, meaning in _COSTS.items():
+    for key, meaning in REPAIR_COSTS.items():
         if getattr(study.settings, key) is None:
             raise MissingCostError(f"{key} is missing. Give the cost of {meaning}: {key}=AMOUNT.")
-    repair, overhaul = (float(getattr(study.settings, key)) for key in _COSTS)
+    repair, overhaul = (float(getattr(study.settings, key)) for key in REPAIR_COSTS)
     return repair, overhaul
