@@ -32,7 +32,7 @@ _PLAIN_STATUS = headers.FAILED | {
     "uncensored",
     "corrective",
 }
-_MOST_CHOICES = 20
+MOST_CHOICES = 20
 _STAYED = "Leave out any rows where the part stayed in place, with data.where"
 
 
@@ -154,8 +154,8 @@ def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozens
     rest = "a replacement, unless data.where leaves it out" if log else "a suspension"
     raise AmbiguousDataError(
         f"{place}: {cause}. Set data.failed_value=VALUE, where VALUE is whichever of "
-        f"{listed(sorted(cells), _MOST_CHOICES)} means a failure (or several, with commas between);"
-        f" any other value is then {rest}. Their rows: {table.tally(column, _MOST_CHOICES)}. If "
+        f"{listed(sorted(cells), MOST_CHOICES)} means a failure (or several, with commas between);"
+        f" any other value is then {rest}. Their rows: {table.tally(column, MOST_CHOICES)}. If "
         "this column is no status, set data.status to the right one, or to none.",
         "data.failed_value",
         failure_choices(table, column),
@@ -167,7 +167,7 @@ def failure_choices(table: Table, column: int) -> list[Choice]:
     """The column's commonest values, each as the one that means a failure."""
     return [
         Choice(f"{listed([cell])} ({counted(rows, 'row')})", {"data.failed_value": cell})
-        for cell, rows in table.counts(column)[:_MOST_CHOICES]
+        for cell, rows in table.counts(column)[:MOST_CHOICES]
         if cell
     ]
 

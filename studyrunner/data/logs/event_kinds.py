@@ -8,10 +8,8 @@ from studyrunner.arrays import IntArray
 from studyrunner.data.lives import Roles, status
 from studyrunner.data.options import DataOptions
 from studyrunner.data.tables import Table
-from studyrunner.errors import AmbiguousDataError, DataError, Notice
+from studyrunner.errors import AmbiguousDataError, Notice
 from studyrunner.words import listed
-
-_MOST_CHOICES = 20
 
 
 class Kind(IntEnum):
@@ -57,11 +55,6 @@ def read_kinds(files: list[Roles], options: DataOptions) -> IntArray:
     table, chosen = files[0].table, files[0].chosen
     if "status" in chosen:
         kinds = _of_column(table, chosen["status"], options.failed_value, len(files) > 1)
-    elif options.failed_value:
-        raise DataError(
-            f"data.failed_value is set, but {table.name} has no column of event types. Name it in "
-            "data.status, or remove data.failed_value."
-        )
     else:
         kind = Kind.FAILURE if len(files) == 1 else Kind.SERVICE
         table.notes.append(f"Every row of {table.name} is {_MEANINGS[kind]}.")
@@ -115,8 +108,9 @@ def _which_failed(table: Table, column: int, odd: list[str]) -> AmbiguousDataErr
     cause = f"{listed(odd)} could be any kind of event" if odd else "no row is called a failure"
     return AmbiguousDataError(
         f"{table.name}, {table.label(column)}: {cause}. Set data.failed_value=VALUE, where VALUE "
-        f"is whichever of {table.tally(column, _MOST_CHOICES)} means a repair after a failure (or "
-        "several, with commas between). Only 'install' and 'overhaul' make a machine new.",
+        f"is whichever of {table.tally(column, status.MOST_CHOICES)} means a repair after a "
+        "failure (or several, with commas between). Only 'install' and 'overhaul' make a machine "
+        "new.",
         "data.failed_value",
         status.failure_choices(table, column),
         several=True,

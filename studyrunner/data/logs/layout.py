@@ -25,10 +25,26 @@ _PERIOD = re.compile(r"(?i)(fy|year|jahr|[qh]\d)?[\s_-]*(19|20)\d\d([\s_/-]*([qh
 _NO_ASSET = ("comment", "other", "order", "work type", "workflow", "status", "meter", "time")
 
 
-def choose_log_columns(
-    roles: Roles, options: DataOptions, has_failure_log: bool, repairs: bool = False
-) -> None:
-    """With `repairs`, an event renews nothing, so work on several parts may well be pooled."""
+def log_files(
+    roles: Roles, options: DataOptions, failures: Table | None, *, repairs: bool = False
+) -> list[Roles]:
+    """The columns of the log, then those of any failure log.
+
+    With `repairs`, an event renews nothing, so work on several parts may well be pooled.
+    """
+    _choose(roles, options, failures is not None, repairs)
+    files = [roles] if failures is None else [roles, _failure_log_columns(failures, roles)]
+    for file in files:
+        orders.warn_of_undone(file)
+    if options.failed_value and "status" not in roles.chosen:
+        raise DataError(
+            f"data.failed_value is set, but {roles.table.name} has no column of event types. Name "
+            "it in data.status, or remove data.failed_value."
+        )
+    return files
+
+
+def _choose(roles: Roles, options: DataOptions, has_failure_log: bool, repairs: bool) -> None:
     table, chosen = roles.table, roles.chosen
     meters = roles.free("meter", kind="number") if roles.open("meter") else []
     dates = roles.dates() if roles.open("date") else []
@@ -252,7 +268,7 @@ def _ask_for_group(roles: Roles, options: DataOptions, repairs: bool) -> None:
             table.notices.append(Notice("pooled_groups", message))
 
 
-def failure_log_columns(table: Table, main: Roles) -> Roles:
+def _failure_log_columns(table: Table, main: Roles) -> Roles:
     """The same roles in the file of failures, whose headers may differ."""
     roles = Roles(table)
     roles.declined = main.declined & {"time_of_day"}

@@ -12,7 +12,7 @@ from studyrunner.data.lives.status import READING, read_status, token
 from studyrunner.data.logs.clock import Clock, by_calendar, by_meter
 from studyrunner.data.logs.histories import history
 from studyrunner.data.logs.in_service import in_service
-from studyrunner.data.logs.layout import choose_log_columns, failure_log_columns
+from studyrunner.data.logs.layout import log_files
 from studyrunner.data.logs.renewals import Events, Renewals, renewals
 from studyrunner.data.logs.sightings import silent_assets
 from studyrunner.data.options import DataOptions
@@ -39,10 +39,7 @@ def read_log(
 ) -> Reading:
     table = roles.table
     orders.drop_cancelled(roles)
-    choose_log_columns(roles, options, failures is not None)
-    files = [roles] if failures is None else [roles, failure_log_columns(failures, roles)]
-    for file in files:
-        orders.warn_of_undone(file)
+    files = log_files(roles, options, failures)
     failed, reading = _kinds(files, options)
     labels = _modes(files, failed)
     if labels and "status" not in roles.chosen:
@@ -157,11 +154,6 @@ def _kinds(files: list[Roles], options: DataOptions) -> tuple[BoolArray, BoolArr
     table, chosen = files[0].table, files[0].chosen
     if "status" in chosen:
         failed, reading = read_status(table, chosen["status"], options.failed_value, log=True)
-    elif options.failed_value:
-        raise DataError(
-            f"data.failed_value is set, but {table.name} has no column of event types. Name it in "
-            "data.status, or remove data.failed_value."
-        )
     else:
         failed, reading = np.full(table.rows, len(files) == 1), np.zeros(table.rows, bool)
         kind = "a failure" if len(files) == 1 else "a replacement"

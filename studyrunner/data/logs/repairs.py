@@ -9,7 +9,7 @@ from studyrunner.data.lives import Roles, grouping, orders
 from studyrunner.data.logs.age_column import choose_ages
 from studyrunner.data.logs.clock import by_calendar, by_meter
 from studyrunner.data.logs.event_kinds import TELLING, Kind, read_kinds
-from studyrunner.data.logs.layout import choose_log_columns, failure_log_columns
+from studyrunner.data.logs.layout import log_files
 from studyrunner.data.logs.reader import check_failure_log, names_in
 from studyrunner.data.logs.sightings import silent_assets
 from studyrunner.data.logs.spells import Spells, spells_of
@@ -61,10 +61,7 @@ def read_repairs(
     choose_ages(roles)
     if len(telling := [c for c in roles.free(kind="text") if roles.tokens(c) & TELLING]) == 1:
         roles.take("status", [c for c in telling if roles.hints[c] != "comment"])
-    choose_log_columns(roles, options, failures is not None, repairs=True)
-    files = [roles] if failures is None else [roles, failure_log_columns(failures, roles)]
-    for file in files:
-        orders.warn_of_undone(file)
+    files = log_files(roles, options, failures, repairs=True)
     kind = read_kinds(files, options)
     assets, asset = names_in(files, "asset", None)
     groups, group = _components(files, kind)
