@@ -62,3 +62,25 @@ def test_a_setting_out_of_range_is_named(refused, wrong):
     settings = {"Cs": "1", "q": "0.5"} | dict([wrong.split("=")])
     message = refused(line, *(f"cost.{key}={value}" for key, value in settings.items()))
     assert f"cost.{wrong.partition('=')[0]}" in message
+
+
+@pytest.mark.parametrize(
+    "life",
+    [
+        "params.shape=2.5 params.scale=1000 cost.q=0.3",
+        "distribution=limited params.share=0.3 params.shape=3 params.scale=300 cost.q=0",
+    ],
+)
+def test_a_constrained_plan_is_not_set_against_one_that_breaks_the_constraint(cli, life):
+    line = "Ck=0.8 Cp=1 cost=imperfect_service cost.Cs=0.2 constraints.min_reliability=0.95"
+    run = cli(f"{life} {line}")
+    assert "Service every" in run.out
+    assert "replacing alone" not in run.out
+    assert all("constraints" in row for row in run.out.splitlines() if "Within 1%" in row)
+
+
+@pytest.mark.parametrize(("service", "services"), [(100, None), (1500, 0)])
+def test_of_a_perfect_service_and_a_new_part_the_cheaper_is_taken(service, services):
+    found = studyrunner.run(PART, cost=SERVICE | {"q": 0, "Cs": service}).recommendation
+    assert found.services == services
+    assert found.interval == approx(1000 * (min(service, 1000) / (1.5 * 400)) ** 0.4, rel=1e-5)

@@ -61,7 +61,11 @@ def _service_plan(part: Part, every: str, services: float) -> tuple[str, str]:
         chosen = "services" not in part.advice.study.options["cost"].written
         return f"replace {every}, with no services", ": they don't pay" * chosen
     recommended, alone = part.result.recommendation, part.result.strategies[0]
-    ending = f": that {_against(1 - (recommended.cost or 0) / alone.cost)} replacing alone"
+    ending = ""
+    if math.isfinite(alone.interval):  # else there is no such plan to set it against
+        saving = 1 - (recommended.cost or 0) / alone.cost
+        if saving >= 0 or not part.advice.search.limits:  # which that plan is free to break
+            ending = f": that {_against(saving)} replacing alone"
     if math.isinf(services):
         return f"service {every}, and never replace", ending
     age = words.age(recommended.interval * (services + 1), part.advice.unit, digits(part.advice))
@@ -130,7 +134,8 @@ def facts(part: Part) -> list[tuple[str, str]]:
         text += f"{words.money(did.cost, currency)} {words.per(unit)}"
         found.append(("What the log shows", text))
     if result.near_optimal:
-        found.append(("Within 1% of the least cost", words.ages(result.near_optimal, unit)))
+        free = ", if the constraints are ignored" * bool(part.advice.search.limits)
+        found.append(("Within 1% of the least cost", words.ages(result.near_optimal, unit) + free))
     spread = result.uncertainty
     if (
         spread

@@ -34,8 +34,9 @@ def with_services(study: Study, cost_of: Callable[[Study], float]) -> Study:
         return cost(services) < cost(on) * (1 - REAL_GAIN)
 
     # The first dip: a family whose failure rate falls at great ages has a false one beyond it.
-    low, high = 0, 1
-    while high < MOST_SERVICES and gains(high + 1, on=high):
+    # Where a service is as good as a new part, only the cheaper of the two is ever wanted.
+    low, high = 0, 1 if option.strategy.q else 0
+    while 0 < high < MOST_SERVICES and gains(high + 1, on=high):
         low, high = high, 2 * high
     while low < high:
         middle = (low + high) // 2
