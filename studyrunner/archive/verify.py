@@ -14,6 +14,7 @@ from studyrunner.archive.corrections import is_retired, stalled_fits
 from studyrunner.archive.flatness import LevelEnd
 from studyrunner.archive.folder import CONFIG, RESULT
 from studyrunner.archive.formats import lines_of, table_lines
+from studyrunner.archive.processors import ProcessorNoise
 from studyrunner.archive.reopen import reopen
 from studyrunner.archive.sweep_folder import SUMMARY, resume_command
 from studyrunner.config.building import build_study
@@ -104,12 +105,17 @@ def _recomputed(
     level, stalled = LevelEnd(archived, findings), tuple(stalled_fits(archived))
     if stalled:
         tables.pop("fits.csv", None)  # the result has all that it has
+    noise = ProcessorNoise(findings.result)
+
+    def explains_row(table: str, number: int, old: Record, new: Record) -> bool:
+        return level.explains_row(table, number, old, new) or noise.explains_row(table, old, new)
+
     in_tables = (
         difference
         for name, lines in tables.items()
         if name in listed and (path := manifests.inside(folder, name))
         for difference in table_differences(
-            name, _by_component(read_csv(path)), _by_component(map(list, lines)), level.explains_row
+            name, _by_component(read_csv(path)), _by_component(map(list, lines)), explains_row
         )
     )
     if request.is_sweep:
@@ -118,10 +124,10 @@ def _recomputed(
         corrected = is_retired(difference) or difference.key.startswith(stalled)
         # A later release may add keys, warnings and families, but not alternatives or components.
         added = difference.old is ABSENT and not _ESSENTIAL.fullmatch(difference.key)
-        if not (corrected or added or level.explains(difference)):
+        if not (corrected or added or level.explains(difference) or noise.explains(difference)):
             yield difference
     yield from in_tables
-    notes += level.notes()
+    notes += [*level.notes(), *noise.notes()]
 
 
 def _by_component(lines: Iterator[list[str]]) -> Iterator[list[str]]:

@@ -1,21 +1,11 @@
 """A discounted folder may hold an optimum that rounding placed. Nothing else may differ."""
 
-import hashlib
-import json
-
 import pytest
 
 PART = "params.shape=2.5 params.scale=1000 Ck=5 Cp=1 discount_rate=0.0001"
 UNWORN = f"{PART} params.shape=0.8"
 FITTED = "component=clutch discount_rate=0.0001 uncertainty.samples=50"
 FAR, NEAR = 405466.0, 40546.6  # where e^-40 and e^-4 of a cost are left
-
-
-def rewrite(file, text):
-    file.write_text(text)
-    manifest = json.loads((path := file.with_name("manifest.json")).read_text())
-    manifest["files"][file.name] = hashlib.sha256(file.read_bytes()).hexdigest()
-    path.write_text(json.dumps(manifest))
 
 
 @pytest.mark.parametrize(
@@ -37,23 +27,14 @@ def rewrite(file, text):
         (FITTED, {"uncertainty.interval.1": FAR}, 0),
     ],
 )
-def test_only_an_optimum_on_the_level_end_may_differ(cli, line, edits, code):
-    file = cli(line).folder / "result.json"
-    result = json.loads(file.read_text())
-    for key, value in edits.items():
-        *path, last = (int(step) if step.isdigit() else step for step in key.split("."))
-        record = result
-        for step in path:
-            record = record[step]
-        record[last] = value
-    rewrite(file, json.dumps(result))
-    done = cli("verify", file.parent)
+def test_only_an_optimum_on_the_level_end_may_differ(cli, edited, line, edits, code):
+    done = cli("verify", edited(cli(line).folder, edits))
     assert done.code == code
     assert code or "passed over in" in done.out
 
 
 @pytest.mark.parametrize(("interval", "code"), [(FAR, 0), (NEAR, 1)])
-def test_a_sweeps_row_is_judged_at_its_own_rate(cli, interval, code):
+def test_a_sweeps_row_is_judged_at_its_own_rate(cli, rewrite, interval, code):
     file = cli(f"-m {UNWORN} discount_rate=0.0001,0.001").folder / "summary.csv"
     rewrite(file, file.read_text().replace("run_to_failure,,", f"replace,{interval},", 1))
     assert cli("verify", file.parent).code == code
