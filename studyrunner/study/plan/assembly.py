@@ -55,7 +55,7 @@ def make_plan(study: Study, items: Sequence[Item], calendar: Calendar) -> Planne
             )
         return Planned(None, {}, [])
     notices = _left_out(left, [item for item in items if running and item not in running])
-    notices += _partial_knowledge(running, asked)
+    notices += _partial_knowledge(running, asked, calendar)
     if asked.follow == "current" and (unknown := [i.name for i in items if not i.has_practice]):
         text = f"{words.listed(unknown, most=4)} has no current_interval, so it is run to failure."
         notices.append(Notice("no_current_practice", text))
@@ -103,7 +103,9 @@ def _left_out(left: dict[str, str], ageless: Sequence[Item]) -> list[Notice]:
     return [Notice("not_planned", " ".join(texts))] if texts else []
 
 
-def _partial_knowledge(running: Sequence[Item], asked: schema.Plan) -> Iterator[Notice]:
+def _partial_knowledge(
+    running: Sequence[Item], asked: schema.Plan, calendar: Calendar
+) -> Iterator[Notice]:
     parts = [(item, item.in_service) for item in running if item.in_service]
     given = [(item, len(own.ages)) for item, own in parts if item.advice.study.settings.units]
     if uneven := [f"{n:,} for '{i.name}', of {i.units:,g}" for i, n in given if n != i.units]:
@@ -114,6 +116,12 @@ def _partial_knowledge(running: Sequence[Item], asked: schema.Plan) -> Iterator[
             "assumed_readings",
             "Each machine's last meter reading was taken as its reading on plan.as_of. If they "
             "have run since, add a row of the type 'reading' for each.",
+        )
+    if later := [item.name for item, own in parts if calendar.precedes(own)]:
+        yield Notice(
+            "later_ages",
+            f"The ages of {words.listed(later, most=4)} are from after plan.as_of, so its parts "
+            "fall due too early. Set data.end to the plan's first day too.",
         )
 
 

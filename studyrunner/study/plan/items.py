@@ -90,6 +90,7 @@ class Calendar:
         ends = [log.as_of for log in logs if log and log.as_of is not None]
         units, plan = Units(unit, study.settings.usage), study.settings.plan
         given = plan.as_of if plan else None
+        logged = max(ends, default=None)
         if ends or given:  # dates of fitting join a calendar, but make none of their own
             own = (item.in_service for item in items if item.advice.known.context.running_as_of)
             ends += [parts.as_of for parts in own if parts and parts.as_of is not None]
@@ -106,19 +107,23 @@ class Calendar:
                     "such as 300 km/day."
                 )
             day = _first_day(given)
-            if as_of is not None and day < as_of // DAY * DAY:
+            if logged is not None and day < logged // DAY * DAY:
                 raise ConfigError(
-                    f"plan.as_of is before the data's end, {as_text(np.array([as_of]))[0]}. To "
+                    f"plan.as_of is before the log's end, {as_text(np.array([logged]))[0]}. To "
                     "plan from an earlier day, set data.end to it too."
                 )
-            as_of = max(day, as_of or day)
+            as_of = max(day, logged or day)
         return cls(year, as_of)
 
     def ages(self, parts: InService) -> FloatArray:
         """Parts with dates have aged since their file's end."""
         if parts.as_of is None or self.as_of is None or self.year is None:
             return parts.ages
-        return parts.ages + (self.as_of - parts.as_of) / YEAR * self.year
+        return parts.ages + max(self.as_of - parts.as_of, 0.0) / YEAR * self.year
+
+    def precedes(self, parts: InService) -> bool:
+        """Whether their ages are of a later day than the first."""
+        return self.as_of is not None and (parts.as_of or -np.inf) >= (self.as_of // DAY + 1) * DAY
 
     def dates(self, times: FloatArray) -> list[str | None]:
         """The day on which each falls."""

@@ -184,12 +184,17 @@ SPANS = """Asset,Installed,Removed,Status
 """
 
 
-def test_parts_with_dates_of_fitting_age_until_the_plans_first_day(cli, refused, tmp_path):
+def test_parts_with_dates_of_fitting_age_until_the_plans_first_day(cli, codes, tmp_path):
     (tmp_path / "spans.csv").write_text(SPANS)
     study = f"spans.csv {KNOWN} data.end=2024-06-30"
     (due,) = cli(f"{study} plan.as_of=2025-01-01 --json").result["plan"]["due"]
     assert due["age"] == approx(366)
-    assert "set data.end" in refused(f"{study} plan.as_of=2024-04-01")
+    early = cli(f"{study} plan.as_of=2024-04-01 --json").result
+    assert (early["plan"]["as_of"], early["plan"]["due"][0]["age"]) == ("2024-04-01", approx(181))
+    assert "later_ages" in codes(early)
+    mended = cli(f"{study} plan.as_of=2024-04-01 data.end=2024-04-01 --json").result
+    assert mended["plan"]["due"][0]["age"] == approx(91)
+    assert "later_ages" not in codes(mended)
     undated = cli(f"{study} plan.horizon=100 --json").result["plan"]
     assert (undated["as_of"], undated["due"][0]["age"]) == (None, 181)
 
