@@ -48,7 +48,8 @@ def local_minima(
     dips &= np.maximum(left, right) - middle > noise * np.abs(middle)
     if rise:
         later = np.where(np.isfinite(right), right, -np.inf)[:, ::-1]
-        dips &= np.maximum.accumulate(later, axis=1)[:, ::-1] - middle > rise * np.abs(middle)
+        later = np.maximum.accumulate(later, axis=1)[:, ::-1]
+        dips &= later - middle > rise / 100 * np.abs(middle)  # it may be deeper between points
     kept = min(max(int(dips.sum(axis=1).max()), 1), _MOST_MINIMA)
     rows = np.arange(len(values))[:, None]
     index = np.argsort(np.where(dips, middle, np.inf), axis=1, kind="stable")[:, :kept]
@@ -59,6 +60,8 @@ def local_minima(
     on_grid = middle[rows, index] < least
     places = np.where(on_grid, grid[rows, index + 1], places)
     least = np.where(dips[rows, index], np.minimum(least, middle[rows, index]), np.inf)
+    if rise:
+        least = np.where(later[rows, index] - least > rise * np.abs(least), least, np.inf)
     order = np.argsort(least, axis=1, kind="stable")
     return places[rows, order], least[rows, order]
 

@@ -203,3 +203,14 @@ def test_a_small_discounted_gain_is_kept():
         Lifetime(FAMILIES["gamma"], (2.0, 1.0)), BlockReplacement(), Costs(4.201, 1, rate)
     )
     assert cost_optimum(model).interval.item() == approx(ages[costs.argmin()], rel=1e-2)
+
+
+def test_a_gain_that_shows_only_between_the_grids_points_is_kept():
+    """At the optimum the cost is (Ck - Cp)·h - rate·Cp (Fox, 1966)."""
+    shape, scale, rate = 1.9100115658129553, 541.8479819624196, 1e-4
+    model = Model(
+        Lifetime(FAMILIES["weibull"], (shape, scale)), AgeReplacement(), Costs(1.2, 1, rate)
+    )
+    hazard = (model.run_to_failure["cost"].item() + rate) / 0.2
+    expected = scale * (hazard * scale / shape) ** (1 / (shape - 1))
+    assert cost_optimum(model).interval.item() == approx(expected, rel=1e-3)
