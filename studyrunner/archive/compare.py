@@ -12,7 +12,7 @@ from typing import Any
 from studyrunner.errors import StudyError
 
 RELATIVE_TOLERANCE = 1e-5
-# Shares and scores have no unit, so near 0 they may differ by this much outright.
+# Shares, scores and counts have no unit, so near 0 they may differ by this much outright.
 SHARE_TOLERANCE = 1e-9
 _SHARES = (
     "saving",
@@ -24,6 +24,7 @@ _SHARES = (
     "weight",
     "influence",
     "normalized",
+    "replacements",
 )
 _PROSE = {"message", "reason", "notes", "error"}  # a later release may word these better
 _NAMES = ("code", "alternative", "strategy", "input", "key", "name")

@@ -19,9 +19,8 @@ from studyrunner.study.pipeline import settled
 from studyrunner.study.records import Record
 from studyrunner.study.sweep import SweepFindings
 
-# Rate times age. Past it so little counts that a minimum's place isn't known to five digits.
-_LEVEL = 12.0
 _SAME_COST = 2e-4
+_LEVEL = 8.5  # rate times age, past which discounting leaves no more than that share of a cost
 _STEEP = "steep_discount"
 _INTERVALS = ("interval", "cost_optimum", "interval_low", "interval_high")
 _OF_THE_LIFE = r"(params|loglik|aicc|bic|p_value|mttf|b10|chosen)\b"

@@ -21,6 +21,7 @@ FAR, NEAR = 405466.0, 40546.6  # where e^-40 and e^-4 of a cost are left
         (PART, {"strategies.2.interval": FAR, "strategies.1.cost": 0.001}, 1),
         (f"{PART} discount_rate=0.5", {"recommendation.cost": 0.001}, 0),
         (FITTED, {"fits.2.interval": FAR}, 0),
+        (FITTED, {"fits.2.interval": FAR / 4}, 0),
         (FITTED, {"fits.2.interval": NEAR}, 1),
         (FITTED, {"fits.2.interval": FAR, "fits.2.aicc": 1.0}, 1),
         (FITTED, {"uncertainty.interval.1": NEAR}, 1),

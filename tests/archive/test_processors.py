@@ -55,3 +55,9 @@ def test_the_same_in_tables(cli, rewrite, line, table, column, change, code):
     writer.writerows(rows)
     rewrite(run.folder / table, text.getvalue())
     assert cli("verify", run.folder).code == code
+
+
+@pytest.mark.parametrize(("count", "code"), [(1e-10, 0), (1e-6, 1)])
+def test_a_count_near_zero_has_no_digits_to_compare(cli, edited, count, code):
+    folder = edited(cli(CLUTCH).folder, {"strategies.0.replacements": count})
+    assert cli("verify", folder).code == code
