@@ -48,6 +48,15 @@ class Difference:
         return f"{self.key}: {_short(self.old)} → {_short(self.new)}"
 
 
+class PassedOver(dict[str, None]):
+    """The names of what was allowed to differ, each once and in order, for a note."""
+
+    def when(self, allowed: bool, name: str) -> bool:
+        if allowed:
+            self[name] = None
+        return allowed
+
+
 def _short(value: Any) -> str:
     text = f"{value:.8g}" if isinstance(value, float) else "null" if value is None else str(value)
     return text if len(text) <= 70 else text[:69] + "…"

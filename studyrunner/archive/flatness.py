@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from studyrunner import words
-from studyrunner.archive.compare import Difference, by_name, records
+from studyrunner.archive.compare import Difference, PassedOver, by_name, records
 from studyrunner.errors import StudyError
 from studyrunner.study.findings import Findings
 from studyrunner.study.fleet import FleetFindings
@@ -36,7 +36,7 @@ class LevelEnd:
     """Judges the differences between an archived result and the same study's fresh findings."""
 
     def __init__(self, archived: Record, findings: Findings) -> None:
-        self._passed: dict[str, None] = {}
+        self._passed = PassedOver()
         self._misled = False
         self._findings, self._rates, self._whole = findings, dict[str, float](), False
         patterns = []
@@ -58,7 +58,7 @@ class LevelEnd:
         if isinstance(self._findings, SweepFindings):
             return bool(self._passed) and difference.key.startswith(("outcomes", "warnings"))
         level = any(each.match(difference.key) for each in self._keys)
-        return self._noted(re.sub(r"(\.\w+)+$", "", difference.key), level)
+        return self._passed.when(level, re.sub(r"(\.\w+)+$", "", difference.key))
 
     def explains_row(self, table: str, number: int, old: Record, new: Record) -> bool:
         """`number` counts from 0. The cells are parsed, and there are none if a row is missing."""
@@ -74,12 +74,7 @@ class LevelEnd:
             level = _lie_out(rate, old, new) or self._whole
         else:
             level = self._whole and table in _TABLES_OF_THE_ADVICE
-        return self._noted(table, level)
-
-    def _noted(self, name: str, level: bool) -> bool:
-        if level:
-            self._passed[name] = None
-        return level
+        return self._passed.when(level, table)
 
     def notes(self) -> Iterator[str]:
         if self._misled:

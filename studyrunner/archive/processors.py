@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from studyrunner import words
-from studyrunner.archive.compare import RELATIVE_TOLERANCE, Difference, records, same
+from studyrunner.archive.compare import RELATIVE_TOLERANCE, Difference, PassedOver, records, same
 from studyrunner.life.compound import COMPOUNDS
 from studyrunner.study.records import Record
 
@@ -29,33 +29,29 @@ class ProcessorNoise:
             for prefix, part in (parts | {"": result}).items()
             if (part.get("basis") or {}).get("distribution") in COMPOUNDS
         ]
-        self._passed: dict[str, None] = {}
+        self._passed = PassedOver()
 
     def explains(self, difference: Difference) -> bool:
         key, pair = difference.key, (difference.old, difference.new)
         if _AGREEMENT.fullmatch(key):
-            return self._noted("the schemes' agreement", _near(*pair, outright=_OF_AGREEMENT))
-        for own in (key.removeprefix(start) for start in self._compound if key.startswith(start)):
-            share = _OF_PARAMS if own.startswith("params.") else _OF_RANGES
-            near = _near(*pair, share, _OF_SAVINGS * own.startswith("saving."))
-            return self._noted("the resampled ranges", near and own != "level")
-        return False
+            return self._passed.when(_near(*pair, outright=_OF_AGREEMENT), "the schemes' agreement")
+        own = next((key.removeprefix(s) for s in self._compound if key.startswith(s)), None)
+        if own is None or own == "level":
+            return False
+        share = _OF_PARAMS if own.startswith("params.") else _OF_RANGES
+        near = _near(*pair, share, _OF_SAVINGS * own.startswith("saving."))
+        return self._passed.when(near, "the resampled ranges")
 
     def explains_row(self, table: str, old: Record, new: Record) -> bool:
         changed = {k for k in old if not same(k, old[k], new.get(k, old[k]), RELATIVE_TOLERANCE)}
         if not changed:
             return False
         if table == "candidates.csv":  # these follow from the criteria and scores, which agree
-            return self._noted("the candidates' order", changed <= {"rank", "pareto"})
+            return self._passed.when(changed <= {"rank", "pareto"}, "the candidates' order")
         if new.get("basis") in COMPOUNDS and changed <= {"interval_low", "interval_high"}:
             near = all(_near(old[key], new[key], _OF_RANGES) for key in changed)
-            return self._noted("the resampled ranges", near)
+            return self._passed.when(near, "the resampled ranges")
         return False
-
-    def _noted(self, name: str, near: bool) -> bool:
-        if near:
-            self._passed[name] = None
-        return near
 
     def notes(self) -> Iterator[str]:
         if self._passed:

@@ -5,14 +5,24 @@ import pytest
 
 
 @pytest.fixture
-def rewrite():
+def rehash():
+    def rehash(folder):
+        manifest = json.loads((folder / "manifest.json").read_text())
+        manifest["files"] = {
+            n: hashlib.sha256((folder / n).read_bytes()).hexdigest() for n in manifest["files"]
+        }
+        (folder / "manifest.json").write_text(json.dumps(manifest))
+
+    return rehash
+
+
+@pytest.fixture
+def rewrite(rehash):
     """Changes a file of an output folder together with its hash."""
 
     def rewrite(file, text):
         file.write_text(text)
-        manifest = json.loads((path := file.with_name("manifest.json")).read_text())
-        manifest["files"][file.name] = hashlib.sha256(file.read_bytes()).hexdigest()
-        path.write_text(json.dumps(manifest))
+        rehash(file.parent)
 
     return rewrite
 

@@ -1,4 +1,3 @@
-import hashlib
 import json
 import shutil
 import subprocess
@@ -11,14 +10,6 @@ from studyrunner.archive import folder as folders
 PART = "params.shape=2.5 params.scale=1000 Ck=5 Cp=1"
 FORMAT_1 = Path(__file__).with_name("format_1")
 KINDS = sorted(path.name for path in FORMAT_1.iterdir())
-
-
-def rehash(folder):
-    manifest = json.loads((folder / "manifest.json").read_text())
-    manifest["files"] = {
-        n: hashlib.sha256((folder / n).read_bytes()).hexdigest() for n in manifest["files"]
-    }
-    (folder / "manifest.json").write_text(json.dumps(manifest))
 
 
 def edit(path, old, new):
@@ -119,7 +110,7 @@ def test_verify_needs_only_the_folder(cli, tmp_path):
         ("sweep", "summary.csv", "replace", "inspect", "summary.csv, row 2, action"),
     ],
 )
-def test_verify_names_what_was_altered(kind, name, old, new, named, cli, archived):
+def test_verify_names_what_was_altered(kind, name, old, new, named, cli, archived, rehash):
     folder = archived(kind)
     edit(folder / name, old, new)
     done = cli("verify", folder)
@@ -131,7 +122,7 @@ def test_verify_names_what_was_altered(kind, name, old, new, named, cli, archive
     assert named in done.out
 
 
-def test_verify_reads_nothing_outside_and_runs_nothing(cli, archived, tmp_path):
+def test_verify_reads_nothing_outside_and_runs_nothing(cli, archived, tmp_path, rehash):
     folder = archived("interval")
     (folder / "inputs/seals.csv").rename(tmp_path / "seals.csv")
     (folder / "inputs/seals.csv").symlink_to(tmp_path / "seals.csv")

@@ -206,7 +206,7 @@ def test_a_small_discounted_gain_is_kept():
 
 
 def test_a_gain_that_shows_only_between_the_grids_points_is_kept():
-    """At the optimum the cost is (Ck - Cp)·h - rate·Cp (Fox, 1966)."""
+    """At the optimum the cost is (Ck - Cp)·h - rate·Cp, by the first-order condition."""
     shape, scale, rate = 1.9100115658129553, 541.8479819624196, 1e-4
     model = Model(
         Lifetime(FAMILIES["weibull"], (shape, scale)), AgeReplacement(), Costs(1.2, 1, rate)

@@ -33,15 +33,19 @@ def with_services(study: Study, cost_of: Callable[[Study], float]) -> Study:
     def gains(services: float, on: float) -> bool:
         return cost(services) < cost(on) * (1 - REAL_GAIN)
 
-    # The first dip: a family whose failure rate falls at great ages has a false one beyond it.
     # Where a service is as good as a new part, only the cheaper of the two is ever wanted.
-    low, high = 0, 1 if option.strategy.q else 0
-    while 0 < high < MOST_SERVICES and gains(high + 1, on=high):
-        low, high = high, 2 * high
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if gains(middle + 1, on=middle) else (low, middle)
-    best: float = low
+    best: float = _first_dip(gains) if option.strategy.q else 0
     if option.strategy.may_last and gains(np.inf, on=0) and not gains(best, on=np.inf):
         best = np.inf
     return study.with_options(cost=_option(option, best))
+
+
+def _first_dip(gains: Callable[[float, float], bool]) -> int:
+    """A family whose failure rate falls at great ages has a false one beyond it."""
+    low, high = 0, 1
+    while high < MOST_SERVICES and gains(high + 1, high):
+        low, high = high, 2 * high
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if gains(middle + 1, middle) else (low, middle)
+    return low
