@@ -16,15 +16,15 @@ from studyrunner.config.study import Study
 from studyrunner.life.data import LifeData
 from studyrunner.study.cache import Cache
 from studyrunner.study.part import Advice
-from studyrunner.study.part.evidence import weigh
-from studyrunner.study.part.uncertainty import assess
+from studyrunner.study.part.evidence.checks import assess_evidence
+from studyrunner.study.part.evidence.confidence_intervals import bootstrap
 
 HEADERS = (
     *("Truth", "Units", "One Weibull's regret", "Regret", "Target"),
     *("Firm", "Firm and dear", "Weibull kept", "Saving covered"),
 )
 FAILURE_COST, TRIALS, RESAMPLES = 5.0, 500, 200
-DEAR, MOST_FIRM_AND_DEAR, LEAST_KEPT, LEAST_COVERED = 0.1, 0.06, 0.85, 0.8
+HIGH_REGRET, MOST_FIRM_AND_DEAR, LEAST_KEPT, LEAST_COVERED = 0.1, 0.06, 0.85, 0.8
 
 
 @dataclass(frozen=True)
@@ -102,9 +102,15 @@ def _trial(number: int, trial: int) -> tuple[float, ...]:
     )
     costs = design.truth.costs(FAILURE_COST)
     paid = np.interp([plain.decision.interval, advice.decision.interval], AGES, costs)
-    regrets, firm = paid / costs.min() - 1, weigh(advice, []).level == "firm"
-    spread = assess(advice, RESAMPLES) if design.kind == "two modes" else None
+    regrets, firm = paid / costs.min() - 1, assess_evidence(advice, []).level == "firm"
+    spread = bootstrap(advice, RESAMPLES) if design.kind == "two modes" else None
     # Advice to run to failure gives no range, and that counts as a miss.
     ends = spread and spread.result.ranges and spread.result.ranges.saving
     covered = bool(ends and ends[0] <= 1 - paid[1] / costs[-1] <= ends[1])
-    return *regrets, firm, firm and regrets[1] > DEAR, advice.distribution == "weibull", covered
+    return (
+        *regrets,
+        firm,
+        firm and regrets[1] > HIGH_REGRET,
+        advice.distribution == "weibull",
+        covered,
+    )

@@ -16,8 +16,8 @@ from scipy import stats
 
 import studyrunner
 from benchmarks.timing import RATIO_HEADERS, Row, Trial, duration, fastest, lowest_row
-from studyrunner.life.covariates import Regression
 from studyrunner.life.data import LifeData
+from studyrunner.life.estimation.weibull_aft import Regression
 
 HEADERS = RATIO_HEADERS
 QUIETLY = {"show_probability_plot": False, "print_results": False}

@@ -15,11 +15,11 @@ from studyrunner.config.catalog import Catalog
 from studyrunner.config.files import Files
 from studyrunner.config.study import Study
 from studyrunner.life.data import LifeData
-from studyrunner.life.distribution import Lifetime
-from studyrunner.life.families import FAMILIES
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.families import FAMILIES
 from studyrunner.study.cache import Cache
 from studyrunner.study.part import Advice
-from studyrunner.study.part.uncertainty import DEFAULT_SAMPLES, assess
+from studyrunner.study.part.evidence.confidence_intervals import DEFAULT_SAMPLES, bootstrap
 
 HEADERS = ("Life", "Failures", "Censoring", "Studies", "Covered", "Target")
 COSTS = {"Ck": 5, "Cp": 1}
@@ -92,7 +92,7 @@ def _covers(design: Design, trial: int) -> bool | None:
         advice = Advice.of(study.setting(seed=design.trials + trial), Cache(Files()), data, None)
     except studyrunner.FitError:
         return None
-    spread = assess(advice, DEFAULT_SAMPLES)
+    spread = bootstrap(advice, DEFAULT_SAMPLES)
     assert spread is not None
     assert spread.result.ranges is not None
     low, high = spread.result.ranges.optima["cost_optimum"]

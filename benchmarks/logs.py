@@ -13,7 +13,7 @@ from benchmarks.timing import Row
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reader import read_lives
 from studyrunner.data.tables import Source
-from studyrunner.life.trend import trend_of
+from studyrunner.life.recurrent.renewal_trend import trend_of
 
 HEADERS = ("Work", "Result", "Target")
 COSTS = {"Ck": 5, "Cp": 1}

@@ -15,10 +15,10 @@ from studyrunner.config.study import Study
 from studyrunner.data.logs import RepairLog
 from studyrunner.data.logs.clock import Clock
 from studyrunner.data.logs.event_kinds import Kind
-from studyrunner.data.logs.spells import spells_of
+from studyrunner.data.logs.observation_periods import observation_periods_of
 from studyrunner.errors import StudyError
 from studyrunner.study.cache import Cache
-from studyrunner.study.repairable import Studied
+from studyrunner.study.repairable import RepairableOutcome
 from studyrunner.study.repairable.advice import Advice
 
 HEADERS = ("Machines", "Failures", "Measure", "Share", "Target")
@@ -41,25 +41,25 @@ class Design:
         return END * (self.overhaul / (self.shape - 1) / self.each) ** (1 / self.shape)
 
 
-def _covers(design: Design, studied: Studied) -> bool:
+def _covers(design: Design, studied: RepairableOutcome) -> bool:
     assert studied.result.uncertainty
     low, high = studied.result.uncertainty.interval
     return low <= design.best <= high
 
 
-def _firm(design: Design, studied: Studied) -> bool:
+def _firm(design: Design, studied: RepairableOutcome) -> bool:
     return not studied.doubts
 
 
-def _firm_overhaul(design: Design, studied: Studied) -> bool:
+def _firm_overhaul(design: Design, studied: RepairableOutcome) -> bool:
     return studied.advice.overhauls and not studied.doubts
 
 
-def _firm_none(design: Design, studied: Studied) -> bool:
+def _firm_none(design: Design, studied: RepairableOutcome) -> bool:
     return not studied.advice.overhauls and not studied.doubts
 
 
-def _outlier(design: Design, studied: Studied) -> bool:
+def _outlier(design: Design, studied: RepairableOutcome) -> bool:
     return bool(studied.result.outliers)
 
 
@@ -86,7 +86,7 @@ STEADY = [
     Design("30, renewed by each repair", 30, 2, overhaul=0.2, twist="renewed"),
     Design("5, no trend, with start rows", 5, 13, overhaul=0.2, twist="started"),
 ]
-Measure = Callable[[Design, Studied], bool]
+Measure = Callable[[Design, RepairableOutcome], bool]
 PLAN: list[tuple[Design, str, Measure, float, float]] = [
     *((design, "90% range covers", _covers, 0.87, 0.93) for design in WORSENING),
     *((design, "Firm overhaul", _firm_overhaul, 0, 0.03) for design in STEADY),
@@ -121,7 +121,9 @@ def simulated_log(design: Design, seed: int) -> RepairLog:
     asset, when, kind = map(np.array, zip(*events, strict=True))
     ends = np.zeros(design.machines)
     np.maximum.at(ends, asset, when)
-    spells = spells_of(asset, when, kind, Clock(when, None, ends, ends, 1.0, None, False), ends)
+    spells = observation_periods_of(
+        asset, when, kind, Clock(when, None, ends, ends, 1.0, None, False), ends
+    )
     names = [f"M{place}" for place in spells.assets]
     return RepairLog(spells, names, "unread" in twist, Kind.START in kind, [], None)
 
@@ -140,7 +142,7 @@ def trial(design: Design, measure: Measure, seed: int) -> tuple[bool, int] | Non
         advice = Advice.of(_study(design), Cache(Files()), log, None)
     except StudyError:
         return None
-    return measure(design, Studied.of(advice, [])), log.spells.repairs.failures
+    return measure(design, RepairableOutcome.of(advice, [])), log.spells.repairs.failures
 
 
 def measure() -> Iterator[Row]:

@@ -16,15 +16,15 @@ from scipy import stats
 import studyrunner
 from benchmarks.timing import CLUTCH, RATIO_HEADERS, Row, Trial, duration, fastest, lowest_row
 from studyrunner.life.data import LifeData
-from studyrunner.life.distribution import Lifetime
-from studyrunner.life.draws import draw_parameters
-from studyrunner.life.families import FAMILIES
-from studyrunner.life.fit import fit_life
-from studyrunner.life.mle import MaximumLikelihood
-from studyrunner.life.resample import simulate
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.families import FAMILIES
+from studyrunner.life.estimation.fit import fit_life
+from studyrunner.life.estimation.mle import MaximumLikelihood
+from studyrunner.life.uncertainty.bootstrap import simulate
+from studyrunner.life.uncertainty.parameter_draws import draw_parameters
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import cost_optimum
-from studyrunner.policy.policies import AgeReplacement
+from studyrunner.policy.replacement import AgeReplacement
 
 HEADERS = RATIO_HEADERS
 WEIBULL = FAMILIES["weibull"]

@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from studyrunner.decision.normalization import Normalization
     from studyrunner.decision.ranking import Ranking
     from studyrunner.decision.weighting import Weighting
-    from studyrunner.life.distribution import Distribution
-    from studyrunner.life.estimator import Estimator
+    from studyrunner.life.distributions.base import Distribution
+    from studyrunner.life.estimation.estimator import Estimator
     from studyrunner.policy.availability import Availability
-    from studyrunner.policy.policies import Cycle, Policy
+    from studyrunner.policy.base import Cycle, Policy
 
 __all__ = [
     "Availability",
@@ -45,10 +45,10 @@ _HOMES = {
     "decision.normalization": ("Normalization",),
     "decision.ranking": ("Ranking",),
     "decision.weighting": ("Weighting",),
-    "life.distribution": ("Distribution",),
-    "life.estimator": ("Estimator",),
+    "life.distributions.base": ("Distribution",),
+    "life.estimation.estimator": ("Estimator",),
     "policy.availability": ("Availability",),
-    "policy.policies": ("Cycle", "Policy"),
+    "policy.base": ("Cycle", "Policy"),
 }
 
 

@@ -28,7 +28,7 @@ def finite_or_worst(values: FloatArray) -> FloatArray:
     return np.where(np.isnan(values), np.inf, values)
 
 
-def local_minima(
+def find_local_minima(
     function: Function,
     grid: FloatArray,
     values: FloatArray,
@@ -44,22 +44,24 @@ def local_minima(
     the function must `rise` by that share, so that the start of a level end isn't taken for one.
     """
     middle, left, right = values[:, 1:-1], values[:, :-2], values[:, 2:]
-    dips = (middle < left) & (middle <= right)
-    dips &= np.maximum(left, right) - middle > noise * np.abs(middle)
+    local_minima = (middle < left) & (middle <= right)
+    local_minima &= np.maximum(left, right) - middle > noise * np.abs(middle)
     if rise:
         later = np.where(np.isfinite(right), right, -np.inf)[:, ::-1]
         later = np.maximum.accumulate(later, axis=1)[:, ::-1]
-        dips &= later - middle > rise / 100 * np.abs(middle)  # it may be deeper between points
-    kept = min(max(int(dips.sum(axis=1).max()), 1), _MOST_MINIMA)
+        local_minima &= later - middle > rise / 100 * np.abs(
+            middle
+        )  # it may be deeper between points
+    kept = min(max(int(local_minima.sum(axis=1).max()), 1), _MOST_MINIMA)
     rows = np.arange(len(values))[:, None]
-    index = np.argsort(np.where(dips, middle, np.inf), axis=1, kind="stable")[:, :kept]
+    index = np.argsort(np.where(local_minima, middle, np.inf), axis=1, kind="stable")[:, :kept]
     # One function is cheapest in few calls, many functions in few points.
     points = 33 if as_if_alone or len(values) == 1 else 7
     places, least = _refine(function, grid[rows, index], grid[rows, index + 2], points)
     # A minimum at a kink is exactly on its grid point.
     on_grid = middle[rows, index] < least
     places = np.where(on_grid, grid[rows, index + 1], places)
-    least = np.where(dips[rows, index], np.minimum(least, middle[rows, index]), np.inf)
+    least = np.where(local_minima[rows, index], np.minimum(least, middle[rows, index]), np.inf)
     if rise:
         least = np.where(later[rows, index] - least > rise * np.abs(least), least, np.inf)
     order = np.argsort(least, axis=1, kind="stable")

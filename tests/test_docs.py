@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from studyrunner.config.catalog import Catalog
-from studyrunner.config.messages import known_keys
+from studyrunner.config.schema.messages import known_keys
 
 
 @pytest.fixture

@@ -1,2 +1,2 @@
 # Renew at a set age, or at failure if that comes first.
-_target_: studyrunner.policy.policies.AgeReplacement
+_target_: studyrunner.policy.replacement.AgeReplacement

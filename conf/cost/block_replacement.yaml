@@ -1,2 +1,2 @@
 # Renew by the calendar, and at each failure in between.
-_target_: studyrunner.policy.policies.BlockReplacement
+_target_: studyrunner.policy.replacement.BlockReplacement

@@ -1,2 +1,2 @@
 # Renew by the calendar; a failure in between is only patched.
-_target_: studyrunner.policy.policies.MinimalRepair
+_target_: studyrunner.policy.replacement.MinimalRepair

@@ -1,2 +1,2 @@
 # The lowest AICc among all but weibull3.
-_target_: studyrunner.life.families.Auto
+_target_: studyrunner.life.distributions.families.Auto

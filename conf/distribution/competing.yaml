@@ -1,2 +1,2 @@
 # Two Weibull modes in each part; the first to strike ends it.
-_target_: studyrunner.life.compound.Competing
+_target_: studyrunner.life.distributions.compound.Competing

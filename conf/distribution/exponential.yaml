@@ -1,2 +1,2 @@
 # scale: a constant failure rate, 1/scale
-_target_: studyrunner.life.families.Exponential
+_target_: studyrunner.life.distributions.families.Exponential

@@ -1,2 +1,2 @@
 # shape, scale
-_target_: studyrunner.life.families.Gamma
+_target_: studyrunner.life.distributions.families.Gamma

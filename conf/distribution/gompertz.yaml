@@ -1,2 +1,2 @@
 # shape, rate: H = shape·(exp(rate·t) - 1)
-_target_: studyrunner.life.families.Gompertz
+_target_: studyrunner.life.distributions.families.Gompertz

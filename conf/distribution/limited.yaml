@@ -1,2 +1,2 @@
 # A Weibull life for a share of the parts; the others never fail.
-_target_: studyrunner.life.compound.Limited
+_target_: studyrunner.life.distributions.compound.Limited

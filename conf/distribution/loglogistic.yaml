@@ -1,2 +1,2 @@
 # shape, scale: R = 1/(1 + (t/scale)^shape)
-_target_: studyrunner.life.families.Loglogistic
+_target_: studyrunner.life.distributions.families.Loglogistic

@@ -1,2 +1,2 @@
 # mu, sigma: the mean and spread of ln t
-_target_: studyrunner.life.families.Lognormal
+_target_: studyrunner.life.distributions.families.Lognormal

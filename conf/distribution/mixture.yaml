@@ -1,2 +1,2 @@
 # Two Weibulls: each part is of one kind or the other.
-_target_: studyrunner.life.compound.Mixture
+_target_: studyrunner.life.distributions.compound.Mixture

@@ -1,2 +1,2 @@
 # shape, scale: R = exp(-(t/scale)^shape)
-_target_: studyrunner.life.families.Weibull
+_target_: studyrunner.life.distributions.families.Weibull

@@ -1,2 +1,2 @@
 # shape, scale, location: a Weibull that starts after a failure-free time
-_target_: studyrunner.life.families.Weibull3
+_target_: studyrunner.life.distributions.families.Weibull3

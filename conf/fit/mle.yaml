@@ -1,2 +1,2 @@
 # Maximum likelihood, with any censoring, late entry and counts.
-_target_: studyrunner.life.mle.MaximumLikelihood
+_target_: studyrunner.life.estimation.mle.MaximumLikelihood

@@ -1,2 +1,2 @@
 # Regression of age on median rank.
-_target_: studyrunner.life.regression.RankX
+_target_: studyrunner.life.estimation.rank_regression.RankX

@@ -1,2 +1,2 @@
 # Regression of median rank on age.
-_target_: studyrunner.life.regression.RankY
+_target_: studyrunner.life.estimation.rank_regression.RankY

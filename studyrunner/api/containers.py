@@ -4,7 +4,7 @@ import re
 import sys
 from typing import Any
 
-from studyrunner.config.references import OPERATORS
+from studyrunner.config.interpolate.references import OPERATORS
 from studyrunner.errors import ConfigError
 
 _KEY = re.compile(r"\$\{\s*([^\s:{}$][^:{}$]*?)\s*\}")

@@ -11,15 +11,15 @@ from studyrunner import words
 from studyrunner.api.lives import life_data
 from studyrunner.arrays import FloatArray
 from studyrunner.errors import ConfigError, suggest
-from studyrunner.life.bands import quantile_bounds, reliability_bounds
-from studyrunner.life.compound import COMPOUNDS
-from studyrunner.life.distribution import Distribution
-from studyrunner.life.estimator import Estimator, check_params
-from studyrunner.life.families import FAMILIES, Auto
-from studyrunner.life.fit import Fitted, fit_life
-from studyrunner.life.goodness import POOR_FIT
-from studyrunner.life.mle import MaximumLikelihood
-from studyrunner.life.regression import LifeTable, RankX, RankY
+from studyrunner.life.distributions.base import Distribution
+from studyrunner.life.distributions.compound import COMPOUNDS
+from studyrunner.life.distributions.families import FAMILIES, Auto
+from studyrunner.life.estimation.estimator import Estimator, check_params
+from studyrunner.life.estimation.fit import Fitted, fit_life
+from studyrunner.life.estimation.mle import MaximumLikelihood
+from studyrunner.life.estimation.rank_regression import LifeTable, RankX, RankY
+from studyrunner.life.selection.goodness_of_fit import POOR_FIT
+from studyrunner.life.uncertainty.confidence_bounds import quantile_bounds, reliability_bounds
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from studyrunner.api.containers import as_study, as_values
 from studyrunner.api.result import Result
 from studyrunner.api.tables import with_tables_held
-from studyrunner.archive.folder import save_study
-from studyrunner.archive.reopen import refuse_newer, with_archived_reading
-from studyrunner.archive.sweep_folder import SweepFolder, resume_command
+from studyrunner.archive.output.folder import save_study
+from studyrunner.archive.output.reopen import refuse_newer, with_archived_reading
+from studyrunner.archive.running.sweep_folder import SweepFolder, resume_command
 from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
-from studyrunner.config.defaults import STUDY_SUFFIXES
+from studyrunner.config.compose.defaults import STUDY_SUFFIXES
 from studyrunner.config.files import Files
 from studyrunner.config.grid import Grid
 from studyrunner.config.request import Request, make_request

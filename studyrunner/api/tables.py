@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from studyrunner.config.compose.tree import FILE_KEYS, FILES, own_key
 from studyrunner.config.files import Files
-from studyrunner.config.tree import FILE_KEYS, FILES, own_key
 from studyrunner.data.tables import Source
 from studyrunner.errors import DataError
 

@@ -4,9 +4,9 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from studyrunner.archive.compare import RELATIVE_TOLERANCE
-from studyrunner.archive.diff import diff
-from studyrunner.archive.verify import verify
+from studyrunner.archive.verify.compare import RELATIVE_TOLERANCE
+from studyrunner.archive.verify.diff import diff
+from studyrunner.archive.verify.verify import verify
 from studyrunner.commands.arguments import Arguments
 from studyrunner.config.catalog import Catalog
 from studyrunner.errors import ConfigError

@@ -3,7 +3,7 @@
 import textwrap
 from importlib import import_module
 
-from studyrunner.archive.manifest import versions
+from studyrunner.archive.output.manifest import versions
 from studyrunner.commands.arguments import Arguments
 from studyrunner.config.catalog import Catalog
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from studyrunner.commands.arguments import Arguments
 from studyrunner.commands.run import parse_overrides
 from studyrunner.config.catalog import Catalog
-from studyrunner.config.defaults import STUDY_SUFFIXES
+from studyrunner.config.compose.defaults import STUDY_SUFFIXES
+from studyrunner.config.compose.tree import Tree, map_files, pruned
+from studyrunner.config.compose.yaml_text import inline_yaml
 from studyrunner.config.request import make_request
-from studyrunner.config.tree import Tree, map_files, pruned
-from studyrunner.config.yaml_text import inline_yaml
 from studyrunner.errors import AmbiguousDataError, ConfigError, DataError
 from studyrunner.report.common import what_was_read
 from studyrunner.shell import command_line

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from studyrunner.archive.folder import RESULT
+from studyrunner.archive.output.folder import RESULT
 from studyrunner.commands.arguments import Arguments
 from studyrunner.report import terminal
 from studyrunner.report.pages import page_of

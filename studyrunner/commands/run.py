@@ -5,26 +5,26 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from studyrunner.archive.folder import destination, save_study
-from studyrunner.archive.launch import Launcher
-from studyrunner.archive.reopen import refuse_newer, with_archived_reading
-from studyrunner.archive.workers import Launched
-from studyrunner.archive.writing import staging_beside
+from studyrunner.archive.output.atomic_write import staging_beside
+from studyrunner.archive.output.folder import destination, save_study
+from studyrunner.archive.output.reopen import refuse_newer, with_archived_reading
+from studyrunner.archive.running.launch import Launcher
+from studyrunner.archive.running.workers import Launched
 from studyrunner.commands.arguments import COMMANDS, Arguments
 from studyrunner.commands.asking import with_questions
 from studyrunner.commands.presenting import present
 from studyrunner.commands.sweeping import resume_sweep, start_sweep
 from studyrunner.config.building import build_study, resolved
 from studyrunner.config.catalog import Catalog
-from studyrunner.config.choices import primary_config
-from studyrunner.config.defaults import STUDY_SUFFIXES
-from studyrunner.config.grammar import Swept, parse_override
+from studyrunner.config.compose.choices import primary_config
+from studyrunner.config.compose.defaults import STUDY_SUFFIXES
+from studyrunner.config.compose.overrides import Swept, parse_override
+from studyrunner.config.compose.tree import GROUPS, map_files, pruned
+from studyrunner.config.compose.yaml_text import dump_yaml
 from studyrunner.config.grid import Grid
-from studyrunner.config.messages import UnknownKeyError
+from studyrunner.config.interpolate.resolving import UnsetError
 from studyrunner.config.request import Request, make_request
-from studyrunner.config.resolving import UnsetError
-from studyrunner.config.tree import GROUPS, map_files, pruned
-from studyrunner.config.yaml_text import dump_yaml
+from studyrunner.config.schema.messages import UnknownKeyError
 from studyrunner.errors import ConfigError, StudyError, suggest
 from studyrunner.report import terminal
 from studyrunner.study.cache import Cache

@@ -3,16 +3,16 @@
 import sys
 from pathlib import Path
 
-from studyrunner.archive.folder import RESULT
-from studyrunner.archive.launch import Launcher
-from studyrunner.archive.manifest import changed_versions, read_json, read_manifest
-from studyrunner.archive.sweep_folder import SweepFolder, resume_command
+from studyrunner.archive.output.folder import RESULT
+from studyrunner.archive.output.manifest import changed_versions, read_json, read_manifest
+from studyrunner.archive.running.launch import Launcher
+from studyrunner.archive.running.sweep_folder import SweepFolder, resume_command
 from studyrunner.commands.arguments import Arguments
 from studyrunner.commands.presenting import open_report, present, print_result
 from studyrunner.config.catalog import Catalog
+from studyrunner.config.compose.tree import apply
 from studyrunner.config.grid import Grid
 from studyrunner.config.request import Request
-from studyrunner.config.tree import apply
 from studyrunner.errors import ConfigError, UnfinishedError, interruption
 from studyrunner.report import terminal
 from studyrunner.study.questions import open_questions

@@ -7,13 +7,13 @@ from functools import lru_cache, partial
 from pydantic import ValidationError
 
 from studyrunner.config.catalog import Catalog
-from studyrunner.config.messages import UnknownKeyError, explain
-from studyrunner.config.quantities import quantities, replaced
-from studyrunner.config.resolving import Resolver, UnsetError, has_references
-from studyrunner.config.schema import Settings
+from studyrunner.config.compose.tree import GROUPS, Tree, apply, option, pruned
+from studyrunner.config.interpolate.resolving import Resolver, UnsetError, has_references
+from studyrunner.config.schema.messages import UnknownKeyError, explain
+from studyrunner.config.schema.quantities import quantities, replaced
+from studyrunner.config.schema.schema import Settings
+from studyrunner.config.schema.values import BuildUp
 from studyrunner.config.study import Study
-from studyrunner.config.tree import GROUPS, Tree, apply, option, pruned
-from studyrunner.config.values import BuildUp
 from studyrunner.data.units import Kind, Units, known
 from studyrunner.errors import ConfigError, StudyError
 

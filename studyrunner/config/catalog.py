@@ -6,36 +6,62 @@ import importlib
 import inspect
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 from pydantic import TypeAdapter, ValidationError
 
-from studyrunner.config.defaults import Shelf, Walk
-from studyrunner.config.messages import UnknownKeyError, explain
-from studyrunner.config.needs import Needs
-from studyrunner.config.tree import Tree, plain, pruned
-from studyrunner.config.yaml_text import parse_yaml
+from studyrunner.config.compose.defaults import ConfigSearchPath, DefaultsList
+from studyrunner.config.compose.tree import Tree, plain, pruned
+from studyrunner.config.compose.yaml_text import parse_yaml
+from studyrunner.config.option import Option
+from studyrunner.config.schema.messages import UnknownKeyError, explain
+from studyrunner.config.study import Study
 from studyrunner.decision.normalization import Normalization
 from studyrunner.decision.ranking import Ranking
 from studyrunner.decision.weighting import Weighting
 from studyrunner.errors import ConfigError, suggest
-from studyrunner.life.adaptive import Adaptive
-from studyrunner.life.distribution import Distribution
-from studyrunner.life.estimator import Estimator
-from studyrunner.life.families import Auto
-from studyrunner.life.observed import Empirical
+from studyrunner.life.distributions.base import Distribution
+from studyrunner.life.distributions.families import Auto
+from studyrunner.life.estimation.estimator import Estimator
+from studyrunner.life.nonparametric.empirical_distribution import Empirical
+from studyrunner.life.selection.model_selection import Adaptive
 from studyrunner.policy.availability import Availability
-from studyrunner.policy.policies import Policy
+from studyrunner.policy.base import Policy
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel holds conf inside the package; a checkout, beside it.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
+# Study files may name a packaged class by the module that held it in an earlier release.
+_RELEASED_MODULES = {
+    "studyrunner.life.adaptive",
+    "studyrunner.life.compound",
+    "studyrunner.life.families",
+    "studyrunner.life.mle",
+    "studyrunner.life.observed",
+    "studyrunner.life.regression",
+    "studyrunner.policy.hidden",
+    "studyrunner.policy.imperfect",
+    "studyrunner.policy.policies",
+}
+
+
+class AnalysisInputs:
+    """The keys that an analysis reads, and their validation before any file is read."""
+
+    keys: ClassVar[frozenset[str]]
+    """The top-level keys that it reads, beside those that every study has."""
+    main_file: ClassVar[str]
+    """The key that a data file named on the command line stands for."""
+
+    def check(self, study: Study) -> None:
+        """Raise ConfigError if the keys, each valid alone, don't make a study together."""
+
+
 _PROTOCOLS: dict[str, tuple[type, ...]] = {
-    "analysis": (Needs,),
+    "analysis": (AnalysisInputs,),
     "distribution": (Distribution, Auto, Adaptive, Empirical),
     "fit": (Estimator,),
     "cost": (Policy,),
@@ -45,20 +71,6 @@ _PROTOCOLS: dict[str, tuple[type, ...]] = {
     "ranking": (Ranking,),
 }
 _NAMING = ("name", "_target_", "object")
-
-
-@dataclass(frozen=True, eq=False)
-class Option:
-    """A group's option with its settings. A catalog gives the same object for the same request."""
-
-    name: str
-    strategy: Any
-    written: Any
-    """How a study file asks for it."""
-
-    @property
-    def is_packaged(self) -> bool:
-        return type(self.strategy).__module__.startswith("studyrunner.")
 
 
 class Catalog:
@@ -74,14 +86,16 @@ class Catalog:
         self._modules = [_import_plugin(plugin, self.home) for plugin in self.plugins]
         beside = [Path(m.__file__).parent / "conf" for m in self._modules if m.__file__]
         self.roots = [*map(Path, self.folders), *filter(Path.is_dir, beside), CONF]
-        self._shelf = Shelf(self.roots)
+        self._search_path = ConfigSearchPath(self.roots)
         self._options: dict[str, list[str]] = {}
         self._files: dict[tuple[str, str], Tree] = {}
         self._chosen: dict[tuple[str, str], Option] = {}
 
     @cached_property
     def defaults(self) -> dict[str, str]:
-        layers = Walk(self._shelf.document(CONF / "config.yaml"), self._shelf).layers
+        layers = DefaultsList(
+            self._search_path.document(CONF / "config.yaml"), self._search_path
+        ).layers
         return {group: name for layer in layers for group, name in layer.keys.items()}
 
     def with_defaults(self, defaults: Mapping[str, str]) -> "Catalog":
@@ -94,7 +108,7 @@ class Catalog:
         if group not in (*self.defaults, "component"):
             raise ConfigError(f"glob() picks among a group's options, and {group} isn't a group.")
         if group not in self._options:
-            found = self._shelf.options(group)
+            found = self._search_path.options(group)
             self._options[group] = [name for name in found if self._file(group, name)]
         return self._options[group]
 
@@ -117,9 +131,9 @@ class Catalog:
     def load(self, group: str, name: str) -> Tree:
         """An option's file. One with a defaults list is composed with the files that it names."""
         if (group, name) not in self._files:
-            document = self._shelf.document(self.locate(group, name), group)
+            document = self._search_path.document(self.locate(group, name), group)
             merged: Tree = {}
-            for layer in Walk(document, self._shelf).layers:
+            for layer in DefaultsList(document, self._search_path).layers:
                 merged |= layer.keys
             under = merged.pop(group, None)  # where the file is of the package _global_
             self._files[group, name] = (under if isinstance(under, dict) else {}) | merged
@@ -179,7 +193,8 @@ class Catalog:
 
     def _class(self, group: str, target: Any) -> type:
         """Only a packaged strategy of this group, or a class defined in a plugin."""
-        module, _, attribute = str(target).rpartition(".")
+        target = _current_target(group, str(target))
+        module, _, attribute = target.rpartition(".")
         trusted = [plugin.__name__ for plugin in self._modules]
 
         def in_plugin(name: str) -> bool:
@@ -207,6 +222,14 @@ def _packaged(group: str) -> dict[str, str]:
     """The names of a group's packaged options, by their classes."""
     files = {p.stem: parse_yaml(p.read_bytes(), p.name) for p in (CONF / group).glob("*.yaml")}
     return {file["_target_"]: name for name, file in files.items() if file}
+
+
+def _current_target(group: str, target: str) -> str:
+    """Today's path of a packaged class that has moved since a release. Others are unchanged."""
+    module, _, name = target.rpartition(".")
+    if module not in _RELEASED_MODULES:
+        return target
+    return next((path for path in _packaged(group) if path.endswith(f".{name}")), target)
 
 
 def _settings(kind: type) -> list[str]:

@@ -4,7 +4,7 @@ import os
 from itertools import chain, count
 from pathlib import Path, PurePosixPath
 
-from studyrunner.config.references import Reference
+from studyrunner.config.interpolate.references import Reference
 from studyrunner.data.tables import Source, load
 from studyrunner.errors import ConfigError, DataError
 

@@ -11,15 +11,24 @@ import numpy as np
 from pydantic import ValidationError
 
 from studyrunner.arrays import IntArray
-from studyrunner.config import grammar
 from studyrunner.config.building import build_study
+from studyrunner.config.compose import overrides
+from studyrunner.config.compose.tree import (
+    FILE_KEYS,
+    FILES,
+    GROUPS,
+    Tree,
+    apply,
+    leaves,
+    overlap,
+    pruned,
+)
+from studyrunner.config.compose.yaml_text import inline_yaml
 from studyrunner.config.files import FOLDER
-from studyrunner.config.messages import UnknownKeyError, explain
 from studyrunner.config.request import Request
-from studyrunner.config.schema import Settings
+from studyrunner.config.schema.messages import UnknownKeyError, explain
+from studyrunner.config.schema.schema import Settings
 from studyrunner.config.study import Study
-from studyrunner.config.tree import FILE_KEYS, FILES, GROUPS, Tree, apply, leaves, overlap, pruned
-from studyrunner.config.yaml_text import inline_yaml
 from studyrunner.errors import ConfigError, StudyError
 
 _PROBES = 200
@@ -33,9 +42,9 @@ class Grid:
         self.cases: dict[str, Tree] = tree.get("cases") or {}
         self.axes: dict[str, Sequence[Any]] = {"case": list(self.cases)} if self.cases else {}
         swept = tree.get("sweep") or {}
-        self.axes |= {key: grammar.expand(key, values) for key, values in swept.items()}
+        self.axes |= {key: overrides.expand(key, values) for key, values in swept.items()}
         self.size = math.prod(len(values) for values in self.axes.values())
-        grammar.check_points(self.size)
+        overrides.check_points(self.size)
         self._base = {k: v for k, v in tree.items() if k not in ("sweep", "cases", "expect")}
         try:
             self.output = Settings.model_validate(pruned({"output": tree.get("output")})).output

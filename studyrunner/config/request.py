@@ -7,14 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from studyrunner.config.catalog import CONF, Catalog
-from studyrunner.config.checks import with_checks_settled
-from studyrunner.config.choices import over_choices, take_choices
-from studyrunner.config.defaults import Choices, Document, Shelf, Walk, as_keys
-from studyrunner.config.files import Files, anchored
-from studyrunner.config.loading import Loader
-from studyrunner.config.references import Reference
-from studyrunner.config.resolving import Resolver, UnsetError, has_references
-from studyrunner.config.tree import (
+from studyrunner.config.compose.choices import over_choices, take_choices
+from studyrunner.config.compose.defaults import (
+    Choices,
+    ConfigSearchPath,
+    DefaultsList,
+    Document,
+    as_keys,
+)
+from studyrunner.config.compose.expectations import with_checks_settled
+from studyrunner.config.compose.loading import Loader
+from studyrunner.config.compose.tree import (
     FILES,
     Tree,
     apply,
@@ -24,6 +27,9 @@ from studyrunner.config.tree import (
     overlap,
     plain,
 )
+from studyrunner.config.files import Files, anchored
+from studyrunner.config.interpolate.references import Reference
+from studyrunner.config.interpolate.resolving import Resolver, UnsetError, has_references
 from studyrunner.errors import ConfigError
 
 _FIXED = ("name", "unit", "seed", "analysis", "output")  # read before any study is built
@@ -64,15 +70,15 @@ def make_request(
     """
     files, here = files or Files(), Path.cwd()
     beside = study.parent.absolute() if isinstance(study, Path) else None
-    shelf = Shelf([beside, *catalog.roots] if beside else catalog.roots)
-    loader = Loader(catalog, shelf, alone=files.root is not None)
+    search_path = ConfigSearchPath([beside, *catalog.roots] if beside else catalog.roots)
+    loader = Loader(catalog, search_path, alone=files.root is not None)
     swept = {} if grid is None else {f"sweep.{key}": values for key, values in grid.items()}
     given: Tree = plain(overrides or {}, "") | plain(swept, "")
     if isinstance(study, Path):
-        document = replace(shelf.document(study), folder=study.parent.absolute())
+        document = replace(search_path.document(study), folder=study.parent.absolute())
     else:
         document = Document(as_keys(study or {}, "The study"), "The study", here)
-    slots = Walk(document, shelf).slots
+    slots = DefaultsList(document, search_path).slots
     if "component" in given and study is not None and not ("component" in slots or implied):
         raise ConfigError("A component is a whole study, so give either it or a study file.")
     if given.get("component") is not None and "sweep.component" in given:
@@ -100,7 +106,7 @@ def make_request(
     if grid is not None:
         tree["sweep"] = tree.get("sweep") or {}
     tree = _with_files(_with_places_resolved(tree, catalog), files)
-    for path, source in shelf.sources.items():
+    for path, source in search_path.sources.items():
         if not path.is_relative_to(CONF) or path == study:
             files.hold(source)
     return Request(tree, files, catalog)

@@ -4,15 +4,15 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from studyrunner.config.catalog import Option
-from studyrunner.config.schema import Settings
-from studyrunner.config.tree import Tree
+from studyrunner.config.compose.tree import Tree
+from studyrunner.config.option import Option
+from studyrunner.config.schema.schema import Settings
 from studyrunner.data.options import NO_COLUMN
 from studyrunner.data.units import has_unit
 from studyrunner.decision.scheme import Scheme
 from studyrunner.errors import ConfigError
 from studyrunner.policy.availability import Downtime
-from studyrunner.policy.hidden import FailureFinding
+from studyrunner.policy.failure_finding import FailureFinding
 from studyrunner.policy.model import CRITERIA
 
 

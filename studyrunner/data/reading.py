@@ -6,9 +6,9 @@ from typing import Any
 
 from studyrunner.arrays import FloatArray
 from studyrunner.errors import Notice
-from studyrunner.life.conditions import Covariates
 from studyrunner.life.data import LifeData
-from studyrunner.life.trend import History
+from studyrunner.life.estimation.covariates import Covariates
+from studyrunner.life.recurrent.renewal_trend import History
 
 
 @dataclass(frozen=True, eq=False)

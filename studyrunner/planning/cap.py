@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
-from studyrunner.numerics import finite_or_worst, local_minima
+from studyrunner.numerics import find_local_minima, finite_or_worst
 
 _STEPS = 44
 _SLACK = 1e-4  # of the cap: more is left over only where a part jumps to another plan
@@ -40,10 +40,10 @@ class Claim:
             def loss(logs: FloatArray) -> FloatArray:
                 return finite_or_worst(np.tensordot(weights, self.rates(np.exp(logs)), 1))
 
-            places, dips = local_minima(
+            places, local_minima = find_local_minima(
                 loss, np.log(finite[None, :, 0]), (finite[:, 1:] @ weights)[None]
             )
-            if dips[0, 0] < (rows[:, 1:] @ weights).min() * (1 - 1e-12):
+            if local_minima[0, 0] < (rows[:, 1:] @ weights).min() * (1 - 1e-12):
                 interval = np.exp(places[:, :1])
                 return np.array([interval, *self.rates(interval)]).ravel()
         return np.asarray(rows[(rows[:, 1:] @ weights).argmin()])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
-from studyrunner.planning.regime import Regime
+from studyrunner.planning.schedule import ReplacementSchedule
 
 _CELLS, _MOST_CELLS, _CELLS_IN_A_CYCLE = 256, 16_384, 100
 _ON_TIME = 1 + 1e-12  # a period owns its end
@@ -11,42 +11,46 @@ _DAMPING = 20.0  # of a series over twice its length, so that its transform does
 
 
 @quiet
-def expected_counts(regime: Regime, times: FloatArray) -> tuple[FloatArray, FloatArray]:
+def expected_counts(
+    schedule: ReplacementSchedule, times: FloatArray
+) -> tuple[FloatArray, FloatArray]:
     """Failures and planned replacements by each of the rising `times`, over all the parts."""
-    horizon, interval = float(times[-1]), regime.interval
-    cells = int(np.clip(_CELLS_IN_A_CYCLE * horizon / regime.typical_cycle, _CELLS, _MOST_CELLS))
-    grid, (ages, counts) = np.linspace(0, horizon, cells + 1), regime.classes
-    if np.isinf(interval) or not regime.by_calendar:
-        return _by_age(regime, grid, times)
+    horizon, interval = float(times[-1]), schedule.interval
+    cells = int(np.clip(_CELLS_IN_A_CYCLE * horizon / schedule.typical_cycle, _CELLS, _MOST_CELLS))
+    grid, (ages, counts) = np.linspace(0, horizon, cells + 1), schedule.classes
+    if np.isinf(interval) or not schedule.by_calendar:
+        return _by_age(schedule, grid, times)
     first = (interval - ages)[:, None]
     done = np.maximum(np.floor((times * _ON_TIME - first) / interval) + 1, 0)
     until, rest = np.minimum(times, first), (times - first - (done - 1) * interval) * (done > 0)
-    starts, hazard = np.append(ages, 0.0)[:, None], regime.life.cumulative_hazard
-    if regime.patched:
+    starts, hazard = np.append(ages, 0.0)[:, None], schedule.life.cumulative_hazard
+    if schedule.minimal_repair:
         early = hazard(starts[:-1] + until) - hazard(starts[:-1])
         whole, last = hazard(interval), hazard(np.maximum(rest, 0))
     else:
         grid = grid * min(interval / horizon, 1.0)
         failed = -np.expm1(hazard(starts) - hazard(starts + grid))
-        *own, new = _with_successors(regime, np.nan_to_num(failed, nan=1.0), grid, np.inf)
+        *own, new = _with_successors(schedule, np.nan_to_num(failed, nan=1.0), grid, np.inf)
         early = np.array([np.interp(t, grid, each) for t, each in zip(until, own, strict=True)])
         whole, last = new[-1], np.interp(rest, grid, new)
     return counts @ (early + np.maximum(done - 1, 0) * whole + last), counts @ done
 
 
-def _by_age(regime: Regime, grid: FloatArray, times: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _by_age(
+    schedule: ReplacementSchedule, grid: FloatArray, times: FloatArray
+) -> tuple[FloatArray, FloatArray]:
     """Until it first fails, a position is renewed at known times. Each failure begins anew."""
-    interval, (ages, counts) = regime.interval, regime.classes
-    so_far = _unbroken(regime, ages, interval)[:, None]
+    interval, (ages, counts) = schedule.interval, schedule.classes
+    so_far = _unbroken(schedule, ages, interval)[:, None]
 
     def first_failures(by: FloatArray) -> FloatArray:
-        hazard = _unbroken(regime, ages[:, None] + by, interval) - so_far
+        hazard = _unbroken(schedule, ages[:, None] + by, interval) - so_far
         return np.asarray(counts @ -np.expm1(-np.nan_to_num(hazard, nan=np.inf)))
 
     first = first_failures(grid)
-    (every,) = _with_successors(regime, first[None], grid, interval)
+    (every,) = _with_successors(schedule, first[None], grid, interval)
     failures = first_failures(times) + np.interp(times, grid, every - first)
-    planned, lost = np.zeros(len(times)), regime.life.cumulative_hazard(interval)
+    planned, lost = np.zeros(len(times)), schedule.life.cumulative_hazard(interval)
     for cycle in range(1, int(grid[-1] / interval) + 2 if np.isfinite(interval) else 0):
         due = cycle * interval - ages[:, None] <= times * _ON_TIME
         planned += counts @ (due * np.nan_to_num(np.exp(so_far - cycle * lost)))
@@ -54,9 +58,9 @@ def _by_age(regime: Regime, grid: FloatArray, times: FloatArray) -> tuple[FloatA
     return failures, planned
 
 
-def _unbroken(regime: Regime, time: FloatArray, interval: float) -> FloatArray:
+def _unbroken(schedule: ReplacementSchedule, time: FloatArray, interval: float) -> FloatArray:
     """The hazard by this time of a position that was new at 0, and is renewed on time."""
-    hazard = regime.life.cumulative_hazard
+    hazard = schedule.life.cumulative_hazard
     if np.isinf(interval):
         return np.asarray(hazard(time))
     cycles, age = np.divmod(time, interval)
@@ -64,11 +68,11 @@ def _unbroken(regime: Regime, time: FloatArray, interval: float) -> FloatArray:
 
 
 def _with_successors(
-    regime: Regime, first: FloatArray, grid: FloatArray, interval: float
+    schedule: ReplacementSchedule, first: FloatArray, grid: FloatArray, interval: float
 ) -> FloatArray:
     """From rows of first failures by each time of the grid, to all failures."""
     cells = len(grid) - 1
-    later = np.diff(-np.expm1(-_unbroken(regime, grid[:-1] + grid[1] / 2, interval)), prepend=0.0)
+    later = np.diff(-np.expm1(-_unbroken(schedule, grid[:-1] + grid[1] / 2, interval)), prepend=0.0)
     damped = np.exp(-_DAMPING * np.arange(cells) / (2 * cells))
     firsts = np.diff(first[:, 1:], prepend=0.0)  # a part past every known age fails at once
     arriving, renewing = (np.fft.rfft(x * damped, 2 * cells) for x in (firsts, later))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
-from studyrunner.numerics import Function, finite_or_worst, local_minima
+from studyrunner.numerics import Function, find_local_minima, finite_or_worst
 
 _BASES, _REFINED = 1500, 8
 
@@ -29,8 +29,8 @@ def least(cost: Function, low: float, high: float, points: int = 200) -> tuple[f
 
     grid = np.linspace(np.log(low), np.log(high), points)[None]
     values = at(grid)
-    places, dips = local_minima(at, grid, values)
-    everywhere, heights = np.append(places, grid), np.append(dips, values)
+    places, local_minima = find_local_minima(at, grid, values)
+    everywhere, heights = np.append(places, grid), np.append(local_minima, values)
     return float(np.exp(everywhere[heights.argmin()])), float(heights.min())
 
 

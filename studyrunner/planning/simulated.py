@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import FloatArray, IntArray, quiet
-from studyrunner.life.distribution import Lifetime
-from studyrunner.planning.regime import Regime, risk
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.planning.schedule import ReplacementSchedule, risk
 
 _AGES, _EARLY_AGES = 256, 32
 MOST_HAZARD = 1e4
@@ -46,63 +46,69 @@ class _Hazards:
         )
 
 
-def work(regime: Regime, horizon: float) -> float:
+def work(schedule: ReplacementSchedule, horizon: float) -> float:
     """About how many draws one future takes."""
-    ages, counts = regime.classes
+    ages, counts = schedule.classes
     stirs = np.maximum(
-        risk(regime.life, ages, np.array(horizon)), regime.interval - ages <= horizon
+        risk(schedule.life, ages, np.array(horizon)), schedule.interval - ages <= horizon
     )
-    busy = counts @ stirs if regime.removals is None else counts.sum()
-    return float(len(ages) + busy * (2 + horizon / regime.typical_cycle))
+    busy = counts @ stirs if schedule.removals is None else counts.sum()
+    return float(len(ages) + busy * (2 + horizon / schedule.typical_cycle))
 
 
 @quiet
 def simulate(
-    regime: Regime,
+    schedule: ReplacementSchedule,
     lives: Sequence[Lifetime],
     ends: FloatArray,
     futures: int,
     rng: np.random.Generator,
 ) -> tuple[FloatArray, FloatArray]:
     """Failures and planned replacements: a row for each future, and a column for each period."""
-    (ages, counts), horizon = regime.classes, float(ends[-1])
-    hazards = _Hazards.of(lives, min(ages[-1] + horizon, regime.interval), regime.typical_cycle)
+    (ages, counts), horizon = schedule.classes, float(ends[-1])
+    hazards = _Hazards.of(lives, min(ages[-1] + horizon, schedule.interval), schedule.typical_cycle)
     tally = np.zeros((2, futures * len(ends)))
-    batch = max(int(_AT_ONCE / work(regime, horizon)), 1)
+    batch = max(int(_AT_ONCE / work(schedule, horizon)), 1)
     for start in range(0, futures, batch):
         future = np.repeat(np.arange(start, min(start + batch, futures)), len(ages))
         life, age = future * len(hazards.table) // futures, np.resize(ages, len(future))
         # Only the parts to which something happens are followed.
         stirs = -np.expm1(hazards.at(life, age) - hazards.at(life, age + horizon))
         doomed = hazards.at(life, age + horizon) % (2 * MOST_HAZARD) >= MOST_HAZARD
-        stirs[(regime.interval - age <= horizon / _ON_TIME) | doomed | bool(regime.removals)] = 1.0
+        stirs[
+            (schedule.interval - age <= horizon / _ON_TIME) | doomed | bool(schedule.removals)
+        ] = 1.0
         busy = rng.binomial(np.resize(counts, len(age)).astype(np.int64), stirs)
         future, age, stirs = np.repeat(future, busy), np.repeat(age, busy), np.repeat(stirs, busy)
-        now, due = np.zeros(len(age)), _removal(regime, age, rng) - age
+        now, due = np.zeros(len(age)), _removal(schedule, age, rng) - age
         while len(now):
             life = future * len(hazards.table) // futures
             strain = hazards.at(life, age) - np.log1p(-stirs * rng.random(len(age)))
             fails = now + np.maximum(hazards.age_at(life, strain) - age, 0.0)
-            if regime.patched:
+            if schedule.minimal_repair:
                 fails[strain % (2 * MOST_HAZARD) >= MOST_HAZARD] = np.inf
             failed, then = fails < due, np.minimum(fails, due)
-            age = np.where(failed & regime.patched, age + then - now, 0.0)
+            age = np.where(failed & schedule.minimal_repair, age + then - now, 0.0)
             period = np.searchsorted(ends, then * _ON_TIME)
             within = period < len(ends)
             future, failed, period = future[within], failed[within], period[within]
             age, now, due = age[within], then[within], due[within]
             np.add.at(tally, ((~failed).astype(np.intp), future * len(ends) + period), 1)
-            due = np.where(failed & regime.by_calendar, due, now + _removal(regime, 0 * age, rng))
+            due = np.where(
+                failed & schedule.by_calendar, due, now + _removal(schedule, 0 * age, rng)
+            )
             stirs = np.ones(len(now))
     failures, planned = tally.reshape(2, futures, -1)
     return failures, planned
 
 
-def _removal(regime: Regime, age: FloatArray, rng: np.random.Generator) -> FloatArray:
+def _removal(
+    schedule: ReplacementSchedule, age: FloatArray, rng: np.random.Generator
+) -> FloatArray:
     """The age at which each part will be removed, if it lasts."""
-    if regime.removals is None:
-        return np.full(len(age), regime.interval)
-    ages, kept = regime.removals
+    if schedule.removals is None:
+        return np.full(len(age), schedule.interval)
+    ages, kept = schedule.removals
     reached = np.r_[1.0, kept][np.searchsorted(ages, age, side="right")]
     drawn = np.append(ages, np.inf)[np.searchsorted(-kept, -reached * rng.random(len(age)))]
     return np.where(reached > 0, drawn, age)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from studyrunner.arrays import FloatArray, quiet
-from studyrunner.planning.regime import Regime
+from studyrunner.planning.schedule import ReplacementSchedule
 from studyrunner.policy.renewal import renewal_function
 
 _CELLS = 2048
@@ -12,12 +12,14 @@ _NEGLIGIBLE = 1e-13
 
 
 @quiet
-def base_stock(regime: Regime, units: int, lead_time: float, level: float) -> tuple[int, float]:
+def base_stock(
+    schedule: ReplacementSchedule, units: int, lead_time: float, level: float
+) -> tuple[int, float]:
     """The least stock that fills this share of requests from the shelf, and the share it fills.
 
     A request finds the shelf short by all that was asked for in the lead time before it.
     """
-    own, other = (_by_calendar if regime.by_calendar else _renewals)(regime, lead_time)
+    own, other = (_by_calendar if schedule.by_calendar else _renewals)(schedule, lead_time)
     counts = np.arange(len(other))
     mean = other @ counts
     reach = (units - 1) * mean + 12 * np.sqrt(units * (other @ (counts - mean) ** 2))
@@ -28,9 +30,9 @@ def base_stock(regime: Regime, units: int, lead_time: float, level: float) -> tu
     return stock + 1, float(filled[stock])
 
 
-def _renewals(regime: Regime, lead_time: float) -> tuple[FloatArray, FloatArray]:
+def _renewals(schedule: ReplacementSchedule, lead_time: float) -> tuple[FloatArray, FloatArray]:
     """The chances of each count in the lead time: at a position just renewed, and at any other."""
-    life, interval = regime.life, regime.interval
+    life, interval = schedule.life, schedule.interval
     edges = (np.arange(_CELLS + 1) + 0.5) * lead_time / _CELLS
     ended = np.where(edges >= interval, 1.0, life.failure_probability(edges))
     mean = life.restricted_mean(interval) if np.isfinite(interval) else life.mean
@@ -45,13 +47,13 @@ def _renewals(regime: Regime, lead_time: float) -> tuple[FloatArray, FloatArray]
     return found[0], found[1]
 
 
-def _by_calendar(regime: Regime, lead_time: float) -> tuple[FloatArray, FloatArray]:
+def _by_calendar(schedule: ReplacementSchedule, lead_time: float) -> tuple[FloatArray, FloatArray]:
     """Planned dates are spread evenly. Failures that take a part count as a Poisson stream."""
-    whole, part = divmod(lead_time / regime.interval, 1)
+    whole, part = divmod(lead_time / schedule.interval, 1)
     planned = np.r_[np.zeros(int(whole)), 1 - part, part]
-    each = renewal_function(regime.life)(np.array([[regime.interval]])).item()
-    mean = each * lead_time / regime.interval * (not regime.patched)
+    each = renewal_function(schedule.life)(np.array([[schedule.interval]])).item()
+    mean = each * lead_time / schedule.interval * (not schedule.minimal_repair)
     counts = np.arange(int(mean + 12 * np.sqrt(mean)) + 12)
     failures = np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
     other = np.convolve(planned, failures)
-    return np.r_[np.zeros(int(whole)), 1.0] if regime.patched else other, other
+    return np.r_[np.zeros(int(whole)), 1.0] if schedule.minimal_repair else other, other

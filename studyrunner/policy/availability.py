@@ -6,7 +6,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric
-from studyrunner.policy.policies import Cycle
+from studyrunner.policy.base import Cycle
 
 Schedule = float | tuple[tuple[float, float], ...]
 

@@ -8,19 +8,12 @@ from typing import cast
 import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric, quiet
-from studyrunner.life.distribution import Lifetime
-from studyrunner.life.posterior import UncertainLife
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.estimation.bayesian import UncertainLife
 from studyrunner.policy.availability import Availability, Downtime, Renewal
+from studyrunner.policy.base import Cycle, Discountable, Inspection, Policy, is_inspection
 from studyrunner.policy.modes import mode_shares
-from studyrunner.policy.policies import (
-    AgeReplacement,
-    Cycle,
-    Discountable,
-    Inspection,
-    Policy,
-    failure_cycle,
-    is_inspection,
-)
+from studyrunner.policy.replacement import AgeReplacement, failure_cycle
 
 CRITERIA = ("cost", "availability", "reliability")
 _BELOW_ONE = np.nextafter(1.0, 0.0)
@@ -142,7 +135,11 @@ def _expected(
     """For an uncertain life, a cycle whose every rate is the mean of its members' rates."""
     if not isinstance(life, UncertainLife):
         shared = np.ndim(interval) == 2 and min(interval.shape) > 1 and not life.many
-        return _once_each(life, cycle_of, interval) if shared else cycle_of(life, interval)
+        return (
+            _cycle_of_distinct_rows(life, cycle_of, interval)
+            if shared
+            else cycle_of(life, interval)
+        )
     size = (len(life.weights), np.size(interval))
     each = cycle_of(life.members, np.broadcast_to(np.reshape(interval, (1, -1)), size))
 
@@ -155,7 +152,7 @@ def _expected(
     return Cycle(length, clean=None if each.clean is None else mean(each.clean), **means)
 
 
-def _once_each(
+def _cycle_of_distinct_rows(
     life: Lifetime, cycle_of: Callable[[Lifetime, FloatArray], Cycle], interval: FloatArray
 ) -> Cycle:
     """One life's search under many prices tries the same row of intervals for most of them."""

@@ -5,10 +5,11 @@ from functools import lru_cache
 import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric
-from studyrunner.life.distribution import Lifetime
-from studyrunner.life.modes import Modes
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.modes import Modes
 from studyrunner.numerics import Function, RunningIntegral
-from studyrunner.policy.policies import AgeReplacement, MinimalRepair, Policy, discount_edges
+from studyrunner.policy.base import Policy
+from studyrunner.policy.replacement import AgeReplacement, MinimalRepair, discount_edges
 
 
 def divides_by_mode(policy: Policy) -> bool:
@@ -25,12 +26,12 @@ def mode_shares(
 
 
 @lru_cache(maxsize=8)
-def _integrals(life: Lifetime, patched: bool, rate: float) -> list[Function]:
+def _integrals(life: Lifetime, minimal_repair: bool, rate: float) -> list[Function]:
     assert isinstance(life.distribution, Modes)
 
     def integral(mode: Lifetime) -> Function:
         def striking(age: FloatArray) -> FloatArray:
-            fading = rate * age + (0.0 if patched else life.cumulative_hazard(age))
+            fading = rate * age + (0.0 if minimal_repair else life.cumulative_hazard(age))
             return np.where(fading < 700, mode.hazard(age) * np.exp(-fading), 0.0)
 
         return RunningIntegral(striking, discount_edges(life, rate) if rate else life.landmarks)

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
-from studyrunner.numerics import Function, boundary, finite_or_worst, local_minima
-from studyrunner.policy.imperfect import ImperfectService
+from studyrunner.numerics import Function, boundary, find_local_minima, finite_or_worst
+from studyrunner.policy.imperfect_service import ImperfectService
 from studyrunner.policy.model import Model
-from studyrunner.policy.policies import MinimalRepair
+from studyrunner.policy.replacement import MinimalRepair
 
 # A smaller relative gain over running to failure may be rounding error.
 REAL_GAIN = 1e-9
@@ -26,7 +26,7 @@ class Optimum:
     interval: FloatArray
     """Infinite: run to failure. 0: the shorter the better, without end."""
     value: FloatArray
-    dips: FloatArray
+    local_minima: FloatArray
     """Every local optimum, best first; NaN in unused places."""
 
 
@@ -34,15 +34,15 @@ def can_run_to_failure(model: Model) -> bool:
     """Not if Ck is the price of a patch: then it can't also be the price of a new part."""
     if isinstance(model.policy, ImperfectService):
         return False
-    patched = isinstance(model.policy, MinimalRepair)
-    return not (patched and model.costs.preventive > model.costs.corrective)
+    minimal_repair = isinstance(model.policy, MinimalRepair)
+    return not (minimal_repair and model.costs.preventive > model.costs.corrective)
 
 
 @quiet
 def cost_optimum(model: Model, *, as_if_alone: bool = False) -> Optimum:
     baseline = model.run_to_failure["cost"]
-    if (corners := model.life.corners) is not None:
-        return _among(model.cost, corners * _JUST_BEFORE, baseline)
+    if (jump_times := model.life.jump_times) is not None:
+        return _among(model.cost, jump_times * _JUST_BEFORE, baseline)
     rival, alone = can_run_to_failure(model), as_if_alone or not model.life.many
     # A discounted curve ends level, as what happens late enough counts for nothing.
     rise = REAL_GAIN if model.costs.discount_rate else 0.0
@@ -54,9 +54,11 @@ def availability_optimum(model: Model, *, as_if_alone: bool = False) -> Optimum:
     assert model.downtime is not None
     baseline = model.failure_down_per_up + 0 * model.run_to_failure["reliability"]
     grid, bounded = search_grid(model), bool(model.downtime.tables)
-    if (corners := model.life.corners) is not None:
+    if (jump_times := model.life.jump_times) is not None:
         found = _among(
-            model.down_per_up, np.append(corners * _JUST_BEFORE, grid if bounded else []), baseline
+            model.down_per_up,
+            np.append(jump_times * _JUST_BEFORE, grid if bounded else []),
+            baseline,
         )
     else:
         found = _search(
@@ -67,7 +69,7 @@ def availability_optimum(model: Model, *, as_if_alone: bool = False) -> Optimum:
             can_run_to_failure(model),
             bounded,
         )
-    return Optimum(found.interval, 1 / (1 + found.value), found.dips)
+    return Optimum(found.interval, 1 / (1 + found.value), found.local_minima)
 
 
 def search_grid(model: Model) -> FloatArray:
@@ -90,8 +92,8 @@ def _among(loss: Function, ages: FloatArray, baseline: FloatArray) -> Optimum:
     values = finite_or_worst(loss(ages + np.zeros(baseline.shape)))
     best, least = ages[values.argmin(axis=1)][:, None], values.min(axis=1, keepdims=True)
     pays = least < baseline * (1 - REAL_GAIN)
-    dips = np.where(best < ages.max(), best, np.nan)
-    return Optimum(np.where(pays, best, np.inf), np.where(pays, least, baseline), dips)
+    local_minima = np.where(best < ages.max(), best, np.nan)
+    return Optimum(np.where(pays, best, np.inf), np.where(pays, least, baseline), local_minima)
 
 
 def _search(
@@ -109,9 +111,9 @@ def _search(
     ages = ages + np.zeros(baseline.shape)
     grid = np.log(ages)
     values = at(grid)
-    places, least = local_minima(at, grid, values, as_if_alone=alone, rise=rise)
-    dips = np.where(np.isfinite(least), np.exp(places), np.nan)
-    interval, value = dips[:, :1], least[:, :1]
+    places, least = find_local_minima(at, grid, values, as_if_alone=alone, rise=rise)
+    local_minima = np.where(np.isfinite(least), np.exp(places), np.nan)
+    interval, value = local_minima[:, :1], least[:, :1]
     shortest = values[:, :1] <= value
     interval = np.where(shortest, ages[:, :1] if bounded else 0.0, interval)
     value = np.minimum(values[:, :1], value)
@@ -119,7 +121,7 @@ def _search(
         interval = np.where(values[:, -1:] < value, ages[:, -1:], interval)
         value = np.minimum(values[:, -1:], value)
     pays = value < (baseline if rival else values[:, -1:]) * (1 - REAL_GAIN)
-    return Optimum(np.where(pays, interval, np.inf), np.where(pays, value, baseline), dips)
+    return Optimum(np.where(pays, interval, np.inf), np.where(pays, value, baseline), local_minima)
 
 
 @quiet

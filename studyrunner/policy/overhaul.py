@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import Numeric, quiet
-from studyrunner.life.power_law import PowerLaw
+from studyrunner.life.recurrent.power_law import PowerLaw
 
 
 @dataclass(frozen=True)

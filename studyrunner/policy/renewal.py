@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric, quiet
-from studyrunner.life.distribution import Lifetime
+from studyrunner.life.distributions.base import Lifetime
 from studyrunner.numerics import Function
 
 _CELLS, _CELLS_FOR_RESAMPLES = 2048, 256

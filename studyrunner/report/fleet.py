@@ -8,7 +8,7 @@ from studyrunner.report import part, plotting
 from studyrunner.report.common import what_was_read
 from studyrunner.report.page import Block, Figure, Later, Page, Section, Table, worth_showing
 from studyrunner.study.fleet import FleetFindings
-from studyrunner.study.part import Part
+from studyrunner.study.part import PartOutcome
 from studyrunner.study.records import Record
 
 _VS_CURRENT = "saving_rate_vs_current"
@@ -20,7 +20,7 @@ def page(findings: FleetFindings) -> Page:
     components, unit, total = result["components"], result["unit"], result["total"]
     actions = [c["recommendation"]["action"] if c["recommendation"] else None for c in components]
     headline = _headline(findings)
-    priced = sum(p.advice.held_back or p.advice.saving is not None for p in parts.values())
+    priced = sum(p.advice.interval_capped or p.advice.saving is not None for p in parts.values())
     covered = (
         "all units"
         if priced == len(components)
@@ -122,7 +122,7 @@ def _against_today(findings: FleetFindings, planned: str) -> str:
     return text + f", of which {words.number(sum(unsure))} is tentative" * (sum(unsure) > 0)
 
 
-def _row(component: Record, studied: Part | None, today: bool) -> list[str]:
+def _row(component: Record, studied: PartOutcome | None, today: bool) -> list[str]:
     recommended, interval = component["recommendation"], "no answer"
     current = component.get("current")
     now = words.age(current["interval"], component["unit"]) if current else words.NOTHING
@@ -146,7 +146,9 @@ def _row(component: Record, studied: Part | None, today: bool) -> list[str]:
     ]
 
 
-def _blocks(component: Record, studied: Part | None, anchor: str, drawn: bool) -> list[Block]:
+def _blocks(
+    component: Record, studied: PartOutcome | None, anchor: str, drawn: bool
+) -> list[Block]:
     if studied is None:
         return [f"No answer. {component['error']}"]
     headline = part.headline(studied)

@@ -5,14 +5,29 @@ from weakref import WeakKeyDictionary
 
 from studyrunner.report.page import Page
 from studyrunner.report.plan import with_plan
+from studyrunner.study.control import ControlFindings
 from studyrunner.study.findings import Findings
+from studyrunner.study.fleet import FleetFindings
+from studyrunner.study.matrix import MatrixFindings
+from studyrunner.study.part import PartFindings
+from studyrunner.study.repairable import RepairableFindings
+from studyrunner.study.sweep import SweepFindings
 
+# The module of studyrunner.report whose function `page` shows each kind of findings.
+_MODULES: dict[type[Findings], str] = {
+    PartFindings: "part",
+    FleetFindings: "fleet",
+    RepairableFindings: "repairable",
+    MatrixFindings: "matrix",
+    ControlFindings: "control",
+    SweepFindings: "sweep",
+}
 _MADE: WeakKeyDictionary[Findings, Page] = WeakKeyDictionary()
 
 
 def page_of(findings: Findings) -> Page:
-    """Findings from the folder study/NAME are shown by the function `page` of report/NAME."""
+    """The page that shows these findings, with the plan if they have one."""
     if findings not in _MADE:
-        folder = type(findings).__module__.split(".")[2]
-        _MADE[findings] = with_plan(import_module(f"studyrunner.report.{folder}").page(findings))
+        module = import_module(f"studyrunner.report.{_MODULES[type(findings)]}")
+        _MADE[findings] = with_plan(module.page(findings))
     return _MADE[findings]

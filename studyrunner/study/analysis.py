@@ -4,8 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
 from studyrunner.arrays import FloatArray
-from studyrunner.config.catalog import Catalog
-from studyrunner.config.needs import Needs
+from studyrunner.config.catalog import AnalysisInputs, Catalog
 from studyrunner.config.study import Study
 from studyrunner.errors import Notice
 from studyrunner.study.cache import Cache, Progress
@@ -13,7 +12,7 @@ from studyrunner.study.findings import Findings
 from studyrunner.study.records import Record
 
 
-class Analysis(Needs, ABC):
+class Analysis(AnalysisInputs, ABC):
     @abstractmethod
     def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:
         """The whole study. Nothing is written."""

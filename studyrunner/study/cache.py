@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
 from studyrunner.config.files import Files
-from studyrunner.config.values import TableFile
+from studyrunner.config.schema.values import TableFile
 from studyrunner.data.tables import Table, read_table
 from studyrunner.errors import StudyError
 
@@ -14,7 +14,7 @@ Progress = Callable[[int, int], None]
 """Told how many are done, and of how many."""
 Workers = Callable[[Callable[[Sequence[Any]], list[Any]], Sequence[Any], Progress], list[Any]]
 """Does some work, which answers a block of items, for all of them."""
-TOGETHER = 200  # items in a block; fewer than are remembered
+BATCH_SIZE = 200  # items in a block; fewer than are remembered
 _MOST_REMEMBERED = {
     "reading": 16,
     "table": 16,
@@ -35,7 +35,7 @@ def in_this_process(
 ) -> list[Any]:
     found: list[Any] = []
     while len(found) < len(items):  # in growing blocks, so that slow work shows its progress
-        found += work(items[len(found) : len(found) + min(max(len(found), 10), TOGETHER)])
+        found += work(items[len(found) : len(found) + min(max(len(found), 10), BATCH_SIZE)])
         progress(len(found), len(items))
     return found
 

@@ -1,7 +1,7 @@
 """What parts and fleets get once their intervals are known: money for a year, and a plan."""
 
 from studyrunner import words
-from studyrunner.config.quantities import dotted, quantities
+from studyrunner.config.schema.quantities import dotted, quantities
 from studyrunner.config.study import Study
 from studyrunner.data.units import Units
 from studyrunner.errors import Notice

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from typing import Any
 
-from studyrunner.config.schema import Check
+from studyrunner.config.schema.schema import Check
 from studyrunner.errors import ConfigError, suggest
 from studyrunner.study.records import Record
 

@@ -1,9 +1,9 @@
 """Every question that a study's data leaves open, and not only the first."""
 
 from studyrunner.config.building import build_study
+from studyrunner.config.compose.tree import Tree, apply, pruned
 from studyrunner.config.request import Request
 from studyrunner.config.study import Study
-from studyrunner.config.tree import Tree, apply, pruned
 from studyrunner.errors import AmbiguousDataError, StudyError
 from studyrunner.study.cache import Cache
 from studyrunner.study.reading import reading_of

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from studyrunner.config.data_keys import Data
+from studyrunner.config.schema.data_keys import Data
 from studyrunner.config.study import Study
 from studyrunner.data.logs import RepairReading
 from studyrunner.data.options import Condition, DataOptions

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from studyrunner.archive import folder as folders
+from studyrunner.archive.output import folder as folders
 
 PART = "params.shape=2.5 params.scale=1000 Ck=5 Cp=1"
 FORMAT_1 = Path(__file__).with_name("format_1")

@@ -14,9 +14,10 @@ import pytest
 from submitit.core.utils import UncompletedJobError
 
 from studyrunner import run, shell
-from studyrunner.archive import owner, writing
-from studyrunner.archive.sweep_folder import SweepFolder
-from studyrunner.study.part import many
+from studyrunner.archive.output import atomic_write
+from studyrunner.archive.running import lock
+from studyrunner.archive.running.sweep_folder import SweepFolder
+from studyrunner.study.part import batch
 from studyrunner.study.sweep import rows
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -81,10 +82,10 @@ def test_kills_and_resumes_at_random(slow_sweep, spawn, until, assert_slow_rows,
 
 
 def test_an_owner_on_another_machine(unfinished, cli, monkeypatch):
-    monkeypatch.setattr(owner, "_locked", lambda descriptor, folder: False)
-    monkeypatch.setattr(owner, "BEAT_EVERY", 0.02)
-    monkeypatch.setattr(owner, "SILENCE", 0.5)
-    with owner.owning(unfinished / "parts"):
+    monkeypatch.setattr(lock, "_locked", lambda descriptor, folder: False)
+    monkeypatch.setattr(lock, "BEAT_EVERY", 0.02)
+    monkeypatch.setattr(lock, "SILENCE", 0.5)
+    with lock.owning(unfinished / "parts"):
         assert "still running" in cli("--resume out").err
         left = (unfinished / "parts/owner.json").read_bytes()
     (unfinished / "parts/owner.json").write_bytes(left)  # as a kill leaves it
@@ -146,7 +147,7 @@ def test_the_machines_fault_is_not_a_components(error, monkeypatch):
     def failing(*arguments, **more):
         raise error
 
-    monkeypatch.setattr(many, "study_part", failing)
+    monkeypatch.setattr(batch, "study_part", failing)
     with pytest.raises(type(error)):
         run("pumps")
 
@@ -180,7 +181,7 @@ def test_a_folder_that_a_scanner_holds(held, cli, monkeypatch, tmp_path):
         return rename(self, target)
 
     monkeypatch.setattr(Path, "rename", scanned)
-    monkeypatch.setattr(writing.time, "sleep", lambda seconds: None)
+    monkeypatch.setattr(atomic_write.time, "sleep", lambda seconds: None)
     done = cli("params.shape=2.5 params.scale=1000 Ck=5 Cp=1 output.dir=out")
     assert done.code == (0 if held == 2 else 2)
     assert held == 2 or str(tries[0]) in done.err

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from studyrunner.archive.sweep_folder import SweepFolder
+from studyrunner.archive.running.sweep_folder import SweepFolder
 
 SWEEP = ["-m", "component=clutch", "output.report=false", "normalization=minmax,sum"]
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from studyrunner import ConfigError
-from studyrunner.config import grammar
+from studyrunner.config.compose import overrides
 
 PART = "params.shape=2.5 params.scale=1000"
 STUDY = "params: {shape: 2.5, scale: 1e3}\nCk: 5\nCp: 1\n"
@@ -189,13 +189,13 @@ def test_pasted_spaces_and_a_legacy_locale(spawn, monkeypatch, tmp_path):
 def test_plain_values_are_read_as_hydra_reads_them(text):
     def read():
         try:
-            value = grammar.parse_value("Ck", text, multirun=True)
-            return repr(grammar.expand("Ck", value.values) if hasattr(value, "values") else value)
+            value = overrides.parse_value("Ck", text, multirun=True)
+            return repr(overrides.expand("Ck", value.values) if hasattr(value, "values") else value)
         except ConfigError as error:
             return str(error)
 
     ours = read()
     with pytest.MonkeyPatch.context() as patch:
         for name in ("_PLAIN", "_RANGE"):
-            patch.setattr(grammar, name, re.compile("(?!)"))
+            patch.setattr(overrides, name, re.compile("(?!)"))
         assert ours == read()

@@ -6,8 +6,8 @@ from pytest import approx
 from scipy import integrate, optimize, stats
 
 from studyrunner import ConfigError, FitError, fit
-from studyrunner.life.compound import COMPOUNDS
-from studyrunner.life.distribution import Lifetime
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.compound import COMPOUNDS
 
 TRUTHS = {
     "mixture": {"share": 0.3, "shape1": 1.5, "scale1": 20, "shape2": 5, "scale2": 100},

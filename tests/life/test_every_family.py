@@ -6,8 +6,8 @@ from pytest import approx
 from scipy import integrate, optimize, stats
 
 from studyrunner import fit
-from studyrunner.life.distribution import Lifetime
-from studyrunner.life.families import FAMILIES
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.families import FAMILIES
 
 pytestmark = pytest.mark.parametrize("name", FAMILIES)
 SCIPY = {

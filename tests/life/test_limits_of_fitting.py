@@ -7,9 +7,9 @@ from scipy import stats
 
 from studyrunner import FitError, fit
 from studyrunner.life.data import LifeData
-from studyrunner.life.empirical import plot_points, product_limit, turnbull
-from studyrunner.life.life_table import classes
-from studyrunner.life.resample import simulate
+from studyrunner.life.nonparametric.estimators import plot_points, product_limit, turnbull
+from studyrunner.life.nonparametric.life_table import classes
+from studyrunner.life.uncertainty.bootstrap import simulate
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,14 @@ from pytest import approx
 from scipy import special
 
 from studyrunner import run
-from studyrunner.life.distribution import Lifetime
-from studyrunner.life.families import FAMILIES
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.families import FAMILIES
 from studyrunner.policy.availability import Downtime, Operational, Renewal
+from studyrunner.policy.delay_time import DelayTime
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import availability_optimum, cost_optimum
-from studyrunner.policy.policies import AgeReplacement, BlockReplacement, DelayTime, MinimalRepair
 from studyrunner.policy.renewal import renewal_function
+from studyrunner.policy.replacement import AgeReplacement, BlockReplacement, MinimalRepair
 
 WEIBULL = {"params": {"shape": 2.5, "scale": 1000}, "Ck": 5, "Cp": 1}
 DELAY = {"distribution": "exponential", "params": {"scale": 60}, "Ck": 8000, "Cp": 586}

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from studyrunner import run
-from studyrunner.life.families import FAMILIES
+from studyrunner.life.distributions.families import FAMILIES
 
 CK, CP, TK, TP, WAITING = 10.0, 1.0, 12.0, 3.0, 0.5
 CYCLES = 100_000

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from studyrunner.config.catalog import Catalog
-from studyrunner.config.schema import Settings
-from studyrunner.config.tree import FILE_KEYS
+from studyrunner.config.compose.tree import FILE_KEYS
+from studyrunner.config.schema.schema import Settings
 from studyrunner.study.records import INLINE, OPTIONAL, as_json
 
 CATALOG = Catalog()

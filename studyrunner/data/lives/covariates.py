@@ -10,8 +10,8 @@ from studyrunner.data.lives import grouping
 from studyrunner.data.lives.roles import COVARIATE, Roles
 from studyrunner.data.tables import Table, headers
 from studyrunner.errors import DataError
-from studyrunner.life.conditions import Covariate, Covariates
 from studyrunner.life.data import LifeData
+from studyrunner.life.estimation.covariates import Covariate, Covariates
 
 _MOST_LEVELS, _MOST_TRIED_LEVELS = 30, 12
 _MOST_TRIED, _MOST_TRIED_ROWS = 12, 20_000

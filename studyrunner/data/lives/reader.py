@@ -18,8 +18,8 @@ from studyrunner.data.reading import Context, Reading
 from studyrunner.data.tables import TOTAL, Table
 from studyrunner.data.tables.cells import END, OPEN_AGE, Column, has_open_ages
 from studyrunner.errors import DataError
-from studyrunner.life.conditions import Covariates
 from studyrunner.life.data import LifeData
+from studyrunner.life.estimation.covariates import Covariates
 from studyrunner.words import counted
 
 _MOST_SPLIT = 50  # components in which unused columns are tried

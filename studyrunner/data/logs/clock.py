@@ -7,7 +7,7 @@ import numpy as np
 from studyrunner.arrays import FloatArray, IntArray
 from studyrunner.data.lives import Ages, Roles, moments
 from studyrunner.data.logs import odometer
-from studyrunner.data.logs.sightings import last_sightings
+from studyrunner.data.logs.last_seen import last_sightings
 from studyrunner.data.options import LAST_RECORD, DataOptions
 from studyrunner.data.tables.dates import DAY, Dates, as_text
 from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice

@@ -6,7 +6,7 @@ from studyrunner.arrays import FloatArray, IntArray
 from studyrunner.data.logs.clock import Clock
 from studyrunner.data.logs.renewals import Events
 from studyrunner.life.data import LifeData
-from studyrunner.life.trend import History
+from studyrunner.life.recurrent.renewal_trend import History
 
 
 def history(

@@ -12,16 +12,16 @@ from studyrunner.data.lives.status import READING, read_status, token
 from studyrunner.data.logs.clock import Clock, by_calendar, by_meter
 from studyrunner.data.logs.histories import history
 from studyrunner.data.logs.in_service import in_service
+from studyrunner.data.logs.last_seen import silent_assets
 from studyrunner.data.logs.layout import log_files
 from studyrunner.data.logs.renewals import Events, Renewals, renewals
-from studyrunner.data.logs.sightings import silent_assets
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Context, Reading
 from studyrunner.data.tables import Table
 from studyrunner.data.tables.dates import DAY, as_text
 from studyrunner.errors import DataError, Notice
-from studyrunner.life.conditions import Covariates
 from studyrunner.life.data import LifeData
+from studyrunner.life.estimation.covariates import Covariates
 from studyrunner.words import counted, listed
 
 _LEFT_OUT = {

@@ -9,14 +9,14 @@ from studyrunner.data.lives import Roles, grouping, orders
 from studyrunner.data.logs.age_column import choose_ages
 from studyrunner.data.logs.clock import by_calendar, by_meter
 from studyrunner.data.logs.event_kinds import TELLING, Kind, read_kinds
+from studyrunner.data.logs.last_seen import silent_assets
 from studyrunner.data.logs.layout import log_files
+from studyrunner.data.logs.observation_periods import ObservationPeriods, observation_periods_of
 from studyrunner.data.logs.reader import check_failure_log, names_in
-from studyrunner.data.logs.sightings import silent_assets
-from studyrunner.data.logs.spells import Spells, spells_of
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Reading
 from studyrunner.data.tables import Table
-from studyrunner.life.repairs import Repairs
+from studyrunner.life.recurrent.mcf import Repairs
 from studyrunner.words import counted
 
 _WATCHED = "Each machine that no row retires is watched up to"
@@ -32,7 +32,7 @@ _LEFT_OUT = {
 class RepairLog:
     """One component's machines, and what the file says of them beside their failures."""
 
-    spells: Spells
+    spells: ObservationPeriods
     names: list[str]
     """Of the machines."""
     only_failures: bool
@@ -75,7 +75,7 @@ def read_repairs(
     logs = {}
     for name, rows in _rows(groups, group, asset).items():
         events = asset[rows], clock.when[rows], kind[rows], clock
-        spells = spells_of(*events, clock.ends)
+        spells = observation_periods_of(*events, clock.ends)
         gone = [assets[place] for place in spells.assets.tolist() if silent[place]]
         ends = np.where(silent, clock.last_records, clock.ends)
         logs[name] = RepairLog(
@@ -84,7 +84,7 @@ def read_repairs(
             only_failures=bool((kind[rows] == Kind.FAILURE).all()),
             start_is_known=clock.start is not None or bool((kind[rows] == Kind.START).any()),
             silent=gone,
-            if_retired=spells_of(*events, ends).repairs if gone else None,
+            if_retired=observation_periods_of(*events, ends).repairs if gone else None,
         )
     left_out = {key: sum(log.spells.left_out[key] for log in logs.values()) for key in _LEFT_OUT}
     origin = "data.start" if clock.start is not None else "its first record"

@@ -15,7 +15,7 @@ from studyrunner.data.tables.cells import (
     is_clock,
     is_date,
 )
-from studyrunner.data.tables.workbook_scan import UNCALCULATED
+from studyrunner.data.tables.workbooks.scan import UNCALCULATED
 
 MARKS = {".": ".", "point": ".", "dot": ".", "period": ".", ",": ",", "comma": ","}
 OTHER_MARK = {".": ",", ",": "."}

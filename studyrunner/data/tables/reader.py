@@ -39,7 +39,7 @@ def read_table(
     notices: list[Notice] = []
     separator = None
     if source.content.startswith(_WORKBOOK_STARTS):
-        from studyrunner.data.tables.workbook import read_sheets
+        from studyrunner.data.tables.workbooks.reader import read_sheets
 
         sheets = read_sheets(source, sheet, section, notes)
     else:

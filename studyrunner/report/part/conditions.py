@@ -9,7 +9,7 @@ import numpy as np
 from studyrunner import words
 from studyrunner.report import plotting as plot
 from studyrunner.report.page import Block, Figure, Table
-from studyrunner.study.part import SMALL_SAVING, Part, described
+from studyrunner.study.part import SMALL_SAVING, PartOutcome, described
 from studyrunner.study.part.result import Effect, Level
 
 _MOST_IN_A_HEADLINE, _MOST_FACTS, _MOST_DRAWN = 3, 6, 15
@@ -21,14 +21,16 @@ def _own(level: Level, levels: list[Level]) -> dict[str, float | str]:
     return {n: v for n, v in pairs if any(other.conditions[n] != v for other in levels)}
 
 
-def _is_idle(part: Part, level: Level) -> bool:
+def _is_idle(part: PartOutcome, level: Level) -> bool:
     if not math.isfinite(level.interval) or level.saving is None or level.saving >= SMALL_SAVING:
         return False
     advice = part.advice
-    return not advice.instead(known=advice.known.under(level.conditions)).is_worth_planning
+    return not advice.recompute(
+        life_model=advice.life_model.under(level.conditions)
+    ).is_worth_planning
 
 
-def headline(part: Part, levels: list[Level], digits: int) -> str:
+def headline(part: PartOutcome, levels: list[Level], digits: int) -> str:
     unit, hidden = part.advice.unit or words.TIME_UNIT, part.advice.study.hides_failures
     names = {"inspect": "test", "run_to_failure": "don't test"} if hidden else {}
     names["infeasible"] = "no interval meets the constraints"
@@ -66,14 +68,14 @@ def _span(effect: Effect) -> str:
     return " to ".join(words.number(end, 3) for end in effect.bounds)
 
 
-def assumed(part: Part) -> list[tuple[str, str]]:
+def assumed(part: PartOutcome) -> list[tuple[str, str]]:
     found = part.result.by_conditions
     if not found or not found.levels:
         return []
     return [("These figures hold where", described(found.conditions))]
 
 
-def facts(part: Part) -> list[tuple[str, str]]:
+def facts(part: PartOutcome) -> list[tuple[str, str]]:
     effects = part.result.by_conditions.effects if part.result.by_conditions else []
     level = words.percent(part.advice.study.settings.uncertainty.level, 0)
     texts = [
@@ -83,7 +85,7 @@ def facts(part: Part) -> list[tuple[str, str]]:
     return [("Effect", text) for text in texts]
 
 
-def levels_table(part: Part) -> list[Table]:
+def levels_table(part: PartOutcome) -> list[Table]:
     if not (found := part.result.by_conditions) or not found.levels:
         return []
     unit, levels = part.advice.unit, found.levels
@@ -105,7 +107,7 @@ def levels_table(part: Part) -> list[Table]:
     return [Table(headers, rows, "Each level, the commonest first.")]
 
 
-def effect_blocks(part: Part) -> list[Block]:
+def effect_blocks(part: PartOutcome) -> list[Block]:
     if not (found := part.result.by_conditions) or not found.effects:
         return []
     level = words.percent(part.advice.study.settings.uncertainty.level, 0)

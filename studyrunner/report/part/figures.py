@@ -9,14 +9,14 @@ import numpy as np
 from studyrunner import words
 from studyrunner.arrays import FloatArray, Numeric
 from studyrunner.errors import FitError
-from studyrunner.life.distribution import Lifetime
-from studyrunner.life.observed import observe
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.nonparametric.empirical_distribution import observe
 from studyrunner.policy.model import Model
-from studyrunner.policy.policies import AgeReplacement
+from studyrunner.policy.replacement import AgeReplacement
 from studyrunner.report import plotting as plot
 from studyrunner.report.page import Sketch
 from studyrunner.report.part.life_figures import PASSED_OVER, passed_over
-from studyrunner.study.part import Part
+from studyrunner.study.part import PartOutcome
 from studyrunner.study.part.result import (
     Sensitivity,
 )
@@ -37,13 +37,13 @@ _MOST_STEPS = 400
 _MOST_CURVES = 400  # resamples behind a band
 
 
-def _ages(part: Part, count: int = 160) -> FloatArray:
+def _ages(part: PartOutcome, count: int = 160) -> FloatArray:
     """A range that shows the optima, and what lies to either side."""
     advice = part.advice
     marks = [advice.decision.interval, advice.study.settings.current_interval or np.nan]
     marks += [advice.optimum(name) for name in advice.search.optima]
     finite = [age for age in marks if np.isfinite(age)]
-    limited = advice.held_back or advice.study.hides_failures
+    limited = advice.interval_capped or advice.study.hides_failures
     if (np.isinf(advice.optimum("cost")) and not limited) or not finite:
         finite += [float(advice.model.life.quantile_of_failures(p)) for p in (0.3, 0.8)]
     return np.linspace(min(finite) / 4, max(finite) * 2.2, count)
@@ -51,11 +51,11 @@ def _ages(part: Part, count: int = 160) -> FloatArray:
 
 def _steps_among(life: Lifetime, ages: FloatArray) -> FloatArray:
     """The ages, with both sides of each of the life's steps, up to the last that it knows."""
-    if (corners := life.corners) is None:
+    if (jump_times := life.jump_times) is None:
         return ages
-    steps = corners[:: max(len(corners) // _MOST_STEPS, 1)]
+    steps = jump_times[:: max(len(jump_times) // _MOST_STEPS, 1)]
     both: FloatArray = np.sort(np.r_[ages, steps, steps * (1 - 1e-9)])
-    return np.asarray(both[(both >= ages[0]) & (both <= min(ages[-1], corners[-1]))])
+    return np.asarray(both[(both >= ages[0]) & (both <= min(ages[-1], jump_times[-1]))])
 
 
 def _draw_curve(
@@ -67,12 +67,12 @@ def _draw_curve(
     axes.plot(ages, values * (1 if criterion == "cost" else 100), **style)
 
 
-def _cross_checks(part: Part, ages: FloatArray, axes: Any) -> None:
+def _cross_checks(part: PartOutcome, ages: FloatArray, axes: Any) -> None:
     """The cost by the data's own curve, and by the fit that was passed over."""
-    model, data = part.advice.model, part.advice.known.data
+    model, data = part.advice.model, part.advice.life_model.data
     if data is None or model.costs.by_mode or not data.failures:
         return
-    if model.life.corners is None and type(model.policy) is AgeReplacement:
+    if model.life.jump_times is None and type(model.policy) is AgeReplacement:
         with suppress(FitError):
             name = "Kaplan–Meier" if data.after is None else "Turnbull"
             life = observe(data).life
@@ -82,15 +82,15 @@ def _cross_checks(part: Part, ages: FloatArray, axes: Any) -> None:
         _draw_curve(model, other.life, "cost", ages, axes, label=name, **PASSED_OVER)
 
 
-def criterion_curve(part: Part, criterion: str, axes: Any) -> None:
+def criterion_curve(part: PartOutcome, criterion: str, axes: Any) -> None:
     advice, ages = part.advice, _ages(part)
     factor = 1 if criterion == "cost" else 100
     values = factor * advice.model.values(ages[None])[criterion][0]
-    if part.spread and sum(lives.count for lives in part.spread.lives) > 1:
-        level, some = part.spread.result.level, ages[::3]
-        share = min(_MOST_CURVES / sum(lives.count for lives in part.spread.lives), 1)
+    if part.resampled and sum(lives.count for lives in part.resampled.lives) > 1:
+        level, some = part.resampled.result.level, ages[::3]
+        share = min(_MOST_CURVES / sum(lives.count for lives in part.resampled.lives), 1)
         curves = []
-        for drawn in part.spread.lives:
+        for drawn in part.resampled.lives:
             lives = drawn.take(slice(max(round(share * drawn.count), 1)))
             model = replace(advice.model, life=lives)
             curves.append(model.values(np.tile(some, (lives.count, 1)))[criterion])
@@ -107,19 +107,21 @@ def criterion_curve(part: Part, criterion: str, axes: Any) -> None:
             label=f"{words.percent(level, 0)} band",
         )
     own = (
-        plot.life_label(advice.distribution) if criterion == "cost" and advice.known.basis else None
+        plot.life_label(advice.distribution)
+        if criterion == "cost" and advice.life_model.basis
+        else None
     )
     _draw_curve(advice.model, advice.model.life, criterion, ages, axes, color=plot.BLUE, label=own)
     if criterion == "cost":
         _cross_checks(part, ages, axes)
-    if (horizon := advice.known.horizon) and horizon.oldest < ages[-1]:
-        axes.axvspan(horizon.oldest, ages[-1], color="#000000", alpha=0.05, lw=0, label="no data")
+    if (follow_up := advice.life_model.follow_up) and follow_up.oldest < ages[-1]:
+        axes.axvspan(follow_up.oldest, ages[-1], color="#000000", alpha=0.05, lw=0, label="no data")
     baseline = factor * advice.run_to_failure[criterion]
     best = factor * advice.search.optima[criterion].value.item()
     if advice.saving_at(1.0) is not None and not advice.study.hides_failures:
         axes.axhline(baseline, color=plot.GREY, ls="--", lw=1.2, label="run to failure")
     if np.isfinite(optimum := advice.optimum(criterion)):
-        place = "at" if advice.model.life.corners is None else "before"
+        place = "at" if advice.model.life.jump_times is None else "before"
         name = f"best {place} {plot.label(words.age(optimum, advice.unit))}"
         axes.plot(optimum, best, "o", color=plot.BLUE, ms=7, label=name, zorder=4)
     _mark_recommendation(part, axes)
@@ -140,8 +142,8 @@ def criterion_curve(part: Part, criterion: str, axes: Any) -> None:
     plot.legend(axes)
 
 
-def cost_sketch(part: Part) -> Sketch:
-    advice, horizon = part.advice, part.advice.known.horizon
+def cost_sketch(part: PartOutcome) -> Sketch:
+    advice, follow_up = part.advice, part.advice.life_model.follow_up
     ages = _steps_among(advice.model.life, _ages(part, 60))
     priced = advice.saving_at(1.0) is not None and not advice.study.hides_failures
     return Sketch(
@@ -150,16 +152,16 @@ def cost_sketch(part: Part) -> Sketch:
         advice.unit,
         advice.decision.interval,
         advice.run_to_failure["cost"] if priced else None,
-        horizon.oldest if horizon else np.inf,
+        follow_up.oldest if follow_up else np.inf,
     )
 
 
-def _mark_recommendation(part: Part, axes: Any) -> None:
+def _mark_recommendation(part: PartOutcome, axes: Any) -> None:
     if np.isfinite(interval := part.advice.decision.interval):
         axes.axvline(interval, color=plot.RED, lw=1.2, label="recommended")
 
 
-def score_curve(part: Part, axes: Any) -> None:
+def score_curve(part: PartOutcome, axes: Any) -> None:
     decision = part.advice.decision
     assert decision.ranked is not None
     rows = np.flatnonzero(np.isfinite(decision.intervals))
@@ -180,7 +182,7 @@ def score_curve(part: Part, axes: Any) -> None:
     plot.legend(axes)
 
 
-def weight_paths(part: Part, paths: dict[str, Any], axes: Any) -> None:
+def weight_paths(part: PartOutcome, paths: dict[str, Any], axes: Any) -> None:
     result = part.result
     styles = zip((plot.BLUE, plot.ORANGE, plot.GREEN), ("-", "--", ":"), strict=True)
     for (name, path), (colour, dashes) in zip(paths.items(), styles, strict=False):
@@ -204,7 +206,7 @@ def weight_paths(part: Part, paths: dict[str, Any], axes: Any) -> None:
     plot.legend(axes, 2)
 
 
-def tornado(part: Part, inputs: list[Sensitivity], key: str, axes: Any) -> None:
+def tornado(part: PartOutcome, inputs: list[Sensitivity], key: str, axes: Any) -> None:
     centre = getattr(part.result.recommendation, key)
     shifts: Numeric = np.array([getattr(row, key) for row in inputs], dtype=float) - centre
     shifts[np.isinf(shifts)] = np.nan

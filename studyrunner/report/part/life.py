@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 
 from studyrunner import words
-from studyrunner.life.trend import Trend
+from studyrunner.life.recurrent.renewal_trend import Trend
 from studyrunner.report.page import Block, Figure, Table
 from studyrunner.report.part import life_figures, summary
-from studyrunner.study.part import Part
+from studyrunner.study.part import PartOutcome
 from studyrunner.study.part.result import (
     FitAdvice,
 )
@@ -23,13 +23,13 @@ _FITS = {
 }
 
 
-def probability_plot(part: Part, prefix: str = "") -> Figure:
+def probability_plot(part: PartOutcome, prefix: str = "") -> Figure:
     caption = "Probability plot. If the distribution fits, the failures lie along its line."
     return Figure(f"{prefix}probability", caption, partial(life_figures.probability_plot, part))
 
 
-def life_blocks(part: Part, classes: Columns | None) -> list[Block]:
-    result, data = part.result, part.advice.known.data
+def life_blocks(part: PartOutcome, classes: Columns | None) -> list[Block]:
+    result, data = part.result, part.advice.life_model.data
     caption = "The failure rate."
     caption += " Prevention can only pay where it rises with age." * (
         not part.advice.study.hides_failures
@@ -49,7 +49,7 @@ def life_blocks(part: Part, classes: Columns | None) -> list[Block]:
     return blocks + ([_life_table(classes, part.advice.unit)] if classes else [])
 
 
-def _modes(part: Part) -> list[Block]:
+def _modes(part: PartOutcome) -> list[Block]:
     rows = [
         [
             mode.name,
@@ -75,9 +75,9 @@ def _trend(trend: Trend | None) -> list[Block]:
     ]
 
 
-def _estimates(part: Part) -> list[Block]:
-    fit, unit, spread = part.result.fit, part.advice.unit, part.result.uncertainty
-    ranges = spread.ranges.params if spread and spread.ranges else {}
+def _estimates(part: PartOutcome) -> list[Block]:
+    fit, unit, resampled = part.result.fit, part.advice.unit, part.result.uncertainty
+    ranges = resampled.ranges.params if resampled and resampled.ranges else {}
     if prior := part.advice.study.settings.prior if part.result.prior else None:
         rows = [
             [
@@ -124,7 +124,7 @@ def _span(ends: tuple[float, float] | None) -> str:
     return " to ".join(map(words.number, ends)) if ends else words.NOTHING
 
 
-def _families(part: Part) -> Table:
+def _families(part: PartOutcome) -> Table:
     def cells(fit: FitAdvice | None) -> list[str]:
         if fit is None:
             return ["no estimate", *[words.NOTHING] * 5]
@@ -151,7 +151,7 @@ def _families(part: Part) -> Table:
         "The families side by side; the advice rests on the marked one. A lower AICc is better, "
         "and a p below 0.01 means that the data contradicts the family."
         + " Only the marked row is held to the ages that were seen."
-        * part.advice.held_back,
+        * part.advice.interval_capped,
         text_columns=(0, 1),
         marked=[row for row, fit in enumerate(fits) if fit.chosen],
     )

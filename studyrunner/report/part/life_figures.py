@@ -6,14 +6,14 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.arrays import FloatArray
-from studyrunner.life.basis import Estimated
 from studyrunner.life.data import LifeData
-from studyrunner.life.empirical import observed_rates, plot_points
-from studyrunner.life.families import LogLocationScale, Weibull
-from studyrunner.life.fit import Fitted
-from studyrunner.life.modes import Modes
+from studyrunner.life.distributions.families import LogLocationScale, Weibull
+from studyrunner.life.distributions.modes import Modes
+from studyrunner.life.estimation.fit import Fitted
+from studyrunner.life.nonparametric.estimators import observed_rates, plot_points
+from studyrunner.life.selection.selected_model import Estimated
 from studyrunner.report import plotting as plot
-from studyrunner.study.part import Part
+from studyrunner.study.part import PartOutcome
 
 PASSED_OVER: dict[str, Any] = {"color": plot.PURPLE, "ls": "-.", "lw": 1.2}
 _MOST_MARKERS = 300
@@ -33,16 +33,16 @@ def _thinned(*columns: FloatArray) -> list[FloatArray]:
     return [column[rows] for column in columns]
 
 
-def passed_over(part: Part) -> Fitted | None:
+def passed_over(part: PartOutcome) -> Fitted | None:
     """The study's own fit, if the advice rests on another life."""
     fitted = part.advice.fitted
     return fitted if fitted and fitted.life is not part.advice.model.life else None
 
 
-def probability_plot(part: Part, axes: Any) -> None:
-    basis, level = part.advice.known.basis, part.advice.study.settings.uncertainty.level
+def probability_plot(part: PartOutcome, axes: Any) -> None:
+    basis, level = part.advice.life_model.basis, part.advice.study.settings.uncertainty.level
     assert basis is not None
-    data = basis.rivals.data
+    data = basis.candidate_fits.data
     on_probability_paper(basis.estimate, data, axes, level, part.advice.unit, passed_over(part))
 
 
@@ -118,15 +118,15 @@ def _log_ages(axes: Any, low: float, high: float) -> None:
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: plot.tick(value)))
 
 
-def failure_rate(part: Part, axes: Any) -> None:
-    life, data, unit = part.advice.model.life, part.advice.known.data, part.advice.unit
+def failure_rate(part: PartOutcome, axes: Any) -> None:
+    life, data, unit = part.advice.model.life, part.advice.life_model.data, part.advice.unit
     oldest, highest = float(life.quantile_of_failures(0.95)), 0.0
     if data is not None and data.failures:
         edges, rates = observed_rates(data)
         axes.stairs(rates, edges, baseline=None, color="black", lw=1.2, label="data")
         oldest, highest = edges[-1], np.nanmax(rates, initial=0.0)
     ages = np.linspace(oldest / 400, oldest, 200)
-    if life.corners is None:
+    if life.jump_times is None:
         own = life.hazard(ages)
         axes.plot(ages, own, color=plot.BLUE, label=plot.life_label(part.advice.distribution))
         highest = highest or np.nanmax(own[10:])

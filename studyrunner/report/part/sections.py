@@ -11,7 +11,7 @@ from studyrunner.report.page import Block, Figure, Later, Page, Section, Table
 from studyrunner.report.part import conditions, figures, summary
 from studyrunner.report.part.life import life_blocks
 from studyrunner.report.part.what_if import what_if
-from studyrunner.study.part import Part, PartFindings
+from studyrunner.study.part import PartFindings, PartOutcome
 from studyrunner.study.part.result import (
     Sensitivity,
 )
@@ -55,7 +55,7 @@ def page(findings: PartFindings) -> Page:
     )
 
 
-def curves(part: Part, prefix: str = "") -> list[Figure]:
+def curves(part: PartOutcome, prefix: str = "") -> list[Figure]:
     captions = {
         "cost": "The long-run cost at each interval. Lower is better.",
         "availability": "The share of time that the part is fit for work. Higher is better.",
@@ -66,7 +66,7 @@ def curves(part: Part, prefix: str = "") -> list[Figure]:
     ]
 
 
-def _evaluated(part: Part) -> list[Block]:
+def _evaluated(part: PartOutcome) -> list[Block]:
     result, unit = part.result, part.advice.unit
     rows = [
         [
@@ -81,13 +81,13 @@ def _evaluated(part: Part) -> list[Block]:
     return [Table(headers, rows, "At the intervals asked for.")] if rows else []
 
 
-def _uncertainty(part: Part) -> list[Block]:
+def _uncertainty(part: PartOutcome) -> list[Block]:
     result, unit = part.result, part.advice.unit
-    spread, recommended = result.uncertainty, result.recommendation
-    if not spread or not (ranges := spread.ranges):
+    resampled, recommended = result.uncertainty, result.recommendation
+    if not resampled or not (ranges := resampled.ranges):
         return ["No ranges are given: the life was not estimated from data, or not resampled."]
     # On the data's own curve an optimum is a failure's very age, which nobody should aim at.
-    optima = result.optima if part.advice.model.life.corners is None else {}
+    optima = result.optima if part.advice.model.life.jump_times is None else {}
     rows = []
     for name, estimate, span in (
         ("Recommended interval", recommended.interval, ranges.interval),
@@ -101,11 +101,11 @@ def _uncertainty(part: Part) -> list[Block]:
             [f"Saving against {part.advice.doing_nothing}", words.percent(recommended.saving), ends]
         )
     text = (
-        f"From {spread.samples:,} {_METHODS[spread.method]}. Of these, {spread.no_fit:,} "
+        f"From {resampled.samples:,} {_METHODS[resampled.method]}. Of these, {resampled.no_fit:,} "
         f"had no fit, and in {ranges.no_optimum:,} {part.advice.doing_nothing} was the cheapest."
     )
     text += _caveat(part)
-    if len(part.spread.lives if part.spread else ()) > 1:
+    if len(part.resampled.lives if part.resampled else ()) > 1:
         text += " They are shared among the lives that fit nearly as well as the chosen one."
     if ranges.no_recommendation:
         text += f" In {ranges.no_recommendation:,} no interval could be recommended."
@@ -116,16 +116,16 @@ def _uncertainty(part: Part) -> list[Block]:
             "more than the cheapest interval would if the life were known exactly."
         )
     kind = "probability" if result.prior else "confidence"
-    headers = ["", "Estimate", f"{words.percent(spread.level, 0)} {kind}"]
+    headers = ["", "Estimate", f"{words.percent(resampled.level, 0)} {kind}"]
     return [Table(headers, rows), text]
 
 
-def _caveat(part: Part) -> str:
-    unseen = part.advice.held_back or part.advice.tail_is_unseen
+def _caveat(part: PartOutcome) -> str:
+    unseen = part.advice.interval_capped or part.advice.tail_is_unseen
     return " These figures take the fit at its word at ages that nobody has seen." * unseen
 
 
-def _tornadoes(part: Part, inputs: list[Sensitivity]) -> list[Block]:
+def _tornadoes(part: PartOutcome, inputs: list[Sensitivity]) -> list[Block]:
     recommended = part.result.recommendation
     return [
         Figure(
@@ -134,11 +134,13 @@ def _tornadoes(part: Part, inputs: list[Sensitivity]) -> list[Block]:
             partial(figures.tornado, part, inputs, key),
         )
         for key, value in (("interval", recommended.interval), ("cost", recommended.cost))
-        if value is not None and np.isfinite(value) and (key == "cost" or not part.advice.held_back)
+        if value is not None
+        and np.isfinite(value)
+        and (key == "cost" or not part.advice.interval_capped)
     ]
 
 
-def policies_table(part: Part) -> Table:
+def policies_table(part: PartOutcome) -> Table:
     result, unit, compared = part.result, part.advice.unit, part.result.strategies
     timed, hidden = compared[0].availability is not None, part.advice.study.hides_failures
     rows = [
@@ -169,11 +171,13 @@ def policies_table(part: Part) -> Table:
     caption += _caveat(part)
     caption += " Availability is the exact long-run value." * timed
     cheapest = min(range(len(compared)), key=lambda row: compared[row].cost)
-    marked = [cheapest] * (compared[cheapest].saving is not None and not part.advice.held_back)
+    marked = [cheapest] * (
+        compared[cheapest].saving is not None and not part.advice.interval_capped
+    )
     return Table([*headers, "Planned actions", "Failures"], rows, caption, marked=marked)
 
 
-def _schemes(part: Part, schemes: Record | None) -> list[Block]:
+def _schemes(part: PartOutcome, schemes: Record | None) -> list[Block]:
     used, unit, blocks = part.result.weights, part.advice.unit, list[Block]()
     if used.weights and np.isfinite(part.advice.decision.intervals).sum() > 1:
         weights = common.weights_sentence(used.weights, used.consistency_ratio)

@@ -4,7 +4,7 @@ import math
 
 from studyrunner import words
 from studyrunner.report.part import conditions
-from studyrunner.study.part import Advice, Part, described
+from studyrunner.study.part import Advice, PartOutcome, described
 from studyrunner.study.part.result import FitAdvice, Range, Recommendation
 from studyrunner.words import spaced
 
@@ -14,7 +14,7 @@ def digits(advice: Advice) -> int:
     return 5 if advice.search.given or advice.search.limits else 3
 
 
-def headline(part: Part) -> str:
+def headline(part: PartOutcome) -> str:
     """Tentative advice quotes no saving, which would be the least certain thing about it."""
     advice, recommended = part.advice, part.result.recommendation
     if (found := part.result.by_conditions) and found.levels:
@@ -34,7 +34,7 @@ def headline(part: Part) -> str:
     return f"{decision[0].upper()}{decision[1:]}{where}{ending}."
 
 
-def _plan(part: Part) -> tuple[str, str]:
+def _plan(part: PartOutcome) -> tuple[str, str]:
     advice, recommended = part.advice, part.result.recommendation
     unit, services = advice.unit or words.TIME_UNIT, recommended.services
     every = f"every {words.age(recommended.interval, unit, digits(advice))}"
@@ -56,7 +56,7 @@ def _plan(part: Part) -> tuple[str, str]:
     )
 
 
-def _service_plan(part: Part, every: str, services: float) -> tuple[str, str]:
+def _service_plan(part: PartOutcome, every: str, services: float) -> tuple[str, str]:
     if not services:
         chosen = "services" not in part.advice.study.options["cost"].written
         return f"replace {every}, with no services", ": they don't pay" * chosen
@@ -73,7 +73,7 @@ def _service_plan(part: Part, every: str, services: float) -> tuple[str, str]:
     return f"service {every}, and replace at {age}, after {after}", ending
 
 
-def explanation(part: Part) -> str:
+def explanation(part: PartOutcome) -> str:
     recommended = part.result.recommendation
     settles = recommended.action != "infeasible" and recommended.next_step
     return settles or recommended.reason
@@ -96,7 +96,7 @@ def params_text(params: dict[str, float]) -> str:
     return ", ".join(f"{name} {words.number(value)}" for name, value in params.items())
 
 
-def facts(part: Part) -> list[tuple[str, str]]:
+def facts(part: PartOutcome) -> list[tuple[str, str]]:
     result, unit = part.result, part.advice.unit
     recommended, found = result.recommendation, conditions.assumed(part)
     acting, currency = math.isfinite(recommended.interval), part.advice.study.settings.currency
@@ -111,7 +111,7 @@ def facts(part: Part) -> list[tuple[str, str]]:
             cost += "never tested" if part.advice.study.hides_failures else "run to failure"
         elif part.advice.tail_is_unseen and not acting:
             cost += " in the long run (a guess)"
-        if ignored := part.advice.known.context.ignored_modes:
+        if ignored := part.advice.life_model.context.ignored_modes:
             cost += f", with failures by {words.listed(ignored, most=3)} counted as free"
         found.append(("Cost", cost))
     if recommended.evidence:
@@ -119,7 +119,7 @@ def facts(part: Part) -> list[tuple[str, str]]:
         found.append(("Evidence", recommended.evidence + f" ({doubts})" * bool(doubts)))
     saving, current = recommended.saving_vs_current, result.current
     if current and saving is not None and math.isfinite(saving):
-        text = "if the fit holds there, " * part.advice.held_back
+        text = "if the fit holds there, " * part.advice.interval_capped
         text += f"{_against(saving)} the current {words.age(current.interval, unit)}"
         found.append(
             (
@@ -136,22 +136,21 @@ def facts(part: Part) -> list[tuple[str, str]]:
     if result.near_optimal:
         free = ", if the constraints are ignored" * bool(part.advice.search.limits)
         found.append(("Within 1% of the least cost", words.ages(result.near_optimal, unit) + free))
-    spread = result.uncertainty
+    resampled = result.uncertainty
     if (
-        spread
-        and spread.ranges
-        and spread.ranges.interval
-        and not _overstates(part, spread.ranges.interval)
+        resampled
+        and resampled.ranges
+        and resampled.ranges.interval
+        and not _overstates(part, resampled.ranges.interval)
     ):
-        text = (
-            f"{words.ages(spread.ranges.interval, unit)} "
-            f"({words.percent(spread.level, 0)} {'probability' if result.prior else 'confidence'})"
-        )
-        if spread.ranges.beats_run_to_failure is not None and not part.advice.tail_is_unseen:
-            share = words.percent(spread.ranges.beats_run_to_failure)
+        kind = "probability" if result.prior else "confidence"
+        level = words.percent(resampled.level, 0)
+        text = f"{words.ages(resampled.ranges.interval, unit)} ({level} {kind})"
+        if resampled.ranges.beats_run_to_failure is not None and not part.advice.tail_is_unseen:
+            share = words.percent(resampled.ranges.beats_run_to_failure)
             text += f"; beats {part.advice.doing_nothing} in {share} of resamples"
-        if spread.no_fit:
-            text += f"; {spread.no_fit:,} of {spread.samples:,} resamples had no fit"
+        if resampled.no_fit:
+            text += f"; {resampled.no_fit:,} of {resampled.samples:,} resamples had no fit"
         found.append(("Range of the best interval", text))
     found += conditions.facts(part) + _prior(part)
     if recommended.availability is not None:
@@ -174,7 +173,7 @@ def facts(part: Part) -> list[tuple[str, str]]:
     return found
 
 
-def _prior(part: Part) -> list[tuple[str, str]]:
+def _prior(part: PartOutcome) -> list[tuple[str, str]]:
     if (prior := part.result.prior) is None:
         return []
     shares = [f"{words.percent(share, 0)} on the {name}" for name, share in prior.share.items()]
@@ -189,12 +188,12 @@ def _prior(part: Part) -> list[tuple[str, str]]:
     return [("The prior's share", f"{words.series(shares)}. {alone}.")]
 
 
-def _overstates(part: Part, span: Range) -> bool:
+def _overstates(part: PartOutcome, span: Range) -> bool:
     """A range that a limit or the model's form has closed up says nothing of the doubts."""
-    return part.advice.held_back or (bool(part.evidence.doubts) and span[0] == span[1])
+    return part.advice.interval_capped or (bool(part.evidence.doubts) and span[0] == span[1])
 
 
-def _life(part: Part) -> str:
+def _life(part: PartOutcome) -> str:
     fit, basis, mean = part.result.fit, part.result.basis, float(part.advice.model.life.mean)
     text = words.life_name(basis.distribution)
     if basis.params and not part.result.modes:

@@ -9,22 +9,23 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.arrays import FloatArray, Numeric, quiet
-from studyrunner.life.horizon import stretched
-from studyrunner.policy.imperfect import ImperfectService
-from studyrunner.policy.limits import allowed, allowed_spans, safe_ages
-from studyrunner.policy.policies import Cycle, MinimalRepair
+from studyrunner.life.nonparametric.follow_up import stretched
+from studyrunner.policy.base import Cycle
+from studyrunner.policy.constraints import allowed, allowed_spans, safe_ages
+from studyrunner.policy.imperfect_service import ImperfectService
+from studyrunner.policy.replacement import MinimalRepair
 from studyrunner.report.common import what_if_block
 from studyrunner.report.page import WhatIf
-from studyrunner.study.part import Advice, Part
+from studyrunner.study.part import Advice, PartOutcome
 
 _DIGITS = 10
 _REACH = 100  # times the starting interval, either way, that the table must cover
 _STEP, _FEWEST_STEPS = 0.03, 4  # in ln age; between two of the life's landmarks
-_MOST_CORNERS = 3000
+_MOST_JUMPS = 3000
 
 
 @quiet
-def what_if(part: Part) -> WhatIf | None:
+def what_if(part: PartOutcome) -> WhatIf | None:
     advice, model = part.advice, part.advice.model
     start = _start(advice)
     ages = _ages(advice, start)
@@ -34,10 +35,10 @@ def what_if(part: Part) -> WhatIf | None:
         return None
     length, *failing = (a.item() for a in _amounts(advice, model.priced_failure_cycle(), 1))
     limits = [limit for limit in advice.search.limits if limit.criterion != "cost"]
-    set_age = advice.set_age if advice.known.guarded else None
-    longest = stretched(set_age) if set_age else advice.search.longest
+    replacement_age = advice.replacement_age if advice.life_model.limit_extrapolation else None
+    longest = stretched(replacement_age) if replacement_age else advice.search.longest
     spans = [(low, min(high, longest)) for low, high in allowed_spans(model, limits, table[0])]
-    steps, horizon = safe_ages(model.life), advice.known.horizon
+    steps, follow_up = safe_ages(model.life), advice.life_model.follow_up
     never = "Never test" if advice.study.hides_failures else "Run to failure"
     curve = dict(
         zip(("ages", "length", "planned", "failures", "other"), map(_short, table), strict=True)
@@ -54,8 +55,8 @@ def what_if(part: Part) -> WhatIf | None:
         "allowed": [(low, high) for low, high in spans if low < high],
         "constrained": bool(limits),
         "may_fail": longest in (0, np.inf) and allowed(model.run_to_failure, (), limits).item(),
-        "set_age": set_age,
-        "oldest": horizon.oldest if horizon else None,
+        "set_age": replacement_age,
+        "oldest": follow_up.oldest if follow_up else None,
         "guessed": bool(advice.tail_is_unseen),
         "optimism": None if steps is None else _optimism(advice, len(steps)),
         "never": never,
@@ -77,10 +78,10 @@ def _ages(advice: Advice, start: float) -> FloatArray:
     life = advice.model.life
     oldest = min(3 * float(life.quantile_of_failures(0.9999)), start * _REACH**3)
     wide = np.log([start / _REACH, max(start * _REACH, oldest)])
-    if (corners := life.corners) is not None:
-        corners = _thinned(corners)
+    if (jump_times := life.jump_times) is not None:
+        jump_times = _thinned(jump_times)
         between = np.exp(np.arange(wide[0], wide[1], _STEP / 3))
-        return np.unique(np.r_[corners * (1 - 1e-8), corners * (1 + 1e-8), between])
+        return np.unique(np.r_[jump_times * (1 - 1e-8), jump_times * (1 + 1e-8), between])
     marks = np.log(life.landmarks)
     marks = np.unique(np.r_[wide, marks[(marks > wide[0]) & (marks < wide[1])]])
     marks = marks[np.diff(marks, prepend=-np.inf) > 1e-5]
@@ -91,7 +92,7 @@ def _ages(advice: Advice, start: float) -> FloatArray:
 
 
 def _thinned(ages: FloatArray) -> FloatArray:
-    return ages[:: -(-len(ages) // _MOST_CORNERS)]
+    return ages[:: -(-len(ages) // _MOST_JUMPS)]
 
 
 def _amounts(advice: Advice, cycle: Cycle, size: int) -> list[FloatArray]:
@@ -106,7 +107,7 @@ def _amounts(advice: Advice, cycle: Cycle, size: int) -> list[FloatArray]:
 
 def _optimism(advice: Advice, steps: int) -> list[list[float]]:
     """Ratios of Ck to Cp around the study's, and at each the share that the least cost is short."""
-    costs, count = advice.model.costs, 61 if steps <= _MOST_CORNERS else 5
+    costs, count = advice.model.costs, 61 if steps <= _MOST_JUMPS else 5
     ratios = costs.corrective / costs.preventive * np.geomspace(1 / 30, 30, count)
     priced = (replace(costs, corrective=ratio, preventive=1.0) for ratio in ratios.tolist())
     return [_short(ratios), [round(advice.optimism_under(each), 6) for each in priced]]
@@ -116,7 +117,7 @@ def _short(values: FloatArray) -> Numeric:
     return [float(f"{value:.{_DIGITS}g}") for value in values.tolist()]
 
 
-def _note(part: Part) -> str:
+def _note(part: PartOutcome) -> str:
     advice = part.advice
     text = "This is the cost alone, on the study's life."
     if others := [name for name in advice.search.criteria if name != "cost"]:
@@ -125,10 +126,10 @@ def _note(part: Part) -> str:
         text += " The number of services stays the study's."
     if part.result.by_conditions:
         text += " The conditions stay the study's."
-    if advice.known.guarded and advice.set_age:
-        longest = words.age(stretched(advice.set_age), advice.unit)
+    if advice.life_model.limit_extrapolation and advice.replacement_age:
+        longest = words.age(stretched(advice.replacement_age), advice.unit)
         text += f" Parts are removed at a set age, so the search stops at {longest}."
-    if advice.model.life.corners is not None:
+    if advice.model.life.jump_times is not None:
         text += " The data's own curve flatters its lowest point, so the cheapest's cost is raised."
     if level := part.evidence.level:
         text += f" The evidence is {level} at the study's own costs; for others, run it again."

@@ -1,5 +1,5 @@
 """The report of a study of repairs."""
 
-from studyrunner.report.repairable.layout import page
+from studyrunner.report.repairable.page import page
 
 __all__ = ["page"]

@@ -10,19 +10,19 @@ from studyrunner import words
 from studyrunner.report import plotting as plot
 from studyrunner.report.common import what_if_block
 from studyrunner.report.page import Figure, Sketch, WhatIf
-from studyrunner.study.repairable import Studied
+from studyrunner.study.repairable import RepairableOutcome
 
 _MOST_MACHINES, _MOST_MARKS = 15, 400  # in a figure; failures of one machine
 
 
-def cost_curve(studied: Studied, prefix: str = "") -> Figure:
+def cost_curve(studied: RepairableOutcome, prefix: str = "") -> Figure:
     caption = "What one machine costs, by the interval between its overhauls."
     if studied.advice.fitted:
         caption += " Any grey area is beyond the ages watched."
     return Figure(f"{prefix}cost", caption, partial(_cost, studied))
 
 
-def cumulative_failures(studied: Studied, prefix: str = "") -> Figure:
+def cumulative_failures(studied: RepairableOutcome, prefix: str = "") -> Figure:
     caption = "The mean number of failures that a machine has had. It bends upwards if it worsens."
     if np.isfinite(studied.mean_cumulative.high).any():
         level = words.percent(studied.advice.study.settings.uncertainty.level, 0)
@@ -30,14 +30,14 @@ def cumulative_failures(studied: Studied, prefix: str = "") -> Figure:
     return Figure(f"{prefix}mcf", caption, partial(_cumulative, studied))
 
 
-def histories(studied: Studied) -> Figure:
+def histories(studied: RepairableOutcome) -> Figure:
     caption = "Each machine's failures, along the ages at which it was watched."
     if (fitted := studied.advice.fitted) and fitted.repairs.machines > _MOST_MACHINES:
         caption += f" These are the {_MOST_MACHINES} that stand out most."
     return Figure("histories", caption, partial(_histories, studied))
 
 
-def worst_first(studied: Studied) -> list[int]:
+def worst_first(studied: RepairableOutcome) -> list[int]:
     """The machines, by their failures beyond those expected."""
     fitted = studied.advice.fitted
     assert fitted is not None
@@ -45,7 +45,7 @@ def worst_first(studied: Studied) -> list[int]:
     return [int(place) for place in np.lexsort((-excess, ~fitted.peers.outlier))]
 
 
-def _span(studied: Studied) -> tuple[float, float, float]:
+def _span(studied: RepairableOutcome) -> tuple[float, float, float]:
     """A typical interval, the longest worth showing, and the oldest age watched."""
     advice, current = studied.advice, studied.result.current
     oldest = advice.fitted.repairs.oldest if advice.fitted else math.inf
@@ -54,13 +54,13 @@ def _span(studied: Studied) -> tuple[float, float, float]:
     return middle, max(3 * middle, 1.1 * current.interval if current else 0), oldest
 
 
-def cost_sketch(studied: Studied) -> Sketch:
+def cost_sketch(studied: RepairableOutcome) -> Sketch:
     advice, (middle, last, oldest) = studied.advice, _span(studied)
     ages = np.geomspace(middle / 10, last, 60)
     return Sketch(ages, advice.model.cost(ages), advice.unit, advice.interval, oldest=oldest)
 
 
-def what_if(studied: Studied) -> WhatIf:
+def what_if(studied: RepairableOutcome) -> WhatIf:
     """For a machine that is worth overhauling."""
     advice, model = studied.advice, studied.advice.model
     ages = advice.interval * np.exp(np.arange(-5, 5, 0.025) / max(model.law.shape / 3, 1))
@@ -88,7 +88,7 @@ def what_if(studied: Studied) -> WhatIf:
     return what_if_block(curve, costs, advice.unit, currency, "", note)
 
 
-def _cost(studied: Studied, axes: Any) -> None:
+def _cost(studied: RepairableOutcome, axes: Any) -> None:
     advice, model, current = studied.advice, studied.advice.model, studied.result.current
     middle, last, oldest = _span(studied)
     ages = np.geomspace(middle / 50, last, 300)
@@ -108,7 +108,7 @@ def _cost(studied: Studied, axes: Any) -> None:
     plot.legend(axes, 4)
 
 
-def _cumulative(studied: Studied, axes: Any) -> None:
+def _cumulative(studied: RepairableOutcome, axes: Any) -> None:
     fitted = studied.advice.fitted
     assert fitted is not None
     curve, first, oldest = (
@@ -129,7 +129,7 @@ def _cumulative(studied: Studied, axes: Any) -> None:
     plot.legend(axes)
 
 
-def _histories(studied: Studied, axes: Any) -> None:
+def _histories(studied: RepairableOutcome, axes: Any) -> None:
     fitted = studied.advice.fitted
     assert fitted is not None
     repairs, shown = fitted.repairs, worst_first(studied)[:_MOST_MACHINES]

@@ -3,7 +3,7 @@
 import math
 
 from studyrunner import words
-from studyrunner.study.repairable import Studied
+from studyrunner.study.repairable import RepairableOutcome
 
 _TRENDS = {
     "worsening": "failures come more often with age",
@@ -12,7 +12,7 @@ _TRENDS = {
 }
 
 
-def headline(studied: Studied) -> str:
+def headline(studied: RepairableOutcome) -> str:
     """Tentative advice quotes no saving."""
     advice, current = studied.advice, studied.result.current
     if advice.overhauls:
@@ -30,12 +30,12 @@ def headline(studied: Studied) -> str:
     return f"{decision[0].upper()}{decision[1:]}: {ending}."
 
 
-def explanation(studied: Studied) -> str:
+def explanation(studied: RepairableOutcome) -> str:
     recommended = studied.result.recommendation
     return recommended.next_step or recommended.reason
 
 
-def facts(studied: Studied) -> list[tuple[str, str]]:
+def facts(studied: RepairableOutcome) -> list[tuple[str, str]]:
     advice, result = studied.advice, studied.result
     recommended, spread, found = result.recommendation, result.uncertainty, []
     if recommended.next_step:
@@ -64,11 +64,11 @@ def facts(studied: Studied) -> list[tuple[str, str]]:
     return [*found, ("Power law", _law(studied))]
 
 
-def _rate(studied: Studied, cost: float) -> str:
+def _rate(studied: RepairableOutcome, cost: float) -> str:
     return f"{words.number(cost)} {words.per(studied.advice.unit)}"
 
 
-def _cost(studied: Studied) -> str:
+def _cost(studied: RepairableOutcome) -> str:
     advice, model = studied.advice, studied.advice.model
     text = f"{_rate(studied, advice.cost)} for each machine"
     if not advice.overhauls:
@@ -77,7 +77,7 @@ def _cost(studied: Studied) -> str:
     return text
 
 
-def _against_current(studied: Studied) -> str:
+def _against_current(studied: RepairableOutcome) -> str:
     advice, current = studied.advice, studied.result.current
     assert current is not None
     assert advice.saving_vs_current is not None
@@ -90,7 +90,7 @@ def _against_current(studied: Studied) -> str:
     return f"at {today}, the overhauls themselves cost {spent}"
 
 
-def _law(studied: Studied) -> str:
+def _law(studied: RepairableOutcome) -> str:
     advice, spread, texts = studied.advice, studied.result.uncertainty, []
     for name, value in studied.result.fit.params.items():
         unit = advice.unit if name == "scale" else None

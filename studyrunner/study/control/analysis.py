@@ -6,9 +6,9 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.config.catalog import Catalog
-from studyrunner.config.schema import Control
+from studyrunner.config.schema.schema import Control
+from studyrunner.config.schema.values import TableFile
 from studyrunner.config.study import Study
-from studyrunner.config.values import TableFile
 from studyrunner.errors import ConfigError, Notice
 from studyrunner.policy import periodic_control as model
 from studyrunner.study.analysis import Analysis

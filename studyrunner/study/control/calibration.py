@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import FloatArray
-from studyrunner.config.schema import Control
+from studyrunner.config.schema.schema import Control
 from studyrunner.data.control_records import read_control_records
 from studyrunner.errors import ConfigError, FitError, Notice
 from studyrunner.policy import periodic_control as model

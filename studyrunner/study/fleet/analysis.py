@@ -18,7 +18,7 @@ from studyrunner.study.fleet.members import (
 )
 from studyrunner.study.part import (
     SUMMARY,
-    Part,
+    PartOutcome,
     flat_fit,
     study_parts,
     summary_row,
@@ -32,7 +32,7 @@ _LAST = ("units", "saving_rate", "failures", "suspensions", "warnings", "error")
 
 @dataclass(frozen=True, eq=False)
 class FleetFindings(Findings):
-    parts: dict[str, Part]
+    parts: dict[str, PartOutcome]
     """The components that have an answer."""
 
 
@@ -51,14 +51,14 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
     shared, members = shared_reading(study, cache), members_of(study, cache)
     unit = common_unit(study, members)
     members, notices = with_costs(study, cache, members, unit)
-    parts: dict[str, Part] = {}
+    parts: dict[str, PartOutcome] = {}
     components, errors = [], []
     work = partial(study_parts, cache=cache, unit=unit)
     studied = cache.workers(work, list(members.values()), progress)
     for (name, member), part in zip(members.items(), studied, strict=True):
         units = member.units(planned=study.settings.plan is not None)
         result = as_json(_heading(name, member, unit) | {"units": units})
-        if isinstance(part, Part):
+        if isinstance(part, PartOutcome):
             parts[name] = part
             result |= _answer(part, member, units)
         else:
@@ -104,7 +104,7 @@ def _heading(name: str, member: Member, unit: str | None) -> Record:
     return result | {"data": counts}
 
 
-def _answer(part: Part, member: Member, units: float) -> Record:
+def _answer(part: PartOutcome, member: Member, units: float) -> Record:
     found: Record = as_json(part.result) | {"saving_rate": as_json(_saving_rate(part, units))}
     if member.reading and not member.group:
         found["warnings"] = as_json(member.reading.notices) + found["warnings"]
@@ -114,13 +114,15 @@ def _answer(part: Part, member: Member, units: float) -> Record:
     return found
 
 
-def _total(components: list[Record], parts: dict[str, Part]) -> Record:
+def _total(components: list[Record], parts: dict[str, PartOutcome]) -> Record:
     priced = [c for c in components if c["saving_rate"] is not None]
     # A set age that is kept has a cost, though no saving can be told.
     kept = [
         c
         for c in components
-        if c["saving_rate"] is None and c["name"] in parts and parts[c["name"]].advice.held_back
+        if c["saving_rate"] is None
+        and c["name"] in parts
+        and parts[c["name"]].advice.interval_capped
     ]
     total: Record = {
         "cost": sum(c["units"] * c["recommendation"]["cost"] for c in priced + kept),
@@ -151,13 +153,13 @@ def _own_tables(members: dict[str, Member]) -> dict[str, Columns]:
     return {"left_out_by_component": as_columns(rows)} if rows else {}
 
 
-def _saving_rate(part: Part, units: float) -> float | None:
+def _saving_rate(part: PartOutcome, units: float) -> float | None:
     """Money saved in a unit of time, over all the component's units."""
     saving = part.result.recommendation.saving
     return None if saving is None else float(saving * part.advice.run_to_failure["cost"] * units)
 
 
-def _summary(component: Record, part: Part | None) -> Record:
+def _summary(component: Record, part: PartOutcome | None) -> Record:
     row = {"component": component["name"]} | (
         summary_row(part.advice, part.evidence) if part else dict.fromkeys(SUMMARY)
     )

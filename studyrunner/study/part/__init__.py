@@ -3,26 +3,26 @@
 The types of its result are in `result`, which is open to fleets and reports.
 """
 
-from studyrunner.study.part.advice import Advice
+from studyrunner.study.evidence import SMALL_SAVING
 from studyrunner.study.part.analysis import PartAnalysis, PartFindings
-from studyrunner.study.part.conditions import described
-from studyrunner.study.part.fits import flat_fit
-from studyrunner.study.part.many import Subject, study_parts
-from studyrunner.study.part.modes import check_names
-from studyrunner.study.part.needs import COSTS, check_life, needed_costs
-from studyrunner.study.part.policies import period_of
-from studyrunner.study.part.stakes import SMALL_SAVING
-from studyrunner.study.part.studied import Part
-from studyrunner.study.part.tables import SUMMARY, summary_row
+from studyrunner.study.part.batch import Subject, study_parts
+from studyrunner.study.part.compare.distributions import flat_fit
+from studyrunner.study.part.compare.policies import period_of
+from studyrunner.study.part.model.covariates import described
+from studyrunner.study.part.model.failure_modes import check_names
+from studyrunner.study.part.output.assemble import PartOutcome
+from studyrunner.study.part.output.tables import SUMMARY, summary_row
+from studyrunner.study.part.recommend.advice import Advice
+from studyrunner.study.part.validation import COSTS, check_life, needed_costs
 
 __all__ = [
     "COSTS",
     "SMALL_SAVING",
     "SUMMARY",
     "Advice",
-    "Part",
     "PartAnalysis",
     "PartFindings",
+    "PartOutcome",
     "Subject",
     "check_life",
     "check_names",

@@ -10,21 +10,21 @@ from studyrunner.errors import Notice
 from studyrunner.study.analysis import Analysis
 from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.findings import Findings
-from studyrunner.study.part import needs
-from studyrunner.study.part.advice import Advice
-from studyrunner.study.part.evidence import weigh
-from studyrunner.study.part.fits import compare_fits, fit_warnings
-from studyrunner.study.part.modes import check_names
-from studyrunner.study.part.pricing import can_price, priced_rows
+from studyrunner.study.part import validation
+from studyrunner.study.part.compare.distributions import compare_fits, fit_warnings
+from studyrunner.study.part.compare.schemes import compare_interval_schemes
+from studyrunner.study.part.compare.sensitivity import sensitivity
+from studyrunner.study.part.cost_sweep import can_price, priced_rows
+from studyrunner.study.part.evidence.checks import assess_evidence
+from studyrunner.study.part.evidence.confidence_intervals import DEFAULT_SAMPLES, bootstrap
+from studyrunner.study.part.evidence.warnings import double_count, quick_warnings
+from studyrunner.study.part.model.failure_modes import check_names
+from studyrunner.study.part.output.assemble import PartOutcome, study_part
+from studyrunner.study.part.output.tables import part_tables, summary_row
+from studyrunner.study.part.recommend.advice import Advice
 from studyrunner.study.part.result import (
     WhatIf,
 )
-from studyrunner.study.part.schemes import compare_interval_schemes
-from studyrunner.study.part.sensitivity import sensitivity
-from studyrunner.study.part.studied import Part, study_part
-from studyrunner.study.part.tables import part_tables, summary_row
-from studyrunner.study.part.uncertainty import DEFAULT_SAMPLES, assess
-from studyrunner.study.part.warnings import double_count, quick_warnings
 from studyrunner.study.reading import describe_reading, reading_of, unit_of
 from studyrunner.study.records import Record, as_json, heading
 from studyrunner.study.schemes import setting_warnings
@@ -32,20 +32,20 @@ from studyrunner.study.schemes import setting_warnings
 
 @dataclass(frozen=True, eq=False)
 class PartFindings(Findings):
-    part: Part
+    part: PartOutcome
 
 
 class PartAnalysis(Analysis):
-    keys = needs.KEYS
+    keys = validation.KEYS
     main_file = "data.path"
 
     def check(self, study: Study) -> None:
         if study.settings.components and not study.is_grouped:
             return  # its keys only fill gaps, and each component is checked
-        needs.check_life(study)
-        needs.check_policy(study)
+        validation.check_life(study)
+        validation.check_policy(study)
         if not (study.is_fleet or study.settings.fleet):  # a fleet's table may fill the gaps
-            needs.check_part(study)
+            validation.check_part(study)
 
     def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:
         reading, advice = reading_of(study, cache), _advice(study, cache)
@@ -68,10 +68,10 @@ class PartAnalysis(Analysis):
 
     def sweep_row(self, study: Study, cache: Cache) -> Record:
         reading, advice = reading_of(study, cache), _advice(study, cache)
-        evidence = weigh(advice, reading.notices if reading else ())
+        evidence = assess_evidence(advice, reading.notices if reading else ())
         row = summary_row(advice, evidence)
-        if spread := assess(advice, study.settings.uncertainty.samples or 0):
-            ends = spread.result.ranges and spread.result.ranges.interval
+        if resampled := bootstrap(advice, study.settings.uncertainty.samples or 0):
+            ends = resampled.result.ranges and resampled.result.ranges.interval
             row["interval_low"], row["interval_high"] = ends or (None, None)
         return row | {
             "warnings": [*evidence.warnings, *quick_warnings(advice), *setting_warnings(study)]

@@ -6,7 +6,7 @@ An interval is inf for running to failure, and NaN where there is none. JSON has
 from dataclasses import dataclass, field
 
 from studyrunner.errors import Notice
-from studyrunner.life.trend import Trend
+from studyrunner.life.recurrent.renewal_trend import Trend
 from studyrunner.study.records import INLINE, OPTIONAL, Record
 from studyrunner.study.schemes import Weights
 

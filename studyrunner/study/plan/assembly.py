@@ -7,14 +7,14 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.arrays import FloatArray
-from studyrunner.config import schema
+from studyrunner.config.schema import schema
 from studyrunner.config.study import Study
 from studyrunner.errors import ConfigError, Notice
 from studyrunner.planning.simulated import MOST_HAZARD
 from studyrunner.planning.spares import base_stock
 from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.study.part import period_of
-from studyrunner.study.plan import crew
+from studyrunner.study.plan import shared_visits_and_caps
 from studyrunner.study.plan.due import COLUMNS, due_list
 from studyrunner.study.plan.forecast import forecast
 from studyrunner.study.plan.items import Calendar, Item
@@ -77,15 +77,15 @@ def _ends(horizon: float, step: float) -> FloatArray:
 def _obstacle(item: Item, follow: str, reach: float) -> str | None:
     if item.obstacle:
         return item.obstacle
-    regimes = [item.regime(each, np.zeros(1)) for each in (follow, "current")]
-    if reach > _MOST_CYCLES * min(regime.typical_cycle for regime in regimes):
+    schedules = [item.schedule(each, np.zeros(1)) for each in (follow, "current")]
+    if reach > _MOST_CYCLES * min(schedule.typical_cycle for schedule in schedules):
         return f"each part is replaced over {_MOST_CYCLES} times in the time planned for"
     oldest = item.in_service.ages.max(initial=0.0) if item.in_service else 0.0
-    for regime in (each for each in regimes if each.patched):
-        age = np.array(min(regime.interval, oldest + reach))
-        if regime.life.cumulative_hazard(age) >= MOST_HAZARD:
+    for schedule in (each for each in schedules if each.minimal_repair):
+        age = np.array(min(schedule.interval, oldest + reach))
+        if schedule.life.cumulative_hazard(age) >= MOST_HAZARD:
             return f"a part would be repaired over {MOST_HAZARD:,.0f} times before it is renewed"
-    unrenewed = np.isinf(regimes[0].interval) and not regimes[0].removals
+    unrenewed = np.isinf(schedules[0].interval) and not schedules[0].removals
     advised = np.isinf(item.advice.decision.interval)
     if unrenewed and not (advised or can_run_to_failure(item.advice.model)):
         return "a repair that costs less than a new part can't renew it. Give current_interval"
@@ -147,20 +147,20 @@ def _plan(
     if asked.lead_time:
         plan = replace(plan, spares=[_stock(item, asked, asked.lead_time) for item in items])
     if asked.setup_cost:
-        plan = replace(plan, grouping=crew.grouping(items, asked.setup_cost))
+        plan = replace(plan, grouping=shared_visits_and_caps.grouping(items, asked.setup_cost))
     if asked.max_hours is not None or asked.max_spend is not None:
         if not (period := asked.period or settings.period or calendar.year):
             raise ConfigError("The cap needs the time that it is for. Give plan.period.")
-        plan = replace(plan, cap=crew.cap(items, asked, period))
+        plan = replace(plan, cap=shared_visits_and_caps.cap(items, asked, period))
     return plan
 
 
 def _stock(item: Item, asked: schema.Plan, lead_time: float) -> Stock:
-    regime = item.regime(asked.follow, np.zeros(1))
-    if regime.removals:
-        regime = replace(regime, interval=regime.typical_removal, removals=None)
+    schedule = item.schedule(asked.follow, np.zeros(1))
+    if schedule.removals:
+        schedule = replace(schedule, interval=schedule.typical_removal, removals=None)
     units = max(round(item.units), 1)
-    return Stock(item.name, *base_stock(regime, units, lead_time, asked.service_level))
+    return Stock(item.name, *base_stock(schedule, units, lead_time, asked.service_level))
 
 
 def _tables(plan: Plan, due: list[Record]) -> dict[str, Columns]:

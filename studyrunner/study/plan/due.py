@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from studyrunner.planning.regime import risk
+from studyrunner.planning.schedule import risk
 from studyrunner.study.plan.items import Calendar, Item
 from studyrunner.study.records import Record
 
@@ -19,10 +19,10 @@ def due_list(
     for item in items:
         assert item.in_service is not None
         ages = calendar.ages(item.in_service)
-        regime = item.regime(follow, ages)
-        due_in = (regime.typical_removal if regime.removals else regime.interval) - ages
+        schedule = item.schedule(follow, ages)
+        due_in = (schedule.typical_removal if schedule.removals else schedule.interval) - ages
         ahead = np.where(due_in <= 0, step, np.where(np.isinf(due_in), horizon, due_in))
-        blocks.append(np.array([ages, due_in, risk(regime.life, ages, ahead)]))
+        blocks.append(np.array([ages, due_in, risk(schedule.life, ages, ahead)]))
         assets += item.in_service.assets
         names += [item.name] * len(ages)
     ages, due_in, risks = np.hstack(blocks)

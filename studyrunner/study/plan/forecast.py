@@ -8,15 +8,15 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray
 from studyrunner.errors import FitError
-from studyrunner.life.covariates import Regression
-from studyrunner.life.distribution import Lifetime
-from studyrunner.life.families import weibulls_of_logs
-from studyrunner.life.fit import Fitted
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.families import weibulls_of_logs
+from studyrunner.life.estimation.fit import Fitted
+from studyrunner.life.estimation.weibull_aft import Regression
 from studyrunner.planning.expected import expected_counts
-from studyrunner.planning.regime import Regime
+from studyrunner.planning.schedule import ReplacementSchedule
 from studyrunner.planning.simulated import simulate, work
 from studyrunner.policy.modes import mode_shares
-from studyrunner.policy.policies import AgeReplacement, MinimalRepair
+from studyrunner.policy.replacement import AgeReplacement, MinimalRepair
 from studyrunner.study.plan.items import Calendar, Item
 from studyrunner.study.plan.result import Period, Stock
 
@@ -43,18 +43,18 @@ def forecast(
     seed: int,
 ) -> Forecast:
     """`levels` are those of the ranges and of the stock."""
-    regimes = [i.regime(follow, calendar.ages(i.in_service)) for i in items if i.in_service]
-    afforded = min(_DRAWS / sum(work(r, ends[-1]) for r in regimes), _MOST_CELLS / len(ends))
+    schedules = [i.schedule(follow, calendar.ages(i.in_service)) for i in items if i.in_service]
+    afforded = min(_DRAWS / sum(work(r, ends[-1]) for r in schedules), _MOST_CELLS / len(ends))
     futures, rng = int(np.clip(afforded, *_FUTURES)), np.random.default_rng(seed)
     means, each, stocks = np.zeros((3, len(ends))), np.zeros((3, futures, len(ends))), []
-    for item, regime in zip(items, regimes, strict=True):
-        drawn = np.array(simulate(regime, _possible_lives(item), ends, futures, rng))
-        if regime.removals is None:
-            expected = np.diff(expected_counts(regime, ends), prepend=0.0)
+    for item, schedule in zip(items, schedules, strict=True):
+        drawn = np.array(simulate(schedule, _possible_lives(item), ends, futures, rng))
+        if schedule.removals is None:
+            expected = np.diff(expected_counts(schedule, ends), prepend=0.0)
         else:
-            expected = np.mean(simulate(regime, [regime.life], ends, futures, rng), axis=1)
-        prices, shares = _failure_costs(item, regime)
-        amounts = _amounts(item, regime, prices @ shares)
+            expected = np.mean(simulate(schedule, [schedule.life], ends, futures, rng), axis=1)
+        prices, shares = _failure_costs(item, schedule)
+        amounts = _amounts(item, schedule, prices @ shares)
         means += amounts @ expected
         own = np.tensordot(amounts, drawn, 1)
         if len(prices) > 1:
@@ -71,7 +71,7 @@ def forecast(
 
 
 def _possible_lives(item: Item) -> list[Lifetime]:
-    basis, settings = item.advice.known.basis, item.advice.study.settings
+    basis, settings = item.advice.life_model.basis, item.advice.study.settings
     if not basis or not basis.is_estimated or settings.uncertainty.samples == 0:
         return [item.advice.model.life]
     fit = basis.estimate
@@ -89,24 +89,24 @@ def _possible_lives(item: Item) -> list[Lifetime]:
     return drawn or [item.advice.model.life]
 
 
-def _failure_costs(item: Item, regime: Regime) -> tuple[FloatArray, FloatArray]:
+def _failure_costs(item: Item, schedule: ReplacementSchedule) -> tuple[FloatArray, FloatArray]:
     """Each mode's cost, and its long-run share of the failures that this regime leaves."""
-    costs, life = item.advice.model.costs, regime.life
+    costs, life = item.advice.model.costs, schedule.life
     if not costs.by_mode:
         return np.array([costs.corrective], float), np.ones(1)
-    ages, weights = np.array([regime.interval]), np.ones(1)
-    if regime.removals:
-        ages = np.append(regime.removals[0], np.inf)
-        weights = -np.diff(np.r_[1.0, regime.removals[1], 0.0]) * life.failure_probability(ages)
-    policy = MinimalRepair() if regime.patched else AgeReplacement()
+    ages, weights = np.array([schedule.interval]), np.ones(1)
+    if schedule.removals:
+        ages = np.append(schedule.removals[0], np.inf)
+        weights = -np.diff(np.r_[1.0, schedule.removals[1], 0.0]) * life.failure_probability(ages)
+    policy = MinimalRepair() if schedule.minimal_repair else AgeReplacement()
     shares = np.vstack(mode_shares(life, policy, ages[None], 0.0)) @ weights.ravel()
     return np.array(costs.by_mode), shares / shares.sum()
 
 
-def _amounts(item: Item, regime: Regime, failure: FloatArray) -> FloatArray:
+def _amounts(item: Item, schedule: ReplacementSchedule, failure: FloatArray) -> FloatArray:
     """From failures and planned replacements, to failures, all replacements and cost."""
     planned = item.advice.model.costs.preventive
-    return np.array([[1, 0], [not regime.patched, 1], [failure, planned]], float)
+    return np.array([[1, 0], [not schedule.minimal_repair, 1], [failure, planned]], float)
 
 
 def _periods(

@@ -12,9 +12,9 @@ from studyrunner.data.reading import InService
 from studyrunner.data.tables.dates import DAY, YEAR, as_text, read_date
 from studyrunner.data.units import Units
 from studyrunner.errors import AmbiguousDataError, ConfigError
-from studyrunner.life.empirical import product_limit
-from studyrunner.planning.regime import Regime
-from studyrunner.policy.policies import AgeReplacement, BlockReplacement, MinimalRepair
+from studyrunner.life.nonparametric.estimators import product_limit
+from studyrunner.planning.schedule import ReplacementSchedule
+from studyrunner.policy.replacement import AgeReplacement, BlockReplacement, MinimalRepair
 from studyrunner.study.part import Advice
 from studyrunner.words import quoted
 
@@ -35,7 +35,7 @@ class Item:
     @cached_property
     def in_service(self) -> InService | None:
         """`ages`, or else what the data says is running."""
-        context = self.advice.known.context
+        context = self.advice.life_model.context
         if given := self.advice.study.settings.ages:
             ages, as_of = np.array(given), None
         elif context.in_service or not context.running or context.running.units > _MOST_PARTS:
@@ -48,7 +48,7 @@ class Item:
     @property
     def is_numbered(self) -> bool:
         """Whether its parts have numbers of our own, for want of assets' names."""
-        return self.in_service is not self.advice.known.context.in_service
+        return self.in_service is not self.advice.life_model.context.in_service
 
     @property
     def obstacle(self) -> str | None:
@@ -56,26 +56,32 @@ class Item:
         advice = self.advice
         if type(advice.model.policy) not in (AgeReplacement, BlockReplacement, MinimalRepair):
             return f"cost={advice.study.options['cost'].name} isn't a plan of replacements"
-        if advice.known.conditioned:
+        if advice.life_model.fit_at_covariates:
             return "with data.covariates each part has a life of its own"
         return "no interval meets the constraints" if advice.action == "infeasible" else None
 
     @property
     def has_practice(self) -> bool:
         return bool(
-            self.advice.study.settings.current_interval or self.advice.known.context.removals
+            self.advice.study.settings.current_interval or self.advice.life_model.context.removals
         )
 
-    def regime(self, follow: str, ages: FloatArray) -> Regime:
+    def schedule(self, follow: str, ages: FloatArray) -> ReplacementSchedule:
         """Today's practice is the current interval, or else removals as the log's, or else none."""
         advice, interval = self.advice, self.advice.decision.interval
         if follow == "current":
             interval = advice.study.settings.current_interval or np.inf
-            if np.isinf(interval) and (logged := advice.known.context.removals) and logged.failures:
-                return Regime(advice.model.life, ages, removals=product_limit(logged))
+            if (
+                np.isinf(interval)
+                and (logged := advice.life_model.context.removals)
+                and logged.failures
+            ):
+                return ReplacementSchedule(advice.model.life, ages, removals=product_limit(logged))
         kind = type(advice.model.policy) if np.isfinite(interval) else AgeReplacement
-        patched = kind is MinimalRepair
-        return Regime(advice.model.life, ages, interval, kind is not AgeReplacement, patched)
+        minimal_repair = kind is MinimalRepair
+        return ReplacementSchedule(
+            advice.model.life, ages, interval, kind is not AgeReplacement, minimal_repair
+        )
 
 
 @dataclass(frozen=True)
@@ -86,13 +92,15 @@ class Calendar:
 
     @classmethod
     def of(cls, study: Study, unit: str | None, items: Sequence[Item]) -> "Calendar":
-        logs = (item.advice.known.context.in_service for item in items)
+        logs = (item.advice.life_model.context.in_service for item in items)
         ends = [log.as_of for log in logs if log and log.as_of is not None]
         units, plan = Units(unit, study.settings.usage), study.settings.plan
         given = plan.as_of if plan else None
         logged = max(ends, default=None)
         if ends or given:  # dates of fitting join a calendar, but make none of their own
-            own = (item.in_service for item in items if item.advice.known.context.running_as_of)
+            own = (
+                item.in_service for item in items if item.advice.life_model.context.running_as_of
+            )
             ends += [parts.as_of for parts in own if parts and parts.as_of is not None]
         year, as_of = units.year(dated=bool(ends or given)), max(ends, default=None)
         if ends and year != Units(unit).year(dated=True):

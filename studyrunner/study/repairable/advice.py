@@ -7,11 +7,11 @@ from functools import cached_property
 from studyrunner import words
 from studyrunner.config.study import Study
 from studyrunner.data.logs import RepairLog
-from studyrunner.life.power_law import PowerLaw
+from studyrunner.life.recurrent.power_law import PowerLaw
 from studyrunner.policy.overhaul import Overhauls
 from studyrunner.study.cache import Cache
-from studyrunner.study.repairable.fitted import Fitted
-from studyrunner.study.repairable.needs import costs_of
+from studyrunner.study.repairable.nhpp_fit import Fitted
+from studyrunner.study.repairable.validation import costs_of
 
 
 @dataclass(frozen=True, eq=False)

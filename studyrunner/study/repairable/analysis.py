@@ -10,26 +10,26 @@ from studyrunner.study.cache import Cache, Progress, silently
 from studyrunner.study.findings import Findings
 from studyrunner.study.reading import ReadsRepairs, describe_reading, reading_of, unit_of
 from studyrunner.study.records import Record, as_json, heading
-from studyrunner.study.repairable import needs
+from studyrunner.study.repairable import validation
 from studyrunner.study.repairable.advice import Advice
+from studyrunner.study.repairable.assemble import RepairableOutcome
 from studyrunner.study.repairable.fleet import fleet_tables, study_fleet
-from studyrunner.study.repairable.studied import Studied
 
 
 @dataclass(frozen=True, eq=False)
 class RepairableFindings(Findings):
-    studied: dict[str, Studied]
+    studied: dict[str, RepairableOutcome]
     """The components that have an answer; one entry named "" if this is no fleet."""
 
 
 class RepairableAnalysis(Analysis, ReadsRepairs):
-    keys = needs.KEYS
+    keys = validation.KEYS
     main_file = "data.path"
 
     def check(self, study: Study) -> None:
-        needs.check_keys(study)
+        validation.check_keys(study)
         if not study.is_fleet:  # a fleet's table may fill the gaps
-            needs.costs_of(study)
+            validation.costs_of(study)
 
     def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:
         reading = _reading(study, cache)
@@ -57,8 +57,8 @@ def _reading(study: Study, cache: Cache) -> RepairReading | None:
     return reading
 
 
-def _studied(study: Study, cache: Cache) -> Studied:
+def _studied(study: Study, cache: Cache) -> RepairableOutcome:
     reading = _reading(study, cache)
     log, notices = (reading.logs[""], reading.notices) if reading else (None, [])
     advice = Advice.of(study, cache, log, unit_of(study, reading))
-    return Studied.of(advice, notices)
+    return RepairableOutcome.of(advice, notices)

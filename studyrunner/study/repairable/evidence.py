@@ -7,11 +7,11 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.errors import Notice
-from studyrunner.life.goodness import FEWEST_FAILURES, POOR_FIT
-from studyrunner.study.doubt import Doubt
+from studyrunner.life.selection.goodness_of_fit import FEWEST_FAILURES, POOR_FIT
+from studyrunner.study.evidence import Doubt
 from studyrunner.study.repairable.advice import Advice
-from studyrunner.study.repairable.fitted import Fitted
-from studyrunner.study.repairable.log_doubts import log_doubts
+from studyrunner.study.repairable.data_checks import log_doubts
+from studyrunner.study.repairable.nhpp_fit import Fitted
 
 _FEW_WITH_A_SHAPE = 5
 _DEARER, _TOO_OFTEN, _WORTH_SAVING = 1.1, 0.05, 0.01  # as for one part

@@ -12,19 +12,19 @@ from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.reading import describe_reading, unit_of
 from studyrunner.study.records import Columns, Record, as_columns, as_json, heading
 from studyrunner.study.repairable.advice import Advice
-from studyrunner.study.repairable.needs import check_keys
-from studyrunner.study.repairable.studied import Studied
+from studyrunner.study.repairable.assemble import RepairableOutcome
+from studyrunner.study.repairable.validation import check_keys
 
 _LAST = ("units", "failures", "warnings", "error")
 
 
 def study_fleet(
     study: Study, cache: Cache, reading: RepairReading, progress: Progress
-) -> tuple[Record, dict[str, Studied]]:
+) -> tuple[Record, dict[str, RepairableOutcome]]:
     """The result, and the components that have an answer."""
     studies, notices = _component_studies(study, cache, reading)
     unit = unit_of(study, reading)
-    answered, components, errors = dict[str, Studied](), [], []
+    answered, components, errors = dict[str, RepairableOutcome](), [], []
     work = partial(_studied, cache=cache, reading=reading, unit=unit)
     studied = cache.workers(work, list(studies.items()), progress)
     for (name, log), found in zip(reading.logs.items(), studied, strict=True):
@@ -61,18 +61,18 @@ def study_fleet(
 
 def _studied(
     studies: Sequence[tuple[str, Study]], cache: Cache, reading: RepairReading, unit: str | None
-) -> list[Studied | StudyError]:
-    found: list[Studied | StudyError] = []
+) -> list[RepairableOutcome | StudyError]:
+    found: list[RepairableOutcome | StudyError] = []
     for name, study in studies:
         try:
             advice = Advice.of(study, cache, reading.logs[name], unit)
-            found.append(Studied.of(advice, reading.notices))
+            found.append(RepairableOutcome.of(advice, reading.notices))
         except StudyError as error:
             found.append(error)
     return found
 
 
-def fleet_tables(result: Record, answered: dict[str, Studied]) -> dict[str, Columns]:
+def fleet_tables(result: Record, answered: dict[str, RepairableOutcome]) -> dict[str, Columns]:
     rows = [
         {"component": c["name"]}
         | (answered[c["name"]].row if c["name"] in answered else {})

@@ -6,7 +6,7 @@ An interval is inf where there is to be no overhaul. JSON has null for that, and
 from dataclasses import dataclass, field
 
 from studyrunner.errors import Notice
-from studyrunner.life.repair_tests import RepairTrend
+from studyrunner.life.recurrent.trend_tests import RepairTrend
 from studyrunner.study.records import INLINE, OPTIONAL
 
 Range = tuple[float, float]

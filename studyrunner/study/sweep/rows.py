@@ -11,8 +11,8 @@ import numpy as np
 from studyrunner import words
 from studyrunner.arrays import IntArray
 from studyrunner.config.building import build_study
+from studyrunner.config.cost_grid import priced_groups, prices_at
 from studyrunner.config.grid import Grid
-from studyrunner.config.prices import priced_groups, prices_at
 from studyrunner.errors import Notice, StudyError, described
 from studyrunner.study.cache import Cache, Progress, silently
 from studyrunner.study.completion import full_use
@@ -22,7 +22,7 @@ from studyrunner.study.reading import describe_reading, reading_of
 from studyrunner.study.records import Record, as_json, heading
 from studyrunner.study.sweep.digest import Digest
 
-_WINDOW, _FEWEST_TOGETHER = 10_000, 6  # points
+_WINDOW, _SMALLEST_BATCH = 10_000, 6  # points
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,16 +56,16 @@ class Sweep:
             groups = {
                 int(group[0]): group
                 for group in priced_groups(self.grid, positions)
-                if len(group) >= _FEWEST_TOGETHER
+                if len(group) >= _SMALLEST_BATCH
             }
             for place in range(len(window)):
                 if place in groups:
                     # Each point then has its own error, if any.
                     with suppress(StudyError, ArithmeticError, ValueError, MemoryError):
-                        found.update(self._together(window, positions, groups[place]))
+                        found.update(self._batch(window, positions, groups[place]))
                 yield found.pop(place, None)
 
-    def _together(
+    def _batch(
         self, window: range, positions: dict[str, IntArray], group: IntArray
     ) -> Iterator[tuple[int, Record | None]]:
         tree = self.grid.tree(self.grid.point(window[group[len(group) // 2]]))
@@ -75,7 +75,7 @@ class Sweep:
         prices = prices_at(self.grid, positions, group, tree, study)
         valid = ~np.isnan(prices).any(axis=1)
         places, study = group[valid].tolist(), settled(study, self.cache)
-        if len(places) < _FEWEST_TOGETHER:
+        if len(places) < _SMALLEST_BATCH:
             return iter(())
         rows = analysis_of(study).priced_rows(
             study, self.cache, prices[valid], lambda row: self.row(window[places[row]])

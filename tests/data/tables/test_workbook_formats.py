@@ -6,8 +6,8 @@ import struct
 import pytest
 
 from studyrunner.data.tables import Source, limits
-from studyrunner.data.tables.workbook import read_sheets
-from studyrunner.data.tables.workbook_scan import UNCALCULATED
+from studyrunner.data.tables.workbooks.reader import read_sheets
+from studyrunner.data.tables.workbooks.scan import UNCALCULATED
 from studyrunner.errors import DataError
 from tests.data.tables.workbooks import (
     CODES,

@@ -6,7 +6,7 @@ from scipy import special, stats
 
 import studyrunner
 from studyrunner.life.data import LifeData
-from studyrunner.life.posterior import Posterior, Prior
+from studyrunner.life.estimation.bayesian import Posterior, Prior
 
 ENDS = stats.norm.ppf([0.05, 0.95])
 SHAPE = np.exp(0.9064 + 0.3325 * ENDS).tolist()

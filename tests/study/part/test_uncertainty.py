@@ -10,29 +10,37 @@ COSTS = {"Ck": 5, "Cp": 1}
 
 
 def test_clutch_interval_of_the_cost_optimum():
-    spread = run("clutch", fit="mle").uncertainty
-    assert (spread.method, spread.samples, spread.level) == ("parametric_bootstrap", 1000, 0.9)
+    resampled = run("clutch", fit="mle").uncertainty
+    assert (resampled.method, resampled.samples, resampled.level) == (
+        "parametric_bootstrap",
+        1000,
+        0.9,
+    )
     # Plain percentiles give 260 to 317; undoing the estimator's bias lowers both ends a little.
-    assert spread.cost_optimum == approx([260, 317], rel=0.02)
-    assert spread.beats_run_to_failure == 1
-    assert 0 < spread.extra_cost_share < 0.01
+    assert resampled.cost_optimum == approx([260, 317], rel=0.02)
+    assert resampled.beats_run_to_failure == 1
+    assert 0 < resampled.extra_cost_share < 0.01
 
 
 def test_exponential_scale_has_the_exact_chi_square_interval():
     times = np.random.default_rng(0).exponential(10, 8)
     keys = {"distribution": "exponential", "uncertainty": {"samples": 20_000}}
-    spread = run(COSTS, data=pd.DataFrame({"time": times}), **keys).uncertainty
-    assert spread.params.scale == approx(
+    resampled = run(COSTS, data=pd.DataFrame({"time": times}), **keys).uncertainty
+    assert resampled.params.scale == approx(
         2 * times.sum() / stats.chi2.ppf([0.95, 0.05], 16), rel=0.02
     )
-    assert (spread.no_optimum, spread.cost_optimum, spread.extra_cost) == (20_000, [None, None], 0)
+    assert (resampled.no_optimum, resampled.cost_optimum, resampled.extra_cost) == (
+        20_000,
+        [None, None],
+        0,
+    )
 
 
 def test_lognormal_mu_has_students_interval():
     logs = np.random.default_rng(1).normal(3, 0.3, 6)
     keys = {"distribution": "lognormal", "uncertainty": {"samples": 20_000, "level": 0.8}}
-    spread = run(COSTS, data=pd.DataFrame({"time": np.exp(logs)}), **keys).uncertainty
-    assert spread.params.mu == approx(
+    resampled = run(COSTS, data=pd.DataFrame({"time": np.exp(logs)}), **keys).uncertainty
+    assert resampled.params.mu == approx(
         stats.t.interval(0.8, 5, logs.mean(), stats.sem(logs)), abs=0.006
     )
 
@@ -48,12 +56,12 @@ def test_the_seed_decides_and_the_way_of_writing_does_not():
 def test_resamples_without_a_fit_or_an_optimum_are_counted(codes):
     data = pd.DataFrame({"time": [60, 90, 100], "failed": [1, 1, 0], "count": [1, 1, 20]})
     result = run(COSTS, data=data)
-    spread, params = result.uncertainty, result.fit.params
-    assert spread.no_fit / 1000 == approx(
+    resampled, params = result.uncertainty, result.fit.params
+    assert resampled.no_fit / 1000 == approx(
         np.exp(-22 * (100 / params.scale) ** params.shape), abs=0.035
     )
-    assert spread.no_optimum > 0
-    assert spread.cost_optimum[1] is None
+    assert resampled.no_optimum > 0
+    assert resampled.cost_optimum[1] is None
     assert "resamples_without_fit" in codes(result)
 
 
@@ -77,7 +85,7 @@ def test_nothing_to_resample():
 
 def test_a_known_shape_with_one_failure_has_the_likelihood_ratio_interval():
     data = pd.DataFrame({"time": [100, 300], "failed": [1, 0], "count": [1, 20]})
-    spread = run(
+    resampled = run(
         COSTS, data=data, params={"shape": 2.5}, uncertainty={"samples": 20_000}
     ).uncertainty
     # With m failures expected and one seen, twice the log-likelihood falls by 2·(m - 1 - ln m).
@@ -85,10 +93,10 @@ def test_a_known_shape_with_one_failure_has_the_likelihood_ratio_interval():
     expected = [
         optimize.brentq(lambda m: m - 1 - np.log(m) - drop, *ends) for ends in ((1, 9), (1e-3, 1))
     ]
-    assert spread.params.scale == approx(
+    assert resampled.params.scale == approx(
         ((100**2.5 + 20 * 300**2.5) / np.array(expected)) ** 0.4, rel=0.03
     )
-    assert (spread.method, spread.no_fit) == ("likelihood_ratio", 0)
+    assert (resampled.method, resampled.no_fit) == ("likelihood_ratio", 0)
 
 
 def test_what_the_ranges_leave_out_is_said(codes):

@@ -4,9 +4,9 @@ import pytest
 from pytest import approx
 
 import studyrunner
-from studyrunner.life.distribution import Lifetime
-from studyrunner.life.families import FAMILIES
-from studyrunner.planning.regime import Regime
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.families import FAMILIES
+from studyrunner.planning.schedule import ReplacementSchedule
 from studyrunner.planning.simulated import simulate
 
 WORN = {"params": {"shape": 2.5, "scale": 1000}, "Ck": 5, "Cp": 1}
@@ -231,8 +231,10 @@ def test_endless_patching_is_not_planned(cli, codes, more):
 
 def test_a_drawn_life_that_is_patched_without_end_still_comes_to_its_renewal():
     life = Lifetime(FAMILIES["weibull"], (4.0, 4.0))
-    regime = Regime(life, np.array([30.0]), 50.0, by_calendar=True, patched=True)
-    _, planned = simulate(regime, [life], np.array([21.0]), 2, np.random.default_rng(0))
+    schedule = ReplacementSchedule(
+        life, np.array([30.0]), 50.0, by_calendar=True, minimal_repair=True
+    )
+    _, planned = simulate(schedule, [life], np.array([21.0]), 2, np.random.default_rng(0))
     assert planned.tolist() == [[1], [1]]
 
 
@@ -245,7 +247,7 @@ def two_modes():
     return pd.DataFrame(table)
 
 
-def simulated_cost(result, interval, horizon, by_calendar=False, patched=False):
+def simulated_cost(result, interval, horizon, by_calendar=False, minimal_repair=False):
     """Of one new part, in each of many futures, from the modes' fitted Weibulls."""
     rng, modes = np.random.default_rng(2), result["modes"]
     shape, scale = (np.array([[m["params"][key]] for m in modes]) for key in ("shape", "scale"))
@@ -256,9 +258,9 @@ def simulated_cost(result, interval, horizon, by_calendar=False, patched=False):
         waits = scale * hazards ** (1 / shape) - age
         failed = now + waits.min(axis=0) < due
         now = np.where(failed, now + waits.min(axis=0), due)
-        age = np.where(failed & patched, age + waits.min(axis=0), 0)
+        age = np.where(failed & minimal_repair, age + waits.min(axis=0), 0)
         cost += (now <= horizon) * np.where(failed, prices[waits.argmin(axis=0)], 100)
-        due = np.where(failed & (by_calendar or patched), due, now + interval)
+        due = np.where(failed & (by_calendar or minimal_repair), due, now + interval)
     return cost
 
 
@@ -270,12 +272,14 @@ def test_a_forecast_prices_the_modes_that_strike_first(two_modes, tmp_path, poli
     study |= {"modes": {"shock": {"Ck": shock}, "wear": {"Ck": wear}}, "distribution": "weibull"}
     asked = {"horizon": 20_000, "setup_cost": 1e-6}
     result = studyrunner.run(study, plan=asked, uncertainty={"samples": 0})
-    found, patched = result["plan"], policy == "minimal_repair"
-    costs = simulated_cost(result, result["recommendation"]["interval"], 20_000, patched=patched)
+    found, minimal_repair = result["plan"], policy == "minimal_repair"
+    costs = simulated_cost(
+        result, result["recommendation"]["interval"], 20_000, minimal_repair=minimal_repair
+    )
     assert found["total"]["cost"] == approx(costs.mean(), rel=0.01)
     assert found["total"]["cost_range"] == approx(np.quantile(costs, [0.05, 0.95]), rel=0.04)
     visit = found["grouping"]["base"] * next(iter(found["grouping"]["multiples"].values()))
-    costs = simulated_cost(result, visit, 20.0001 * visit, True, patched)
+    costs = simulated_cost(result, visit, 20.0001 * visit, True, minimal_repair)
     assert found["grouping"]["cost"] == approx(costs.mean() / (20 * visit), rel=0.03)
 
 

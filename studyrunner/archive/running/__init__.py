@@ -1,0 +1,1 @@
+"""Running a sweep: checkpoints, locks, launchers and workers."""

@@ -1,0 +1,228 @@
+"""A sweep's folder: marked unfinished while its rows gather in parts/, and resumable from them."""
+
+import shutil
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+from studyrunner.archive.output import folder as folders
+from studyrunner.archive.output.atomic_write import STAGING, replacing, staging_beside, write_files
+from studyrunner.archive.output.formats import json_bytes, lines_of, write_csv
+from studyrunner.archive.output.manifest import (
+    MANIFEST,
+    altered_files,
+    file_hash,
+    new_manifest,
+    read_manifest,
+    versions,
+)
+from studyrunner.archive.output.reopen import reopen
+from studyrunner.archive.running.checkpoints import Parts
+from studyrunner.archive.running.launch import NO_RESULTS, Launcher
+from studyrunner.archive.running.lock import Claim, owning
+from studyrunner.config.catalog import Catalog
+from studyrunner.config.compose.tree import named_files
+from studyrunner.config.grid import Grid
+from studyrunner.errors import OUT_OF_MEMORY, StudyError, UnfinishedError
+from studyrunner.shell import command_line
+from studyrunner.study.cache import Progress, silently
+from studyrunner.study.pipeline import run_study
+from studyrunner.study.records import Record
+from studyrunner.study.sweep import Sweep, SweepFindings
+
+SUMMARY, MARKER, PARTS, RUNS = "summary.csv", "UNFINISHED.txt", "parts", "runs"
+_SAVE_EVERY = 0.5  # seconds of work that a kill can lose
+_POINTS_IN_A_BATCH = 2000
+
+
+def resume_command(folder: object, flags: Iterable[str]) -> str:
+    return command_line(["studyrunner", "--resume", str(folder), *flags])
+
+
+@dataclass(eq=False)
+class SweepFolder:
+    path: Path
+    sweep: Sweep
+    claim: Claim | None = None
+    """Nothing is written without one."""
+
+    @classmethod
+    def start(cls, grid: Grid, command: Sequence[str], flags: Sequence[str] = ()) -> "SweepFolder":
+        """`flags` are those of the command that a resume needs too."""
+        request = grid.request
+        files = folders.input_files(folders.config_text(grid.written()), request.files.sources)
+        manifest = new_manifest("sweep", request.tree.get("seed") or 0, command, "unfinished")
+        manifest |= {"defaults": request.catalog.defaults, "resume_flags": list(flags)}
+        note = f"This sweep is unfinished. Finish it with: {resume_command('THIS_FOLDER', flags)}\n"
+        marker = {MARKER: note.encode(errors="replace")}
+        return cls(
+            folders.publish(files, manifest, request.name, grid.output.dir, marker), Sweep(grid)
+        )
+
+    @classmethod
+    def open(cls, path: Path, catalog: Catalog) -> "SweepFolder":
+        manifest = read_manifest(path)
+        if manifest.get("kind") != "sweep":
+            raise StudyError(f"{path} isn't a sweep, so there is nothing to resume.")
+        for problem in altered_files(path, manifest).problems:
+            raise StudyError(
+                f"{path} can't be resumed: {problem} Restore it, or start a new sweep."
+            )
+        grid = Grid(reopen(path, catalog))
+        grid.check()
+        return cls(path.resolve(), Sweep(grid))
+
+    @property
+    def finished(self) -> bool:
+        return bool(read_manifest(self.path)["status"] == "complete")
+
+    @cached_property
+    def parts(self) -> Parts:
+        return Parts(self.path / PARTS, self.sweep.grid.size)
+
+    @contextmanager
+    def owned(self) -> Iterator[None]:
+        """Another process may have finished it meanwhile, so look again once inside."""
+        try:
+            with owning(self.path / PARTS) as self.claim:
+                yield
+        finally:
+            self.claim = None
+            with suppress(StudyError, OSError):
+                if self.finished:
+                    self.tidy()
+
+    def _check_claim(self) -> None:
+        assert self.claim is not None
+        self.claim.check()
+
+    def launch(self, launcher: Launcher, progress: Progress) -> None:
+        assert self.claim is not None
+        catalog, parts = self.sweep.grid.request.catalog, self.parts
+        job = _Job(self.claim, tuple(catalog.folders), tuple(catalog.plugins))
+        # Logs of their own, as the jobs of an owner that was killed may still be writing theirs.
+        logs = parts.folder / f"jobs-{self.claim.token[:6]}"
+        launcher.run(
+            job,
+            parts.remaining(),
+            _POINTS_IN_A_BATCH,
+            logs,
+            lambda: progress(parts.done, parts.size),
+        )
+        if parts.remaining():
+            raise UnfinishedError(NO_RESULTS)
+
+    def work(self, spans: Iterable[range] | None = None, progress: Progress = silently) -> None:
+        """Only the points that aren't saved yet. One that needs too much memory is left."""
+        self._check_claim()
+        parts, starved = self.parts, 0
+        done, due = parts.done, 0.0  # saving at once shows a folder that can't be written
+        for span in parts.remaining(spans):
+            start, rows = span.start, list[Record]()
+            try:
+                for index, quick in enumerate(self.sweep.quick_rows(span), span.start):
+                    try:
+                        rows.append(self._point(index, quick))
+                    except MemoryError:
+                        starved += 1
+                    if start + len(rows) <= index or time.monotonic() > due:
+                        self._save(start, rows)
+                        done += len(rows)
+                        start, rows, due = index + 1, [], time.monotonic() + _SAVE_EVERY
+                        progress(done, parts.size)
+            except BaseException:
+                with suppress(OSError, UnfinishedError):  # the first cause is the one to tell
+                    self._save(start, rows)
+                raise
+            self._save(start, rows)
+            done += len(rows)
+        if starved:
+            raise UnfinishedError(OUT_OF_MEMORY)
+
+    def _save(self, start: int, rows: Sequence[Record]) -> None:
+        if rows:
+            self._check_claim()
+            self.parts.save(start, rows)
+
+    def _point(self, index: int, quick: Record | None) -> Record:
+        row, grid = quick or self.sweep.row(index), self.sweep.grid
+        if not grid.output.runs or "error" in row:
+            return row
+        if not (target := self.path / RUNS / str(index)).exists():
+            study, request = grid.study(grid.point(index)), grid.request
+            asked = study.settings.uncertainty
+            study = study.setting(
+                uncertainty=asked.model_copy(update={"samples": asked.samples or 0})
+            )
+            findings = run_study(study, self.sweep.cache, request.catalog)
+            inputs = {place: request.files[place] for place in named_files(study.written())}
+            self._check_claim()
+            try:
+                command = [grid.command(grid.point(index))]
+                folders.save_study(findings, study, inputs, command, str(target))
+            except folders.UnwrittenError as error:
+                raise error.cause from None
+            except StudyError:  # a job of the last owner's may have got there first
+                if not target.exists():
+                    raise
+        return row
+
+    def finish(self) -> SweepFindings:
+        """Raises UnfinishedError unless every point has its row."""
+        self._check_claim()
+        parts, grid = self.parts, self.sweep.grid
+        findings = self.sweep.findings(parts.rows())
+        config = (self.path / folders.CONFIG).read_text("utf-8")
+        files = folders.result_files(findings, config, grid.output.report)
+        with replacing(self.path / SUMMARY, staging_beside(parts.folder / SUMMARY)) as scratch:
+            with scratch.open("w", encoding="utf-8", errors="replace", newline="") as stream:
+                write_csv(stream, lines_of(self.sweep.summary(findings, parts.rows())))
+            self._check_claim()
+        write_files(self.path, files)
+        for leftover in self.path.glob(f"{RUNS}/{STAGING}*"):
+            shutil.rmtree(leftover)
+        manifest = read_manifest(self.path)
+        if manifest["versions"] != versions():
+            manifest["finished_with"] = versions()
+        runs = [
+            p.relative_to(self.path).as_posix()
+            for p in self.path.glob(f"{RUNS}/**/*")
+            if p.is_file()
+        ]
+        hashes = manifest["files"] | {
+            name: file_hash(self.path / name) for name in (*files, SUMMARY, *runs)
+        }
+        manifest |= {"status": "complete", "files": dict(sorted(hashes.items()))}
+        manifest.pop("resume_flags", None)
+        with replacing(self.path / MANIFEST, staging_beside(parts.folder / MANIFEST)) as scratch:
+            scratch.write_bytes(json_bytes(manifest))
+            self._check_claim()
+        return findings
+
+    def tidy(self) -> None:
+        with suppress(OSError):
+            (self.path / MARKER).unlink()
+        shutil.rmtree(self.path / PARTS, ignore_errors=True)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """It takes everything from the folder, so it works on another machine."""
+
+    claim: Claim
+    config_folders: tuple[str, ...]
+    plugins: tuple[str, ...]
+
+    def __call__(self, spans: list[range]) -> None:
+        self.claim.check()
+        _opened(self).work(spans)
+
+
+@lru_cache(maxsize=1)
+def _opened(job: _Job) -> SweepFolder:
+    folder = SweepFolder.open(job.claim.folder.parent, Catalog(job.config_folders, job.plugins))
+    folder.claim = job.claim
+    return folder

@@ -1,0 +1,1 @@
+"""Checking an output folder against a new computation, and comparing two folders."""

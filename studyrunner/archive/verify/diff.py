@@ -1,0 +1,77 @@
+"""What changed from one output folder to another."""
+
+from pathlib import Path
+from typing import Any
+
+from studyrunner.archive.output.folder import CONFIG, RESULT
+from studyrunner.archive.output.manifest import file_hash, inside, needed, read_json, read_manifest
+from studyrunner.archive.running.sweep_folder import SUMMARY
+from studyrunner.archive.verify.compare import ABSENT, Difference, differences, parsed, read_csv
+from studyrunner.config.compose.defaults import STUDY_SUFFIXES
+from studyrunner.config.compose.yaml_text import parse_yaml
+from studyrunner.errors import StudyError
+from studyrunner.report.common import shown
+
+# The answer comes first, and the comparisons that follow from it are left out.
+_FIRST = ("recommendation", "ranking", "total_cost", "total", "optima", "fit")
+_DERIVED = ("schemes", "sensitivity", "fits", "evaluated", "strategies", "checks")
+
+
+def diff(old: Path, new: Path) -> dict[str, list[Difference]]:
+    manifests = [read_manifest(folder) for folder in (old, new)]
+    inputs = [_inputs(folder, m["files"]) for folder, m in zip((old, new), manifests, strict=True)]
+    results = [_answers(read_json(folder, RESULT)) for folder in (old, new)]
+    answers = list(differences(results[0], results[1], tolerance=1e-9))
+    if all(manifest.get("kind") == "sweep" for manifest in manifests):
+        answers += differences(_points(old), _points(new))
+    return {
+        "inputs": list(differences(inputs[0], inputs[1], tolerance=0)),
+        "settings": list(differences(_config(old), _config(new), tolerance=0)),
+        "answers": answers,
+        "versions": list(
+            differences(manifests[0]["versions"], manifests[1]["versions"], tolerance=0)
+        ),
+    }
+
+
+def _inputs(folder: Path, listed: dict[str, str]) -> dict[str, Any]:
+    """The data as it is now. A study file's changes show among the settings."""
+    names = [
+        name for name in listed if name.startswith("inputs/") and not name.endswith(STUDY_SUFFIXES)
+    ]
+    return {
+        n: f"SHA-256 {file_hash(path)[:12]}" if (path := inside(folder, n)) else ABSENT
+        for n in names
+    }
+
+
+def _points(folder: Path) -> dict[str, Any]:
+    """A sweep's rows by their swept values, so that two grids are compared where they meet."""
+    lines, keys = read_csv(needed(folder, SUMMARY)), read_json(folder, RESULT).get("keys")
+    headers, swept, points = next(lines, []), len(keys) if isinstance(keys, list) else 0, {}
+    for line in lines:
+        cells = list(zip(headers, map(parsed, line), strict=False))
+        label = " ".join(
+            f"{key}={shown(value, 10)}" for key, value in sorted(cells[:swept], key=str)
+        )
+        points[f"[{label}]"] = dict(cells[swept:-1])
+    return points
+
+
+def _config(folder: Path) -> Any:
+    tree = parse_yaml(needed(folder, CONFIG).read_bytes(), CONFIG)
+    if not isinstance(tree, dict):
+        raise StudyError(f"{CONFIG} in {folder} is damaged. Restore it from a copy.")
+    if isinstance(tree.get("expect"), list):
+        tree["expect"] = f"{len(tree['expect'])} checks"
+    return tree
+
+
+def _answers(result: dict[str, Any]) -> dict[str, Any]:
+    kept = {key: result[key] for key in (*_FIRST, *result) if key in result and key not in _DERIVED}
+    if isinstance(kept.get("components"), list):
+        kept["components"] = [_answers(c) if isinstance(c, dict) else c for c in kept["components"]]
+    if isinstance(kept.get("warnings"), list):
+        codes = (str(w.get("code")) for w in kept["warnings"] if isinstance(w, dict))
+        kept["warnings"] = ", ".join(codes) or "none"
+    return kept

@@ -1,0 +1,1 @@
+"""Composing a tree of keys from YAML files, defaults lists and overrides."""

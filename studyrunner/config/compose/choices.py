@@ -1,0 +1,109 @@
+"""What a command chooses from a user's own groups, as `+experiment=foo` does."""
+
+from collections.abc import Callable, Collection, Mapping
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from studyrunner.config.catalog import Catalog
+from studyrunner.config.compose import overrides
+from studyrunner.config.compose.defaults import MOST_FILES, Choices, ConfigSearchPath, DefaultsList
+from studyrunner.config.compose.loading import Loader
+from studyrunner.config.compose.tree import FILES, GROUPS, Tree, leaves, overlap
+from studyrunner.config.schema.messages import UnknownKeyError, known_keys
+from studyrunner.errors import ConfigError, StudyError, suggest
+
+_SUBJECTS = ("component", "components", "params", *FILES)
+_OF_THE_SWEEP = ("name", "output", "expect")
+
+
+def primary_config(catalog: Catalog, given: Mapping[str, Any], has_file: bool) -> Path | None:
+    """A config folder's config.yaml, unless it is something else and the command does without."""
+    paths = (Path(folder) / "config.yaml" for folder in catalog.folders)
+    path = next(filter(Path.is_file, paths), None)
+    if path is None or not (has_file or any(key.partition(".")[0] in _SUBJECTS for key in given)):
+        return path
+    search_path = ConfigSearchPath(catalog.roots)
+    try:
+        document = search_path.document(path)
+    except StudyError:
+        return None if "component" in given else path
+    keys = {key.partition(".")[0] for key in document.keys} - {"defaults", "name", "seed", "hydra"}
+    if len(keys.intersection(known_keys())) < len(keys) / 2:
+        return None
+    if "component" in given and keys.intersection(_SUBJECTS):  # a whole study of another part
+        return path if "component" in DefaultsList(document, search_path).slots else None
+    return path
+
+
+def take_choices(
+    given: Tree, slots: Collection[str], loader: Loader
+) -> tuple[dict[str, list[Any]], list[str]]:
+    """Takes the groups out of `given`. Returns the options of each, and those that are swept."""
+    menus, swept = {}, []
+    for key, value in list(given.items()):
+        group = key.removeprefix("sweep.")
+        folder = group.partition("@")[0]
+        if group in GROUPS or "." in folder or (group == "component" and group not in slots):
+            continue
+        options = loader.search_path.options(folder)
+        value = value if isinstance(value, str | int | float | list | None) else ""
+        if not (options or group in slots or loader.search_path.has(folder, value)):
+            continue
+        chosen = overrides.listed(group, value, loader.options) if key != group else [value]
+        names = [n for each in chosen for n in (each if isinstance(each, list) else [each])]
+        unknown = [
+            name for name in names if name is not None and not loader.search_path.has(folder, name)
+        ]
+        if group in known_keys() and group != "component" and (unknown or names == [None]):
+            continue  # data=lives.csv, though there is a folder data/
+        for name in unknown:
+            raise UnknownKeyError(f"Unknown {folder} '{name}'. {suggest(str(name), options)}")
+        del given[key]
+        menus[group] = list(chosen)
+        swept += [group] * (key != group)
+    return menus, swept
+
+
+def over_choices(
+    menus: dict[str, list[Any]], swept: list[str], composed: Callable[[Choices], Tree]
+) -> Tree:
+    """Swept options become cases, written out so that an archive needs none of their files."""
+    if prod(map(len, menus.values())) > MOST_FILES:
+        raise ConfigError(
+            f"The sweep composes over {MOST_FILES} studies. Sweep their keys instead."
+        )
+    combinations = [dict(zip(menus, each, strict=True)) for each in product(*menus.values())]
+    trees = {
+        ", ".join(str(choices[group]) for group in swept): composed(choices)
+        for choices in combinations
+    }
+    first = next(iter(trees.values()))
+    if not swept:
+        return first
+    keys = dict.fromkeys(key for tree in trees.values() for key in tree)
+    differing = [k for k in keys if any(tree.get(k) != first.get(k) for tree in trees.values())]
+    if "sweep" in differing:
+        raise ConfigError(f"The options of {swept[0]} sweep differently. Run them one by one.")
+    common = {key: value for key, value in first.items() if key not in differing}
+    common |= {"name": swept[0]} if "name" in differing else {}
+    common |= {"expect": "skipped"} if "expect" in differing else {}
+    cases = {}
+    for label, tree in trees.items():
+        own = {k: tree[k] for k in differing if k in tree and k not in (*_OF_THE_SWEEP, "cases")}
+        for name, case in (tree.get("cases") or {"": {}}).items():
+            cases[f"{label}, {name}" if name else label] = _case(
+                own, case, first.get("sweep") or {}
+            )
+    return common | {"cases": cases}
+
+
+def _case(own: Tree, case: Tree, axes: Collection[str]) -> Tree:
+    """An option's keys, without those that its case or the sweep sets."""
+    taken, kept = [*axes, *leaves(case)], dict[str, Any]()
+    for key, value in own.items():
+        flat = leaves({key: value})
+        free = {name: each for name, each in flat.items() if not overlap(name, taken)}
+        kept |= {key: value} if len(free) == len(flat) else free
+    return kept | case

@@ -1,0 +1,1 @@
+"""Interpolation: the `${...}` references between keys, and their arithmetic."""

@@ -1,0 +1,1 @@
+"""The config keys, with their types, units and error messages."""

@@ -1,0 +1,78 @@
+"""The keys under `data`."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+)
+
+from studyrunner.config.schema.values import Section, TableFile, Text, Words
+
+
+class Filter(Section):
+    """What a column must hold for its row to be chosen."""
+
+    equal: Words | None = Field(None, alias="is")
+    unequal: Words | None = Field(None, alias="not")
+    contains: Words | None = None
+    not_contains: Words | None = None
+
+
+def _filters(where: Any, prefix: str = "") -> Any:
+    """Values alone are short for `is`. A header that a dotted key has split is joined again."""
+    if not isinstance(where, dict):
+        raise ValueError("it must map columns to values, as in data.where.Plant=North")
+    found: dict[str, Any] = {}
+    for header, test in where.items():
+        test = dict(test) if isinstance(test, dict) else {"is": test}
+        if isinstance(negated := test.get("not"), dict) and list(negated) == ["contains"]:
+            test["not_contains"] = test.pop("not")["contains"]
+        own = {
+            key: test.pop(key) for key in ("is", "not", "contains", "not_contains") if key in test
+        }
+        found |= ({prefix + header: own} if own else {}) | _filters(test, f"{prefix}{header}.")
+    return found
+
+
+def _by_commas(words: Any) -> Any:
+    return [word.strip() for word in words.split(",")] if isinstance(words, str) else words
+
+
+def _parts(parts: Any) -> Any:
+    """A list of words is short for a part named by each."""
+    parts = _by_commas(parts)
+    return {str(word): word for word in parts} if isinstance(parts, list) else parts
+
+
+class Data(TableFile):
+    files = ("path", "failure_log")
+    sheet: int | str | tuple[int | str, ...] | None = None  # type: ignore[assignment]
+    path: str
+    time: Text | None = None
+    status: Text | None = None
+    mode: Text | None = None
+    count: Text | None = None
+    entry: Text | None = None
+    lower: Text | None = None
+    upper: Text | None = None
+    group: Text | None = None
+    asset: Text | None = None
+    date: Text | None = None
+    meter: Text | None = None
+    installed: Text | None = None
+    removed: Text | None = None
+    time_of_day: Text | None = None
+    failure_log: str | None = None
+    start: str | None = None
+    end: str | None = None
+    failed_value: Words | None = None
+    date_format: str | None = None
+    where: Annotated[dict[str, Filter], BeforeValidator(_filters)] | None = None
+    text: Text | None = None
+    parts: (
+        Annotated[dict[str, Annotated[Words, Field(min_length=1)]], BeforeValidator(_parts)] | None
+    ) = None
+    covariates: Annotated[Words, BeforeValidator(_by_commas), Field(min_length=1)] | None = None
+    bad_rows: Literal["stop", "skip"] | None = None
+    stale_readings: Literal["interpolate"] | None = None

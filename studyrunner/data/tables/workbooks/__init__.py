@@ -1,0 +1,1 @@
+"""Excel and OpenDocument workbooks to rows of text."""

@@ -1,0 +1,1 @@
+"""Life distributions: the simple families, compound ones, and competing failure modes."""

@@ -1,0 +1,107 @@
+"""Lives with more than one way to end, made of two Weibulls."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from studyrunner.arrays import Numeric
+from studyrunner.life.distributions.base import Distribution
+from studyrunner.life.distributions.families import FAMILIES
+from studyrunner.numerics import join
+
+_WEIBULL = FAMILIES["weibull"]
+
+
+class Compound(Distribution):
+    """Its parameters end in one or two pairs of shape and scale."""
+
+    def components(self, *params: Numeric) -> list[tuple[Numeric, ...]]:
+        first = len(self.shares)
+        return [params[start : start + 2] for start in range(first, len(params), 2)]
+
+    def landmarks(self, hazards: Numeric, *params: Numeric) -> Numeric:
+        return join(*(_WEIBULL.age_at(hazards, *each) for each in self.components(*params)))
+
+    @abstractmethod
+    def log_densities(self, age: Numeric, *params: Numeric) -> list[Numeric]:
+        """Each component's part of the density."""
+
+    def log_density(self, age: Numeric, *params: Numeric) -> Numeric:
+        first, *second = self.log_densities(age, *params)
+        return np.logaddexp(first, *second) if second else first
+
+
+def _mixed_hazard(share: Numeric, first: Numeric, second: Numeric) -> Numeric:
+    """From the failure probability while that is small, as it then has the digits."""
+    failed = -share * np.expm1(-first) - (1 - share) * np.expm1(-second)
+    late = -np.logaddexp(np.log(share) - first, np.log1p(-share) - second)
+    return np.where(failed < 0.5, -np.log1p(-failed), late)
+
+
+class Mixture(Compound):
+    """Each part is of one of two kinds, such as a weak batch and the rest."""
+
+    parameters = ("share", "shape1", "scale1", "shape2", "scale2")
+    shares = ("share",)
+
+    def cumulative_hazard(self, age: Numeric, *params: Numeric) -> Numeric:
+        hazards = (_WEIBULL.cumulative_hazard(age, *each) for each in self.components(*params))
+        return _mixed_hazard(params[0], *hazards)
+
+    def log_densities(self, age: Numeric, *params: Numeric) -> list[Numeric]:
+        first, second = (_WEIBULL.log_density(age, *each) for each in self.components(*params))
+        return [np.log(params[0]) + first, np.log1p(-params[0]) + second]
+
+    def restricted_mean(self, age: Numeric, *params: Numeric) -> Numeric:
+        first, second = (_WEIBULL.restricted_mean(age, *each) for each in self.components(*params))
+        return params[0] * first + (1 - params[0]) * second
+
+    def mean(self, *params: Numeric) -> Numeric:
+        first, second = (_WEIBULL.mean(*each) for each in self.components(*params))
+        return params[0] * first + (1 - params[0]) * second
+
+
+class Competing(Compound):
+    """Each part has two modes of failure, and the first to strike ends it."""
+
+    parameters = ("shape1", "scale1", "shape2", "scale2")
+
+    def cumulative_hazard(self, age: Numeric, *params: Numeric) -> Numeric:
+        return sum(_WEIBULL.cumulative_hazard(age, *each) for each in self.components(*params))
+
+    def log_densities(self, age: Numeric, *params: Numeric) -> list[Numeric]:
+        modes = self.components(*params)
+        return [
+            _WEIBULL.log_density(age, *own) - _WEIBULL.cumulative_hazard(age, *other)
+            for own, other in (modes, modes[::-1])
+        ]
+
+
+class Limited(Compound):
+    """Only a share of the parts can fail. The others last for ever."""
+
+    parameters = ("share", "shape", "scale")
+    shares = ("share",)
+
+    def cumulative_hazard(self, age: Numeric, *params: Numeric) -> Numeric:
+        return _mixed_hazard(params[0], _WEIBULL.cumulative_hazard(age, *params[1:]), 0.0)
+
+    def log_densities(self, age: Numeric, *params: Numeric) -> list[Numeric]:
+        return [np.log(params[0]) + _WEIBULL.log_density(age, *params[1:])]
+
+    def age_at(self, hazard: Numeric, *params: Numeric) -> Numeric:
+        failed = np.minimum(-np.expm1(-hazard) / params[0], 1.0)
+        return _WEIBULL.age_at(-np.log1p(-failed), *params[1:])
+
+    def restricted_mean(self, age: Numeric, *params: Numeric) -> Numeric:
+        return params[0] * _WEIBULL.restricted_mean(age, *params[1:]) + (1 - params[0]) * age
+
+    def mean(self, *params: Numeric) -> Numeric:
+        return np.inf * params[0]
+
+
+COMPOUNDS: dict[str, Distribution] = {
+    "mixture": Mixture(),
+    "competing": Competing(),
+    "limited": Limited(),
+}

@@ -1,0 +1,1 @@
+"""Parameter estimation: maximum likelihood, rank regression, covariates and Bayesian posteriors."""

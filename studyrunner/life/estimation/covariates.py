@@ -1,0 +1,176 @@
+"""Columns that bear on the life, and the fit at one set of their values."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from studyrunner.arrays import BoolArray, FloatArray, IntArray
+from studyrunner.errors import FitError
+from studyrunner.life.data import LifeData
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.families import FAMILIES, weibulls_of_logs
+from studyrunner.life.estimation.estimator import require_estimable
+from studyrunner.life.estimation.fit import Fitted
+from studyrunner.life.estimation.mle import MaximumLikelihood
+from studyrunner.life.estimation.weibull_aft import Regression
+from studyrunner.words import listed, quoted
+
+Conditions = Mapping[str, float | str]
+_WEIBULL = FAMILIES["weibull"]
+_FEWEST_IN_A_CLASS = 5  # failures
+
+
+@dataclass(frozen=True, eq=False)
+class Covariate:
+    name: str
+    values: FloatArray
+    """For each life: a number, or its level's place."""
+    levels: tuple[str, ...] = ()
+
+    def take(self, rows: IntArray | BoolArray | slice) -> "Covariate":
+        if not self.levels:
+            return replace(self, values=self.values[rows])
+        present, places = np.unique(self.values[rows], return_inverse=True)
+        return Covariate(
+            self.name, places.astype(float), tuple(self.levels[int(p)] for p in present)
+        )
+
+    @property
+    def varies(self) -> bool:
+        return bool(len(self.values) and np.ptp(self.values))
+
+    @property
+    def terms(self) -> list[str]:
+        """Of its coefficients. A named one's are against its first level."""
+        named = [f"{self.name}={level}" for level in self.levels[1:]]
+        return named if self.levels or not self.varies else [self.name]
+
+    def columns(self, values: FloatArray) -> FloatArray:
+        if self.levels:
+            return np.asarray(values[:, None] == np.arange(1, len(self.levels)), float)
+        return values[:, None][:, : len(self.terms)]
+
+    @cached_property
+    def classes(self) -> FloatArray:
+        """Each life's level, or its third of the numbers."""
+        if self.levels or len(np.unique(self.values)) <= 4:
+            return self.values
+        return np.searchsorted(np.quantile(self.values, [1 / 3, 2 / 3]), self.values).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    lives: LifeData
+    each: tuple[Covariate, ...]
+    running: BoolArray | None = None
+
+    def take(self, rows: IntArray | BoolArray | slice) -> "Covariates":
+        running = None if self.running is None else self.running[rows]
+        return Covariates(self.lives.take(rows), tuple(c.take(rows) for c in self.each), running)
+
+    def in_order(self) -> "Covariates":
+        """The same for any order of the rows."""
+        lives = self.lives
+        keys = (lives.weight, lives.entered, lives.last_seen, lives.failed, lives.time)
+        return self.take(np.lexsort([*(c.values for c in self.each), *keys]))
+
+    def row(self, conditions: Conditions) -> FloatArray:
+        found = [np.zeros(0)]
+        for covariate in self.each:
+            value = conditions[covariate.name]
+            place = covariate.levels.index(value) if isinstance(value, str) else value
+            found.append(covariate.columns(np.array([place], float))[0])
+        return np.concatenate(found)
+
+    def regression(self, shape: float | None = None) -> Regression:
+        lives = self.lives
+        require_estimable(lives, _WEIBULL, {"shape": shape} if shape else {})
+        for own in self.each:
+            spared = [
+                n for p, n in enumerate(own.levels) if not lives.failed[own.values == p].any()
+            ]
+            if spared:
+                raise FitError(
+                    f"No part failed where {quoted(own.name)} is {listed(spared)}, so the life "
+                    "there has no estimate. Leave those rows out with data.where, or merge them "
+                    "with another level."
+                )
+        design = np.hstack([np.zeros((lives.rows, 0)), *(c.columns(c.values) for c in self.each)])
+        standard = (design - design.mean(axis=0)) / design.std(axis=0)
+        if design.size and np.linalg.matrix_rank(standard, rtol=1e-7) < design.shape[1]:
+            raise FitError(
+                f"{listed(c.name for c in self.each)} say the same thing in these rows, so their "
+                "effects can't be told apart. Name fewer in data.covariates."
+            )
+        return Regression(lives, design, shape)
+
+
+@dataclass(frozen=True, eq=False)
+class FitAtCovariates(Fitted):
+    """Its `data` is the lives moved to the conditions, of which `life` is also the plain fit."""
+
+    covariates: Covariates
+    regression: Regression
+    conditions: Conditions
+
+    @classmethod
+    def at(
+        cls, covariates: Covariates, regression: Regression, conditions: Conditions
+    ) -> "FitAtCovariates":
+        row, held = covariates.row(conditions), regression.held_shape
+        logs = regression.reading_off(row) @ regression.estimate
+        if abs(logs[1]) > 200:
+            raise FitError(
+                "The conditions lie so far from the data that no life is left. Check them."
+            )
+        life = Lifetime(_WEIBULL, (held or float(np.exp(logs[0])), float(np.exp(logs[1]))))
+        moved, fixed = regression.moved_to(row).canonical(), {"shape": held} if held else {}
+        fit = ("weibull", "mle", life, moved, MaximumLikelihood(), fixed)
+        return cls(*fit, covariates, regression, conditions)
+
+    @cached_property
+    def row(self) -> FloatArray:
+        return self.covariates.row(self.conditions)
+
+    @property
+    def free(self) -> int:
+        return super().free + len(self.row)
+
+    @cached_property
+    def loglik(self) -> float:
+        return self.regression.loglik
+
+    @cached_property
+    def spread(self) -> FloatArray:
+        root = (self.regression.reading_off(self.row) @ self.regression.root)[len(self.fixed) :]
+        return np.asarray(root @ root.T)
+
+    @property
+    def running(self) -> LifeData | None:
+        rows = self.covariates.running
+        return None if rows is None else self.regression.moved_to(self.row).take(rows)
+
+    def draws(self, samples: int, rng: np.random.Generator) -> Lifetime:
+        logs = self.regression.draws(samples, rng) @ self.regression.reading_off(self.row).T
+        return weibulls_of_logs(logs)
+
+
+def chance_of_split(lives: LifeData, classes: FloatArray, fitted: int = 0) -> float:
+    """The p-value of one Weibull against one for each class, with `fitted` differences undone."""
+    each = [lives.take(classes == own) for own in np.unique(classes)]
+    kept = [own.failures >= _FEWEST_IN_A_CLASS for own in each]
+    if sum(kept) > 1:
+        with suppress(FitError):
+            together = lives.take(np.isin(classes, np.unique(classes)[kept]))
+            apart = sum(_loglik(own) for own, enough in zip(each, kept, strict=True) if enough)
+            freedom = max(2 * (sum(kept) - 1) - fitted, sum(kept) - 1)
+            return float(special.chdtrc(freedom, max(2 * (apart - _loglik(together)), 0)))
+    return 1.0
+
+
+def _loglik(lives: LifeData) -> float:
+    return Regression(lives, np.zeros((lives.rows, 0))).loglik

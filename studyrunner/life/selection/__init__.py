@@ -1,0 +1,1 @@
+"""Model selection: goodness of fit, and the choice among the candidate distributions."""

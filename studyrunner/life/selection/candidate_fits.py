@@ -1,0 +1,126 @@
+"""Every family's fit to one set of lives, and how they stand against each other."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from studyrunner.errors import FitError
+from studyrunner.life.data import LifeData
+from studyrunner.life.distributions.compound import COMPOUNDS
+from studyrunner.life.distributions.families import FAMILIES
+from studyrunner.life.estimation.fit import Fitted, fit_batch
+from studyrunner.life.selection.goodness_of_fit import FEWEST_FAILURES
+
+OTHER_SHAPES = ("lognormal", "gamma", "loglogistic", "gompertz")
+"""Families with no cause in the part to back them, which therefore have to be clearly better."""
+_HELD = {"competing": "chance_or_wear", "weibull3": "failure_free"}
+AICC_MARGINS = {"chance_or_wear": 2.5, "competing": 3.0, "limited": 5.0, "mixture": 6.0}
+"""In AICc, by which each must beat the Weibull. Under one true Weibull in ten loses so."""
+AICC_MARGINS |= dict.fromkeys((*OTHER_SHAPES, "failure_free"), 6.0)
+_FIRST_GAPS = 4
+_FEWEST_LASTING = 0.05
+_LEAST_WEIGHT = 0.1
+_MOST_EXACT_ROWS = 50_000  # beyond it, the families are fitted to binned ages
+
+
+class CandidateFits:
+    """Maximum-likelihood fits, each made when first asked for."""
+
+    def __init__(self, data: LifeData) -> None:
+        self.data = data
+        self._fits: dict[str, Fitted | FitError] = {}
+
+    @cached_property
+    def _binned(self) -> LifeData:
+        return self.data.condensed() if self.data.rows > _MOST_EXACT_ROWS else self.data
+
+    def fit(self, name: str) -> Fitted:
+        if name not in self._fits:
+            fit_candidates_batch([self], [name])
+        if isinstance(found := self._fits[name], FitError):
+            raise found.with_traceback(None)
+        return found
+
+    def _checked(self, name: str, binned: Fitted | FitError) -> Fitted | FitError:
+        if isinstance(binned, FitError):
+            return binned
+        if name == "chance_or_wear" and binned.params["shape2"] <= 1:
+            return FitError("Neither mode wears out.")
+        if self._binned is self.data:
+            return binned
+        fitted = replace(binned, data=self.data)
+        missed = f"Its fit to binned ages misses some data. Run distribution={name} to see it."
+        return fitted if np.isfinite(fitted.loglik) else FitError(missed)
+
+    def _after_free_time(self) -> Fitted | FitError:
+        """Two typical gaps before the first failure. The likelihood has no usable peak for it."""
+        data = self.data
+        first = np.sort(data.time[data.failed])[: _FIRST_GAPS + 1]
+        location = float(first[0] - 2 * np.ptp(first) / _FIRST_GAPS)
+        exact = data.after is None and data.entry is None
+        if not (exact and data.failures >= FEWEST_FAILURES and 0 < location < first[0]):
+            return FitError("The data shows no failure-free time.")
+        return fit_batch([self._binned], "weibull3", FAMILIES["weibull3"], {"location": location})[
+            0
+        ]
+
+    def ranked(self, names: Iterable[str]) -> list[Fitted]:
+        """Those that have a fit, the best supported first."""
+        fits = []
+        for name in names:
+            with suppress(FitError):
+                fits.append(self.fit(name))
+        return sorted(filter(_is_credible, fits), key=score)
+
+    def plausible(self, own: Fitted) -> list[tuple[float, Fitted]]:
+        """`own` and the fits that the data supports nearly as well, with Akaike's weights."""
+        if not np.isfinite(own.aicc):
+            return [(1.0, own)]
+        # The failure-free time is read off the data, which flatters it too much to be weighed.
+        skipped = (_name(own), "failure_free")
+        others = self.ranked(name for name in ("weibull", *AICC_MARGINS) if name not in skipped)
+        # To be doubted, a life needs less against it than to be replaced.
+        scores = [(score(fit) + fit.aicc) / 2 for fit in (own, *others)]
+        for place, fit in enumerate(others, 1):
+            # A constant rate can win on thrift, but it never rules out a slope.
+            if fit.distribution == "weibull" and len(own.params) < 2:
+                scores[place] = min(scores[place], scores[0])
+        weights = np.exp((min(scores) - np.array(scores)) / 2)
+        weights = np.where(weights >= _LEAST_WEIGHT * weights.sum(), weights, 0.0)
+        weights[0] = max(weights[0], _LEAST_WEIGHT * weights.sum())
+        pairs = zip((weights / weights.sum()).tolist(), (own, *others), strict=True)
+        return [(weight, fit) for weight, fit in pairs if weight]
+
+
+def fit_candidates_batch(among: Sequence[CandidateFits], names: Iterable[str]) -> None:
+    """Makes these fits for all at once, which is quicker than as each is asked for."""
+    for name in names:
+        waiting = [candidate_fits for candidate_fits in among if name not in candidate_fits._fits]
+        for candidate_fits, fitted in zip(waiting, _fits(waiting, name), strict=True):
+            candidate_fits._fits[name] = candidate_fits._checked(name, fitted)
+
+
+def _fits(among: Sequence[CandidateFits], name: str) -> list[Fitted | FitError]:
+    if name == "failure_free":  # each holds a location of its own
+        return [candidate_fits._after_free_time() for candidate_fits in among]
+    family, held = ("competing", {"shape1": 1.0}) if name == "chance_or_wear" else (name, {})
+    sets = [candidate_fits._binned for candidate_fits in among]
+    return fit_batch(sets, family, (FAMILIES | COMPOUNDS)[family], held) if sets else []
+
+
+def _is_credible(fit: Fitted) -> bool:
+    """A few parts that seem to last for ever are more likely to be stale records."""
+    stale = fit.distribution == "limited" and fit.params["share"] > 1 - _FEWEST_LASTING
+    return bool(np.isfinite(fit.aicc)) and not stale
+
+
+def score(fit: Fitted) -> float:
+    """Lower is better supported."""
+    return fit.aicc + AICC_MARGINS.get(_name(fit), 0.0)
+
+
+def _name(fit: Fitted) -> str:
+    return _HELD[fit.distribution] if fit.fixed else fit.distribution

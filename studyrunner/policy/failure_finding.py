@@ -1,0 +1,83 @@
+"""Testing a protective device, whose failure stays hidden until the next test."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray, Numeric
+from studyrunner.errors import ConfigError
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.numerics import RunningIntegral
+from studyrunner.policy.base import Cycle, at_multiples
+
+_TESTS, _TESTS_FOR_RESAMPLES = 96, 24  # summed one by one; the rest by Euler and Maclaurin
+_MOST_DEVICES = 100
+_EVER = 1e18
+
+
+@dataclass(frozen=True)
+class FailureFinding:
+    """Test every `interval`, and repair what has failed. The costs are named as in the config."""
+
+    Ci: float
+    Cd: float | None = None
+    renews: bool | None = None
+    """None only where it makes no difference."""
+    devices: int = 1
+    action: ClassVar[str] = "inspect"
+    finds_faults: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        if not 0 < self.Ci <= 1e100:
+            raise ConfigError(f"cost.Ci is {self.Ci:g}. Give a number above 0.")
+        if not 0 <= (self.Cd or 0) <= 1e100:
+            raise ConfigError(f"cost.Cd is {self.Cd:g}. Give a number of 0 or more.")
+        if not 1 <= self.devices <= _MOST_DEVICES:
+            raise ConfigError(f"cost.devices is {self.devices}. Give 1 to {_MOST_DEVICES}.")
+
+    @property
+    def ages_on(self) -> bool:
+        """Whether a device keeps its age through a test."""
+        return self.renews is False and self.devices == 1
+
+    def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
+        if self.ages_on:
+            found, hidden = _left_to_age(life, interval)
+        else:
+            found = life.failure_probability(interval)
+            beyond = np.maximum(interval - life.landmarks[..., -1:], 0.0)
+            hidden = _all_failed(life, self.devices)(interval) + beyond
+        hidden = np.clip(hidden, 0.0, interval)
+        cost = self.Ci + (self.Cd or 0.0) * hidden
+        clean = 1 - found**self.devices
+        renewals = float(bool(self.renews))
+        repairs = self.devices * found
+        return Cycle(
+            interval, renewals, repairs, cost, services=1 - renewals, hidden=hidden, clean=clean
+        )
+
+    def never(self, life: Lifetime) -> Cycle:
+        """In the long run, an untested device is a failed one."""
+        return Cycle(_EVER, 0.0, 0.0, (self.Cd or 0.0) * _EVER, hidden=np.array(_EVER))
+
+
+@lru_cache(maxsize=8)
+def _all_failed(life: Lifetime, devices: int) -> RunningIntegral:
+    return RunningIntegral(lambda age: life.failure_probability(age) ** devices, life.landmarks)
+
+
+def _left_to_age(life: Lifetime, interval: FloatArray) -> tuple[Numeric, Numeric]:
+    """The chance that a test finds a failure, and the time spent failed in an interval.
+
+    A device serves for T·Σ R(kT), which is its life and then its wait for the next test.
+    """
+    tests = _TESTS_FOR_RESAMPLES if life.many else _TESTS
+    last = tests * interval
+    alive = life.reliability(last)
+    density = np.where(alive > 0, alive * life.hazard(last), 0.0)
+    passed = 1 + at_multiples(life, Lifetime.reliability, interval, np.arange(1.0, tests)).sum(-1)
+    wait = interval * (passed + alive / 2 + interval * density / 12) - life.restricted_mean(last)
+    found = interval / (life.mean + wait)
+    return found, found * wait

@@ -1,0 +1,124 @@
+"""The page for one kind of machine, and for a fleet of several."""
+
+from studyrunner import words
+from studyrunner.report.page import Block, Page, Section, Table
+from studyrunner.report.repairable import figures, summary
+from studyrunner.study.records import Record
+from studyrunner.study.repairable import RepairableFindings, RepairableOutcome
+
+_MOST_LISTED = 30  # machines
+_MOST_DRAWN = 12  # components with full figures
+
+
+def page(findings: RepairableFindings) -> Page:
+    if findings.kind == "fleet":
+        return _fleet(findings)
+    studied = findings.studied[""]
+    drawn: list[Block] = [figures.cost_curve(studied)]
+    machines: list[Block] = []
+    if fitted := studied.advice.fitted:
+        drawn.append(figures.cumulative_failures(studied))
+        machines = [figures.histories(studied)]
+        machines += [_machines(studied)] * (fitted.repairs.machines > 1)
+    moved = [figures.what_if(studied)] if studied.advice.overhauls else []
+    return Page(
+        findings.result,
+        summary.headline(studied),
+        summary.explanation(studied),
+        summary.facts(studied),
+        sections=[
+            Section("Cost and ageing", drawn),
+            Section("What if the costs were different?", moved),
+            Section("The machines", machines),
+        ],
+    )
+
+
+def _machines(studied: RepairableOutcome) -> Table:
+    columns, order = studied.tables["machines"], figures.worst_first(studied)
+    shown = order[:_MOST_LISTED]
+    rows = [
+        [
+            columns["machine"][place],
+            words.age(columns["watched"][place], studied.advice.unit),
+            f"{columns['failures'][place]:,}",
+            words.number(columns["expected"][place], 3),
+            f"{columns['p_value'][place]:.2g}",
+        ]
+        for place in shown
+    ]
+    caption = (
+        "Each machine against the others at the same ages. p is for so many failures or more, and "
+        "allows for the number of machines."
+    )
+    caption += f" machines.csv has all {len(order):,}." * (len(shown) < len(order))
+    marked = [row for row, place in enumerate(shown) if columns["outlier"][place]]
+    return Table(["Machine", "Watched", "Failures", "Expected", "p"], rows, caption, marked=marked)
+
+
+def _fleet(findings: RepairableFindings) -> Page:
+    result, answered = findings.result, findings.studied
+    components, per = result["components"], words.per(result["unit"])
+    anchors = [f"component-{number}" for number in range(1, len(components) + 1)]
+    plan = Table(
+        ["Component", "Overhaul", f"Cost {per}", "Evidence", "Units", "Failures seen"],
+        [_row(component, answered.get(component["name"])) for component in components],
+        "The plan, by the cost over all of a component's units.",
+        links=anchors,
+        text_columns=(0, 3),
+        sortable=True,
+    )
+    sections = [
+        Section(c["name"], _blocks(c, answered.get(c["name"]), anchor, n < _MOST_DRAWN), anchor)
+        for n, (c, anchor) in enumerate(zip(components, anchors, strict=True))
+    ]
+    cost = f"{words.number(result['total']['cost'])} {per}"
+    cost += f", for the units of {words.counted(len(answered), 'component')}"
+    facts = [("Cost of the plan", cost)] * bool(answered)
+    curves = {name: figures.cost_curve(own) for name, own in answered.items()}
+    headline = _headline(answered, len(components))
+    return Page(result, headline, "", facts, [plan], sections, curves=curves)
+
+
+def _headline(answered: dict[str, RepairableOutcome], components: int) -> str:
+    if not answered:
+        return "No component has an answer: each row says why."
+    unsure = [bool(each.doubts) for each in answered.values() if each.advice.overhauls]
+    firm, among = unsure.count(False), words.counted(components, "component")
+    if not unsure:
+        doubted = any(each.doubts for each in answered.values())
+        return f"{'Probably overhaul' if doubted else 'Overhaul'} none of {among}."
+    if not firm:
+        return f"Probably overhaul {len(unsure):,} of {among} on a schedule."
+    more = f", and probably {sum(unsure):,} more" * any(unsure)
+    return f"Overhaul {firm:,} of {among} on a schedule{more}."
+
+
+def _row(component: Record, studied: RepairableOutcome | None) -> list[str]:
+    answer = ["no answer", words.NOTHING, ""]
+    if studied:
+        advice = studied.advice
+        answer = [
+            "every " * advice.overhauls + advice.age(advice.interval),
+            words.number(advice.cost * component["units"]),
+            studied.result.recommendation.evidence or "",
+        ]
+    counts = (component["units"], component["data"]["failures"])
+    return [component["name"], *answer, *map(words.number, counts)]
+
+
+def _blocks(
+    component: Record, studied: RepairableOutcome | None, anchor: str, drawn: bool
+) -> list[Block]:
+    if studied is None:
+        return [f"No answer. {component['error']}"]
+    blocks: list[Block] = [f"{summary.headline(studied)} {summary.explanation(studied)}"]
+    blocks += [f"Warning: {warning.message}" for warning in studied.result.warnings]
+    blocks.append(Table([], summary.facts(studied), text_columns=(0, 1)))
+    if drawn:
+        blocks += [
+            f(studied, f"{anchor}-") for f in (figures.cost_curve, figures.cumulative_failures)
+        ]
+    else:
+        blocks.append(figures.cost_sketch(studied))
+    return blocks

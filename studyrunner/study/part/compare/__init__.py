@@ -1,0 +1,1 @@
+"""Step 3: the recommendation under other distributions, policies, schemes and inputs."""

@@ -1,0 +1,141 @@
+"""The study's fit, beside every other family's and the interval that each would recommend."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.errors import Notice, StudyError
+from studyrunner.life.distributions.compound import COMPOUNDS
+from studyrunner.life.distributions.families import FAMILIES, Auto
+from studyrunner.life.estimation.fit import Fitted
+from studyrunner.life.estimation.mle import MaximumLikelihood
+from studyrunner.life.selection.candidate_fits import fit_candidates_batch
+from studyrunner.study.part.compare.rival_advice import advise_batch, answer_of
+from studyrunner.study.part.model.covariates import coefficients
+from studyrunner.study.part.recommend.advice import Advice
+from studyrunner.study.part.result import (
+    BasisResult,
+    ComparedFit,
+    Estimate,
+    Fit,
+    FitAdvice,
+    Quality,
+)
+from studyrunner.study.records import Record
+
+_CLEARLY_BETTER = 6.0  # in AICc: an evidence ratio of 20
+_UNSCORED = Quality(np.nan, np.nan, np.nan, None)
+
+
+def describe_fit(advice: Advice) -> Fit:
+    fitted, basis = advice.fitted, advice.life_model.basis
+    life = fitted.life if fitted else advice.model.life
+    known = (life.params, float(life.mean), float(life.quantile(0.1)))
+    if fitted is None:
+        return Fit(advice.distribution, basis.estimate.method if basis else "given", *known)
+    level = advice.study.settings.uncertainty.level
+    method = fitted.method if len(fitted.fixed) < len(life.params) else "given"
+    estimate = Estimate(list(fitted.fixed), _quality(fitted), level, fitted.bounds(level))
+    if own := advice.life_model.fit_at_covariates:
+        effects = (float(own.regression.estimate[1]), coefficients(own))
+        return Fit(fitted.distribution, method, *known, estimate, *effects)
+    return Fit(fitted.distribution, method, *known, estimate)
+
+
+def describe_basis(advice: Advice) -> BasisResult:
+    basis = advice.life_model.basis
+    reason = basis.reason if basis else "The study gives its parameters."
+    return BasisResult(advice.distribution, advice.model.life.params, reason)
+
+
+def _quality(fitted: Fitted, tested: bool = True) -> Quality:
+    return Quality(fitted.loglik, fitted.aicc, fitted.bic, fitted.p_value if tested else None)
+
+
+def compare_fits(advice: Advice, *, brief: bool = False) -> list[ComparedFit]:
+    """Best AICc first. `brief` leaves out weibull3 and the other families' tests."""
+    return compare_fits_batch([advice], brief=brief)[0]
+
+
+def compare_fits_batch(advices: Sequence[Advice], *, brief: bool) -> list[list[ComparedFit]]:
+    """Each family is fitted and advised on for all the parts at once."""
+    rows = [_own_row(advice) for advice in advices]
+    names = [_other_families(advice, brief) for advice in advices]
+    for name in (*FAMILIES, *COMPOUNDS):
+        places = [place for place, own in enumerate(names) if name in own]
+        among = [
+            basis.candidate_fits for place in places if (basis := advices[place].life_model.basis)
+        ]
+        fit_candidates_batch(among, [name])
+        fits = {}
+        for place, candidate_fits in zip(places, among, strict=True):
+            try:
+                fits[place] = candidate_fits.fit(name)
+            except StudyError as error:
+                rows[place].append(ComparedFit(name, "mle", chosen=False, error=str(error)))
+        found = advise_batch([(advices[place], fitted) for place, fitted in fits.items()])
+        for (place, fitted), answer in zip(fits.items(), found, strict=True):
+            if isinstance(answer, StudyError):
+                rows[place].append(ComparedFit(name, "mle", chosen=False, error=str(answer)))
+            else:
+                told = FitAdvice(fitted.params, _quality(fitted, tested=not brief), *answer)
+                rows[place].append(ComparedFit(name, "mle", False, told))
+    return [sorted(own, key=_aicc) for own in rows]
+
+
+def _own_row(advice: Advice) -> list[ComparedFit]:
+    if (basis := advice.life_model.basis) is None:
+        return []
+    own = basis.estimate
+    quality = _quality(own) if isinstance(own, Fitted) else _UNSCORED
+    found = FitAdvice(advice.model.life.params, quality, *answer_of(advice))
+    return [ComparedFit(own.distribution, own.method, True, found)]
+
+
+def _other_families(advice: Advice, brief: bool) -> list[str]:
+    basis = advice.life_model.basis
+    if (
+        basis is None
+        or advice.life_model.fit_at_covariates
+        or not basis.candidate_fits.data.failures
+    ):
+        return []
+    own = basis.estimate
+    repeats = isinstance(own, Fitted) and type(own.estimator) is MaximumLikelihood and not own.fixed
+    # A study that names a simple family keeps the rows that its archives have.
+    compounds = advice.life_model.limit_extrapolation or own.distribution in COMPOUNDS
+    names = (*(Auto.candidates if brief else FAMILIES), *(COMPOUNDS if compounds else ()))
+    return [name for name in names if not (name == own.distribution and repeats)]
+
+
+def _aicc(row: ComparedFit) -> float:
+    """The basis comes first if it has none."""
+    return float(np.fmax(row.found.quality.aicc, -np.inf)) if row.found else np.inf
+
+
+def flat_fit(fit: Record) -> Record:
+    """A row of fits.csv, from one of the result's."""
+    params: Record = fit.get("params", {})
+    return {key: value for key, value in fit.items() if key != "params"} | params
+
+
+def fit_warnings(advice: Advice, fits: list[ComparedFit]) -> Iterator[Notice]:
+    own = advice.fitted
+    if own is None or advice.life_model.life is not own.life:
+        return  # the advice has answered these already
+    if own.params.get("location") == 0 and "location" not in own.fixed:
+        yield Notice(
+            "no_threshold", "The data shows no failure-free time: the location is held at 0."
+        )
+    best = next(row for row in fits if row.chosen or row.distribution != "weibull3")
+    if best.found and np.isfinite(own.aicc) and own.aicc - _aicc(best) >= _CLEARLY_BETTER:
+        interval = best.found.interval
+        instead = words.age(interval, advice.unit) if np.isfinite(interval) else best.found.action
+        mend = f"distribution={best.distribution}" + " fit=mle" * (own.method != "mle")
+        yield Notice(
+            "better_fit",
+            f"The {words.family(best.distribution)} distribution fits clearly better (AICc lower "
+            f"by {own.aicc - _aicc(best):.1f}). It recommends {words.spaced(instead)}. Try {mend}"
+            f"{', with no params' * bool(own.fixed)}.",
+        )

@@ -1,0 +1,122 @@
+"""Which kind of maintenance to do: each policy at its own least cost."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner import words
+from studyrunner.arrays import Numeric, quiet
+from studyrunner.config.schema.schema import Monitoring
+from studyrunner.errors import Notice
+from studyrunner.policy.availability import Renewal
+from studyrunner.policy.base import Cycle, Policy, is_inspection
+from studyrunner.policy.constraints import MARGIN
+from studyrunner.policy.delay_time import DelayTime
+from studyrunner.policy.imperfect_service import ImperfectService
+from studyrunner.policy.model import Model
+from studyrunner.policy.optimum import cost_optimum
+from studyrunner.policy.replacement import AgeReplacement, BlockReplacement
+from studyrunner.study.part.recommend.advice import Advice
+from studyrunner.study.part.result import (
+    ComparedPolicy,
+    Counts,
+)
+
+_WORTH_A_CHANGE = 0.01
+
+
+def period_of(advice: Advice) -> float:
+    """The time that spares are counted for: by default, a power of ten above the mean life."""
+    if period := advice.study.settings.period:
+        return period
+    policy, life = advice.model.policy, advice.model.life
+    typical = 1 / policy.defect_rate if isinstance(policy, DelayTime) else float(life.mean)
+    return float(
+        10 ** np.ceil(np.log10(typical if np.isfinite(typical) else life.quantile_of_failures(0.5)))
+    )
+
+
+@quiet
+def counts(cycle: Cycle, period: float) -> Counts:
+    return Counts(*(_one(period * n / cycle.length) for n in (cycle.preventive, cycle.corrective)))
+
+
+@quiet
+def recommended_counts(advice: Advice) -> Counts:
+    return counts(_cycle(advice.model, advice.decision.interval), period_of(advice))
+
+
+def _cycle(model: Model, interval: float) -> Cycle:
+    if np.isinf(interval):
+        return model.failure_cycle()
+    if np.isnan(interval):
+        return Cycle(np.nan, np.nan, np.nan)
+    return model.cycle(np.array([[interval]]))
+
+
+@quiet
+def compare_policies(advice: Advice) -> list[ComparedPolicy]:
+    """Availability is the exact long-run one here, as the papers' own holds for one policy only."""
+    model, own = replace(advice.model, availability=Renewal()), advice.study.options["cost"]
+    policies: dict[str, Policy] = {
+        "age_replacement": AgeReplacement(),
+        "block_replacement": BlockReplacement(),
+    }
+    if model.life.jump_times is not None or model.costs.by_mode or advice.life_model.posterior:
+        del policies["block_replacement"]  # no renewal function takes these
+    failing = model.failure_cycle()
+    rows = [_row(advice, "run_to_failure", np.inf, advice.run_to_failure["cost"], failing)]
+    if is_inspection(own.strategy):  # the life is only a delay, or its end isn't seen
+        policies = {}
+    if isinstance(own.strategy, ImperfectService):  # Ck buys no new part
+        policies, rows = {"minimal_repair": replace(own.strategy, services=0)}, []
+    for name, policy in (policies | {own.name: own.strategy}).items():
+        other = replace(model, policy=policy)
+        optimum = advice.search.optima["cost"] if name == own.name else cost_optimum(other)
+        interval = optimum.interval.item() or np.nan
+        cost = optimum.value.item()
+        if model.life.jump_times is not None and np.isfinite(interval):  # as it would be advised
+            interval *= 1 - MARGIN
+            cost = other.cost(np.array([[interval]])).item() * (1 + advice.optimism)
+        rows.append(_row(advice, name, interval, cost, _cycle(other, interval)))
+    monitoring = advice.study.settings.monitoring
+    if monitoring and np.isfinite(model.life.mean):
+        rows.append(_monitored(advice, monitoring))
+    return rows
+
+
+def _monitored(advice: Advice, monitoring: Monitoring) -> ComparedPolicy:
+    """Cucu and Dumitru's eqs. 3 and 4: the part is renewed after K·MTTF, and never fails."""
+    mean, costs = float(advice.model.life.mean), advice.model.costs
+    cycle = Cycle(monitoring.K * mean, 1.0, 0.0, monitoring.A / monitoring.D * mean + monitoring.Ca)
+    # Paid at the end of each cycle.
+    growth = costs.discount_rate * cycle.length
+    cost = costs.rate(cycle) * (growth / np.expm1(growth) if growth else 1.0)
+    return _row(advice, "condition_monitoring", cycle.length, cost, cycle)
+
+
+def _row(advice: Advice, name: str, interval: float, cost: float, cycle: Cycle) -> ComparedPolicy:
+    availability = None
+    if downtime := advice.model.downtime:
+        availability = 1 / (1 + _one(Renewal().down_per_up(cycle, np.array(interval), downtime)))
+    spares = counts(cycle, period_of(advice))
+    return ComparedPolicy(name, interval, cost, advice.saving_at(cost), availability, spares)
+
+
+def _one(value: Numeric) -> float:
+    return float(np.asarray(value).item())
+
+
+def policy_warnings(advice: Advice, rows: list[ComparedPolicy]) -> Iterator[Notice]:
+    if advice.interval_capped:
+        return
+    own = advice.search.optima["cost"].value.item()
+    best = min(rows, key=lambda row: row.cost)
+    if advice.saving_at(own) is not None and best.cost < own * (1 - _WORTH_A_CHANGE):
+        yield Notice(
+            "better_strategy",
+            f"{words.spaced(best.strategy).capitalize()} would cost "
+            f"{words.percent(1 - best.cost / own)} less than the best that "
+            f"cost={advice.study.options['cost'].name} can do.",
+        )

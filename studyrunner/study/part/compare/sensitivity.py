@@ -1,0 +1,67 @@
+"""Which input matters: the recommendation with each cost and downtime moved in turn."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner.config.study import Study
+from studyrunner.errors import StudyError
+from studyrunner.policy.failure_finding import FailureFinding
+from studyrunner.policy.imperfect_service import ImperfectService
+from studyrunner.study.part.model.life_model import priors_of, with_prior
+from studyrunner.study.part.recommend.advice import Advice
+from studyrunner.study.part.result import (
+    Sensitivity,
+)
+
+CHANGE = 0.2
+
+
+def sensitivity(advice: Advice) -> list[Sensitivity]:
+    """For each input, the interval and the cost with that input lower and higher by CHANGE."""
+    rows = []
+    for key in _inputs(advice.study):
+        intervals, costs = [], []
+        for factor in (1 - CHANGE, 1 + CHANGE):
+            try:
+                study, life_model = _scaled(advice.study, key, factor), advice.life_model
+                if key.startswith("prior") and life_model.data is not None:
+                    life_model = with_prior(study, life_model.data, life_model.context)
+                other = advice.recompute(study, life_model=life_model)
+                interval, cost = other.decision.interval, other.cost
+            except StudyError:
+                interval, cost = np.nan, None
+            intervals.append(interval)
+            costs.append(cost)
+        rows.append(Sensitivity(key, CHANGE, intervals, costs))
+    return rows
+
+
+def _inputs(study: Study) -> list[str]:
+    keys = ["Ck", *(k for k in ("Cp", "tp", "tk") if getattr(study.settings, k) is not None)]
+    if isinstance(policy := study.options["cost"].strategy, FailureFinding):
+        keys = [key for key in keys if key != "Cp"] + ["cost.Ci"] + ["cost.Cd"] * bool(policy.Cd)
+    if isinstance(policy, ImperfectService):
+        keys += ["cost.Cs", "cost.q"]
+    return keys + [f"prior.{name}" for name in priors_of(study)]
+
+
+def _scaled(study: Study, key: str, factor: float) -> Study:
+    section, _, name = key.partition(".")
+    if section == "cost":
+        option = study.options["cost"]
+        policy = replace(option.strategy, **{name: getattr(option.strategy, name) * factor})
+        return study.with_options(cost=replace(option, strategy=policy))
+    value = getattr(study.settings, section)
+    if section == "prior":
+        ends = tuple(end * factor for end in getattr(value, name))
+        return study.setting(prior=value.model_copy(update={name: ends}))
+    if key == "Ck":
+        modes = {
+            name: mode.model_copy(update={"Ck": mode.Ck and float(mode.Ck) * factor})
+            for name, mode in study.settings.modes.items()
+        }
+        return study.setting(Ck=value and float(value) * factor, modes=modes)
+    if isinstance(value, tuple):
+        return study.setting(**{key: tuple((age, time * factor) for age, time in value)})
+    return study.setting(**{key: float(value) * factor})

@@ -1,0 +1,178 @@
+"""One part's row in a sweep under many prices at once, each equal to its single run.
+
+The numbers come from the same code as one study's, on columns of Ck and Cp. The evidence and the
+warnings depend on the prices only through a few tests, so each kind of row is weighed once.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner.arrays import BoolArray, FloatArray, Numeric, equal_rows, quiet
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.numerics import join
+from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
+from studyrunner.policy.model import Costs
+from studyrunner.policy.optimum import Optimum, cost_optimum
+from studyrunner.policy.replacement import AgeReplacement, BlockReplacement
+from studyrunner.study.evidence import SMALL_SAVING
+from studyrunner.study.part.evidence.checks import breakpoints
+from studyrunner.study.part.evidence.sampling_error import is_uncertain_batch
+from studyrunner.study.part.evidence.warnings import at_an_edge
+from studyrunner.study.part.recommend.advice import Advice
+from studyrunner.study.part.recommend.decide import decide_clear
+from studyrunner.study.part.recommend.search import IntervalSearch
+from studyrunner.study.records import Record
+
+_SEARCHED, _CELLS = 1024, 60_000  # prices, and candidates, at once: few enough to stay in a cache
+
+
+def can_price(advice: Advice) -> bool:
+    """Whether the prices bear on this study in no way but those that `priced_rows` follows."""
+    model, given, life_model = advice.model, advice.search.given, advice.life_model
+    return (
+        type(model.policy) in (AgeReplacement, BlockReplacement)
+        and type(model.availability) in (Renewal, Operational, OperationalCompound)
+        and type(model.life) is Lifetime
+        and not (advice.search.limits or advice.study.settings.modes or life_model.context.modes)
+        and not (model.downtime and model.downtime.tables)
+        and not (life_model.context.if_retired or advice.study.settings.uncertainty.samples)
+        and (given is None or bool(given.start and given.stop))
+        and advice.study.scheme.takes_stacks
+    )
+
+
+@quiet
+def priced_rows(
+    advice: Advice, prices: FloatArray, alone: Callable[[int], Record]
+) -> list[Record | None]:
+    """For rows of Ck and Cp. `alone` gives one's row by itself; None stands where it has to."""
+    model = replace(advice.model, costs=_costs(advice, prices))
+    found = [
+        cost_optimum(replace(model, costs=_costs(advice, prices[start : start + _SEARCHED])))
+        for start in range(0, len(prices), _SEARCHED)
+    ]
+    widest = max(each.local_minima.shape[1] for each in found)
+    optimum = Optimum(
+        np.vstack([each.interval for each in found]),
+        np.vstack([each.value for each in found]),
+        np.vstack(
+            [join(e.local_minima, np.full(widest - e.local_minima.shape[1], np.nan)) for e in found]
+        ),
+    )
+    numbers, plain = _numbers(advice, prices, optimum)
+    tests = _tests(advice, prices, numbers)
+    basis = advice.life_model.basis
+    if basis and basis.is_estimated and plain.any():
+        tests.append(is_uncertain_batch(advice, model, optimum))
+    rows: list[Record | None] = [None] * len(prices)
+    for alike in equal_rows(np.column_stack([plain, *tests]).astype(np.int8)):
+        if not plain[alike[0]]:
+            continue
+        rows[alike[0]] = first = alone(int(alike[0]))
+        keys = [key for key in numbers if key in first]
+        table = np.array([numbers[key][alike] for key in keys]).T
+        cells = np.where(np.isfinite(table), table, None).tolist()  # type: ignore[call-overload]
+        if "error" not in first and cells[0] == [first[key] for key in keys]:
+            for row, values in zip(alike.tolist(), cells, strict=True):
+                rows[row] = own = first.copy()
+                own.update(zip(keys, values, strict=False))
+    return rows
+
+
+def _costs(advice: Advice, prices: FloatArray) -> Costs:
+    return Costs(prices[:, :1], prices[:, 1:], advice.model.costs.discount_rate)
+
+
+def _numbers(advice: Advice, prices: FloatArray, optimum: Optimum) -> tuple[Record, BoolArray]:
+    """The columns that the prices move, and the rows for which they are known."""
+    numbers: Record = {
+        key: np.full(len(prices), np.nan) for key in ("interval", "cost", "availability", "edge")
+    }
+    free, longest = _search(advice, prices, optimum, slice(None), np.inf), _longest(advice)
+    _decide(advice, prices, optimum, np.arange(len(prices)), np.inf, numbers)
+    held = numbers["interval"] > longest
+    held &= ~((prices[:, 1] >= prices[:, 0]) & (free.criteria == ("cost",)))
+    _decide(advice, prices, optimum, np.flatnonzero(held), longest, numbers)
+    cost, failing = numbers["cost"], free.model.run_to_failure["cost"][:, 0]
+    numbers["saving"] = np.where(held, np.nan, np.where(cost == failing, 0.0, 1 - cost / failing))
+    numbers |= {"cost_optimum": optimum.interval[:, 0], "held": held}
+    numbers["failing"] = advice.run_to_failure.get("availability", np.nan)
+    plain = (cost > 0) & (failing > 0) & (optimum.interval[:, 0] > 0)
+    if current := advice.study.settings.current_interval:
+        today = free.model.cost(np.array([[current]]))[:, 0]
+        numbers["saving_vs_current"] = 1 - cost / today
+    life_model = advice.life_model
+    if (
+        life_model.limit_extrapolation
+        and life_model.fitted
+        and (follow_up := life_model.follow_up)
+        and life_model.fitted.life is not life_model.life
+    ):
+        # A richer life stands only at ages that were seen, and those are the shorter ones.
+        ages = np.unique(numbers["interval"][np.isfinite(numbers["interval"])])
+        seen = bisect_left(ages, True, key=lambda age: not follow_up.has_seen(age))
+        plain &= ~np.isin(numbers["interval"], ages[seen:])
+    return numbers, plain
+
+
+def _longest(advice: Advice) -> float:
+    follow_up = advice.life_model.follow_up if advice.life_model.limit_extrapolation else None
+    return follow_up.longest(advice.study.settings.current_interval) if follow_up else np.inf
+
+
+def _search(
+    advice: Advice, prices: FloatArray, optimum: Optimum, rows: Numeric, longest: float
+) -> IntervalSearch:
+    own = Optimum(optimum.interval[rows], optimum.value[rows], optimum.local_minima[rows])
+    zero = np.zeros(own.value.shape)
+    optima = {
+        name: Optimum(other.interval + zero, other.value + zero, other.local_minima + zero)
+        for name, other in advice.search.optima.items()
+    }
+    model = replace(advice.model, costs=_costs(advice, prices[rows]))
+    return replace(advice.search, model=model, optima=optima | {"cost": own}, longest=longest)
+
+
+def _decide(
+    advice: Advice,
+    prices: FloatArray,
+    optimum: Optimum,
+    rows: Numeric,
+    longest: float,
+    numbers: Record,
+) -> None:
+    """Fills these rows in. Those whose criteria agree have one candidate, so they go apart."""
+    if not len(rows):
+        return
+    agreed = _search(advice, prices, optimum, rows, longest).agreed
+    for alike in equal_rows(np.c_[np.isnan(agreed), np.isinf(agreed)]):
+        width = _search(advice, prices, optimum, rows[alike[:1]], longest).candidates().shape[1]
+        size = max(_CELLS // width, 1)
+        for own in (rows[alike[start : start + size]] for start in range(0, len(alike), size)):
+            search = _search(advice, prices, optimum, own, longest)
+            ages, values = search.evaluated
+            chosen = decide_clear(search, advice.study.scheme, ages, values, np.arange(len(own)))
+            # With a gap among the candidates, their edges are another matter.
+            whole = np.isfinite([values[name] for name in ("cost", *search.criteria)]).all((0, 2))
+            whole = (whole | np.isinf(search.agreed) & (not search.given)) & search.anchors.any(1)
+            numbers["edge"][own] = at_an_edge(search, search.anchors, ages, chosen["interval"])
+            for key, column in chosen.items():
+                if key in numbers:
+                    numbers[key][own] = np.where(whole, column, np.nan)
+
+
+def _tests(advice: Advice, prices: FloatArray, numbers: Record) -> list[Numeric]:
+    """All else that the action, the evidence and the warnings of a row hang on."""
+    interval, held = numbers["interval"], numbers["held"]
+    return [
+        held,
+        numbers["edge"] * ~held > 0,
+        prices[:, 1] >= prices[:, 0],
+        np.isinf(interval),
+        numbers["saving"] < SMALL_SAVING,
+        1 - numbers["availability"] < (1 - numbers["failing"]) * (1 - SMALL_SAVING),
+        *(side for age in breakpoints(advice) for side in (interval < age, interval > age)),
+    ]

@@ -1,0 +1,1 @@
+"""Step 4: how far the recommendation can be trusted."""

@@ -1,0 +1,1 @@
+"""Step 5: the result, its explanation and its tables."""

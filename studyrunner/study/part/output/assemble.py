@@ -1,0 +1,167 @@
+"""What a single study and each component of a fleet have in common: from advice to a result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from studyrunner.errors import Notice, StudyError
+from studyrunner.life.distributions.families import FAMILIES
+from studyrunner.life.estimation.fit import fit_life
+from studyrunner.life.estimation.mle import MaximumLikelihood
+from studyrunner.life.estimation.modes import FittedModes
+from studyrunner.policy.optimum import near_optimal
+from studyrunner.study.cache import Progress, silently
+from studyrunner.study.part.compare import policies
+from studyrunner.study.part.compare.distributions import describe_basis, describe_fit, fit_warnings
+from studyrunner.study.part.compare.practice import practice
+from studyrunner.study.part.evidence.checks import Evidence, assess_evidence
+from studyrunner.study.part.evidence.confidence_intervals import (
+    BootstrapResult,
+    bootstrap,
+    uncertainty_warnings,
+)
+from studyrunner.study.part.evidence.prior_and_covariates import prior_shares
+from studyrunner.study.part.evidence.warnings import advice_warnings
+from studyrunner.study.part.model.covariates import choices, effects, given_conditions
+from studyrunner.study.part.model.failure_modes import describe_modes
+from studyrunner.study.part.output.explanation import reason
+from studyrunner.study.part.recommend.advice import Advice
+from studyrunner.study.part.result import (
+    Best,
+    ByConditions,
+    ComparedFit,
+    Evaluated,
+    Level,
+    PartResult,
+    PriorResult,
+    Recommendation,
+)
+from studyrunner.study.schemes import ranking_warnings, weights_used
+
+NEAR = 0.01  # of the least cost
+
+
+@dataclass(frozen=True, eq=False)
+class PartOutcome:
+    """A studied part: its result, and what its figures are drawn from."""
+
+    advice: Advice
+    evidence: Evidence
+    resampled: BootstrapResult | None
+    result: PartResult
+
+
+def study_part(
+    advice: Advice,
+    reading: Sequence[Notice],
+    samples: int,
+    fits: list[ComparedFit],
+    progress: Progress = silently,
+) -> PartOutcome:
+    settings, ranked = advice.study.settings, advice.decision.ranked
+    compared = policies.compare_policies(advice)
+    resampled, least = bootstrap(advice, samples, progress), advice.search.optima["cost"]
+    today, evidence = settings.current_interval, assess_evidence(advice, reading)
+    # On a saw-toothed curve, or short of the optimum, the range would mislead.
+    smooth = advice.model.life.jump_times is None and not advice.interval_capped
+    finite = smooth and np.isfinite(advice.optimum("cost"))
+    estimate = advice.life_model.basis and advice.life_model.basis.estimate
+    # The resamples' own word on the saving adds nothing to a doubt that is stated already.
+    said = (
+        evidence.doubts
+        if advice.life_model.limit_extrapolation or advice.life_model.posterior
+        else [d for d in evidence.doubts if d.code == "uncertain_saving"]
+    )
+    answered = {"uncertain_saving"} if said else set()
+    result = PartResult(
+        fit=describe_fit(advice),
+        basis=describe_basis(advice),
+        modes=describe_modes(estimate, advice.model, advice.decision.interval)
+        if isinstance(estimate, FittedModes)
+        else None,
+        by_conditions=_by_conditions(advice, reading, samples),
+        prior=_prior(advice),
+        trend=advice.life_model.trend,
+        optima={
+            name: Best(advice.optimum(name), optimum.value.item())
+            for name, optimum in advice.search.optima.items()
+        },
+        run_to_failure={k: v for k, v in advice.run_to_failure.items() if k != "reliability"},
+        weights=weights_used(advice.study, ranked),
+        recommendation=_recommendation(advice, evidence),
+        near_optimal=near_optimal(advice.model, least, NEAR) if finite else None,
+        current=_evaluated(advice, [today])[0] if today else None,
+        practice=practice(advice),
+        uncertainty=resampled.result if resampled else None,
+        evaluated=_evaluated(advice, settings.evaluate_at or ()),
+        fits=fits,
+        period=policies.period_of(advice),
+        strategies=compared,
+        warnings=[
+            *evidence.warnings,
+            *advice_warnings(advice),
+            *fit_warnings(advice, fits),
+            *ranking_warnings(advice.study, ranked, "the cheapest"),
+            *policies.policy_warnings(advice, compared),
+            *(n for n in uncertainty_warnings(advice, resampled) if n.code not in answered),
+        ],
+    )
+    return PartOutcome(advice, evidence, resampled, result)
+
+
+def _recommendation(advice: Advice, evidence: Evidence) -> Recommendation:
+    return Recommendation(
+        action=advice.action,
+        interval=advice.decision.interval,
+        services=advice.services,
+        cost=advice.cost,
+        availability=advice.decision.value("availability"),
+        reliability=advice.decision.value("reliability"),
+        saving=advice.saving,
+        saving_vs_current=advice.saving_vs_current,
+        counts=policies.recommended_counts(advice),
+        reason=reason(advice),
+        evidence=evidence.level,
+        doubts=[doubt.code for doubt in evidence.doubts],
+        next_step=evidence.doubts[0].next_step if evidence.doubts else None,
+    )
+
+
+def _by_conditions(advice: Advice, reading: Sequence[Notice], samples: int) -> ByConditions | None:
+    if (fit := advice.life_model.fit_at_covariates) is None:
+        return None
+    settings, levels = advice.study.settings, []
+    each = choices(given_conditions(settings.conditions, fit.covariates), fit.covariates)
+    for conditions in each if len(each) > 1 else ():
+        own = advice.recompute(life_model=advice.life_model.under(conditions))
+        evidence, resampled = assess_evidence(own, reading), bootstrap(own, samples)
+        span = resampled.result.ranges.interval if resampled and resampled.result.ranges else None
+        plan = (own.action, own.decision.interval, span, own.cost, own.saving)
+        doubts = [doubt.code for doubt in evidence.doubts]
+        levels.append(
+            Level(conditions, own.model.life.params["scale"], *plan, evidence.level, doubts)
+        )
+    return ByConditions(dict(fit.conditions), effects(fit, settings.uncertainty.level), levels)
+
+
+def _prior(advice: Advice) -> PriorResult | None:
+    if (posterior := advice.life_model.posterior) is None:
+        return None
+    try:
+        held = advice.study.settings.params
+        fit = fit_life(
+            posterior.data, "weibull", FAMILIES["weibull"], "mle", MaximumLikelihood(), held
+        )
+        alone = advice.recompute(fitted=fit)
+    except StudyError:
+        return PriorResult(prior_shares(posterior), None, np.nan)
+    return PriorResult(prior_shares(posterior), alone.action, alone.decision.interval)
+
+
+def _evaluated(advice: Advice, intervals: Sequence[float]) -> list[Evaluated]:
+    values = advice.model.values(np.array([intervals])) if intervals else {}
+    return [
+        Evaluated(interval, **{name: float(row[0, index]) for name, row in values.items()})
+        for index, interval in enumerate(intervals)
+    ]

@@ -1,0 +1,1 @@
+"""Step 2: the optimum of each criterion, and the recommended interval."""

@@ -1,0 +1,227 @@
+"""The core of one part's study: its life, optima and interval. A sweep point is only this."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from studyrunner.config.study import Study
+from studyrunner.data.reading import Context
+from studyrunner.life.data import LifeData
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.estimation.fit import Fitted
+from studyrunner.life.nonparametric.follow_up import stretched
+from studyrunner.policy.base import is_inspection
+from studyrunner.policy.failure_finding import FailureFinding
+from studyrunner.policy.imperfect_service import ImperfectService
+from studyrunner.policy.model import Costs, Model
+from studyrunner.policy.optimum import Optimum, can_run_to_failure
+from studyrunner.study.cache import Cache
+from studyrunner.study.evidence import SMALL_SAVING
+from studyrunner.study.part.model.failure_modes import costs_of
+from studyrunner.study.part.model.life_model import LifeModel, family_of, life_model_of
+from studyrunner.study.part.recommend.cost_curves import optimism
+from studyrunner.study.part.recommend.decide import Decision, decide
+from studyrunner.study.part.recommend.search import IntervalSearch, find_optima, remembered_search
+from studyrunner.study.part.recommend.service_count import with_services
+
+Searcher = Callable[[Lifetime, Costs], IntervalSearch]
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    study: Study
+    search: IntervalSearch
+    decision: Decision
+    life_model: LifeModel
+    unit: str | None = None
+    interval_capped: bool = False
+    """Whether the life's own best was passed over, as it lies at ages that weren't seen."""
+
+    @classmethod
+    def of(
+        cls,
+        study: Study,
+        cache: Cache,
+        data: LifeData | None,
+        unit: str | None,
+        context: Context | None = None,
+    ) -> "Advice":
+        life_model = life_model_of(study, cache, data, context or Context())
+
+        def on(own: Study) -> "Advice":
+            return cls._on(own, life_model, unit, partial(remembered_search, own, cache))
+
+        return on(with_services(study, lambda own: on(own).decision.value("cost") or np.inf))
+
+    def recompute(
+        self,
+        study: Study | None = None,
+        fitted: Fitted | None = None,
+        life_model: LifeModel | None = None,
+        optima: dict[str, Optimum] | None = None,
+    ) -> "Advice":
+        """The advice with another study's settings, from another fit alone, or for another life."""
+        study, life_model = study or self.study, life_model or self.life_model
+        if fitted:
+            life_model = LifeModel(fitted.life, fitted, context=life_model.context)
+        find = find_optima if optima is None else lambda model: optima
+        return self._on(study, life_model, self.unit, partial(IntervalSearch.of, study, find=find))
+
+    @classmethod
+    def _on(
+        cls, study: Study, life_model: LifeModel, unit: str | None, search: Searcher
+    ) -> "Advice":
+        costs = costs_of(study, life_model.context)
+        pooled = replace(costs, by_mode=())
+        found = search(life_model.life, costs if life_model.basis else pooled)
+        advice = cls(study, found, decide(found, study.scheme), life_model, unit)
+        if (
+            not life_model.limit_extrapolation
+            or life_model.follow_up is None
+            or study.hides_failures
+        ):
+            return advice
+        interval = advice.decision.interval
+        if advice.replacement_age is not None:
+            longest = stretched(advice.replacement_age)
+            return advice._within(longest) if interval > longest else advice
+        # A richer life may overturn the Weibull's "no prevention" only at ages that were watched.
+        richer = (
+            life_model.fitted
+            and life_model.fitted.life is not life_model.life
+            and np.isfinite(interval)
+        )
+        if life_model.fitted and richer and not life_model.follow_up.has_seen(interval):
+            plain = decide(search(life_model.fitted.life, pooled), study.scheme)
+            return advice._within(0.0) if np.isinf(plain.interval) else advice
+        return advice
+
+    def _within(self, longest: float) -> "Advice":
+        """The same advice, if the candidates and constraints leave nothing within that limit."""
+        search = self.search.within(longest)
+        decision = decide(search, self.study.scheme)
+        if decision.ranked is None:
+            return self
+        return replace(self, search=search, decision=decision, interval_capped=True)
+
+    @property
+    def fitted(self) -> Fitted | None:
+        return self.life_model.fitted
+
+    @property
+    def model(self) -> Model:
+        return self.search.model
+
+    @property
+    def distribution(self) -> str:
+        """The name of the life that it rests on."""
+        basis = self.life_model.basis
+        return basis.estimate.distribution if basis else family_of(self.study)[0]
+
+    @property
+    def action(self) -> str:
+        interval = self.decision.interval
+        if np.isnan(interval):
+            return "infeasible"
+        return "run_to_failure" if np.isinf(interval) else self.model.action
+
+    @cached_property
+    def prevention_never_pays(self) -> bool:
+        """Whatever the life: a planned action is no cheaper, and nothing else counts."""
+        costs, search = self.model.costs, self.search
+        dear = costs.preventive >= max(costs.by_mode, default=costs.corrective)
+        alone = search.criteria == ("cost",) and not search.limits
+        return dear and alone and can_run_to_failure(self.model)
+
+    @cached_property
+    def replacement_age(self) -> float | None:
+        """The age at which parts are removed today, if that hides how they would have lasted."""
+        follow_up = self.life_model.follow_up
+        if follow_up is None or is_inspection(self.model.policy) or self.prevention_never_pays:
+            return None
+        return follow_up.replacement_age(self.study.settings.current_interval)
+
+    @property
+    def tail_is_unseen(self) -> bool:
+        """And that matters, as it doesn't for a device that each test renews."""
+        policy = self.model.policy
+        renewed = isinstance(policy, FailureFinding) and not policy.ages_on
+        return self.life_model.tail_is_unseen and not renewed
+
+    @property
+    def services(self) -> float | None:
+        """Under imperfect service, before the replacement."""
+        policy = self.model.policy
+        if not isinstance(policy, ImperfectService):
+            return None
+        if not np.isfinite(self.decision.interval):
+            return np.nan
+        return int(count) if np.isfinite(count := policy.services or 0) else count
+
+    @property
+    def doing_nothing(self) -> str:
+        return "never testing" if self.study.hides_failures else "running to failure"
+
+    @cached_property
+    def run_to_failure(self) -> dict[str, float]:
+        return {name: column.item() for name, column in self.model.run_to_failure.items()}
+
+    def optimum(self, criterion: str) -> float:
+        """inf if running to failure is best; NaN if there is no optimum, or no such criterion."""
+        found = self.search.optima.get(criterion)
+        return (found and found.interval.item()) or np.nan
+
+    def saving_at(self, cost: float | None) -> float | None:
+        """The share of the cost of running to failure that is saved."""
+        baseline = self.run_to_failure["cost"]
+        if cost == baseline:
+            return 0.0
+        comparable = baseline > 0 and can_run_to_failure(self.model)
+        return 1 - cost / baseline if comparable and cost is not None else None
+
+    @cached_property
+    def optimism(self) -> float:
+        """Of an interval that was picked on the very data that prices it; 0 with a family."""
+        picked = np.isfinite(self.decision.interval) and not self.interval_capped
+        return self.optimism_under(self.model.costs) if picked else 0.0
+
+    def optimism_under(self, costs: Costs) -> float:
+        if (basis := self.life_model.basis) is None or self.model.life.jump_times is None:
+            return 0.0
+        return optimism(replace(self.model, costs=costs), basis, self.study.options["cost"])
+
+    @property
+    def cost(self) -> float | None:
+        cost = self.decision.value("cost")
+        return None if cost is None else cost * (1 + self.optimism)
+
+    @property
+    def saving(self) -> float | None:
+        """None where a set age is kept: the cost of dropping it is just what isn't known."""
+        return None if self.interval_capped and self.replacement_age else self.saving_at(self.cost)
+
+    @property
+    def saving_vs_current(self) -> float | None:
+        """None without a current interval, and NaN if it can't be told."""
+        if not (current := self.study.settings.current_interval):
+            return None
+        today = self.model.cost(np.array([[current]])).item()
+        return 1 - self.cost / today if self.cost is not None and today else np.nan
+
+    @property
+    def is_worth_planning(self) -> bool:
+        """Not if it gains under 1% on running to failure, and nothing else calls for it."""
+        saving, search = self.saving, self.search
+        if not np.isfinite(self.decision.interval):
+            return False
+        if saving is None or saving >= SMALL_SAVING or search.limits or self.replacement_age:
+            return True
+        if (
+            availability := self.decision.value("availability")
+        ) and "availability" in search.criteria:
+            down = 1 - self.run_to_failure["availability"]
+            if 1 - availability < down * (1 - SMALL_SAVING):
+                return True
+        return "reliability" in search.criteria

@@ -1,0 +1,73 @@
+"""Cost curves of the bootstrap models, and the optimism of an optimum that they show."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray, quiet
+from studyrunner.config.option import Option
+from studyrunner.life.estimation.bayesian import Posterior
+from studyrunner.life.selection.selected_model import SelectedModel
+from studyrunner.numerics import finite_or_worst
+from studyrunner.policy.base import Cycle
+from studyrunner.policy.constraints import safe_ages
+from studyrunner.policy.imperfect_service import ImperfectService
+from studyrunner.policy.model import Costs, Model
+
+_AGES = 40
+_SHARES_FAILED = (1e-4, 0.999)
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """All that doesn't depend on the amounts, so that a sweep over them is quick."""
+
+    model: Model
+    ages: FloatArray
+    cycle: Cycle
+    failing: Cycle
+
+
+@lru_cache(maxsize=64)
+@quiet
+def bootstrap_curves(
+    basis: SelectedModel, policy: Option, rate: float, by_mode: bool
+) -> list[Curves]:
+    found, life = [], basis.estimate.life
+    for lives in basis.bootstrap_models():
+        if (ages := safe_ages(lives)) is None:
+            # Far past the data a family's tail is only its formula.
+            reach = policy.strategy.reach if isinstance(policy.strategy, ImperfectService) else 1
+            known = life.landmarks[life.landmarks < 2 * _oldest(basis) / reach]
+            shares = life.failure_probability(known)
+            ages = known[(shares > _SHARES_FAILED[0]) & (shares < _SHARES_FAILED[1])]
+            ages = np.append(ages[:: -(-len(ages) // _AGES) or 1], known[-1])
+        model = Model(lives, policy.strategy, Costs(1.0, 1.0, rate, (1.0,) * by_mode))
+        grid = np.tile(ages, (lives.count, 1))
+        found.append(Curves(model, grid, model.priced_cycle(grid), model.priced_failure_cycle()))
+    return found
+
+
+def _oldest(basis: SelectedModel) -> float:
+    """A prior speaks for every age."""
+    return np.inf if isinstance(basis.estimate, Posterior) else basis.candidate_fits.data.time.max()
+
+
+def curves_for(model: Model, basis: SelectedModel, policy: Option) -> list[Curves]:
+    return bootstrap_curves(basis, policy, model.costs.discount_rate, bool(model.costs.by_mode))
+
+
+@quiet
+def optimism(model: Model, basis: SelectedModel, policy: Option) -> float:
+    """The share by which the least cost on a flexible life understates the true cost there.
+
+    It is what each resample's optimum costs on the real curve, over what that resample claims
+    (Efron, 1983).
+    """
+    real = claimed = 0.0
+    for curves in curves_for(model, basis, policy):
+        costs = finite_or_worst(model.costs.rate(curves.cycle))
+        real += model.cost(curves.ages[:1])[0, costs.argmin(axis=1)].sum()
+        claimed += costs.min(axis=1).sum()
+    return max(float(real / claimed - 1), 0.0) if 0 < claimed < np.inf else 0.0

@@ -1,0 +1,130 @@
+"""A schedule that a crew can keep: shared visits, and a cap on hours or money."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from studyrunner.arrays import FloatArray, quiet
+from studyrunner.config.schema.schema import Plan
+from studyrunner.errors import ConfigError
+from studyrunner.planning.cap import Claim, within_cap
+from studyrunner.planning.grouping import Job, group, least
+from studyrunner.policy.base import patches
+from studyrunner.policy.constraints import allowed, best_allowed, safe_ages
+from studyrunner.policy.model import Costs, Model
+from studyrunner.policy.optimum import can_run_to_failure, cost_optimum
+from studyrunner.policy.replacement import AgeReplacement, BlockReplacement
+from studyrunner.study.plan.items import Item
+from studyrunner.study.plan.result import Cap, Grouping
+
+_CHOICES = 240
+
+
+def _cost(item: Item, model: Model, ages: FloatArray) -> FloatArray:
+    """For all its units; NaN where the constraints, or the ages that were seen, rule it out."""
+    search = item.advice.search
+    values = model.values(ages) if search.limits else {"cost": model.cost(ages)}
+    passes = allowed(values, (), search.limits) & (ages <= search.longest * (1 + 1e-12))
+    return np.where(passes, item.units * values["cost"], np.nan)
+
+
+def _undone(item: Item) -> float:
+    """The cost of running all its units to failure; inf if that is ruled out."""
+    advice, search = item.advice, item.advice.search
+    may = can_run_to_failure(advice.model) and search.longest in (0, np.inf)
+    may = may and bool(allowed(advice.model.run_to_failure, (), search.limits))
+    idle = np.isinf(advice.decision.interval)
+    return item.units * advice.run_to_failure["cost"] if may or idle else np.inf
+
+
+def _job(item: Item) -> Job | None:
+    """By the calendar, as age replacement drifts off it at each failure."""
+    model, search = item.advice.model, item.advice.search
+    if type(model.policy) is AgeReplacement and model.life.jump_times is None:
+        model = replace(model, policy=BlockReplacement())
+    optima = {"cost": cost_optimum(model)}
+    best = best_allowed(model, optima, ("cost",), search.limits, search.longest or np.inf).item()
+    if np.isinf(item.advice.decision.interval) or not 0 < best < np.inf:
+        return None
+    undone = np.inf if patches(model.policy) else _undone(item)
+    return Job(lambda ages: _cost(item, model, ages), best, undone)
+
+
+@quiet
+def grouping(items: Sequence[Item], setup: float) -> Grouping:
+    jobs = {item.name: job for item in items if (job := _job(item))}
+    base, multiples, cost = group(list(jobs.values()), setup) if jobs else (np.inf, [], 0.0)
+    found = {name: k if np.isinf(k) else int(k) for name, k in zip(jobs, multiples, strict=True)}
+    # Those that join no visit go on alone in both plans.
+    alone = {item.name: _alone(item, jobs.get(item.name), setup) for item in items}
+    cost += sum(own for name, own in alone.items() if name not in jobs)
+    return Grouping(
+        base, {name: found.get(name, np.inf) for name in alone}, cost, sum(alone.values())
+    )
+
+
+def _alone(item: Item, job: Job | None, setup: float) -> float:
+    """With visits of its own: one for all its units, or one for each part as it comes of age."""
+    model, interval = item.advice.model, item.advice.decision.interval
+    costs = [job.undone if job else _undone(item)]
+    if job:
+        costs.append(
+            least(lambda ages: job.cost(ages) + setup / ages, job.best / 2, job.best * 1e3)[1]
+        )
+    if np.isfinite(interval):
+        dearer = replace(
+            model, costs=replace(model.costs, preventive=model.costs.preventive + setup)
+        )
+        costs.append(
+            least(lambda ages: _cost(item, dearer, ages), interval / 10, interval * 100)[1]
+        )
+    return min(costs)
+
+
+def _claim(item: Item, plan: Plan) -> Claim:
+    advice, settings = item.advice, item.advice.study.settings
+    model = advice.model
+    if plan.max_hours is None:
+        each = Costs(0.0, model.costs.preventive)
+    elif settings.hours_planned is None or settings.hours_failure is None:
+        raise ConfigError(
+            f"plan.max_hours needs hours_planned and hours_failure for '{item.name}': the labour "
+            "of a planned replacement, and of a failure. Give both."
+        )
+    else:
+        each = Costs(settings.hours_failure, settings.hours_planned)
+
+    def rates(ages: FloatArray) -> tuple[FloatArray, FloatArray]:
+        return _cost(item, model, ages), item.units * each.rate(model.cycle(ages))
+
+    listed = np.array(sorted(plan.menu)) if plan.menu else safe_ages(model.life)
+    ages = listed
+    if ages is None:
+        low, high = model.life.quantile_of_failures(np.array([1e-6, 0.9999]))
+        marks = np.array([advice.decision.interval, advice.search.longest])
+        marks = marks[(marks > 0) & np.isfinite(marks)]
+        spread = np.geomspace(
+            marks.min(initial=low), high * (20 if patches(model.policy) else 1), _CHOICES
+        )
+        ages = np.unique(np.r_[spread, marks])
+    failing = item.units * np.asarray(each.rate(model.failure_cycle())).item()
+    claim = Claim(rates, ages, (_undone(item), failing), only_these=listed is not None)
+    if not len(claim.choices):
+        raise ConfigError(
+            f"No interval in plan.menu meets the constraints of '{item.name}'. Add one."
+        )
+    return claim
+
+
+@quiet
+def cap(items: Sequence[Item], plan: Plan, period: float) -> Cap:
+    on, limit = ("spend", plan.max_spend) if plan.max_hours is None else ("hours", plan.max_hours)
+    assert limit is not None
+    found = within_cap([_claim(item, plan) for item in items], limit / period)
+    asked = (on, limit, period, found.floor * period)
+    if found.rows is None:
+        return Cap("infeasible", *asked, None, np.nan, np.nan, np.nan)
+    intervals = {item.name: float(row[0]) for item, row in zip(items, found.rows, strict=True)}
+    cost, used = (found.rows[:, 1:].sum(axis=0) * period).tolist()
+    return Cap("binding" if found.price else "free", *asked, intervals, cost, used, found.price)
