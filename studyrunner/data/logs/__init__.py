@@ -1,4 +1,4 @@
-"""A Table of events to each machine's history, and that to lives or to repairs."""
+"""Read a maintenance log: from a table of events to lifetimes, or to repair histories."""
 
 from studyrunner.data.logs.reader import read_log
 from studyrunner.data.logs.recognition import is_log

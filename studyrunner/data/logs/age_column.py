@@ -1,4 +1,4 @@
-"""The column of machines' ages in a table of repairs that has neither dates nor a meter."""
+"""Find the column of machine ages in a repair log that has neither dates nor a meter."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _ADD_UP = "if not, add the times up, machine by machine."
 
 
 def choose_ages(roles: Roles) -> None:
-    """Ages are a meter that starts at 0, so they take its role."""
+    """Give the `meter` role to the column of ages: an age is a meter reading that starts at 0."""
     table, chosen = roles.table, roles.chosen
     if "time" in chosen:
         role = "time_of_day" if roles.kinds[chosen["time"]] == "clock" else "meter"
@@ -32,7 +32,7 @@ def choose_ages(roles: Roles) -> None:
     ages = [c for c in time_candidates(roles) if roles.kinds[c] == "number"]
     if roles.free("meter", kind="number") or not ages:
         return
-    # Without machines that recur, a sorted table of lives would pass for one machine's ages.
+    # Unless machine names repeat, a sorted table of lifetimes looks like one machine's ages.
     if len(ages) == 1 and (assets := _machines(roles)) and _accumulates(roles, ages[0]):
         chosen["meter"] = ages[0]
         roles.take("asset", assets if len(assets) == 1 else [])
@@ -52,7 +52,7 @@ def _machines(roles: Roles) -> list[int]:
 
 
 def _accumulates(roles: Roles, column: int) -> bool:
-    """Is each machine's part of the table in order of age?"""
+    """Whether the column holds cumulative ages: each machine's rows are sorted by its values."""
     table, assets = roles.table, _machines(roles)
     if _GAPS & set(headers.terms(table.headers[column])):
         return False

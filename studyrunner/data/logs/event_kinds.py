@@ -1,4 +1,4 @@
-"""What each row of a log of repairs says of its machine."""
+"""The kind of event (failure, overhaul, installation, ...) in each row of a repair log."""
 
 from enum import IntEnum
 
@@ -13,7 +13,7 @@ from studyrunner.words import listed
 
 
 class Kind(IntEnum):
-    """In the order that events at one time are taken: a failure before the overhaul it led to."""
+    """Kinds of event, in the order used for equal times: a failure before its overhaul."""
 
     FAILURE = 0
     READING = 1
@@ -51,10 +51,10 @@ _MEANINGS = {
 
 
 def read_kinds(files: list[Roles], options: DataOptions) -> IntArray:
-    """For the rows of the log, then those of any failure log."""
+    """The `Kind` of each row of the log, then of each row of the failure log, if there is one."""
     table, chosen = files[0].table, files[0].chosen
     if "status" in chosen:
-        kinds = _of_column(table, chosen["status"], options.failed_value, len(files) > 1)
+        kinds = _kinds_in_column(table, chosen["status"], options.failed_value, len(files) > 1)
     else:
         kind = Kind.FAILURE if len(files) == 1 else Kind.SERVICE
         table.notes.append(f"Every row of {table.name} is {_MEANINGS[kind]}.")
@@ -65,7 +65,7 @@ def read_kinds(files: list[Roles], options: DataOptions) -> IntArray:
     return kinds
 
 
-def _of_column(
+def _kinds_in_column(
     table: Table, column: int, failed_value: tuple[str, ...] | None, has_failure_log: bool
 ) -> IntArray:
     cells, codes = table.columns[column].coded()
@@ -73,7 +73,7 @@ def _of_column(
     known = [next((k for k, words in _WORDS.items() if t in words), None) for t in tokens]
     flags = set(tokens) <= status.TRUE | status.FALSE | status.TICKS | {"f", ""}
     if failed_value or (flags and set(tokens) != {"f"}):
-        # On a copy, as what it notes is said of parts.
+        # Use a copy: the notes that read_status adds are about replaced parts, not repairs.
         failed = status.read_status(table.copy(), column, failed_value)[0]
         failing = set(codes[failed].tolist())
         odd = [
@@ -95,12 +95,12 @@ def _of_column(
     elif None in known or (Kind.FAILURE not in known and not has_failure_log):
         odd = [cell for cell, kind in zip(cells, known, strict=True) if kind is None]
         raise _which_failed(table, column, sorted(odd))
-    told = (
-        f"{listed(sorted(own))} as {meaning}"
+    descriptions = (
+        f"{listed(sorted(values))} as {meaning}"
         for kind, meaning in _MEANINGS.items()
-        if (own := [cell for cell, its in zip(cells, known, strict=True) if its == kind])
+        if (values := [cell for cell, found in zip(cells, known, strict=True) if found == kind])
     )
-    table.notes.append(f"In {table.label(column)}, read {'; '.join(told)}.")
+    table.notes.append(f"In {table.label(column)}, read {'; '.join(descriptions)}.")
     return np.array(known, np.intp)[codes]
 
 

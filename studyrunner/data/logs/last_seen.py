@@ -1,4 +1,4 @@
-"""When each asset was last seen in service, and the assets that seem to be gone."""
+"""The time of each asset's last record, and the assets that seem to have left service."""
 
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ _FEWEST_GAPS = 5
 _LONG_GAP, _TOO_LONG = 0.95, 2.0  # a quantile of the gaps between records, and a multiple of it
 
 
-def last_sightings(
+def last_record_times(
     files: list[Roles],
     options: DataOptions,
     orders: list[str | None],
@@ -23,20 +23,28 @@ def last_sightings(
     asset: IntArray,
     when: FloatArray,
 ) -> tuple[FloatArray, FloatArray]:
-    """Each asset's last record, and every record. Rows that were passed over count too."""
+    """The time of each asset's last record, and the times of all records.
+
+    Both include the rows that `data.where` or `data.parts` did not select.
+    """
     last = np.full(len(assets), -np.inf)
     np.maximum.at(last, asset, when)
     places = {name_key(name): place for place, name in enumerate(assets)}
     for file, order in zip(files, orders, strict=True):
-        names, seen = _passed_over(file, replace(options, date_format=options.date_format or order))
+        names, seen = _unselected_records(
+            file, replace(options, date_format=options.date_format or order)
+        )
         known = np.array([places.get(name_key(name), -1) for name in names], np.intp)
         np.maximum.at(last, known[known >= 0], seen[known >= 0])
         when = np.r_[when, seen]
     return last, when
 
 
-def _passed_over(roles: Roles, options: DataOptions) -> tuple[list[str], FloatArray]:
-    """They renew nothing, so one that can't be read is no fault."""
+def _unselected_records(roles: Roles, options: DataOptions) -> tuple[list[str], FloatArray]:
+    """The asset names and times of the rows that were not selected.
+
+    These rows renew nothing, so an unreadable one is skipped without an error.
+    """
     rest = roles.table.rest
     while rest is not None and rest.rows:
         other = Roles(rest.copy())
@@ -57,7 +65,7 @@ def _passed_over(roles: Roles, options: DataOptions) -> tuple[list[str], FloatAr
 
 
 def silent_assets(asset: IntArray, when: FloatArray, silence: FloatArray) -> BoolArray:
-    """Those whose silence is far longer than the waits between any asset's records."""
+    """Which assets have had no record for far longer than the fleet's gaps between records."""
     order = np.lexsort((when, asset))
     gaps = np.diff(when[order])[np.diff(asset[order]) == 0]
     if len(gaps := gaps[gaps > 0]) < _FEWEST_GAPS:

@@ -1,4 +1,4 @@
-"""Find the columns of a maintenance log, or ask."""
+"""Detect the columns of a maintenance log, or ask the user."""
 
 import re
 
@@ -19,7 +19,7 @@ from studyrunner.data.tables.dates import month_number
 from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
 from studyrunner.words import listed, quoted
 
-_MOSTLY = 0.8  # of the rows have the date of the event
+_MOSTLY = 0.8  # a column of event dates has at least this share of the fullest column's dates
 _FEW_CODES = 12
 _PERIOD = re.compile(r"(?i)(fy|year|jahr|[qh]\d)?[\s_-]*(19|20)\d\d([\s_/-]*([qh]\d|\d\d))?")
 _NO_ASSET = ("comment", "other", "order", "work type", "workflow", "status", "meter", "time")
@@ -28,9 +28,9 @@ _NO_ASSET = ("comment", "other", "order", "work type", "workflow", "status", "me
 def log_files(
     roles: Roles, options: DataOptions, failures: Table | None, *, repairs: bool = False
 ) -> list[Roles]:
-    """The columns of the log, then those of any failure log.
+    """The column roles of the log, then those of the failure log, if there is one.
 
-    With `repairs`, an event renews nothing, so work on several parts may well be pooled.
+    With `repairs`, an event renews nothing, so it is reasonable to pool work on several parts.
     """
     _choose(roles, options, failures is not None, repairs)
     files = [roles] if failures is None else [roles, _failure_log_columns(failures, roles)]
@@ -67,7 +67,7 @@ def _choose(roles: Roles, options: DataOptions, has_failure_log: bool, repairs: 
             roles.choices("meter", roles.free(kind="number")),
         )
     _asset(roles)
-    # A list of repairs needs no column to say so.
+    # A plain list of repairs needs no column of event types.
     if not repairs or any(roles.kinds[column] != "empty" for column in roles.free()):
         _event_type(roles, options, has_failure_log)
     if roles.open("asset"):
@@ -77,7 +77,7 @@ def _choose(roles: Roles, options: DataOptions, has_failure_log: bool, repairs: 
             for c in others
             if roles.hints[c] not in _NO_ASSET and not headers.describes(table.headers[c])
         ]
-        # A machine with one event has no finished life, and such numbers are rarely names.
+        # Numbers that never repeat are rarely asset names: one event gives no complete lifetime.
         others = [c for c in others if roles.kinds[c] == "text" or roles.repeats(c)]
         if others:
             raise _which_asset(roles, others)
@@ -87,30 +87,36 @@ def _choose(roles: Roles, options: DataOptions, has_failure_log: bool, repairs: 
 
 
 def _date(roles: Roles, dates: list[int]) -> None:
-    """Of several, the failure's own. Those only intended, or often empty, don't count."""
+    """Choose the date column. Among several, prefer the date of the failure.
+
+    Columns of planned dates, and columns that are often empty, are ignored.
+    """
     table = roles.table
     if len(dates) > 1 and roles.open("date"):
         filled = {c: sum(map(bool, table.columns[c].emptied())) for c in dates}
         real = [c for c in dates if not headers.dates_an_intention(table.headers[c])] or dates
         full = [c for c in real if filled[c] >= _MOSTLY * max(filled[c] for c in real)]
-        own = [
+        failure_dates = [
             c
             for c in full
             if headers.dates_the_malfunction(table.headers[c]) and filled[c] == table.rows
         ]
         spans = [] if roles.free("order", "work type", "workflow") else span_choices(roles, real)
         same = all(table.columns[c] == table.columns[full[0]] for c in full)
-        # Beside a meter, dates only serve to check the order of the readings.
-        if "meter" in roles.chosen or (not spans and (same or len(own) == 1)):
-            dates = (own or full)[:1]
+        # With a meter, dates are used only to check the order of the readings.
+        if "meter" in roles.chosen or (not spans and (same or len(failure_dates) == 1)):
+            dates = (failure_dates or full)[:1]
             dates = dates if "meter" not in roles.chosen or filled[dates[0]] == table.rows else []
         else:
+            span_hint = (
+                "if each row is a life from one date to another, name them in "
+                "data.installed and data.removed"
+            )
             raise roles.question(
                 "date",
                 "several columns hold dates",
-                *(full if spans else own + [c for c in full if c not in own]),
-                otherwise="if each row is a life from one date to another, name them in "
-                "data.installed and data.removed" * bool(spans),
+                *(full if spans else failure_dates + [c for c in full if c not in failure_dates]),
+                otherwise=span_hint if spans else "",
                 others=spans,
             )
     roles.take("date", dates)
@@ -122,7 +128,7 @@ def _asset(roles: Roles) -> None:
     named += [c for c in covariates.columns(roles) if headers.names_an_asset(table.headers[c])]
     if len(named) > 1:
         named = [c for c in named if roles.repeats(c)] or named
-        # A place and the machine in it are the same choice, unless machines move.
+        # A location column and a machine column are equivalent, unless machines move.
         pairs = set(zip(*(table.columns[c] for c in named), strict=True))
         if all(len(set(table.columns[c])) == len(pairs) for c in named):
             named = named[:1]
@@ -148,7 +154,7 @@ def _are_periods(table: Table, column: int) -> bool:
 
 
 def _which_asset(roles: Roles, columns: list[int]) -> AmbiguousDataError:
-    # A machine with one event has no finished life, so a column that never repeats is no choice.
+    # One event per machine gives no complete lifetime, so offer columns whose values repeat.
     choices = [column for column in columns if roles.repeats(column)]
     alone = "if the log is of one machine, data.asset=none"
     if choices:
@@ -177,13 +183,13 @@ def _event_type(roles: Roles, options: DataOptions, has_failure_log: bool) -> No
     named = [c for c in named if roles.kinds[c] == "text" or 0 < len(roles.tokens(c)) <= _FEW_CODES]
     plain = roles.free("", "kind", "other", kind="text") + roles.free("work type")
     # A work order's 'Status' is often just 'closed', with the event in a column such as 'Type'.
-    telling = [c for c in named + plain if roles.tokens(c) & (wanted or words)]
-    telling = telling or [c for c in plain if roles.tokens(c) == {"f", "s"}]
-    roles.take("status", telling)
+    with_events = [c for c in named + plain if roles.tokens(c) & (wanted or words)]
+    with_events = with_events or [c for c in plain if roles.tokens(c) == {"f", "s"}]
+    roles.take("status", with_events)
     if has_failure_log or "mode" in roles.chosen or not roles.open("status"):
         return
     named = [c for c in named if not orders.holds_states(roles, c)]
-    # Beside a type of order, a 'Status' that names no event is the order's progress.
+    # If there is an order type column, a 'Status' that names no event is the order's progress.
     types = [c for c in roles.free("work type") if roles.kinds[c] != "empty"]
     flags = [c for c in named if roles.tokens(c) <= FLAGS]
     roles.take(
@@ -212,7 +218,7 @@ def _event_type(roles: Roles, options: DataOptions, has_failure_log: bool) -> No
 
 
 def _only_failures(roles: Roles) -> bool:
-    """The dates are named as those of failures, and no other column says otherwise."""
+    """Whether the date header says that the rows are failures, and no column may be a status."""
     when = roles.chosen.get("date")
     if when is None or not headers.dates_failures(roles.table.headers[when]):
         return False
@@ -224,7 +230,7 @@ def _only_failures(roles: Roles) -> bool:
 
 
 def _divides_assets(roles: Roles, sheets: int) -> bool:
-    """Is some asset on several sheets, and not because they are years or months?"""
+    """Whether some asset appears on several sheets, and the sheets are not years or months."""
     table, asset = roles.table, roles.chosen.get("asset")
     if asset is None or _are_periods(table, sheets):
         return False
@@ -233,7 +239,10 @@ def _divides_assets(roles: Roles, sheets: int) -> bool:
 
 
 def _ask_for_group(roles: Roles, options: DataOptions, repairs: bool) -> None:
-    """Pooled, the replacement of one component would end the life of another."""
+    """Ask or warn if the log seems to cover several components.
+
+    If they were pooled, the replacement of one component would end the lifetime of another.
+    """
     table = roles.table
     sheets = [c for c in roles.free() if c == table.sheet_column and _divides_assets(roles, c)]
     for column in roles.free_named(headers.names_a_group) or sheets:
@@ -269,7 +278,7 @@ def _ask_for_group(roles: Roles, options: DataOptions, repairs: bool) -> None:
 
 
 def _failure_log_columns(table: Table, main: Roles) -> Roles:
-    """The same roles in the file of failures, whose headers may differ."""
+    """Find the main log's column roles in the failure log, whose headers may differ."""
     roles = Roles(table)
     roles.declined = main.declined & {"time_of_day"}
     orders.drop_cancelled(roles)
@@ -282,7 +291,7 @@ def _failure_log_columns(table: Table, main: Roles) -> Roles:
     for role in needed:
         if role in roles.chosen:
             continue
-        candidates = _like(roles, role, main)
+        candidates = _matching_columns(roles, role, main)
         if len(candidates) == 1:
             roles.chosen[role] = candidates[0]
         elif not (role == "date" and "meter" in needed):
@@ -305,7 +314,7 @@ def _failure_log_columns(table: Table, main: Roles) -> Roles:
     return roles
 
 
-def _like(roles: Roles, role: str, main: Roles) -> list[int]:
+def _matching_columns(roles: Roles, role: str, main: Roles) -> list[int]:
     if role == "date":
         return roles.dates()
     if role == "meter":

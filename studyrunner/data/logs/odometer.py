@@ -1,4 +1,4 @@
-"""Meter readings that the dates contradict."""
+"""Find and interpolate meter readings that contradict the dates."""
 
 from bisect import bisect_left
 
@@ -10,9 +10,9 @@ from studyrunner.arrays import BoolArray, FloatArray, IntArray
 def out_of_order(
     asset: IntArray, date: FloatArray, reading: FloatArray, repeats: bool
 ) -> BoolArray:
-    """The fewest readings without which each meter only rises.
+    """Mark the fewest readings that must be removed so that no meter decreases.
 
-    With `repeats`, also those that copy an earlier date's.
+    With `repeats`, also mark readings that repeat the value of an earlier date.
     """
     order = np.lexsort((reading, date, asset))
     steps, same = np.diff(reading[order]), np.diff(asset[order]) == 0
@@ -20,15 +20,15 @@ def out_of_order(
     stale = np.zeros(len(asset), bool)
     for machine in np.unique(asset[order][1:][same & ((steps < 0) | (copied & repeats))]):
         rows = order[slice(*np.searchsorted(asset[order], [machine, machine + 1]))]
-        kept = _longest_rise(reading[rows])
+        kept = _longest_increasing(reading[rows])
         before = kept[np.maximum(np.searchsorted(kept, np.arange(len(rows)), side="right") - 1, 0)]
         agrees = reading[rows] == reading[rows][before]
         stale[rows] = ~(agrees & ((date[rows] == date[rows][before]) | (not repeats)))
     return stale
 
 
-def _longest_rise(values: FloatArray) -> IntArray:
-    """The places of a longest strictly rising run; where there is a choice, the earliest."""
+def _longest_increasing(values: FloatArray) -> IntArray:
+    """The indices of a longest strictly increasing subsequence; the earliest, if several."""
     ends: list[float] = []
     places: list[int] = []
     previous, last = np.full(len(values), -1), 0
@@ -47,11 +47,14 @@ def _longest_rise(values: FloatArray) -> IntArray:
 def interpolated(
     asset: IntArray, date: FloatArray, reading: FloatArray, stale: BoolArray
 ) -> FloatArray:
-    """By date, between the asset's good readings. NaN for one that has none on either side."""
-    mended = reading.copy()
+    """The readings, with the stale ones interpolated by date between the asset's good ones.
+
+    A stale reading becomes NaN unless there is a good one on each side.
+    """
+    corrected = reading.copy()
     for machine in np.unique(asset[stale]):
         good, bad = np.flatnonzero((asset == machine) & ~stale), (asset == machine) & stale
         good = good[np.lexsort((reading[good], date[good]))]
         if len(good):  # else all its readings are missing
-            mended[bad] = np.interp(date[bad], date[good], reading[good], np.nan, np.nan)
-    return mended
+            corrected[bad] = np.interp(date[bad], date[good], reading[good], np.nan, np.nan)
+    return corrected

@@ -1,4 +1,4 @@
-"""A maintenance log, with or without a separate file of failures, to lives."""
+"""Read lifetimes from a maintenance log, with or without a separate file of failures."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -74,34 +74,34 @@ def read_log(
     fleet = np.bincount(pairs // len(assets), minlength=len(groups))
     for file in files:
         file.note_unused()
-    rows, own_events = grouping.split(groups, found.group), grouping.split(groups, events.group)
-    lives = {name: data.take(own) for name, own in rows.items()}
+    rows, event_rows = grouping.split(groups, found.group), grouping.split(groups, events.group)
+    lives = {name: data.take(life_rows) for name, life_rows in rows.items()}
     ignored, contexts = modes.ignored_modes(roles, options.failed_value), {}
     given = _covariates(roles, found, data)
-    for name, own in rows.items():
-        closing = found.ended_by[own]
+    for name, life_rows in rows.items():
+        closing = found.ended_by[life_rows]
         contexts[name] = Context(
-            covariates=given and given.take(own).in_order(),
+            covariates=given and given.take(life_rows).in_order(),
             running=lives[name].take(closing < 0),
             removals=replace(lives[name], failed=(closing >= 0) & ~lives[name].failed),
             modes=modes.lives_by_mode(lives[name], labels.take(closing)) if labels else {},
             ignored_modes=ignored.take(closing[(closing >= 0) & (closing < table.rows)]).present,
             history=history(
-                events.take(own_events[name]),
+                events.take(event_rows[name]),
                 clock,
                 lives[name],
-                found.asset[own],
-                found.start[own],
+                found.asset[life_rows],
+                found.start[life_rows],
             ),
         )
     silent = silent_assets(asset, clock.when, clock.ends - clock.last_records) & clock.dated
-    # Where each asset ends at its last record, one that has long been silent is out of service.
+    # With data.end=last_record, an asset whose last record is very old has left service.
     gone = silent_assets(asset, clock.when, clock.ends.max() - clock.ends) & clock.dated
-    for name, own in own_events.items():
+    for name, selected in event_rows.items():
         context = replace(
-            contexts[name], in_service=in_service(events.take(own), clock, assets, gone)
+            contexts[name], in_service=in_service(events.take(selected), clock, assets, gone)
         )
-        contexts[name] = _if_retired(context, events.take(own), clock, silent, assets)
+        contexts[name] = _if_retired(context, events.take(selected), clock, silent, assets)
     listing = _listing(found, data, assets, groups, clock)
     if labels:
         codes = np.where(found.failed, labels.codes[found.ended_by], -1).tolist()
@@ -135,22 +135,24 @@ def _covariates(roles: Roles, found: Renewals, data: LifeData) -> Covariates | N
             f"{counted(unlogged, 'life', 'lives')} began at a failure that {roles.table.name} has "
             "no row for, and so lack their data.covariates. Put the failures into that file."
         )
-    return Covariates(data, tuple(own.take(found.begun_by) for own in named), found.ended_by < 0)
+    return Covariates(
+        data, tuple(covariate.take(found.begun_by) for covariate in named), found.ended_by < 0
+    )
 
 
 def _if_retired(
     context: Context, events: Events, clock: Clock, silent: BoolArray, assets: list[str]
 ) -> Context:
-    own = np.unique(events.asset[silent[events.asset]])
-    if not len(own):
+    retired = np.unique(events.asset[silent[events.asset]])
+    if not len(retired):
         return context
     found = renewals(events, clock.start, np.where(silent, clock.last_records, clock.ends))
-    names = tuple(assets[place] for place in own.tolist())
+    names = tuple(assets[place] for place in retired.tolist())
     return replace(context, silent=names, if_retired=_lives(found, clock).canonical())
 
 
 def _kinds(files: list[Roles], options: DataOptions) -> tuple[BoolArray, BoolArray]:
-    """For the rows of both files: which are failures, and which are only readings."""
+    """Which rows are failures, and which are only meter readings, over both files."""
     table, chosen = files[0].table, files[0].chosen
     if "status" in chosen:
         failed, reading = read_status(table, chosen["status"], options.failed_value, log=True)
@@ -199,17 +201,20 @@ def check_failure_log(
 
 
 def _check_match(files: list[Roles], role: str, names: list[str], codes: IntArray) -> None:
-    """A name spelled two ways would leave its failures apart from its replacements."""
+    """Check that the names in the failure log also occur in the main log.
+
+    A name spelled in two ways would separate a part's failures from its replacements.
+    """
     main, other = files[0].table, files[1].table
-    strangers = np.setdiff1d(codes[main.rows :], codes[: main.rows])
-    if not len(strangers):
+    unmatched = np.setdiff1d(codes[main.rows :], codes[: main.rows])
+    if not len(unmatched):
         return
     text = (
         f"{other.name}, {other.label(files[1].chosen[role])}: {main.name} has no "
-        f"{listed((names[code] for code in strangers), most=4)}. Spell each name the same way in "
+        f"{listed((names[code] for code in unmatched), most=4)}. Spell each name the same way in "
         "both files."
     )
-    if len(strangers) == len(np.unique(codes[main.rows :])):
+    if len(unmatched) == len(np.unique(codes[main.rows :])):
         raise DataError(text)
     other.notices.append(Notice("unmatched_failures", text))
 
@@ -219,7 +224,7 @@ def _warn_of_late_failure_log(files: list[Roles], clock: Clock) -> None:
     failures = clock.when[main.rows :]
     if not clock.dated or clock.start is not None or len(failures) < 10:
         return
-    # At the rate at which failures were recorded, the silence before them would have held 20.
+    # Warn if, at the recorded failure rate, over 20 failures were expected before the first one.
     silence = failures.min() - clock.when.min()
     if silence * len(failures) > 20 * np.ptp(failures):
         first, begun = as_text(np.array([failures.min(), clock.when.min()]))
@@ -232,7 +237,10 @@ def _warn_of_late_failure_log(files: list[Roles], clock: Clock) -> None:
 
 
 def _warn_of_double_records(table: Table, found: Renewals) -> None:
-    """A work order logged just before its failure makes a long suspension and a tiny failure."""
+    """Warn of failures within a day of a replacement, which may be one event recorded twice.
+
+    A work order logged just before its failure gives a long suspension and a very early failure.
+    """
     length: FloatArray = found.end - found.start
     brief = found.failed & (length <= DAY) & (length < np.median(length) / 100)
     if brief.any():

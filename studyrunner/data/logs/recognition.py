@@ -1,4 +1,4 @@
-"""Tell a maintenance log from a table of lives, or ask."""
+"""Decide whether a table is a maintenance log or a table of lifetimes, or ask the user."""
 
 import numpy as np
 
@@ -21,7 +21,8 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
         chosen["time_of_day"] = chosen.pop("time")
     keys: list[str] = [role for role in ("date", "meter", "asset") if role in chosen]
     keys += [key for key in ("start", "end") if getattr(options, key) is not None]
-    keys += ["failure_log"] * has_failure_log
+    if has_failure_log:
+        keys.append("failure_log")
     of_lives = [role for role in _LIFE_ROLES if role in chosen]
     if keys and of_lives:
         raise DataError(
@@ -37,9 +38,9 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
     ages = [c for c in time_candidates(roles) if roles.kinds[c] == "number" and c not in dates]
     if not ages or not roles.open("meter"):
         return bool(dates) and not ages
-    if span_choices(roles, ages):  # a start beside an end is asked about as a table of lives
+    if span_choices(roles, ages):  # the reader of lifetimes asks about start and end columns
         return False
-    # Meter readings look just like lives, and would give a life far too long.
+    # Meter readings look just like lifetimes, and would make the estimated life far too long.
     assets = roles.assets() or roles.free("", kind="text")
     recurring, orders = (
         any(map(roles.repeats, assets)),
@@ -54,13 +55,15 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
         rising = [c for c in unsure if _rises(roles, c, sequence[0])]
     else:
         undated = recurring and not _has_survivors(roles, ages)
-        rising = [c for c in unsure if undated and _is_in_a_logs_order(roles, c, assets[0])]
+        rising = [c for c in unsure if undated and _looks_like_undated_meter(roles, c, assets[0])]
     meters = rising or [c for c in ages if roles.hints[c] == "meter" and (recurring or one_machine)]
-    calendar = [Choice("a log, with lives by the calendar", {"data.meter": "none"})] * bool(dates)
+    calendar = (
+        [Choice("a log, with lives by the calendar", {"data.meter": "none"})] if dates else []
+    )
     if len(dates) == 1:
         calendar = [Choice(calendar[0].label, {"data.date": roles.setting(dates[0])})]
     key = "data.date=" + (quoted(roles.setting(dates[0])) if len(dates) == 1 else "COLUMN")
-    by_date = f"for lives by the calendar, {key}; " * bool(dates)
+    by_date = f"for lives by the calendar, {key}; " if dates else ""
     if meters:
         raise roles.question(
             "meter",
@@ -103,21 +106,30 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
 
 
 def _has_survivors(roles: Roles, ages: list[int]) -> bool:
-    """Only a table of lives has a plain 'time', or calls a row suspended or censored."""
-    told = any(roles.tokens(column) & headers.SURVIVED for column in roles.free("status"))
+    """Whether a header is just 'time', or some rows are called suspended or censored.
+
+    Only a table of lifetimes has either.
+    """
+    has_suspensions = any(
+        roles.tokens(column) & headers.SURVIVED for column in roles.free("status")
+    )
     named = [headers.bare_key(roles.table.headers[column]) for column in ages] == ["time"]
-    return named or told or bool(roles.free("suspensions"))
+    return named or has_suspensions or bool(roles.free("suspensions"))
 
 
 def _rises(roles: Roles, column: int, sequence: int) -> bool:
-    """Does it nearly always go up from one event to the same asset's next?"""
+    """Whether the column nearly always increases from one event to the same asset's next."""
     table = roles.table.take(np.arange(min(roles.table.rows, _MOST_READ)))
     asset = next(iter(roles.assets()), None)
-    return _mostly_up(table, column, asset, rough_order(table.texts(sequence)))
+    return _mostly_increases(table, column, asset, rough_order(table.texts(sequence)))
 
 
-def _is_in_a_logs_order(roles: Roles, column: int, asset: int) -> bool:
-    """Without dates, only the rows' order tells. A distance is as likely an odometer in any."""
+def _looks_like_undated_meter(roles: Roles, column: int, asset: int) -> bool:
+    """Whether the column looks like meter readings, in a table without dates.
+
+    The evidence is the order of the rows. A distance may well be an odometer reading in any order,
+    so several rows per asset are enough, unless the table has a status of flags.
+    """
     table = roles.table.take(np.arange(min(roles.table.rows, _MOST_READ)))
     if any(roles.tokens(c) <= FLAGS | {"s", "c"} for c in roles.free("status")):
         values = rough_order(table.texts(column))
@@ -126,10 +138,10 @@ def _is_in_a_logs_order(roles: Roles, column: int, asset: int) -> bool:
     elif headers.has_word(table.headers[column], "travelled"):
         return table.rows >= _EVENTS_EACH * len(set(table.columns[asset]))
     rows = np.arange(table.rows, dtype=float)
-    return any(_mostly_up(table, column, asset, order) for order in (rows, -rows))
+    return any(_mostly_increases(table, column, asset, order) for order in (rows, -rows))
 
 
-def _mostly_up(table: Table, column: int, by: int | None, when: FloatArray) -> bool:
+def _mostly_increases(table: Table, column: int, by: int | None, when: FloatArray) -> bool:
     values = rough_order(table.texts(column))
     asset = np.zeros(table.rows, np.intp) if by is None else table.columns[by].coded()[1]
     order = np.lexsort((when, asset))

@@ -1,4 +1,4 @@
-"""From replacements to the lives between them."""
+"""Convert replacement events to the lifetimes between them."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ class Events:
     when: FloatArray
     failed: BoolArray
     row: IntArray
-    """In the log, with those of a failure log after them."""
+    """Each event's row in the log. The rows of a failure log are numbered after the log's."""
 
     def take(self, rows: IntArray | BoolArray | slice) -> "Events":
         return Events(*(column[rows] for column in vars(self).values()))
@@ -24,7 +24,7 @@ class Events:
 
 @dataclass(frozen=True)
 class Renewals:
-    """Lives, sorted by component, asset and start."""
+    """Lifetimes, sorted by component, asset and start."""
 
     asset: IntArray
     group: IntArray
@@ -32,14 +32,17 @@ class Renewals:
     end: FloatArray
     failed: BoolArray
     begun_by: IntArray
-    """The row of the event that began each life; of several at once, one that is no failure."""
+    """The row of the event that began each life. Of simultaneous events, a non-failure is used."""
     ended_by: IntArray
     """The row of the event that closed each life; -1 if it is still running."""
     left_out: dict[str, int]
 
 
 def renewals(events: Events, start: float | None, ends: FloatArray) -> Renewals:
-    """`ends` holds the end of observation for each asset."""
+    """The lifetimes between successive replacements of each component on each asset.
+
+    `ends` holds the end of observation for each asset.
+    """
     late = events.when > ends[events.asset]
     events = events.take(~late)
     # Failures sort first among simultaneous events, so the one that is kept says if any failed.

@@ -1,4 +1,4 @@
-"""A log of machines that are repaired and not renewed, to the failures of each."""
+"""Read each machine's failure times from a log of repairable machines."""
 
 from dataclasses import dataclass, field, replace
 
@@ -19,7 +19,7 @@ from studyrunner.data.tables import Table
 from studyrunner.life.recurrent.mcf import Repairs
 from studyrunner.words import counted
 
-_WATCHED = "Each machine that no row retires is watched up to"
+_OBSERVED_UNTIL = "Each machine that no row retires is watched up to"
 _LEFT_OUT = {
     "failures_without_start": "at an unknown age, before any install or overhaul",
     "zero_length": "at the very start of a machine's watching",
@@ -30,24 +30,24 @@ _LEFT_OUT = {
 
 @dataclass(frozen=True, eq=False)
 class RepairLog:
-    """One component's machines, and what the file says of them beside their failures."""
+    """The repair history of one component's machines, and what else the file says about them."""
 
     spells: ObservationPeriods
     names: list[str]
-    """Of the machines."""
+    """The names of the machines."""
     only_failures: bool
-    """Then a machine that never failed can't be in it."""
+    """Whether every row is a failure. If so, machines that never failed are missing."""
     start_is_known: bool
-    """The user has said from when failures were recorded."""
+    """Whether the user has said when the recording of failures began."""
     silent: list[str]
     """The machines that have had no record for implausibly long."""
     if_retired: Repairs | None
-    """If they left service at their last records."""
+    """The repair history if the `silent` machines left service at their last records."""
 
 
 @dataclass(frozen=True)
 class RepairReading(Reading):
-    """It has no lives, so `groups` and `contexts` are empty."""
+    """The result of reading a repair log. With no lifetimes, `groups` and `contexts` are empty."""
 
     logs: dict[str, RepairLog] = field(default_factory=dict)
     """By component; one entry named "" without `data.group`."""
@@ -59,14 +59,14 @@ def read_repairs(
     table = roles.table
     orders.drop_cancelled(roles)
     choose_ages(roles)
-    if len(telling := [c for c in roles.free(kind="text") if roles.tokens(c) & TELLING]) == 1:
-        roles.take("status", [c for c in telling if roles.hints[c] != "comment"])
+    if len(event_columns := [c for c in roles.free(kind="text") if roles.tokens(c) & TELLING]) == 1:
+        roles.take("status", [c for c in event_columns if roles.hints[c] != "comment"])
     files = log_files(roles, options, failures, repairs=True)
     kind = read_kinds(files, options)
     assets, asset = names_in(files, "asset", None)
     groups, group = _components(files, kind)
     clock = (by_meter if "meter" in roles.chosen else by_calendar)(
-        files, options, assets, asset, unit, _WATCHED
+        files, options, assets, asset, unit, _OBSERVED_UNTIL
     )
     if failures is not None:
         check_failure_log(files, clock, asset=(assets, asset), group=(groups, group))
@@ -75,12 +75,12 @@ def read_repairs(
     logs = {}
     for name, rows in _rows(groups, group, asset).items():
         events = asset[rows], clock.when[rows], kind[rows], clock
-        spells = observation_periods_of(*events, clock.ends)
-        gone = [assets[place] for place in spells.assets.tolist() if silent[place]]
+        periods = observation_periods_of(*events, clock.ends)
+        gone = [assets[place] for place in periods.assets.tolist() if silent[place]]
         ends = np.where(silent, clock.last_records, clock.ends)
         logs[name] = RepairLog(
-            spells,
-            [assets[place] for place in spells.assets.tolist()],
+            periods,
+            [assets[place] for place in periods.assets.tolist()],
             only_failures=bool((kind[rows] == Kind.FAILURE).all()),
             start_is_known=clock.start is not None or bool((kind[rows] == Kind.START).any()),
             silent=gone,
@@ -111,7 +111,10 @@ def read_repairs(
 
 
 def _components(files: list[Roles], kind: IntArray) -> tuple[list[str], IntArray]:
-    """A row that is no failure and names no component is about the whole machine, and gets -1."""
+    """The component names, and each row's index among them.
+
+    A row that is not a failure and names no component is about the whole machine, and gets -1.
+    """
     table, column = files[0].table, files[0].chosen.get("group")
     if column is None:
         return names_in(files, "group", None)
@@ -120,14 +123,15 @@ def _components(files: list[Roles], kind: IntArray) -> tuple[list[str], IntArray
 
 
 def _rows(groups: list[str], group: IntArray, asset: IntArray) -> dict[str, IntArray]:
-    """Each component's own rows, and those about the whole of a machine that has it."""
-    own, whole = np.flatnonzero(group >= 0), np.flatnonzero(group < 0)
-    # Where no machine is in two groups, they are kinds of machine and not parts of one.
-    kinds = len(np.unique(asset[own] * len(groups) + group[own])) == len(np.unique(asset[own]))
+    """The rows of each component, plus the whole-machine rows of the machines that have it."""
+    named, whole = np.flatnonzero(group >= 0), np.flatnonzero(group < 0)
+    # If no machine is in two groups, the groups are types of machine, not parts of a machine.
+    pairs = np.unique(asset[named] * len(groups) + group[named])
+    kinds = len(pairs) == len(np.unique(asset[named]))
     found = {}
-    for name, rows in grouping.split(groups, group[own]).items():
+    for name, rows in grouping.split(groups, group[named]).items():
         apart = kinds and len(groups) > 1
         found[name] = np.r_[
-            own[rows], whole[np.isin(asset[whole], asset[own[rows]])] if apart else whole
+            named[rows], whole[np.isin(asset[whole], asset[named[rows]])] if apart else whole
         ]
     return found
