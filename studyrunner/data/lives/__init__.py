@@ -1,7 +1,7 @@
-"""A Table to lives, a row for each.
+"""Read a table that has one lifetime in each row.
 
-Logs have columns, statuses and names too, so `covariates`, `grouping`, `modes`, `moments`, `orders`
-and `status` are open to them.
+Logs also have columns, statuses and names, so the log readers may import `covariates`, `grouping`,
+`modes`, `moments`, `orders` and `status`.
 """
 
 from studyrunner.data.lives.ages import Ages

@@ -14,7 +14,10 @@ _DURATION = re.compile(rf"(?<![^{END}])(\d{{1,9}}):([0-5]\d)(?::([0-5]\d))?(?={E
 
 
 def _are_durations(cells: Column, header: str) -> bool:
-    """Hours and minutes that can't be times of day: past 24, or under a header in hours."""
+    """Whether cells such as '12:30' are durations, not times of day.
+
+    They are if some value reaches 24 hours, or if the header's unit is hours.
+    """
     first = [_DURATION.match(cell + END) for cell in cells.sample() if not is_empty(cell)]
     hours = [int(found[1]) for found in first if found]
     return 2 * len(hours) > len(first) and (max(hours) >= 24 or headers.unit_of(header) == "h")
@@ -25,7 +28,7 @@ def _hours(found: re.Match[str]) -> str:
 
 
 class Ages:
-    """Reads columns of ages, and sees that they all have one unit."""
+    """Reads columns of ages, and checks that they all have the same unit."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
@@ -45,7 +48,7 @@ class Ages:
         return values
 
     def unit_in(self, column: int) -> str | None:
-        """A column that gives each row's unit must give the same for all."""
+        """The unit in a column of units, or None for any other column. All rows must agree."""
         table = self.table
         cells = (table.columns[column].distinct(20) or set()) - {""}
         named = {"unit", "units", "uom"} & set(headers.terms(table.headers[column]))

@@ -22,13 +22,13 @@ def columns(roles: Roles) -> list[int]:
 
 
 def named(roles: Roles) -> tuple[Covariate, ...]:
-    """With a value for each row of the table."""
+    """The covariates in `data.covariates`, each with a value for every row of the table."""
     return tuple(_read(roles, roles.table, column, _MOST_LEVELS) for column in columns(roles))
 
 
 def _read(roles: Roles, table: Table, column: int, most: int) -> Covariate:
     header = table.headers[column]
-    # Batch 3 isn't three times batch 1.
+    # Numbers that are labels are categorical: batch 3 isn't three times batch 1.
     labelled = headers.has_word(header, "variety") or roles.hints[column] in ("asset", "id", "kind")
     if roles.kinds[column] == "number" and not labelled:
         values = table.measured(column, table.columns[column], blank=False)[0]
@@ -44,7 +44,10 @@ def _read(roles: Roles, table: Table, column: int, most: int) -> Covariate:
 
 
 def unused(roles: Roles, lives: LifeData, rows: IntArray) -> Covariates | None:
-    """`rows` are the lives' rows in the table. Columns that follow from a life are left out."""
+    """The unused columns that could be covariates, or None if there are none.
+
+    `rows` gives the table row of each lifetime. Columns that depend on the lifetime are left out.
+    """
     table = roles.table
     tried = [
         column

@@ -1,4 +1,4 @@
-"""Names of components and assets, and lives split by them."""
+"""Read the names of components and assets, and split rows by name."""
 
 import re
 import unicodedata
@@ -17,11 +17,10 @@ _NO_NAME = re.compile(r"|#?n/a|nan|null|<na>|[-?.]+|#[A-Z/0]+[!?]", re.IGNORECAS
 def read_names(
     places: Sequence[tuple[Table, int]], optional: BoolArray | None = None
 ) -> tuple[list[str], IntArray]:
-    """The sorted names in these columns, and each row's place among them, table after table.
+    """The sorted names in these columns, and each row's index among them, table after table.
 
-    Names that differ only in case, spacing or a full stop are one.
-    In the first table, the `optional` rows
-    need no name, and get -1.
+    Names that differ only in case, spacing or a final full stop are the same name. In the first
+    table, the `optional` rows need no name, and get -1.
     """
     coded = []
     spellings: dict[str, set[str]] = {}
@@ -51,7 +50,7 @@ def read_names(
 
 
 def _warn_of_lookalikes(table: Table, column: int, names: list[str]) -> None:
-    """'P-101' and 'P101', or '007' and '7', may be one name, but then they may not."""
+    """Warn of names that might be the same, such as 'P-101' and 'P101', or '007' and '7'."""
     first: dict[tuple[str, ...], str] = {}
     for name in names:
         parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\D)[\s_-](?=\D)", "", name.casefold()))
@@ -66,7 +65,7 @@ def _warn_of_lookalikes(table: Table, column: int, names: list[str]) -> None:
 
 
 def name_key(name: str) -> str:
-    """The same for every spelling of one name."""
+    """A normalized name, equal for all spellings of the same name."""
     # One export writes machine 7 as '7', another as '7.0'.
     if whole := re.fullmatch(r"(\d+)\.0", name):
         return whole[1]
@@ -74,7 +73,7 @@ def name_key(name: str) -> str:
 
 
 def split(names: list[str], group: IntArray | None) -> dict[str, IntArray | slice]:
-    """Each name's rows. One sort, so the time grows with the rows and not rows times groups."""
+    """The rows of each name. One sort is used, so the time doesn't grow with rows times groups."""
     if len(names) == 1 or group is None:
         return {names[0]: slice(None)}
     order = np.argsort(group, kind="stable")

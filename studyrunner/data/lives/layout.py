@@ -1,4 +1,4 @@
-"""Work out the layout of a table of lives, or ask."""
+"""Detect the columns of a table of lifetimes, or ask the user."""
 
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.lives.spans import span_choices
@@ -13,10 +13,10 @@ _NO_AGES = "if not, add a column of ages, or name two in data.installed and data
 
 
 def choose_columns(roles: Roles, options: DataOptions) -> None:
-    """Fill `roles.chosen`.
+    """Assign roles to the columns, in `roles.chosen`.
 
-    Beside the options' roles there are `suspensions` (their ages, beside the failures' in `time`)
-    and `suspension_count` (their number, beside the failures' in `count`).
+    Two roles have no option: `suspensions` holds suspension ages when `time` holds failure ages,
+    and `suspension_count` holds numbers of suspensions when `count` holds numbers of failures.
     """
     table = roles.table
     if table.rows == 1 and not any(table.named) and len(roles.free(kind="number")) > 2:
@@ -25,7 +25,7 @@ def choose_columns(roles: Roles, options: DataOptions) -> None:
         _count(roles)
         _status_of_spans(roles, options)
     else:
-        _window(roles)
+        _censoring_interval(roles)
         _entry(roles)
         _failures_beside_suspensions(roles)
         _count(roles)
@@ -50,10 +50,10 @@ def _status_of_spans(roles: Roles, options: DataOptions) -> None:
         modes = roles.free_named(headers.names_a_failure_mode)
         roles.take("status", [column for column in modes if "" in roles.tokens(column)])
     choose_status(roles, options)
-    told = "mode" in roles.chosen or headers.has_word(
+    failures_known = "mode" in roles.chosen or headers.has_word(
         table.headers[roles.chosen["removed"]], "failed"
     )
-    if roles.open("status") and not told:
+    if roles.open("status") and not failures_known:
         raise AmbiguousDataError(
             f"{table.name}: nothing says which removals were failures. Name the column in "
             "data.status, or set data.status=none if every one was.",
@@ -66,7 +66,7 @@ def _status_of_spans(roles: Roles, options: DataOptions) -> None:
 
 
 def possible_counts(roles: Roles) -> list[int]:
-    """Columns of small whole numbers that nothing explains."""
+    """The columns of small whole numbers whose headers suggest no other meaning."""
     found = []
     for column in roles.free("", kind="number"):
         header, cells = roles.table.headers[column], roles.table.columns[column].sample()
@@ -74,7 +74,7 @@ def possible_counts(roles: Roles) -> list[int]:
             continue
         if not all(cell.isdigit() for cell in cells):
             continue
-        # 'Bearings' and 'Pumps' count things, however many there are.
+        # A plural header such as 'Bearings' or 'Pumps' suggests a count, even of large numbers.
         plural = (
             header.isalpha()
             and header.lower().endswith("s")
@@ -90,7 +90,7 @@ def _numeric(roles: Roles, *hints: str) -> list[int]:
     return roles.free(*hints, kind="number")
 
 
-def _window(roles: Roles) -> None:
+def _censoring_interval(roles: Roles) -> None:
     chosen = roles.chosen
     if roles.declined & {"lower", "upper"} and not chosen.keys() & {"lower", "upper"}:
         return
@@ -132,7 +132,7 @@ def _entry(roles: Roles) -> None:
 
 
 def _ask_about_start(roles: Roles) -> None:
-    """A start beside an end: the part's own ages, or readings of the machine's meter."""
+    """Ask whether start and end columns hold the part's ages or the machine's meter readings."""
     table = roles.table
     time = [roles.chosen["time"]] if "time" in roles.chosen else []
     ages = _numeric(roles, "time", "meter", "end")
@@ -142,7 +142,7 @@ def _ask_about_start(roles: Roles) -> None:
     ages = [c for c in ages if c not in starts]
     ends = _numeric(roles, "end") or [c for c in ages if headers.read_at_end(table.headers[c])]
     lives = time or [c for c in ages if roles.hints[c] == "time" and c not in ends]
-    # With a start, an end and a time, the time is the life and the others say when it was.
+    # With a start, an end and a time, the time is the lifetime and the others say when it ran.
     if not starts or (ends and lives):
         return
     start = table.label(starts[0])
@@ -164,7 +164,10 @@ def _ask_about_start(roles: Roles) -> None:
 
 
 def _failures_beside_suspensions(roles: Roles) -> None:
-    """Two columns of ages, or two columns of counts at the age in a third."""
+    """Detect separate columns for failures and suspensions.
+
+    They hold either ages, or counts at the age given in a third column.
+    """
     table, chosen = roles.table, roles.chosen
     if not roles.open("status"):
         return
@@ -217,7 +220,7 @@ def _count(roles: Roles) -> None:
         plural = headers.names_a_count(header) or headers.key(header).endswith("s")
         if not plural:
             continue
-        # A 0 is a suspension in a status column, and nothing at all in a count column.
+        # A 0 means a suspension in a status column, but no parts in a count column.
         if "0" in seen and seen <= {"0", "1"} and roles.open("status"):
             cause = f"{table.label(column)} could be a status, or the number of failures"
             otherwise = f"if the number of failures, data.count={quoted(roles.setting(column))}"
@@ -247,10 +250,10 @@ def _count(roles: Roles) -> None:
 
 
 def time_candidates(roles: Roles) -> list[int]:
-    """The columns named like a life, or failing that, any numbers that nothing else explains."""
+    """The columns that may hold lifetimes: by header, or else any unexplained numeric column."""
     named = [c for c in roles.free("time") if roles.kinds[c] in ("number", "clock")]
     if named:
-        # A calendar year or a time of day isn't a rival to a plain number of hours.
+        # Prefer a plain number of hours to a calendar year or a time of day.
         return ([c for c in named if roles.kinds[c] == "number"] or named) + _numeric(
             roles, "meter"
         )
@@ -284,11 +287,14 @@ def _time(roles: Roles) -> None:
 
 
 def _may_be_no_age(roles: Roles, column: int) -> bool:
-    """Without a telling header, numbers are ages only if the table could be about nothing else."""
+    """Whether a numeric column might hold something other than ages.
+
+    Without a clear header, numbers count as ages only if the table has no other plausible meaning.
+    """
     if roles.hints[column] in ("time", "failures") or roles.kinds[column] != "number":
         return False
     cells = roles.table.columns[column].sample()
-    # Serial numbers are long and whole, and begin alike.
+    # Serial numbers are long integers that begin with the same digit.
     serial = len(cells) > 2 and all(c.isdigit() and len(c) == len(cells[0]) > 4 for c in cells)
     others = [c for c in roles.free() if c != column and roles.kinds[c] != "empty"]
     others = [c for c in others if roles.hints[c] != "group" and not roles.is_index(c)]

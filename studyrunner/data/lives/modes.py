@@ -1,4 +1,4 @@
-"""Failure modes: the column that names them, and modes that a status column hides."""
+"""Failure modes, from the column that names them or from the values of a status column."""
 
 from dataclasses import dataclass, replace
 
@@ -23,7 +23,7 @@ _NO_FAILURE = status.SUSPENSION | status.REPLACEMENT | status.READING | CELLS["n
 class Labels:
     names: list[str]
     codes: IntArray
-    """For each row, its mode's place among the names; -1 where nothing failed."""
+    """For each row, the index of its mode in `names`; -1 if the row is not a failure."""
 
     def take(self, rows: IntArray | BoolArray | slice) -> "Labels":
         return Labels(self.names, self.codes[rows])
@@ -39,7 +39,11 @@ def _is_no_failure(cell: str) -> bool:
 
 
 def read_modes(roles: Roles, failed: BoolArray | None) -> Labels:
-    """`failed` is what a status says, if there is one. Its failures without a mode share one."""
+    """The failure mode of each row.
+
+    `failed` comes from the status column, if there is one. Its failures that have no mode get the
+    mode `UNLABELLED`.
+    """
     table, column = roles.table, roles.chosen["mode"]
     cells, codes = table.columns[column].coded()
     blank = np.array([_is_no_failure(cell) for cell in cells])[codes]
@@ -60,7 +64,8 @@ def read_modes(roles: Roles, failed: BoolArray | None) -> Labels:
             f"for failure modes. Merge them into at most {_MOST_MODES}, or remove data.mode."
         )
     if (failed & ~labelled).any():
-        names = names + [UNLABELLED] * (UNLABELLED not in names)
+        if UNLABELLED not in names:
+            names = [*names, UNLABELLED]
         places = np.where(failed & ~labelled, names.index(UNLABELLED), places)
     others = sorted({cells[code] for code in np.unique(codes[~failed]).tolist()})
     no_failure = (
@@ -73,18 +78,23 @@ def read_modes(roles: Roles, failed: BoolArray | None) -> Labels:
 
 
 def lives_by_mode(lives: LifeData, labels: Labels) -> dict[str, LifeData]:
-    """A failure found in a window counts for the other modes up to the window's middle."""
+    """The lifetimes for each failure mode, with the failures of other modes as suspensions.
+
+    An interval-censored failure is a suspension at the interval's midpoint for the other modes.
+    """
     found = {}
     for code in np.unique(labels.codes[lives.failed]).tolist():
-        own = lives.failed & (labels.codes == code)
-        time = np.where(own, lives.time, lives.middle)
-        after = np.where(own, lives.last_seen, time)
-        found[labels.names[code]] = replace(lives, time=time, failed=own, after=after).canonical()
+        of_mode = lives.failed & (labels.codes == code)
+        time = np.where(of_mode, lives.time, lives.middle)
+        after = np.where(of_mode, lives.last_seen, time)
+        found[labels.names[code]] = replace(
+            lives, time=time, failed=of_mode, after=after
+        ).canonical()
     return found
 
 
 def ignored_modes(roles: Roles, failed_value: tuple[str, ...] | None) -> Labels:
-    """The status values beside `failed_value` that look like other ways to fail."""
+    """The status values that are not in `failed_value`, but look like other failure modes."""
     table = roles.table
     if not failed_value or "status" not in roles.chosen:
         return Labels([], np.broadcast_to(np.intp(-1), table.rows))

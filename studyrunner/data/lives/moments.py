@@ -1,4 +1,4 @@
-"""When things happened: dates with any times of day beside them, and the window watched."""
+"""Read dates, their times of day, and the start and end of the observation period."""
 
 import math
 from dataclasses import replace
@@ -21,7 +21,7 @@ from studyrunner.words import quoted
 
 
 def calendar_unit(table: Table, unit: str | None) -> tuple[str, float]:
-    """The unit of lives between dates, and its seconds."""
+    """The unit for lifetimes between dates, and its length in seconds."""
     name = "day" if unit is None else headers.UNITS.get(unit.strip().lower(), "")
     if name not in SECONDS:
         raise DataError(
@@ -34,20 +34,26 @@ def calendar_unit(table: Table, unit: str | None) -> tuple[str, float]:
 def read(
     roles: Roles, role: str, options: DataOptions, *, beside: int | None = None, blank: bool = False
 ) -> Dates:
-    """`beside` is a second column whose dates may settle the order of day and month."""
+    """The dates in the column with this role, with times of day added from another column if any.
+
+    `beside` is a second column of dates, which may settle the order of day and month.
+    """
     table, column = roles.table, roles.chosen[role]
     dates = read_dates(table, column, options.date_format, beside=beside, blank=blank)
     clock = "time_of_day" if role == "date" else f"{role}_time"
     if roles.open(clock) and roles.open("time_of_day") and not np.nansum(dates.seconds % DAY):
-        roles.take(clock, _clocks(roles, column))
+        roles.take(clock, _time_of_day_columns(roles, column))
     if clock not in roles.chosen:
         return dates
     seconds = np.floor(dates.seconds / DAY) * DAY + read_times_of_day(table, roles.chosen[clock])
     return replace(dates, seconds=seconds)
 
 
-def _clocks(roles: Roles, column: int) -> list[int]:
-    """The next column, or the only one, if it holds times and isn't named as a duration."""
+def _time_of_day_columns(roles: Roles, column: int) -> list[int]:
+    """The column of times of day that belongs to a date column, as a list of at most one.
+
+    It is the next column, or the table's only such column. Its header must not suggest a duration.
+    """
     table = roles.table
     clocks = [c for c in roles.free(kind="clock") if headers.names_a_time_of_day(table.headers[c])]
     alone = len(clocks) == 1 and roles.kinds.count("date") == 1

@@ -17,7 +17,7 @@ def _is_cancelled(cell: str) -> bool:
 
 
 def holds_states(roles: Roles, column: int) -> bool:
-    """Does it only say how far each order has got, and nothing of what it was for?"""
+    """Whether the column holds only each work order's progress, not the kind of work."""
     seen = roles.tokens(column)
     return roles.hints[column] == "workflow" or (
         bool(seen & _DONE) and seen <= _DONE | _UNCERTAIN | _CANCELLED | {""}
@@ -26,12 +26,15 @@ def holds_states(roles: Roles, column: int) -> bool:
 
 def _is_about_the_order(roles: Roles, column: int) -> bool:
     said = set(headers.terms(roles.table.headers[column])) - {"system", "user", "current"}
-    own = {"status", "state", "event", "type", "work", "order", "wo", "job", "task"}
-    return (bool(said) and said <= own) or holds_states(roles, column)
+    order_words = {"status", "state", "event", "type", "work", "order", "wo", "job", "task"}
+    return (bool(said) and said <= order_words) or holds_states(roles, column)
 
 
 def drop_cancelled(roles: Roles) -> None:
-    """Before anything is read: a cancelled order often has no date, type or component."""
+    """Remove the rows of cancelled work orders.
+
+    Call this before reading any column: a cancelled order often has no date, type or component.
+    """
     table = roles.table
     for column in (c for c, kind in enumerate(roles.kinds) if kind in ("text", "number")):
         if headers.key(table.headers[column]) in _CANCELLED:

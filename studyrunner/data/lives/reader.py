@@ -1,4 +1,4 @@
-"""A table of lives to `LifeData`, with every cell checked."""
+"""Convert a table of lifetimes to `LifeData`, checking every cell."""
 
 import re
 from dataclasses import dataclass, replace
@@ -22,14 +22,14 @@ from studyrunner.life.data import LifeData
 from studyrunner.life.estimation.covariates import Covariates
 from studyrunner.words import counted
 
-_MOST_SPLIT = 50  # components in which unused columns are tried
+_MOST_SPLIT = 50  # with more components, unused columns are not tried as covariates
 _SUMMARY = rf"(?:{TOTAL}|mean|average|[^{END}]* (?:sub)?total):?"
 _INFINITY = re.compile(rf"(?<![^{END}])\+?(?:inf|infinity|∞)(?={END})", re.IGNORECASE)
 
 
 @dataclass
 class _Lives:
-    """Lives before the last checks. Each knows its row: a row may give none, one or two."""
+    """Lifetimes before the final checks, each with its table row. A row gives none, one or two."""
 
     row: IntArray
     time: FloatArray
@@ -58,16 +58,18 @@ def read_life_table(roles: Roles, options: DataOptions, unit: str | None) -> Rea
     if "suspensions" in chosen:
         lives = _side_by_side(roles, ages)
     else:
-        said = None
+        marked_failed = None
         if "status" in chosen:
-            said, _ = read_status(table, chosen["status"], options.failed_value)
+            marked_failed, _ = read_status(table, chosen["status"], options.failed_value)
         elif "mode" in chosen and "upper" not in chosen:
             labels = modes.read_modes(roles, None)
-            said = labels.codes >= 0
+            marked_failed = labels.codes >= 0
         if "removed" in chosen:
-            lives = _spans(roles, options, ages, said, unit)
+            lives = _spans(roles, options, ages, marked_failed, unit)
         else:
-            lives = (_windows if "upper" in chosen else _times)(roles, ages, said)
+            lives = (_interval_censored if "upper" in chosen else _times)(
+                roles, ages, marked_failed
+            )
         if "mode" in chosen:
             labels = labels or modes.read_modes(roles, lives.failed)
     if "count" in chosen:
@@ -87,53 +89,57 @@ def read_life_table(roles: Roles, options: DataOptions, unit: str | None) -> Rea
     if "group" in chosen:
         names, group = grouping.read_names([(table, chosen["group"])])
     rows = grouping.split(names, None if group is None else group[row])
-    groups = {name: data.take(own) for name, own in rows.items()}
-    told = chosen.get("status", chosen.get("mode"))
+    groups = {name: data.take(group_rows) for name, group_rows in rows.items()}
+    status_column = chosen.get("status", chosen.get("mode"))
     running = (
-        lives.running if told is None or lives.running is not None else in_service(table, told)
+        lives.running
+        if status_column is None or lives.running is not None
+        else in_service(table, status_column)
     )
     warnings.warn_of_narrow_lives(roles, data)
     ignored = modes.ignored_modes(roles, options.failed_value)
     named = covariates.named(roles)
     given = Covariates(
-        data, tuple(own.take(row) for own in named), None if running is None else running[row]
+        data,
+        tuple(covariate.take(row) for covariate in named),
+        None if running is None else running[row],
     )
     contexts = {
         name: Context(
-            covariates=given.take(own).in_order() if named else None,
+            covariates=given.take(group_rows).in_order() if named else None,
             unused=None
             if named or len(rows) > _MOST_SPLIT
-            else covariates.unused(roles, groups[name], row[own]),
-            running=None if running is None else groups[name].take(running[row[own]]),
+            else covariates.unused(roles, groups[name], row[group_rows]),
+            running=None if running is None else groups[name].take(running[row[group_rows]]),
             running_as_of=lives.as_of,
-            modes=modes.lives_by_mode(groups[name], labels.take(row[own])) if labels else {},
-            ignored_modes=ignored.take(row[own]).present if ignored.names else (),
+            modes=modes.lives_by_mode(groups[name], labels.take(row[group_rows])) if labels else {},
+            ignored_modes=ignored.take(row[group_rows]).present if ignored.names else (),
         )
-        for name, own in rows.items()
+        for name, group_rows in rows.items()
     }
     roles.note_unused()
     used, settings = roles.headers_used(), roles.settings(options)
     return Reading(groups, used, settings, ages.unit, table.notes, table.notices, contexts)
 
 
-def _times(roles: Roles, ages: Ages, said: BoolArray | None) -> _Lives:
+def _times(roles: Roles, ages: Ages, marked_failed: BoolArray | None) -> _Lives:
     table, column = roles.table, roles.chosen["time"]
     cells = table.columns[column]
-    failed = np.ones(table.rows, bool) if said is None else said
+    failed = np.ones(table.rows, bool) if marked_failed is None else marked_failed
     if has_open_ages(cells):
         beyond = np.fromiter((bool(OPEN_AGE.search(cell + END)) for cell in cells), bool)
-        if said is not None:
+        if marked_failed is not None:
             complaint = (
                 "the sign in {} marks a suspension, but the status says failed. Correct one."
             )
-            table.refuse(beyond & said, column, complaint)
+            table.refuse(beyond & marked_failed, column, complaint)
         failed = failed & ~beyond
         if cells.search(rf"[^{END}]*\+") is not None:
             table.notes.append("Read an age that ends in + as a suspension.")
         if cells.search(f"[>≥][^{END}]*") is not None:
             table.notes.append("Read an age that starts with > as a suspension.")
         cells = Column([OPEN_AGE.sub("", block) for block in cells.blocks])
-    elif said is None and "suspension_count" not in roles.chosen:
+    elif marked_failed is None and "suspension_count" not in roles.chosen:
         table.notes.append("There is no status column, so every row is a failure.")
     time = ages.read(column, cells=cells)
     warnings.warn_of_bare_total(table, column, time)
@@ -141,17 +147,23 @@ def _times(roles: Roles, ages: Ages, said: BoolArray | None) -> _Lives:
 
 
 def _spans(
-    roles: Roles, options: DataOptions, ages: Ages, said: BoolArray | None, unit: str | None
+    roles: Roles,
+    options: DataOptions,
+    ages: Ages,
+    marked_failed: BoolArray | None,
+    unit: str | None,
 ) -> _Lives:
     table, column = roles.table, roles.chosen["removed"]
     age, removed, entry, as_of = read_spans(roles, options, ages, unit)
-    if said is not None:
+    if marked_failed is not None:
         empty = np.array([not cell for cell in table.columns[column].emptied()])
-        table.refuse(said & empty, column, "a part that failed needs its removal. Fill it in.")
-    failed = removed if said is None else removed & said
-    told = in_service(table, roles.chosen["status"]) if "status" in roles.chosen else None
+        table.refuse(
+            marked_failed & empty, column, "a part that failed needs its removal. Fill it in."
+        )
+    failed = removed if marked_failed is None else removed & marked_failed
+    marked_running = in_service(table, roles.chosen["status"]) if "status" in roles.chosen else None
     # A file may give the day of its export as the end of the lives that are still running.
-    running = ~removed | (told if told is not None else False)
+    running = ~removed | (marked_running if marked_running is not None else False)
     lives = _Lives(np.arange(table.rows), age, failed, entry=entry, as_of=as_of)
     return replace(lives, running=running) if running.any() else lives
 
@@ -177,7 +189,7 @@ def _side_by_side(roles: Roles, ages: Ages) -> _Lives:
     return _Lives(row, both[given], side == 0)
 
 
-def _windows(roles: Roles, ages: Ages, said: BoolArray | None) -> _Lives:
+def _interval_censored(roles: Roles, ages: Ages, marked_failed: BoolArray | None) -> _Lives:
     table = roles.table
     left, right = roles.chosen["lower"], roles.chosen["upper"]
     lower = ages.read(left, blank=True)
@@ -186,11 +198,11 @@ def _windows(roles: Roles, ages: Ages, said: BoolArray | None) -> _Lives:
     failed = ~np.isnan(upper)
     table.refuse(np.isnan(lower) & ~failed, left, "the row has no age. Fill one in, or remove it.")
     table.refuse(lower > upper, right, "{} is below the lower age. Correct one of them.")
-    if said is not None:
-        table.refuse(said & ~failed, right, "a failure needs an upper age. Fill it in.")
+    if marked_failed is not None:
+        table.refuse(marked_failed & ~failed, right, "a failure needs an upper age. Fill it in.")
         complaint = "the row is a suspension, so its upper age must be empty or equal the lower."
-        table.refuse(~said & failed & (lower != upper), right, complaint)
-        failed = said
+        table.refuse(~marked_failed & failed & (lower != upper), right, complaint)
+        failed = marked_failed
     lower = np.nan_to_num(lower)
     table.notes.append(
         f"Each failure lies between the ages in {table.label(left)} and {table.label(right)}. "
@@ -212,7 +224,7 @@ def _with_counts(roles: Roles, lives: _Lives) -> _Lives:
     if lives.after is not None:
         complaint = "these suspensions need one age. Put them on a row without an upper age."
         table.refuse((survivors > 0) & (lives.after < lives.time), other, complaint)
-    # Those still at risk fall by each period's failures; they aren't withdrawn at each age.
+    # Counts that fall by each period's failures are numbers at risk, not suspensions.
     order = np.argsort(lives.time)
     if table.rows > 2 and count.any() and (-np.diff(survivors[order]) == count[order][1:]).all():
         raise DataError(
@@ -286,7 +298,7 @@ def _refuse_subtotals(roles: Roles) -> None:
     group = [roles.chosen["group"]] if "group" in roles.chosen else []
     for column in roles.free() + group:
         row = table.columns[column].search(_SUMMARY)
-        # Further right and far from the foot, 'total' or 'average' is more likely a comment.
+        # Outside the first column and the last rows, 'total' or 'average' is likely a comment.
         if row is not None and (column == 0 or row >= table.rows - 2):
             totals = np.array(
                 [bool(re.fullmatch(_SUMMARY, c, re.I)) for c in table.columns[column]]

@@ -1,4 +1,4 @@
-"""Which column plays which role: those that the user names, and the ones left to detect."""
+"""The role of each column (time, status, ...), named by the user or detected."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -17,8 +17,8 @@ ROLES = (
     *("group", "asset", "date", "time_of_day", "meter"),
 )
 COVARIATE = "covariate"
-"""With a number after it, the role of each column in data.covariates."""
-# A column with more different values than this is no status.
+"""The prefix of the numbered role of each column in data.covariates, as in 'covariate 1'."""
+# A column with more different values than this is not a status column.
 _MOST_STATUSES = 200
 _HOLDS = {
     "time": "each part's own age",
@@ -36,7 +36,7 @@ _HOLDS = {
 
 
 class Roles:
-    """The roles given out so far, and what is known about the remaining columns."""
+    """The roles assigned so far, and what is known about the remaining columns."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
@@ -51,7 +51,10 @@ class Roles:
     def named_in(
         cls, table: Table, options: DataOptions, archived: Mapping[str, str] | None = None
     ) -> "Roles":
-        """An `archived` reading gives each role's header, and leaves nothing to detect."""
+        """The roles that the options name.
+
+        `archived` gives each role's header in an earlier reading, and leaves nothing to detect.
+        """
         roles = cls(table)
         if archived and all(table.headers.count(header) == 1 for header in archived.values()):
             roles.chosen = {role: table.headers.index(header) for role, header in archived.items()}
@@ -93,7 +96,7 @@ class Roles:
         self.chosen |= {f"{COVARIATE} {place}": c for place, c in enumerate(columns, 1)}
 
     def column(self, name: str, key: str) -> int:
-        """The one that the user names, under `data.<key>`."""
+        """The index of the column that the user calls `name` in `data.<key>`."""
         table, column = self.table, self.table.find(name)
         if column is None and re.fullmatch(r"[0-9]{1,5}", name.strip()):
             column = int(name) - 1 if 1 <= int(name) <= len(self.hints) else None
@@ -111,7 +114,7 @@ class Roles:
         kinds = []
         for column, hint in zip(self.table.columns, self.hints, strict=True):
             cells = [cell for cell in column.sample() if not is_missing(cell)]
-            if hint and not cells:  # a status of nothing but errors must not pass for no status
+            if hint and not cells:  # a status column that holds only errors is not empty
                 cells = [cell for cell in column.sample() if cell.startswith("#")]
             mostly = (k for k, test in tests.items() if 2 * sum(map(test, cells)) >= len(cells))
             kinds.append(next(mostly, "text") if cells else "empty")
@@ -121,7 +124,7 @@ class Roles:
         return role not in self.chosen and role not in self.declined
 
     def free(self, *hints: str, kind: str | None = None) -> list[int]:
-        """The columns without a role, of those with these hints and of this kind."""
+        """The columns that have no role yet, limited to these hints and this kind if given."""
         return [
             column
             for column, hint in enumerate(self.hints)
@@ -134,7 +137,7 @@ class Roles:
         return [c for c in self.free() if test(self.table.headers[c]) and self.kinds[c] != "empty"]
 
     def assets(self) -> list[int]:
-        """The columns named like an asset, or failing those like its place."""
+        """The columns whose header names an asset, or else those whose header names a location."""
         places = [
             c
             for c in self.free("", kind="text")
@@ -146,7 +149,7 @@ class Roles:
         return self.free(kind="date") or [c for c in self.free("date") if self.kinds[c] != "empty"]
 
     def tokens(self, column: int) -> set[str]:
-        """The column's values as statuses; none if it has too many to be one."""
+        """The column's distinct status tokens; empty if there are too many for a status."""
         cells = self.table.columns[column].distinct(_MOST_STATUSES) or ()
         return {status.token(cell) for cell in cells}
 
@@ -155,7 +158,7 @@ class Roles:
         return len(set(cells)) < len(cells)
 
     def is_index(self, column: int) -> bool:
-        """Does it number the rows from 0 or 1, in whatever order they are now?"""
+        """Whether the column numbers the rows from 0 or 1, in any order."""
         rows = self.table.rows
         if rows < 3 or not all(cell.isdigit() for cell in self.table.columns[column].sample()):
             return False
@@ -185,15 +188,18 @@ class Roles:
         others_first: bool = False,
         safe: bool = False,
     ) -> AmbiguousDataError:
-        """People paste what a message shows, so a value comes with its condition or not at all."""
+        """The error that asks the user which column has this role.
+
+        Users paste what a message shows, so a suggested value always comes with its condition.
+        """
         holds = _HOLDS.get(role, f"the {role}")
         names = [self.setting(column) for column in choices]
         if len(names) == 1:
             label = self.table.label(choices[0])
             subject = "it" if cause.startswith(label) else label
-            mend = f"If {subject} holds {holds}, set data.{role}={quoted(names[0])}"
+            remedy = f"If {subject} holds {holds}, set data.{role}={quoted(names[0])}"
         else:
-            mend = (
+            remedy = (
                 f"Set data.{role}=COLUMN, where COLUMN is whichever of {listed(names, most=20)} "
                 f"holds {holds}"
             )
@@ -201,14 +207,15 @@ class Roles:
         if not otherwise and optional:
             otherwise = f"if {'not' if len(names) == 1 else 'none does'}, data.{role}=none"
         ending = f"; {otherwise}" if otherwise else ""
-        own = self.choices(role, choices)
-        offered = [*others, *own] if others_first else [*own, *others]
-        offered += [Choice(f"no column holds {holds}", {f"data.{role}": NO_COLUMN})] * optional
-        message = f"{self.table.name}: {cause}. {mend}{ending}."
+        column_choices = self.choices(role, choices)
+        offered = [*others, *column_choices] if others_first else [*column_choices, *others]
+        if optional:
+            offered.append(Choice(f"no column holds {holds}", {f"data.{role}": NO_COLUMN}))
+        message = f"{self.table.name}: {cause}. {remedy}{ending}."
         return AmbiguousDataError(message, f"data.{role}", offered, safe=safe)
 
     def choices(self, role: str, columns: Sequence[int]) -> list[Choice]:
-        """Each column in this role, with some of its values."""
+        """A `Choice` of each column for this role, labelled with some of the column's values."""
         found = []
         for column in columns:
             values = list(dict.fromkeys(self.table.columns[column].sample(50)))[:3]
@@ -222,7 +229,7 @@ class Roles:
         return found
 
     def setting(self, column: int) -> str:
-        """The name by which `column` finds this column again."""
+        """The config value that selects this column: its header if unambiguous, else its number."""
         header = self.table.headers[column]
         alone = self.table.headers.count(header) == 1 and header.lower() != NO_COLUMN
         return header if self.table.named[column] and alone else str(column + 1)

@@ -1,4 +1,4 @@
-"""Lives as two columns: when a part went in and when it came out, by date or by meter."""
+"""Lifetimes given by two columns, installation and removal, as dates or meter readings."""
 
 import numpy as np
 
@@ -15,7 +15,10 @@ ENDS = ("installed", "removed")
 
 
 def has_spans(roles: Roles) -> bool:
-    """Takes the two columns if they are named, or if their headers leave no doubt."""
+    """Whether the table has installation and removal columns. If so, assigns their roles.
+
+    The user must name the columns, or their headers must be unambiguous.
+    """
     chosen = roles.chosen
     others = [role for role in ("time", "lower", "upper", "date", "meter") if role in chosen]
     if named := [role for role in ENDS if role in chosen]:
@@ -45,7 +48,7 @@ def _is_end(roles: Roles, role: str, column: int) -> bool:
 
 
 def _fitted_once(roles: Roles, column: int) -> bool:
-    """Is it the machine's own date, repeated beside each of its events?"""
+    """Whether the column is the machine's installation date, repeated for each of its events."""
     table, named = roles.table, [roles.chosen["asset"]] if "asset" in roles.chosen else []
     assets = named or roles.assets() or roles.free("", kind="text")[:1]
     keys = [table.columns[c] for c in (*assets, *roles.free("group"), column)]
@@ -55,7 +58,7 @@ def _fitted_once(roles: Roles, column: int) -> bool:
 
 
 def span_choices(roles: Roles, columns: list[int]) -> list[Choice]:
-    """For a question: the reading in which a life runs from one of these columns to another."""
+    """The answer to offer, if any, in which a lifetime runs from one of `columns` to another."""
     names = roles.table.headers
     starts = [c for c in columns if headers.read_at_start(names[c]) or roles.hints[c] == "start"]
     ends = [c for c in columns if headers.read_at_end(names[c]) or roles.hints[c] == "end"]
@@ -72,7 +75,11 @@ def span_choices(roles: Roles, columns: list[int]) -> list[Choice]:
 def read_spans(
     roles: Roles, options: DataOptions, ages: Ages, unit: str | None
 ) -> tuple[FloatArray, BoolArray, FloatArray | None, float | None]:
-    """Each row's age, whether it was removed by the end, and its age at entry; the end's date."""
+    """The ages, removal flags and entry ages of the rows, and the date when observation ended.
+
+    A flag says whether the part was removed by the end of observation. The entry ages (left
+    truncation) are None without data.start, and the date is None for meter readings.
+    """
     table, (left, right) = roles.table, (roles.chosen[role] for role in ENDS)
     given = None if options.end == LAST_RECORD else options.end
     dated = roles.kinds[left] == "date" or roles.hints[left] == "date"
@@ -104,12 +111,12 @@ def read_spans(
         if given:
             table.notes.append(f"{text}, data.end.")
         else:
-            mend = "If the file was made later, set data.end to that day."
-            table.notices.append(Notice("assumed_end", f"{text}, the file's last date. {mend}"))
+            remedy = "If the file was made later, set data.end to that day."
+            table.notices.append(Notice("assumed_end", f"{text}, the file's last date. {remedy}"))
     age = np.maximum(np.fmin(removed, end) - fitted, 0.0) / per_unit
     as_of = end if dated else None
     if start is None:
         return age, removed <= end, None, as_of
     entry = np.maximum(start - fitted, 0.0) / per_unit
-    seen = entry < age  # the others ended before observation began, and are left out as of age 0
+    seen = entry < age  # the others ended before observation began: age 0 leaves them out
     return age * seen, (removed <= end) & (seen | (age == 0)), entry * seen, as_of

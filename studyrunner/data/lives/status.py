@@ -16,12 +16,12 @@ FAILURE = headers.FAILED | CELLS["failure"]
 _PREVENTIVE = CELLS["preventive"]
 SUSPENSION = _PREVENTIVE | headers.SURVIVED | CELLS["suspension"]
 VERDICTS = CELLS["verdicts"]
-"""These judge a part under a status header; elsewhere, and in a log, they may judge anything."""
+"""Words such as 'pass': about the part under a status header, ambiguous elsewhere or in a log."""
 REPLACEMENT = _PREVENTIVE | CELLS["replacement"]
 IN_SERVICE = CELLS["in_service"]
-"""Suspensions that weren't removed."""
+"""Words for a suspension whose part is still installed."""
 READING = CELLS["reading"]
-"""In a log: the asset was seen, and nothing was replaced."""
+"""Words for a log row that shows the asset in service, with nothing replaced."""
 TRUE, FALSE, TICKS = CELLS["true"], CELLS["false"], CELLS["ticks"]
 _PADDING = frozenset({"maintenance", "replacement", "repair", "work"})
 _NEITHER = frozenset({"left", "leftcensored", "interval", "intervalcensored"})
@@ -37,7 +37,7 @@ _STAYED = "Leave out any rows where the part stayed in place, with data.where"
 
 
 def token(cell: str) -> str:
-    """One spelling for 'Failed', ' FAILED.' and for '1', '1.0' and '1,00'."""
+    """A normalized status: the same for 'Failed' and ' FAILED.', or for '1', '1.0' and '1,00'."""
     if is_empty(cell):
         return ""
     if whole := re.fullmatch(r"\+?(-?\d+)(?:[.,]0*(?:[eE]\+?0+)?)?", cell):
@@ -45,7 +45,7 @@ def token(cell: str) -> str:
     if re.fullmatch(r"[-\d.,]+", cell):
         return cell
     parts = headers.terms(cell)
-    # 'Corrective maintenance' and 'planned replacement' are told by their first word.
+    # 'Corrective maintenance' and 'planned replacement' are identified by their first word.
     if len(parts) == 2 and parts[1] in _PADDING and parts[0] in FAILURE | _PREVENTIVE:
         return parts[0]
     return headers.key(cell)
@@ -85,13 +85,18 @@ def read_status(
     for cell, word in sorted(zip(cells, tokens, strict=True)):
         meaning = "a failure" if word in failures else others
         meanings["no replacement" if word in readings else meaning].append(cell)
-    told = "; ".join(f"{listed(seen)} as {meaning}" for meaning, seen in meanings.items() if seen)
-    table.notes.append(f"In {table.label(column)}, read {told}.")
+    summary = "; ".join(
+        f"{listed(seen)} as {meaning}" for meaning, seen in meanings.items() if seen
+    )
+    table.notes.append(f"In {table.label(column)}, read {summary}.")
     return among(failures), among(readings)
 
 
 def _check_named(table: Table, column: int, cells: list[str], named: set[str], log: bool) -> None:
-    """Whatever `data.failed_value` doesn't name is no failure, so a slip there must show."""
+    """Check `data.failed_value` against the values in the column.
+
+    Every value that it doesn't name counts as a non-failure, so a mistake there must be reported.
+    """
     seen = {token(cell): cell for cell in sorted(cells)}
     if named.isdisjoint(seen):
         raise DataError(
@@ -120,7 +125,7 @@ def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozens
     seen = {token(cell) for cell in cells}
     header = table.headers[column]
     one_is_failed = _one_is_failed(header)
-    # Beside T, F means false. On its own under 'failed', it could mean either.
+    # F means false if the column also has T. Alone under 'failed', it may mean false or failed.
     flags = seen <= TRUE | FALSE | ({"f"} if "t" in seen else set())
     lone_f = seen == {"f"} and headers.role_of(header) == "failures"
     # A tick says yes to its header, so the header must name an outcome: 'Status' names none.
@@ -135,7 +140,7 @@ def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozens
             table.notices.append(Notice("status_values", message))
         return TRUE | TICKS if one_is_failed else FALSE | {"f", ""}
     known = FAILURE | (REPLACEMENT | READING if log else SUSPENSION)
-    # A log's 'event' is any event at all.
+    # In a log, 'event' can mean any event, not only a failure.
     known -= VERDICTS | {"event"} if log else set()
     if seen <= known and not lone_f:
         return FAILURE
@@ -164,7 +169,7 @@ def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozens
 
 
 def failure_choices(table: Table, column: int) -> list[Choice]:
-    """The column's commonest values, each as the one that means a failure."""
+    """A `Choice` of `data.failed_value` for each of the column's most common values."""
     return [
         Choice(f"{listed([cell])} ({counted(rows, 'row')})", {"data.failed_value": cell})
         for cell, rows in table.counts(column)[:MOST_CHOICES]
@@ -173,16 +178,16 @@ def failure_choices(table: Table, column: int) -> list[Choice]:
 
 
 def _one_is_failed(header: str) -> bool | None:
-    """What 1 or yes means under this header; None where tools and people differ."""
+    """Whether 1 or yes means a failure under this header; None where conventions differ."""
     parts = set(headers.terms(header))
-    # A header such as 'status (0 = failed)' or 'not failed' turns the usual meaning round.
+    # A header such as 'status (0 = failed)' or 'not failed' reverses the usual meaning.
     if parts & {"0", "1", "not", "no", "non", "without", "free", "ok", "pass", "left"}:
         return None
     if parts & {"censor", "censoring", "cens", "censorship", "interval", "mode", "code", "type"}:
         return None
     if parts & headers.SURVIVED or headers.has_word(header, "planned"):
         return None if parts & headers.FAILED else False
-    # So may 'active status' or 'planned event'.
+    # 'Active status' or 'planned event' may also reverse the meaning.
     said = parts | set(map("".join, pairwise(headers.terms(header))))
     if not parts & headers.FAILED and any(len(word) > 1 for word in said & SUSPENSION):
         return None
@@ -190,7 +195,7 @@ def _one_is_failed(header: str) -> bool | None:
 
 
 def in_service(table: Table, column: int) -> BoolArray | None:
-    """The rows that are said to be still running, if any are."""
+    """Which rows are marked as still in service, or None if no row is."""
     if IN_SERVICE.isdisjoint(map(token, table.columns[column].distinct(200) or ())):
         return None
     cells, codes = table.columns[column].coded()

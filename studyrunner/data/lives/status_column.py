@@ -1,4 +1,4 @@
-"""Find the status column of a table of lives, or ask about one that may be it."""
+"""Find the status column of a table of lifetimes, or ask the user about a likely one."""
 
 import re
 
@@ -17,7 +17,7 @@ PAIRED = ("suspensions", "suspension_count")
 FLAGS = status.TRUE | status.FALSE | {"f", "x", ""}
 # Kinds of work that don't say for certain whether the part had failed, and SAP's order types.
 _KIND_OF_WORK = re.compile(r"(?:reactive|proactive|predictive|routine|inspection).*|[pz]m0\d")
-# More different values than this are names or numbers of jobs, and not kinds of them.
+# A column with more different values than this holds job names or numbers, not job types.
 _MOST_KINDS = 30
 
 
@@ -55,19 +55,23 @@ def choose_status(roles: Roles, options: DataOptions) -> None:
     work = [c for c in free if sorts_the_work(roles, c)]
     plain = plain + [c for c in work if c not in plain]
     worded = [c for c in plain if tokens[c] <= words and tokens[c] & status.FAILURE]
-    # Under a header that says nothing, reading the flags will ask which of them is the failure.
+    # For flags without a header, read_status will ask which value means a failure.
     flags = [c for c in plain if tokens[c] <= FLAGS and not table.named[c]]
     holding = [c for c in plain if tokens[c] & wanted and not roles.is_index(c)]
     roles.take("status", worded or flags or holding)
     if not roles.open("status"):
         return
-    # Windows and ages such as '100+' already tell the failures from the rest.
-    told = "upper" in roles.chosen or any(
+    # Interval-censored data and ages such as '100+' already show which rows are failures.
+    failures_known = "upper" in roles.chosen or any(
         has_open_ages(column)
         for column, kind, hint in zip(table.columns, roles.kinds, roles.hints, strict=True)
         if (kind, hint) == ("number", "time")
     )
-    doubtful = [c for c in free if (c in work and not told) or could_be_status(roles, c, tokens[c])]
+    doubtful = [
+        c
+        for c in free
+        if (c in work and not failures_known) or could_be_status(roles, c, tokens[c])
+    ]
     if doubtful:
         labels = " or ".join(table.label(column) for column in doubtful[:4])
         raise roles.question(
@@ -80,14 +84,14 @@ def choose_status(roles: Roles, options: DataOptions) -> None:
 
 
 def sorts_the_work(roles: Roles, column: int) -> bool:
-    """Does it tell kinds of job apart? One of them may well be a planned replacement."""
+    """Whether the column holds job types, one of which may be a planned replacement."""
     named = headers.names_the_work(roles.table.headers[column])
     if roles.kinds[column] == "date" or not (named or roles.hints[column] in ("", "kind")):
         return False
     seen = roles.tokens(column)
     if not 1 < len(seen) <= _MOST_KINDS:
         return False
-    # 'Service' or 'Job' over numbers is more likely an age or a job's number.
+    # Numbers under 'Service' or 'Job' are more likely ages or job numbers.
     coded = roles.kinds[column] == "text" or roles.hints[column] in ("kind", "work type", "id")
     return (named and coded and roles.repeats(column)) or any(map(_KIND_OF_WORK.fullmatch, seen))
 

@@ -1,4 +1,4 @@
-"""Warnings about a table of lives that reads well, but may mean something else."""
+"""Warnings about a table of lifetimes that can be read, but may have been misinterpreted."""
 
 import numpy as np
 
@@ -11,8 +11,8 @@ from studyrunner.errors import Notice
 from studyrunner.life.data import LifeData
 from studyrunner.words import listed, number, quoted
 
-_NARROW = 0.05  # of the longest life
-_STEEP = 1.28 / 60  # the spread of ln t at a Weibull shape of 60
+_NARROW = 0.05  # a suspiciously small range of failure ages, as a share of the largest
+_STEEP = 1.28 / 60  # the standard deviation of ln t at a Weibull shape of 60
 
 
 def warn_of_unused(roles: Roles) -> None:
@@ -64,7 +64,10 @@ def warn_of_unused(roles: Roles) -> None:
 
 
 def warn_of_bare_total(table: Table, column: int, time: FloatArray) -> None:
-    """A total or mean without a label can only be told by its value, so it stays in."""
+    """Warn if the last value is the sum or the mean of the others.
+
+    Without a label, only the value suggests a total, so the row is kept.
+    """
     if len(time) < 5 or time.max() > 1e290:
         return
     last, total = float(time[-1]), float(time[:-1].sum())
@@ -80,7 +83,7 @@ def warn_of_bare_total(table: Table, column: int, time: FloatArray) -> None:
 
 
 def warn_of_meter_readings(roles: Roles, time: FloatArray) -> None:
-    """Ages that only ever rise within each asset, in a table that isn't just sorted by age."""
+    """Warn if the ages never decrease within an asset, although the table isn't sorted by age."""
     table, column = roles.table, roles.chosen["time"]
     assets = [c for c in roles.free_named(headers.names_an_asset) if roles.repeats(c)]
     if not assets or roles.free("start") or (np.diff(time) >= 0).all():
@@ -99,7 +102,10 @@ def warn_of_meter_readings(roles: Roles, time: FloatArray) -> None:
 
 
 def warn_of_narrow_lives(roles: Roles, lives: LifeData) -> None:
-    """No part is as regular as serial numbers, years or the readings of an old meter are."""
+    """Warn if the failure ages vary too little to be real lifetimes.
+
+    Such values are more likely serial numbers, years or the readings of an old meter.
+    """
     failures, column = lives.time[lives.failed], roles.chosen.get("time")
     if column is None or len(failures) < 3 or not np.ptp(failures):
         return

@@ -22,11 +22,14 @@ _SUM = re.compile(rf"total|\b(?:{TOTAL}|ytd|cum(?:ulative)?)\b")
 
 
 def read_warranty(roles: Roles, options: DataOptions) -> Reading | None:
-    """None unless a column of shipments has a staircase of returns to its right."""
+    """The lifetimes in a warranty table, or None if the table is not one.
+
+    A warranty table has a column of shipments, with a triangle of returns to its right.
+    """
     table = roles.table
     if roles.chosen.keys() - {"count"} or not _FEWEST <= table.rows <= _MOST_SHIPMENTS:
         return None
-    if not any(table.named):  # a header of dates or numbers was taken for a row
+    if not any(table.named):  # a header of dates or numbers was read as a row of data
         names = [table.cell(0, column) for column in range(len(table.columns))]
         table = replace(
             table.take(np.arange(1, table.rows)), headers=names, named=[True] * len(names)
@@ -42,7 +45,7 @@ def read_warranty(roles: Roles, options: DataOptions) -> Reading | None:
     filled = np.array([[not is_empty(cell) for cell in table.columns[c]] for c in periods]).T
     if (elapsed := _elapsed(table, shipped, periods, filled)) is None:
         return None
-    elapsed = _so_far(table, periods, filled, elapsed)
+    elapsed = _without_future_periods(table, periods, filled, elapsed)
     returns = np.column_stack([read_counts(table, column, blank=True) for column in periods])
     left = read_counts(table, shipped, blank=False) - returns.sum(axis=1)
     table.refuse(left < 0, shipped, "more came back than the {} that went out. Correct the row.")
@@ -71,20 +74,30 @@ def _is_period(header: str) -> bool:
 
 
 def _run_backwards(heads: list[str]) -> bool:
-    """Is the latest period first? Read the other way, a calendar looks like times in service."""
+    """Whether the latest period comes first.
+
+    If that went unnoticed, calendar periods would look like times in service.
+    """
     months = [month_number(f"{head} 2000") or 0 for head in heads]
     if all(months):  # without years
         return bool((np.diff(months) % 12 > 6).all())
     if all(map(is_date, heads)):
         return bool((np.diff(rough_order(heads)) < 0).all())
-    # Years count before quarters and weeks.
+    # Compare years first, then quarters or weeks.
     numbers = (sorted(re.findall(r"\d+", head), key=lambda n: len(n) != 4) for head in heads)
-    keys = [[month_number(h) or 0, *map(int, own)] for h, own in zip(heads, numbers, strict=True)]
+    keys = [
+        [month_number(h) or 0, *map(int, digits)] for h, digits in zip(heads, numbers, strict=True)
+    ]
     return all(earlier > later for earlier, later in pairwise(keys))
 
 
-def _so_far(table: Table, periods: list[int], filled: BoolArray, elapsed: FloatArray) -> FloatArray:
-    """Empty last columns are still to come, unless other empty cells stand for no returns."""
+def _without_future_periods(
+    table: Table, periods: list[int], filled: BoolArray, elapsed: FloatArray
+) -> FloatArray:
+    """`elapsed`, with -1 in the empty last columns if they are future periods.
+
+    They are read as future periods unless other empty cells stand for zero returns.
+    """
     end = len(periods) - int(np.argmax(filled[:, ::-1].any(axis=0)))
     if not (elapsed[:, end:] >= 0).any():
         return elapsed
@@ -100,7 +113,11 @@ def _so_far(table: Table, periods: list[int], filled: BoolArray, elapsed: FloatA
 
 
 def _without_padding(table: Table, periods: list[int]) -> BoolArray:
-    """The staircase outside which there are only zeros, if just one of the two fits."""
+    """Which cells hold data, in a table whose unused cells are filled with zeros.
+
+    This is the triangle with only zeros outside it, if exactly one of the two possible triangles
+    fits. Otherwise it is all the cells.
+    """
     used = np.array([[cell != "0" for cell in table.columns[c]] for c in periods]).T
     calendar = np.arange(len(periods)) >= np.arange(table.rows)[:, None]
     fits = [stairs for stairs in (calendar, calendar[:, ::-1]) if not used[~stairs].any()]
@@ -110,7 +127,7 @@ def _without_padding(table: Table, periods: list[int]) -> BoolArray:
 def _elapsed(
     table: Table, shipped: int, periods: list[int], filled: BoolArray
 ) -> FloatArray | None:
-    """Periods from each shipment to each column; below 0 where the cell is outside its watch."""
+    """The number of periods from each shipment to each column; negative if not observed."""
     labels = table.texts(0) if shipped else []
     heads, places = [table.headers[column] for column in periods], np.arange(len(periods))
     months = np.array([month_number(text) or np.nan for text in (*labels, *heads)])
@@ -127,6 +144,6 @@ def _elapsed(
     if (np.diff(last) == -1).all() and not first.any():  # columns are the time in service
         named = [re.fullmatch(r"\D*(\d+)\D*", head) for head in heads]
         ages = np.array([float(found[1]) if found else np.nan for found in named])
-        told = (np.diff(ages) > 0).all() and not np.isfinite(months[len(labels) :]).any()
-        return np.where(places <= last[:, None], ages if told else places + 1.0, -1.0)
+        ages_in_headers = (np.diff(ages) > 0).all() and not np.isfinite(months[len(labels) :]).any()
+        return np.where(places <= last[:, None], ages if ages_in_headers else places + 1.0, -1.0)
     return None
