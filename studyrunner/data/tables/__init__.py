@@ -1,6 +1,6 @@
-"""Bytes to a Table: text and workbooks.
+"""Read a text file or a workbook into a `Table`.
 
-Its modules `cells`, `dates`, `headers` and `limits` are open to the other readers too.
+The other readers may also import the modules `cells`, `dates`, `headers` and `limits`.
 """
 
 from studyrunner.data.tables.decoding import marked_encoding

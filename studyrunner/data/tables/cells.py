@@ -12,9 +12,9 @@ from studyrunner.data.tables.headers import CURRENCIES, UNITS
 from studyrunner.data.vocabulary import CELLS
 
 END = "\0"
-"""Ends each cell in a block. No cell contains it."""
+"""The character that ends each cell in a block. No cell contains it."""
 STORED = "\x01"
-"""Starts a fraction that a workbook stores as a number, so its decimal mark is beyond doubt."""
+"""The prefix of a non-integer that a workbook stores as a number: its decimal mark is certain."""
 
 SUFFIXES = "|".join(sorted({*UNITS, *CURRENCIES} - {"s"}, key=lambda word: (-len(word), word)))
 _NUMBER = re.compile(
@@ -38,7 +38,7 @@ _MISSING = re.compile(
 )
 _EMPTY = re.compile(rf"(?<![^{END}])(?:[-–—]+|{'|'.join(sorted(CELLS['empty']))})(?={END})", re.I)
 OPEN_AGE = re.compile(rf"(?<=\d) ?\+(?={END})|(?<![^{END}])(?:>=?|≥) ?(?=[.,]?\d)")
-"""In a block, the sign of '100+' or '>100': the life is longer than that."""
+"""Matches the sign of '100+' or '>100' in a block. The sign marks a suspension."""
 # No number or date is longer, and the patterns stay quick on a cell full of junk.
 _LONGEST_VALUE = 64
 
@@ -62,12 +62,12 @@ def is_value(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    """A stand-in for a value, such as 'n/a' or a spreadsheet's error."""
+    """Whether the cell is a placeholder for a value, such as 'n/a' or a spreadsheet error."""
     return bool(_MISSING.fullmatch(cell))
 
 
 def is_empty(cell: str) -> bool:
-    """Empty, or what exports and people write in an empty cell."""
+    """Whether the cell is empty, or holds a placeholder for an empty cell, such as a dash."""
     return not cell.strip("-–—") or cell.casefold() in CELLS["empty"]
 
 
@@ -116,14 +116,14 @@ class Column:
         return Column(list(filter(None, blocks)))
 
     def at(self, rows: IntArray) -> "Column":
-        """These rows, in this order."""
+        """A column of these rows, in this order."""
         end = int(rows.max(initial=-1)) + 1
         cells = list(islice(chain.from_iterable(map(cells_of, self.blocks)), end))
         parts = (rows[start : start + 2048].tolist() for start in range(0, len(rows), 2048))
         return Column([block_of(map(cells.__getitem__, part)) for part in parts])
 
     def emptied(self) -> "Column":
-        """With the stand-ins for an empty cell taken out."""
+        """A copy in which placeholders for an empty cell, such as a dash, are empty."""
         return Column([_EMPTY.sub("", block) for block in self.blocks])
 
     def sample(self, size: int = 200) -> list[str]:
@@ -150,7 +150,7 @@ class Column:
         return seen
 
     def coded(self) -> tuple[list[str], IntArray]:
-        """The different cells in order of appearance, and each row's place among them."""
+        """The distinct cells in order of appearance, and each row's index among them."""
         places = {cell: place for place, cell in enumerate(dict.fromkeys(self))}
         return list(places), np.fromiter(map(places.__getitem__, self), np.intp)
 

@@ -1,4 +1,4 @@
-"""Dates as people spell them, to seconds since 1970."""
+"""Parse dates in common formats to seconds since 1970."""
 
 import re
 from collections.abc import Callable
@@ -20,7 +20,7 @@ YEAR = 365.25 * DAY
 SECONDS = {"min": 60, "h": 3600, "day": DAY, "week": 7 * DAY, "month": YEAR / 12, "year": YEAR}
 _EPOCH = datetime(1970, 1, 1)
 _SPREADSHEET_EPOCH = -25_569 * DAY
-# Outside these years a date is a placeholder, such as 1900-01-01 or 9999-12-31, or a slip.
+# Outside these years a date is a placeholder, such as 1900-01-01 or 9999-12-31, or a typo.
 _YEARS = range(1901, 2200)
 _MONTH_NAMES = (
     "january januar janvier enero",
@@ -74,10 +74,13 @@ def read_dates(
     beside: int | None = None,
     blank: bool = False,
 ) -> Dates:
-    """An empty cell is NaN if `blank`. Dates `beside`, or passed over, may give the order."""
+    """The dates in a column. An empty cell is NaN if `blank`, else an error.
+
+    The column `beside`, and rows that were not selected, may settle the order of day and month.
+    """
     spelled, codes = table.columns[column].emptied().coded()
     cells = [cell for cell in spelled if cell]
-    # Empty cells get the place after the last.
+    # Empty cells get the index after the last date.
     places = {cell: place for place, cell in enumerate(cells)}
     codes = np.array([places.get(cell, len(cells)) for cell in spelled], np.intp)[codes]
     if not blank:
@@ -99,7 +102,8 @@ def read_dates(
     if order and date_format is None:
         names = ", ".join({"d": "day", "m": "month", "y": "year"}[letter] for letter in order)
         note = f"Read the dates of {table.name} as {names}."
-        table.notes += [note] * (note not in table.notes)
+        if note not in table.notes:
+            table.notes.append(note)
     if table.separator is None and order:
         _refuse_half_converted(table, column, cells, moments)
     zones = {moment.tzinfo is not None for moment in moments}
@@ -113,7 +117,7 @@ def read_dates(
 
 
 def read_date(text: str, key: str, date_format: str | None, order: str | None) -> float:
-    """The date in an option, spelled as ISO or as the log spells its own."""
+    """The date in an option, in seconds since 1970. It may be in ISO format or in the log's."""
     (moment,), _ = _parse_all([text.strip()], date_format or order, lambda _: key, [])
     if moment is None:
         raise DataError(f"{key}: {quoted(text)} {_NO_DATE}")
@@ -142,7 +146,7 @@ def month_number(text: str) -> int | None:
 
 
 def rough_order(cells: list[str]) -> FloatArray:
-    """Numbers that sort as these dates or numbers do; NaN for other cells. It never complains."""
+    """Sort keys for these dates or numbers; NaN for other cells. Never raises an error."""
     if not any(map(is_date, cells[:20])):
         digits = (re.sub(r"[.,]\d{1,2}$|\.\d{4,}$|\D", "", cell) for cell in cells)
         return np.array([float(text[:18] or "nan") for text in digits])
@@ -164,7 +168,7 @@ def _seconds(moment: datetime) -> float:
 
 
 def _order_in(date_format: str) -> str:
-    """'dmy' from '%d/%m/%Y', 'DD.MM.YYYY hh:mm' or 'dmy'."""
+    """The order of day, month and year in a format: 'dmy' for '%d/%m/%Y' or 'DD.MM.YYYY hh:mm'."""
     if "%" in date_format:
         letters = "".join(re.findall(r"%-?([dmbByY])", date_format)).lower().replace("b", "m")
     else:
@@ -180,7 +184,10 @@ def _order_in(date_format: str) -> str:
 def _parse_all(
     cells: list[str], date_format: str | None, where: Callable[[int], str], near: list[str]
 ) -> tuple[list[datetime | None], str | None]:
-    """Try each order on all the cells. Exactly one reading must hold for all that are dates."""
+    """The parsed cells (None if not a date), and the order of day, month and year if settled.
+
+    Each order is tried on all the cells. Exactly one interpretation must fit all that are dates.
+    """
     orders = list(_FORMATS) if date_format is None else [_order_in(date_format)]
     pattern = date_format if date_format and "%" in date_format else None
 
@@ -273,7 +280,7 @@ def _at_time(day: datetime, clock: re.Match[str]) -> datetime:
 
 
 def _serial_dates(table: Table, column: int, cells: list[str]) -> FloatArray | None:
-    """Dates that lost their format: a spreadsheet's day numbers, or Unix times."""
+    """Seconds since 1970 if the cells are spreadsheet day numbers or Unix times, else None."""
     if headers.role_of(table.headers[column]) != "date":
         return None
     for pattern, kind, scale, origin in (
@@ -291,7 +298,11 @@ def _serial_dates(table: Table, column: int, cells: list[str]) -> FloatArray | N
 def _refuse_half_converted(
     table: Table, column: int, cells: list[str], moments: list[datetime]
 ) -> None:
-    """A spreadsheet set to the other order converts the dates it can, swapping day and month."""
+    """Raise an error if a spreadsheet seems to have swapped day and month.
+
+    A spreadsheet that expects the other order converts the dates that it can, and leaves the rest
+    as text.
+    """
     converted = {m.day > 12 for c, m in zip(cells, moments, strict=True) if _ISO.fullmatch(c)}
     left = {m.day > 12 for c, m in zip(cells, moments, strict=True) if not _ISO.fullmatch(c)}
     if converted == {False} and left == {True}:

@@ -1,4 +1,4 @@
-"""Bytes to text."""
+"""Detect a file's encoding, and decode its text."""
 
 import codecs
 import re
@@ -24,13 +24,13 @@ _OTHER_FORMATS = {
     b"SQLite format": "a database",
 }
 INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c"
-# Bell, backspace and escape can be pasted into a name from a terminal; these can't.
+# Signs of binary data. Bell, backspace and escape are allowed: they can be pasted from a terminal.
 _CONTROL = bytes([*range(7), *range(14, 27)])
-# From the stand-ins that 'surrogateescape' leaves for undecodable bytes.
+# Maps the surrogates that 'surrogateescape' leaves for undecodable bytes to Windows-1252.
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
-_MEND = "Save the table as CSV or xlsx."
+_REMEDY = "Save the table as CSV or xlsx."
 
 
 def as_utf8(
@@ -39,7 +39,7 @@ def as_utf8(
     """The file's text in UTF-8, with plain line ends and no invisible marks."""
     for magic, kind in _OTHER_FORMATS.items():
         if source.content.startswith(magic):
-            raise DataError(f"{source.name} is {kind}, not a table. {_MEND}")
+            raise DataError(f"{source.name} is {kind}, not a table. {_REMEDY}")
     # DOS programs end a file with Ctrl-Z, and some loggers pad it with zeros.
     text = _decode(source, encoding, section, notes, notices).rstrip("\x1a\0")
     for mark in INVISIBLE:
@@ -49,13 +49,13 @@ def as_utf8(
     content = text.encode(errors="replace")
     if len(content.translate(None, _CONTROL)) < len(content):
         raise DataError(
-            f"{source.name} is not a text table or a workbook: it holds binary data. {_MEND} "
+            f"{source.name} is not a text table or a workbook: it holds binary data. {_REMEDY} "
             f"If it is text, name its encoding, as in {section}.encoding=utf-16."
         )
     if re.match(r"\s*<(?:[?!]|html|table|meta)", text[:200], re.IGNORECASE):
-        raise DataError(f"{source.name} is a web page or XML. Open it in a spreadsheet. {_MEND}")
+        raise DataError(f"{source.name} is a web page or XML. Open it in a spreadsheet. {_REMEDY}")
     if re.match(r'\s*(?:\{\s*"|\[\s*[\[{])', text[:200]):
-        raise DataError(f"{source.name} is JSON, not a table. {_MEND}")
+        raise DataError(f"{source.name} is JSON, not a table. {_REMEDY}")
     return content
 
 
@@ -102,7 +102,10 @@ def _decode(
 
 
 def _unmarked_utf16(start: bytes) -> str | None:
-    """Digits and separators have a zero byte on the same side in UTF-16."""
+    """The UTF-16 variant of a file without a byte-order mark, or None if it isn't UTF-16.
+
+    In UTF-16, digits and separators all have a zero byte on the same side.
+    """
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 and min(even, odd) <= len(start) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"

@@ -1,4 +1,4 @@
-"""Text to rows: find the separator, and split on it."""
+"""Split text into rows and cells, detecting the separator."""
 
 import csv
 import io
@@ -78,7 +78,7 @@ def _separator(sample: list[str]) -> str:
 
 
 def _spaced_decimal_commas(rows: list[list[str]]) -> bool:
-    """Rows like '16,5 F' under a header without a comma."""
+    """Whether the rows look like '16,5 F', under a header without a comma."""
     header, *body = rows
     return (
         len(header) > 1
@@ -90,7 +90,7 @@ def _spaced_decimal_commas(rows: list[list[str]]) -> bool:
 def _commas_in_numbers(
     name: str, sample: list[str], decimal: str | None, section: str, notices: list[Notice]
 ) -> bool:
-    """Is this one column of numbers like '16,60', rather than two columns?"""
+    """Whether the file is one column of numbers like '16,60', rather than two columns."""
     numbers = [line for line in sample if is_number(line)]
     if not numbers:
         return False
@@ -128,7 +128,7 @@ def _commas_in_numbers(
 
 
 def _is_unit_after_comma(first: str, second: str) -> bool:
-    """'Time, h' is one header; 'km,hours' and 'time,d' may be two."""
+    """Whether two cells are one header, as 'Time, h' is. 'km,hours' and 'time,d' may be two."""
     if first.count("(") > first.count(")"):
         return True
     unit = headers.is_unit(second) and (len(second) > 1 or second == "h")
@@ -155,7 +155,7 @@ def _rows(name: str, content: bytes, separator: str) -> Iterator[list[str]]:
 
 
 def _check_quotes(name: str, rows: list[list[str]], done: int, separator: str) -> None:
-    """A stray quotation mark turns the rows after it into part of one cell."""
+    """Raise an error if an unclosed quotation mark has merged later rows into one cell."""
     for number, row in enumerate(rows, done + 1):
         for place, cell in enumerate(row):
             for line in cell.split("\n")[1:]:

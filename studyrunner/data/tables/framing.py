@@ -96,7 +96,10 @@ def _is_units_row(row: list[str]) -> bool:
 
 
 def _header(head: list[_Row]) -> int | None:
-    """The row of words that covers the body's columns best, and names most of them."""
+    """The index of the header row in `head`, or None if there is no header.
+
+    The header is the row of words that covers the body's columns best, and names most of them.
+    """
     valued = [any(map(is_value, row)) for _, row in head]
     body = [row for _, row in compress(head, valued)]
     if not body:
@@ -114,13 +117,18 @@ def _header(head: list[_Row]) -> int | None:
             continue
         if any(map(is_missing, cells)) or re.fullmatch(r"[-\d.,]+\S?[\d.,]*", cells[0]):
             continue
-        # Over a single column, 'Hours' is a header in its own right, but 'h' or '(hours)' is not.
-        own_header = len(used) == 1 and cells[0].isalpha() and len(cells[0]) > 3
-        if best is not None and place == best + 1 and _is_units_row(row) and not own_header:
+        # Over a single column, 'Hours' is a header, but 'h' or '(hours)' is not.
+        is_header = len(used) == 1 and cells[0].isalpha() and len(cells[0]) > 3
+        if best is not None and place == best + 1 and _is_units_row(row) and not is_header:
             continue
         covered = _filled(row) & used
         named = sum(bool(headers.role_of(row[column])) for column in covered)
-        if len(cells) == 1 and len(used) > 1 and (row[0] or not named) and not _short(cells[0]):
+        if (
+            len(cells) == 1
+            and len(used) > 1
+            and (row[0] or not named)
+            and not _is_short_name(cells[0])
+        ):
             continue
         after_gap = place > 0 and head[place - 1][0] < number - 1
         after_values = any(valued[:place])
@@ -128,11 +136,11 @@ def _header(head: list[_Row]) -> int | None:
             continue
         if best is not None and after_values and best_score[1] > 1:
             break
-        # A first row of data may be all words too, and one of them like a header.
+        # The first row of data may also be all words, and one of them may look like a header.
         if len(covered) == best_score[0] > 1 and named < len(covered) and not after_gap:
             continue
         score = (len(covered), named)
-        if len(used) == 1 and not _short(cells[0]):
+        if len(used) == 1 and not _is_short_name(cells[0]):
             score = (len(covered), min(named, headers.role_of(cells[0]) == "time"))
         later_wins = not after_values and (after_gap or len(used) == 1)
         if covered and (score > best_score or (score == best_score and later_wins)):
@@ -141,11 +149,14 @@ def _header(head: list[_Row]) -> int | None:
 
 
 def _annotated_header(head: list[_Row], body: list[list[str]]) -> int | None:
-    """Names directly above the first row of data, with a note such as 'Ck, 3000' beside them."""
+    """The index of a header row that also holds a note such as 'Ck, 3000', or None.
+
+    Such a header must be directly above the first row of data.
+    """
     filled = Counter(chain.from_iterable(map(_filled, body)))
     main = {column for column, rows in filled.items() if 2 * rows > len(body)}
     values = [{c for c, cell in enumerate(row) if is_value(cell)} for _, row in head]
-    # Titles may hold numbers too, but the data is the first to do so in two rows running.
+    # Titles may hold numbers too, but two consecutive rows of numbers start the data.
     for place in range(len(head) - 2):
         row = head[place][1]
         if values[place] & main:
@@ -161,13 +172,16 @@ def _annotated_header(head: list[_Row], body: list[list[str]]) -> int | None:
     return None
 
 
-def _short(cell: str) -> bool:
-    """A name such as 'Hours' or 'Life (h)', rather than a title."""
+def _is_short_name(cell: str) -> bool:
+    """Whether the cell is a column name such as 'Hours' or 'Life (h)', rather than a title."""
     return headers.role_of(cell) == "time" and len(headers.terms(cell)) <= 2
 
 
 def _untitled_start(head: list[_Row]) -> int:
-    """Without a header, only lone sentences above wider rows can be told from data."""
+    """The number of title rows in a file without a header.
+
+    Only single cells of text above wider rows can be distinguished from data.
+    """
     for place, (_, row) in enumerate(head):
         cells = [cell for cell in row if cell]
         if len(cells) > 1:
@@ -246,7 +260,7 @@ def _trim_foot(name: str, table: Frame, of_lives: bool) -> None:
         text = quoted(" ".join(cells).replace(STORED, ""))
         after_gap = table.numbers[rows - 1] > table.numbers[rows - 2] + 1
         sentence = len(cells) == 1 and " " in cells[0] and cells[0][0].isalpha()
-        # A row that also has a date or a status is a life of a part that happens to be named so.
+        # A row that also has a date or a status is data, for a part with a name like 'Total'.
         figures = all(is_number(c) or is_missing(c) or summary.fullmatch(c) for c in cells[1:])
         if _FOOTNOTE.match(cells[0]) and not any(map(is_value, cells[1:])):
             table.notes.append(f"Skipped a footnote in {name}: {text}.")

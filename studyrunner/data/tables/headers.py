@@ -39,7 +39,7 @@ def bare_key(header: str) -> str:
 
 
 def unit_of(header: str) -> str | None:
-    """The unit in 'Life (h)', 'time_h' or 'Hours'. None where it is scaled, as in '1000 h'."""
+    """The unit in a header such as 'Life (h)', 'time_h' or 'Hours'. None if scaled: '1000 h'."""
     parts = terms(header)
     scales = {"k", "x", "thousand", "thousands", "million", "millions", "per"}
     if any(re.fullmatch(r"x?10\d*|1e\d+|000", part) or part in scales for part in parts):
@@ -72,13 +72,13 @@ def names_a_count(header: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> str:
-    """What the name alone suggests, or "". The cells have the last word."""
+    """The role that the header alone suggests, or "". The column's cells may overrule it."""
     stem = _stem(header)
     have = set(stem)
     core = "".join(word for word in stem if word not in _FILLER)
     for name in (key(header), "".join(stem), core):
         role = WHOLE_HEADERS.get(name)
-        # Without its filler, 'time to' or 'life no' is not the word that remains.
+        # Ignore filler words only for bounds: 'life no' doesn't mean the same as 'no'.
         if role and (name != core or name == "".join(stem) or role in _EDGES):
             return role
     if have & WORDS["order"] and have <= WORDS["order"] | _NUMBER_OF | _LINKS | {"work", "id"}:
@@ -225,7 +225,7 @@ def has_word(header: str, kind: str) -> bool:
 
 
 _EDGES = ("lower", "upper", "start", "end")
-# In order of precedence: an 'entry date' is a date, and an 'event id' is no status.
+# In order of precedence: an 'entry date' is a date, and an 'event id' is not a status.
 _BY_WORD = (
     ("date", WORDS["date"]),
     ("comment", WORDS["comment"]),

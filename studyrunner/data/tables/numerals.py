@@ -1,4 +1,4 @@
-"""Numbers as people write them, with a decimal point or a decimal comma."""
+"""Parse numbers with a decimal point or a decimal comma."""
 
 import re
 
@@ -56,7 +56,7 @@ def first_marked(column: Column) -> int | None:
 
 
 def convert(column: Column, mark: str) -> FloatArray:
-    """The values of a column that has no misfit; NaN for an empty cell."""
+    """The values of a column in which `first_misfit` finds nothing; NaN for an empty cell."""
     parts = []
     for block in column.blocks:
         if STORED in block:
@@ -76,7 +76,10 @@ def _plain(text: str, mark: str) -> str:
 
 
 def without_signs(column: Column) -> tuple[Column, dict[str, int]]:
-    """Take off currency signs, % and units. Also gives each sign's first row; "" is no sign."""
+    """The column without currency signs, % and units, and the first row with each such sign.
+
+    The key "" stands for a number without a sign.
+    """
     signs: dict[str, int] = {}
     blocks, row = [], 0
     for block in column.blocks:
@@ -92,7 +95,7 @@ def without_signs(column: Column) -> tuple[Column, dict[str, int]]:
 
 
 def complaint(cell: str) -> str:
-    """Why this cell, for which {} stands, is no number; and the mend."""
+    """The message that says why a cell is not a number, and how to correct it. {} is the cell."""
     if cell == UNCALCULATED:
         return (
             "the formula has no stored result. Open the workbook, recalculate it (Ctrl+Shift+F9 "

@@ -26,9 +26,10 @@ def read_table(
     section: str = "data",
     faults: list[BadRowsError] | None = None,
 ) -> Table:
-    """`section` is the prefix of the keys that messages name, as in `matrix.decimal`.
+    """Read a text file or a workbook into a `Table`.
 
-    Rows that are too long go into `faults` if that is given, and are an error if not.
+    `section` is the prefix of the keys that messages name, as in `matrix.decimal`. Rows that are
+    too long go into `faults` if that is given, and are an error if not.
     """
     name = source.name
     check_size(name, len(source.content))
@@ -63,7 +64,7 @@ def _framed(blank: Table, rows: Iterator[list[str]], faults: list[BadRowsError] 
     names = [header.replace(STORED, "") for header in found.names]
     names += [""] * (width - len(names))
     filled = [any(block.strip(END) for block in column.blocks) for column in found.columns]
-    # Empty columns at the edges are margins. Those inside keep the others' numbers.
+    # Drop empty columns at the edges. Keep the inner ones, so that column numbers don't shift.
     used = [place for place in range(width) if names[place] or filled[place]]
     kept = range(used[0], used[-1] + 1)
     table = replace(
@@ -84,7 +85,10 @@ def _framed(blank: Table, rows: Iterator[list[str]], faults: list[BadRowsError] 
 
 
 def _without_long_rows(table: Table, width: int, faults: list[BadRowsError] | None) -> Table:
-    """An unquoted separator inside a cell shifts the cells after it into the wrong columns."""
+    """The table without the rows that have more cells than the header.
+
+    An unquoted separator inside a cell shifts the cells after it into the wrong columns.
+    """
     long = np.fromiter(map(any, zip(*table.columns[width:], strict=True)), bool)
     fault = BadRowsError(
         table,
@@ -96,7 +100,7 @@ def _without_long_rows(table: Table, width: int, faults: list[BadRowsError] | No
     if faults is None or long.mean() >= 0.5:  # then it is the header that is wrong
         raise DataError(str(fault))
     faults.append(fault)
-    own = slice(width)
+    kept = slice(width)
     return replace(
-        table, headers=table.headers[own], named=table.named[own], columns=table.columns[own]
+        table, headers=table.headers[kept], named=table.named[kept], columns=table.columns[kept]
     ).take(~long)

@@ -1,4 +1,4 @@
-"""Rows of a text file whose cells slid to the right, at a separator that wasn't quoted."""
+"""Detect rows of a text file whose cells were shifted right by an unquoted separator."""
 
 import numpy as np
 
@@ -9,9 +9,10 @@ _MOST_CODES = 50
 
 
 def refuse_shifted(table: Table) -> None:
-    """The sign is a column's usual value in the next column, with a stranger in its own place.
+    """Raise `BadRowsError` for rows whose cells were shifted one column to the right.
 
-    Such a row is as wide as the others if its last cell was empty, or was cut off.
+    In such a row, a column holds an unusual value, and one of its usual values is in the next
+    column. The row is as wide as the others if its last cell was empty, or was cut off.
     """
     worded = False
     for column in range(1, len(table.columns) - 1 if table.separator else 0):
@@ -21,14 +22,14 @@ def refuse_shifted(table: Table) -> None:
         cells, codes = table.columns[column].coded()
         counts = np.bincount(codes)
         usual = {c for c, n in zip(cells, counts, strict=True) if n > 2 and c and not is_value(c)}
-        strangers = np.array([bool(cell) and cell not in usual for cell in cells])[codes]
-        if not usual or not strangers.any():
+        unusual = np.array([bool(cell) and cell not in usual for cell in cells])[codes]
+        if not usual or not unusual.any():
             continue
         beside, places = table.columns[column + 1].coded()
-        slid = np.array([cell in usual for cell in beside])[places]
-        if slid.any() and not (slid & ~strangers).any():
+        shifted = np.array([cell in usual for cell in beside])[places]
+        if shifted.any() and not (shifted & ~unusual).any():
             table.refuse(
-                slid,
+                shifted,
                 column,
                 f"{{}} belongs to the cell before it, which has a stray {table.separator!r}. Put "
                 "quotation marks around that cell.",

@@ -12,17 +12,17 @@ from studyrunner.errors import DataError
 from studyrunner.words import listed, quoted
 
 SHEET = "sheet"
-"""The header of the column that is added."""
+"""The header of the added column, which holds each row's sheet name."""
 
 
 def stacked(tables: list[Table]) -> Table:
-    """Columns are matched by their headers, in any order."""
+    """One table with the rows of all the sheets. Columns are matched by header, in any order."""
     first, places = tables[0], [_places(table) for table in tables]
-    for table, own in zip(tables, places, strict=True):
-        if odd := own.keys() ^ places[0].keys():
+    for table, indices in zip(tables, places, strict=True):
+        if odd := indices.keys() ^ places[0].keys():
             names = [
                 t.headers[p[k]]
-                for t, p in ((first, places[0]), (table, own))
+                for t, p in ((first, places[0]), (table, indices))
                 for k in p
                 if k in odd
             ]
@@ -35,8 +35,8 @@ def stacked(tables: list[Table]) -> Table:
         Column(
             [
                 b
-                for table, own in zip(tables, places, strict=True)
-                for b in table.columns[own[name]].blocks
+                for table, indices in zip(tables, places, strict=True)
+                for b in table.columns[indices[name]].blocks
             ]
         )
         for name in places[0]
@@ -62,7 +62,7 @@ def stacked(tables: list[Table]) -> Table:
 
 
 def _places(table: Table) -> dict[tuple[str, int], int]:
-    """Each column that has a header or a cell, by its header and that header's count so far."""
+    """The index of each non-empty column, keyed by (header, occurrence of that header)."""
     seen, places = Counter[str](), {}
     for column, header in enumerate(map(key, table.headers)):
         if table.named[column] or table.columns[column].sample(1):

@@ -12,31 +12,31 @@ from studyrunner.data.tables.headers import UNITS, bare_key, key
 from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
 from studyrunner.words import listed, quoted, series
 
-_MOST_NAMED = 12  # bad rows of one kind
+_MOST_NAMED = 12  # the most bad rows of one kind that a message lists
 
 
 @dataclass(eq=False, repr=False)
 class Table:
-    """Rows and columns count from 0, from the first row of data."""
+    """Named columns of text. Rows and columns count from 0; row 0 is the first row of data."""
 
     name: str
     headers: list[str]
     """A column without a header is called 'column 3'."""
     named: list[bool]
-    """Whether each column has a header of its own."""
+    """Whether each column has a header in the file."""
     columns: list[Column]
     row_numbers: IntArray
     notes: list[str]
     notices: list[Notice]
-    """Grows as columns are read, so collect it last."""
+    """Warnings. The list grows as columns are read, so collect it last."""
     sheet: str | None
     """The sheet that was read, if the file has several."""
     separator: str | None
-    """None for a workbook."""
+    """The character between cells; None for a workbook."""
     decimal: str | None
     section: str
     sheet_column: int | None = None
-    """Where sheets were stacked: the column with each row's."""
+    """If sheets were stacked: the column that holds each row's sheet name."""
     part_column: int | None = None
     """The column that `data.parts` added."""
     chosen_by: set[int] = field(default_factory=set)
@@ -44,7 +44,7 @@ class Table:
     rest: "Table | None" = None
     """The rows that weren't chosen."""
     origin: object = field(default_factory=object)
-    """The same for all tables that come from one reading of a file."""
+    """An identity shared by all tables that come from one reading of a file."""
 
     @property
     def rows(self) -> int:
@@ -70,7 +70,7 @@ class Table:
         return replace(self, notes=list(self.notes), notices=list(self.notices))
 
     def take(self, rows: BoolArray | IntArray) -> "Table":
-        """These rows, which keep their numbers in messages."""
+        """A table of these rows, which keep their row numbers in messages."""
         places = np.flatnonzero(rows) if rows.dtype == bool else np.asarray(rows, np.intp)
         columns = [
             c.take(rows.astype(bool)) if rows.dtype == bool else c.at(places) for c in self.columns
@@ -96,18 +96,23 @@ class Table:
     def tally(self, column: int, most: int = 8) -> str:
         counts = self.counts(column)
         shown = [f"{listed([cell])} ({rows:,})" for cell, rows in counts[:most]]
-        return series(shown + [f"{len(counts) - most:,} more"] * (len(counts) > most))
+        if len(counts) > most:
+            shown.append(f"{len(counts) - most:,} more")
+        return series(shown)
 
     def texts(self, column: int) -> list[str]:
         return list(self.columns[column])
 
     def numbers(self, column: int, *, blank: bool = False) -> FloatArray:
-        """An empty cell is NaN if `blank`, else an error. '95%' is 0.95, as in a spreadsheet."""
+        """A column's numbers. '95%' is 0.95, as in a spreadsheet.
+
+        An empty cell is NaN if `blank`, else an error.
+        """
         values, sign = self.measured(column, self.columns[column], blank=blank)
         return values / 100 if sign == "%" else values
 
     def measured(self, column: int, cells: Column, *, blank: bool) -> tuple[FloatArray, str]:
-        """The numbers in `cells`, which stand for this column, and the sign or unit they carry."""
+        """The numbers in `cells`, and their sign or unit. Messages refer to `column`."""
         mark, sign = self.decimal or ".", ""
         if numerals.first_misfit(cells, mark) is not None:
             cells, other = cells.emptied(), numerals.OTHER_MARK[mark]
@@ -152,7 +157,7 @@ class Table:
         return cells, next(iter(signs), "")
 
     def _only_mark(self, column: int, cells: Column) -> str:
-        """A decimal mark that fits every cell, or the error for the cell that breaks the run."""
+        """A decimal mark that fits every cell. If none fits, the error names the cell at fault."""
         marks = [self.decimal] if self.decimal else [".", ","]
         misfits = []
         for mark in marks:
@@ -187,7 +192,10 @@ class Table:
         raise DataError(f"{self.where(row, column)}: {cause}")
 
     def _settled_mark(self, column: int, cells: Column, mark: str) -> str:
-        """`mark` fits every cell. If the other fits too, as for '8,243', look further or ask."""
+        """The column's decimal mark, given that `mark` fits every cell.
+
+        If the other mark fits too, as for '8,243', look at the other columns or ask the user.
+        """
         row = numerals.first_marked(cells)
         if row is None or numerals.first_misfit(cells, numerals.OTHER_MARK[mark]) is not None:
             return mark
@@ -212,7 +220,8 @@ class Table:
                 f"which was read as a decimal point. If it separates thousands, set "
                 f"{self.section}.decimal=comma; {self.section}.decimal=point ends this warning.",
             )
-            self.notices += [notice] * (notice not in self.notices)
+            if notice not in self.notices:
+                self.notices.append(notice)
             return "."
         point, comma = (numerals.convert(Column([cell + END]), mark)[0] for mark in ".,")
         raise AmbiguousDataError(
@@ -225,7 +234,7 @@ class Table:
 
 
 class BadRowsError(DataError):
-    """Rows with one kind of fault. The others may well be good."""
+    """An error in some rows, all with one kind of fault. The other rows may be valid."""
 
     def __init__(self, table: Table, bad: BoolArray, column: int, complaint: str) -> None:
         self._rows, self._column, self._complaint = table.take(bad), column, complaint
@@ -234,9 +243,11 @@ class BadRowsError(DataError):
         if others := list(self.ids)[1:]:
             stacked = table.sheet_column is not None
             named = [
-                f"{row}" + f" of {quoted(sheet)}" * stacked for sheet, row in others[:_MOST_NAMED]
+                f"{row} of {quoted(sheet)}" if stacked else f"{row}"
+                for sheet, row in others[:_MOST_NAMED]
             ]
-            named += ["more"] * (len(others) > _MOST_NAMED)
+            if len(others) > _MOST_NAMED:
+                named.append("more")
             rows = "rows" if len(others) > 1 else "row"
             text += f" Other rows like it: {len(others):,} ({rows} {series(named)})."
         super().__init__(text)

@@ -9,12 +9,12 @@ from studyrunner.arrays import IntArray
 _STREAM_NAMES = ("workbook", "book")
 _ENTRY_BYTES = 128
 _MINI_SECTOR_BYTES = 64
-# Numbers from here up are no sectors, but marks such as the end of a chain.
+# Numbers from here up are not sectors, but markers such as the end of a chain.
 _FIRST_MARK = 0xFFFFFFFA
 
 
 def workbook_stream(content: bytes) -> bytes:
-    """The records in order. In the file, their sectors may lie anywhere."""
+    """The workbook's records, joined in order. In the file, their sectors may lie anywhere."""
     size = 1 << struct.unpack_from("<H", content, 30)[0]
     if size not in (512, 4096):
         raise ValueError("not a compound file")
@@ -24,7 +24,7 @@ def workbook_stream(content: bytes) -> bytes:
     sectors = memoryview(content)[size:]
     most = len(sectors) // size + 1
 
-    # The header lists the first sectors of the table of chains, and links to lists of the rest.
+    # The header lists the first sectors of the allocation table, and links to lists of the rest.
     listed = list(struct.unpack_from("<109I", content, 76))
     while more < _FIRST_MARK and len(listed) < most:
         *further, more = struct.unpack_from(f"<{size // 4}I", sectors, more * size)

@@ -9,26 +9,26 @@ from studyrunner.data.tables.framing import frame
 from studyrunner.data.tables.workbooks.scan import Area
 from studyrunner.errors import DataError
 
-# More than the framing looks at to find the header.
+# More rows than `frame` looks at to find the header.
 _HEAD_ROWS = 200
 
 
 def in_body(name: str, rows: Iterator[list[str]], areas: list[Area]) -> list[Area]:
-    """The cells that merged values are to fill. A title or a header stays in its first cell."""
+    """The merged areas to fill with their value. A title or a header stays in its first cell."""
     if not areas:
         return []
     head = list(islice(((n, row) for n, row in enumerate(rows) if any(row)), _HEAD_ROWS))
     try:
         table = frame(name, (row for _, row in head), of_lives=False)
     except DataError:
-        # The sheet is refused when it is framed in earnest, with its true row numbers.
+        # The later call of `frame` on the whole sheet raises this, with the true row numbers.
         return []
     start = head[int(table.numbers[0]) - 1][0]
     roles = [headers.role_of(header) for header in table.names]
     kept = []
     for area in areas:
-        # A cell merged across columns is one value, or a heading. But across both ends of a window
-        # it is a failure at a known age, where an empty upper end would make it a suspension.
+        # A cell merged across columns is one value, or a heading. But across 'lower' and 'upper'
+        # it is a failure at a known age, and an empty upper age would make it a suspension.
         if roles[area.left : area.right + 1] != ["lower", "upper"]:
             area = area._replace(right=area.left)
         if area.top >= start and (area.bottom > area.top or area.right > area.left):
@@ -37,9 +37,10 @@ def in_body(name: str, rows: Iterator[list[str]], areas: list[Area]) -> list[Are
 
 
 def filled(name: str, rows: Iterator[list[str]], areas: list[Area]) -> Iterator[list[str]]:
-    """Only rows with something of their own are filled: the others just make a row taller.
+    """The rows, with each merged value repeated in the rows that it spans.
 
-    So an area costs nothing beyond the sheet's last value, however far it reaches.
+    Rows with no other value stay empty: such a merge only makes a row taller. So an area costs
+    nothing beyond the sheet's last value, however far it reaches.
     """
     starting: dict[int, list[Area]] = {}
     for area in areas:

@@ -19,11 +19,11 @@ _ERROR_TEXT = re.compile(r"#(?:N/A|[A-Z/0]+[!?])|Err:\d+")
 
 
 def scan(name: str, xml: bytes) -> list[Findings]:
-    return _Walk(name, xml).sheets
+    return _Scanner(name, xml).sheets
 
 
-class _Walk:
-    """One element can stand for millions of repeated cells."""
+class _Scanner:
+    """Scans the XML without expanding it: one element can stand for millions of repeated cells."""
 
     def __init__(self, name: str, xml: bytes) -> None:
         self.sheets: list[Findings] = []
@@ -43,7 +43,7 @@ class _Walk:
         if tag in _CELL_TAGS:
             self._enter_cell(attributes)
         elif tag == "text:p":
-            # The paragraphs of a comment come first, and the cell's own last.
+            # The paragraphs of a comment come first, and the cell's text last.
             self._shown = []
         elif tag == "table:table-row":
             self._row, self._next_column, self._texts = self._next_row, 0, {}
@@ -88,9 +88,9 @@ def _count(attributes: dict[str, str], what: str) -> int:
 
 
 def _text(cell: dict[str, str], shown: str | None) -> str | None:
-    """What takes the cell's place, if the loader would get it wrong."""
+    """The text to use instead of the cell's value, if the loader would read it wrongly."""
     kind, formula = cell.get("office:value-type"), "table:formula" in cell
-    # OpenOffice stores an error as the number 0, and only shows it as what it is.
+    # OpenOffice stores an error as the number 0, and only the displayed text shows the error.
     if "error" in (kind, cell.get("calcext:value-type")) or (
         formula and _ERROR_TEXT.fullmatch(shown or "")
     ):

@@ -1,4 +1,4 @@
-"""Tell a workbook's format, and hand each sheet's part to the scan for that format."""
+"""Detect a workbook's format, and pass each sheet to the scanner for that format."""
 
 import io
 import posixpath
@@ -21,13 +21,13 @@ _USUAL_PATHS = ("xl/workbook.xml", "xl/workbook.bin")
 @dataclass(frozen=True)
 class Package:
     content: bytes
-    """What to give the loader."""
+    """The bytes to give to the loader."""
     scan: Callable[[str, int], Findings]
-    """From a sheet's name and position. Call it before that sheet is loaded."""
+    """Scans a sheet, given its name and position. Call it before that sheet is loaded."""
 
 
 def unpack(name: str, content: bytes) -> Package:
-    """Checks the size of all that the loader reads as soon as it opens the workbook."""
+    """The workbook as a `Package`, after checking the size of what the loader reads on opening."""
     if not content.startswith(b"PK"):
         return _scanned(content, xls.scan(name, content))
     parts = _Parts(name, content)
@@ -94,7 +94,7 @@ def _workbook_path(parts: _Parts) -> str | None:
 
 
 def _with_root_links(content: bytes, path: str) -> bytes:
-    """The loader won't look in the usual place without being told."""
+    """The archive with a link to the workbook part added: the loader can't find it otherwise."""
     link = f'<Relationship Id="rId1" Type="{_MAIN_PART}" Target="{path}"/>'
     with zipfile.ZipFile(buffer := io.BytesIO(content), "a") as archive:
         archive.writestr(_ROOT_LINKS, f"<Relationships>{link}</Relationships>")

@@ -91,17 +91,16 @@ def _load(
     if len(titles) > 1:
         read = listed(title or "" for _, _, title in chosen)
         share = f"{len(chosen)} of" if len(chosen) > 1 else "one of"
-        notes.append(
-            f"Read sheet{'s' * (len(chosen) > 1)} {read} of {source.name}, {share} {len(titles)}."
-        )
+        noun = "sheets" if len(chosen) > 1 else "sheet"
+        notes.append(f"Read {noun} {read} of {source.name}, {share} {len(titles)}.")
     return chosen
 
 
 def _which_sheet(name: str, titles: list[str], section: str) -> AmbiguousDataError:
     key = f"{section}.sheet"
-    choices = [Choice("all of them, as one table", {key: ALL})] * (section == "data")
+    choices = [Choice("all of them, as one table", {key: ALL})] if section == "data" else []
     choices += [Choice(title, {key: title}) for title in titles]
-    pooled = f", or {key}=all to stack them" * (section == "data")
+    pooled = f", or {key}=all to stack them" if section == "data" else ""
     return AmbiguousDataError(
         f"{name} has data on more than one of its sheets, {listed(titles)}. "
         f"Set {key}=NAME, where NAME is the one to read{pooled}.",
@@ -127,7 +126,7 @@ def _named(name: str, titles: list[str], sheet: str | int, section: str) -> str:
 
 
 def _holds_data(cells: _Cells) -> bool:
-    """False for an empty sheet, or one of explanations."""
+    """Whether a sheet has numbers or dates. An empty sheet or one of explanations has none."""
     filled = (cell for cell in chain.from_iterable(cells) if cell != "")
     return any(is_value(_text(cell).strip()) for cell in islice(filled, 10_000))
 
@@ -152,6 +151,6 @@ def _text(cell: object) -> str:
     if isinstance(cell, datetime.timedelta):
         return duration_text(cell.total_seconds())
     if isinstance(cell, datetime.datetime) and cell.year < 9999:
-        # A date is stored as a fraction of days, which can fall a hair short of the second.
+        # A date is stored as a fraction of days, which can fall just short of a whole second.
         return str((cell + datetime.timedelta(seconds=0.5)).replace(microsecond=0))
     return str(cell)

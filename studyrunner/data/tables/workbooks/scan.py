@@ -1,8 +1,8 @@
-"""What a look inside a workbook finds, before it is loaded.
+"""The results of scanning a workbook before the loader (python-calamine) reads it.
 
 The loader allocates a full rectangle for each sheet, and aborts the process if that is too large.
-It also hands over error cells and merged cells as empty ones, which would drop a life or suspend
-it unnoticed. Each format has a module that looks for these.
+It also returns error cells and merged cells as empty ones, which would silently drop a lifetime or
+make it a suspension. Each format has a module that looks for these problems.
 """
 
 from collections.abc import Iterable
@@ -24,7 +24,7 @@ ERROR_CODES = {
     0x24: "#NUM!",
     0x2A: "#N/A",
 }
-"""As xls and xlsb files store them."""
+"""Spreadsheet errors, by their codes in xls and xlsb files."""
 
 
 class Area(NamedTuple):
@@ -76,7 +76,8 @@ def check_extent(name: str, rows: int, columns: int) -> None:
 
 
 def duration_text(seconds: float) -> str:
-    """H:MM:SS, with all the hours."""
+    """A duration as H:MM:SS, where the hours may exceed 24."""
     whole = round(seconds)
     minutes, rest = divmod(abs(whole), 60)
-    return f"{'-' * (whole < 0)}{minutes // 60}:{minutes % 60:02}:{rest:02}"
+    sign = "-" if whole < 0 else ""
+    return f"{sign}{minutes // 60}:{minutes % 60:02}:{rest:02}"

@@ -43,7 +43,7 @@ def scan(name: str, content: bytes) -> list[Findings]:
 
 
 def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes, bool]]:
-    """Up to the end of a sheet: kind, body, and whether it belongs to a chart on the sheet."""
+    """A sheet's records from offset `at`: kind, body, and whether each belongs to a chart."""
     depth = 0
     while at + 4 <= len(stream):
         kind, size = struct.unpack_from("<HH", stream, at)
@@ -86,7 +86,7 @@ def _sheet(name: str, stream: bytes, start: int, calculated: bool) -> Findings:
 
 
 def _check_declared(name: str, body: bytes) -> None:
-    """The loader reserves memory for the size that a sheet declares."""
+    """Check the size that a sheet declares, because the loader reserves memory for it."""
     top, bottom, left, right = struct.unpack_from("<IIHH" if len(body) >= 14 else "<4H", body)
     if bottom and right and (top > bottom or left > right):
         raise ValueError("the sheet ends before it starts")

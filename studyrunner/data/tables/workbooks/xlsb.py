@@ -39,7 +39,7 @@ def scan(name: str, part: bytes) -> Findings:
         elif kind == _MERGED:
             findings.merged.append(Area(*struct.unpack_from("<4I", body)))
         elif kind in _CELLS_WITHOUT_COLUMN:
-            # The loader would skip these without a word.
+            # The loader would skip these silently.
             raise DataError(
                 f"{name} stores its cells in a short form of xlsb that can't be read. Open it, "
                 "and save it as xlsx or CSV."
@@ -58,7 +58,10 @@ def _records(part: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _number(part: bytes, at: int) -> tuple[int, int]:
-    """Seven bits to a byte, lowest first. The eighth says that another byte follows."""
+    """A variable-length integer, and the offset after it.
+
+    Each byte holds seven bits, lowest first. The eighth bit says that another byte follows.
+    """
     number = 0
     for shift in (0, 7, 14, 21):
         byte = part[at]

@@ -1,7 +1,7 @@
 """The size, errors, uncalculated formulas and merged cells of an xlsx or xlsm sheet.
 
-Patterns do the reading, because exports often hold characters that an XML parser refuses and the
-loader accepts.
+Regular expressions read the XML, because exports often hold characters that an XML parser refuses
+and the loader accepts.
 """
 
 import re
@@ -43,7 +43,7 @@ def sheet_links(book: ElementTree.Element) -> dict[str, str]:
 
 
 def awaits_calculation(book: ElementTree.Element) -> bool:
-    """Whether the writer left the formulas to Excel, which drops this mark when it saves."""
+    """Whether the file is marked for Excel to calculate. Excel removes this mark when it saves."""
     return any(
         settings.get("fullCalcOnLoad") in ("1", "true")
         # In manual mode, XlsxWriter leaves the mark out.
