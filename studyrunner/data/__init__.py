@@ -1,1 +1,1 @@
-"""Files to tables, and tables and maintenance logs to lives."""
+"""Read data files into tables, and tables and maintenance logs into lifetimes."""

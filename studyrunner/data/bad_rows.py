@@ -1,4 +1,4 @@
-"""Rows that can't be read: naming them all at once, or going on without them."""
+"""Handle rows that can't be read: report them all at once, or skip them."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,7 +8,7 @@ from studyrunner.data.tables import BadRowsError, Table
 from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
 from studyrunner.words import counted
 
-_MANY = 0.05  # of the rows: enough to move the answer
+_MANY = 0.05  # a share of the rows that is large enough to change the result
 
 
 def read_around(
@@ -17,7 +17,11 @@ def read_around(
     faults: list[BadRowsError],
     skip: bool,
 ) -> Reading:
-    """Each kind of fault stops a reading, which is then tried again without those rows."""
+    """Call `read` until it succeeds, each time without the rows that made it fail.
+
+    Each kind of fault stops one attempt. At the end, the bad rows are listed in the result if
+    `skip`, and raised as one error if not.
+    """
     while True:
         try:
             reading = read([table.copy() for table in tables])
@@ -56,7 +60,8 @@ def _with_left_out(reading: Reading, faults: list[BadRowsError], kept: int) -> R
     if not any(skipped["sheet"]):
         del skipped["sheet"]
     text = f"Left out {counted(len(rows), 'row')} that couldn't be read; left_out.csv lists them."
-    text += " Where one was a replacement, two lives count as one." * bool(reading.lives)
+    if reading.lives:
+        text += " Where one was a replacement, two lives count as one."
     many = len(rows) > _MANY * (len(rows) + kept)
     return replace(
         reading,

@@ -1,4 +1,4 @@
-"""A table of periodic checks: the vehicle's age at each, and how it turned out."""
+"""Read a table of periodic checks: the vehicle's age at each check, and the outcome."""
 
 import re
 from dataclasses import dataclass
@@ -76,7 +76,7 @@ def read_control_records(table: Table, oldest: float) -> ControlRecords:
     unused = [h for column, h in enumerate(table.headers) if column not in (age, outcome, count)]
     notices = list(table.notices)
     if _PLAIN_AGE.isdisjoint(headers.terms(table.headers[age])):
-        # A check's number is its age only with a step of 1, and τ may start anew in each stage.
+        # A check's number is its age only with a step of 1, and τ may restart in each stage.
         text = (
             f"{table.name}, {table.label(age)} was read as the age since the vehicle was new, "
             "counting control.tau_step for each check. If it is, name it 'age'; if not, convert it."

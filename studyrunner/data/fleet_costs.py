@@ -26,7 +26,7 @@ _TIMES |= dict.fromkeys(("tp", "tk", "tcr"), "downtime")
 def read_fleet_costs(
     table: Table, components: Collection[str], group_header: str, units: Units
 ) -> tuple[dict[str, dict[str, float]], list[Notice]]:
-    """The keys that the table gives for each component. A blank cell gives nothing."""
+    """The config values that the table gives for each component. A blank cell sets nothing."""
     named = table.find("component", group_header)
     columns = {key: column for key in _KEYS if (column := table.find(key)) is not None}
     if named is None or not columns:
@@ -63,20 +63,22 @@ def read_fleet_costs(
 
 
 def _values(table: Table, column: int, key: str, units: Units) -> FloatArray:
-    """A time's unit may stand in its cell, or in the header."""
+    """One column's numbers. Times are converted from the unit in the cell or in the header."""
     kind, cells = _TIMES.get(key), table.texts(column)
-    # In a study whose unit is unknown, a column with one unit throughout is taken to be in it.
+    # If the study's unit is unknown and the column has one unit, assume that they are the same.
     unknown = known(units.unit or "") not in headers.UNITS.values() and kind != "labour"
     if kind is None or (unknown and len({known(c.lstrip("0123456789.,")) for c in cells if c}) < 2):
         return table.numbers(column, blank=True)
-    # '1.500 h' is left to the table, which knows its decimal mark.
-    own = [has_unit(cell) and not re.search(r"\d\.\d{3}\D", cell) for cell in cells]
-    bare = Column([block_of("" if told else cell for told, cell in zip(own, cells, strict=True))])
+    # Let the table parse '1.500 h', because it knows the decimal mark.
+    with_unit = [has_unit(cell) and not re.search(r"\d\.\d{3}\D", cell) for cell in cells]
+    bare = Column(
+        [block_of("" if skip else cell for skip, cell in zip(with_unit, cells, strict=True))]
+    )
     values, sign = table.measured(column, bare, blank=True)
     try:
         if unit := sign or headers.unit_of(re.sub("(?i)^hours", "time", table.headers[column])):
             values = values * units.value(table.label(column), f"1 {unit}", kind)
-        for row in np.flatnonzero(own).tolist():
+        for row in np.flatnonzero(with_unit).tolist():
             values[row] = units.value(f"row {table.row_numbers[row]}, {key}", cells[row], kind)
     except ConfigError as error:
         raise DataError(f"{table.name}, {error}") from None

@@ -21,10 +21,10 @@ class Condition:
 
 @dataclass(frozen=True)
 class DataOptions:
-    """None means: detect it where that is safe, else ask.
+    """How to read a data file. None means: detect the value if that is safe, else ask the user.
 
-    A column is named by its header (any case or spacing, with or without its unit), by its
-    1-based number, or as `NO_COLUMN`.
+    A column is named by its header (any case or spacing, with or without its unit), by its 1-based
+    number, or as `NO_COLUMN`.
     """
 
     sheet: str | int | tuple[str | int, ...] | None = None

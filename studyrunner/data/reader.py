@@ -1,4 +1,4 @@
-"""A file of lives, a warranty table or a maintenance log, to the lives of each component."""
+"""Read each component's lifetimes from a lifetime table, warranty table or maintenance log."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -22,10 +22,11 @@ def read_lives(
     archived: Mapping[str, str] | None = None,
     repairs: bool = False,
 ) -> Reading:
-    """`unit` is that of lives between dates, by default days.
+    """Detect the layout of a data file, and read it.
 
-    `archived` gives the header of each role in an earlier reading, and overrules any other.
-    With `repairs`, the file is a log of machines that a failure doesn't renew.
+    `unit` is the unit of lifetimes between dates, by default days. `archived` gives the header of
+    each role in an earlier reading, and overrides any other choice of columns. With `repairs`, the
+    file is a log of repairable machines, which a failure doesn't renew.
     """
     if archived is not None:
         with suppress(DataError):

@@ -1,4 +1,4 @@
-"""What reading a file gives."""
+"""The result of reading a data file."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,45 +13,48 @@ from studyrunner.life.recurrent.renewal_trend import History
 
 @dataclass(frozen=True, eq=False)
 class InService:
-    """A log's parts that are in place at its end."""
+    """The parts that are still installed at the end of a log."""
 
     assets: list[str]
     ages: FloatArray
     as_of: float | None
-    """In seconds from 1970, if the log is by dates."""
+    """The date of these ages, in seconds since 1970; None for a log by meter."""
 
 
 @dataclass(frozen=True, eq=False)
 class Context:
-    """What the file says of one component beside its lives."""
+    """What the file says about one component, apart from its lifetimes."""
 
     running: LifeData | None = None
     """The suspensions that are known to be still in service."""
     running_as_of: float | None = None
-    """When they had those ages, in seconds from 1970, if a table has their dates of fitting."""
+    """The date of the `running` ages, in seconds since 1970, if installation dates are given."""
     modes: dict[str, LifeData] = field(default_factory=dict)
-    """With `data.mode`: the lives again for each mode, with only its own failures as such."""
+    """With `data.mode`: the lifetimes for each mode, with other modes' failures as suspensions."""
     ignored_modes: tuple[str, ...] = ()
     """Failure modes that `data.failed_value` turned into suspensions."""
     history: History | None = None
-    """For a log."""
+    """For a log: the failure history of each machine."""
     removals: LifeData | None = None
-    """A log's lives again, with its planned replacements as the events."""
+    """For a log: the lifetimes with planned replacements, not failures, as the events."""
     in_service: InService | None = None
     silent: tuple[str, ...] = ()
-    """Its assets that have had no record for implausibly long."""
+    """The assets that have had no record for an implausibly long time."""
     if_retired: LifeData | None = None
-    """The lives, if those assets left service at their last records."""
+    """The lifetimes, assuming that the `silent` assets left service at their last records."""
     covariates: Covariates | None = None
-    """With `data.covariates`."""
+    """The columns named in `data.covariates`, if it is set."""
     unused: Covariates | None = None
-    """Without: the columns that could have been named there, for at most some of the lives."""
+    """Without `data.covariates`: the columns that could be covariates. Rows may be a sample."""
 
 
 @dataclass(frozen=True)
 class Reading:
     groups: dict[str, LifeData]
-    """By component, sorted by name; one entry named "" without `data.group`. Any may be empty."""
+    """Lifetimes by component, sorted by name. Any of them may be empty.
+
+    Without `data.group` there is one entry, named "".
+    """
     columns: dict[str, str]
     """The header used for each role."""
     settings: dict[str, str | list[str]]
@@ -61,7 +64,7 @@ class Reading:
     """What was chosen, in sentences that don't depend on the order of the rows."""
     notices: list[Notice]
     contexts: dict[str, Context]
-    """By component, as `groups`."""
+    """The context of each component, with the same keys as `groups`."""
     assets: dict[str, int] = field(default_factory=dict)
     """For a log: the number of assets in each group."""
     left_out: dict[str, int] = field(default_factory=dict)
@@ -73,5 +76,5 @@ class Reading:
 
     @property
     def tables(self) -> dict[str, Mapping[str, Sequence[Any]]]:
-        """Its CSV files, by name."""
+        """The tables to write as CSV files, by name."""
         return {n: t for n, t in (("lives", self.lives), ("left_out", self.skipped)) if t}

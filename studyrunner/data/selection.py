@@ -18,7 +18,7 @@ _NAMES = (headers.names_an_asset, headers.names_a_group)
 
 
 def select(table: Table, options: DataOptions) -> Table:
-    """The chosen rows, with the others as its `rest`. A row comes once for each part it names."""
+    """The selected rows, with the others in `rest`. A row appears once for each part it names."""
     if not (options.where or options.parts):
         return table
     chosen, table = np.ones(table.rows, bool), replace(table, chosen_by=set())
@@ -31,11 +31,12 @@ def select(table: Table, options: DataOptions) -> Table:
         raise DataError(
             f"No row of {table.name} meets all of data.where and data.parts. Loosen them."
         )
-    passed = np.ones(table.rows, bool)
-    passed[rows] = False
-    keys = " and ".join(["data.where"] * bool(options.where) + ["data.parts"] * bool(part))
-    table.notes.append(f"Passed over {counted(int(passed.sum()), 'row')}, by {keys}.")
-    found = replace(table.take(rows), rest=table.take(passed) if passed.any() else None)
+    ignored = np.ones(table.rows, bool)
+    ignored[rows] = False
+    applied = (("data.where", options.where), ("data.parts", part))
+    keys = " and ".join(key for key, value in applied if value)
+    table.notes.append(f"Passed over {counted(int(ignored.sum()), 'row')}, by {keys}.")
+    found = replace(table.take(rows), rest=table.take(ignored) if ignored.any() else None)
     if part:
         found.headers, found.named = [*found.headers, "data.parts"], [*found.named, True]
         found.columns, found.part_column = [*found.columns, part], len(found.columns)
@@ -43,19 +44,20 @@ def select(table: Table, options: DataOptions) -> Table:
 
 
 def select_failures(failures: Table, log: Table, options: DataOptions) -> Table:
-    """Without the failures of the machines and components that `data.where` leaves out of the log.
+    """The failure log, without the machines and components that `data.where` excludes.
 
-    Its other conditions may pick the log's replacements, and say nothing of what is a failure.
+    Conditions on other columns are not applied. They may select the main log's replacements, and
+    say nothing about which failures count.
     """
     roles, chosen, used = Roles(log), np.ones(failures.rows, bool), set[int]()
     named = {roles.column(name, key) for key, name in _naming(options)}
     for condition in options.where:
-        own = roles.column(condition.column, "where")
-        if (column := _counterpart(failures, log, own)) is None:
+        log_column = roles.column(condition.column, "where")
+        if (column := _counterpart(failures, log, log_column)) is None:
             continue
-        holds = _matches(failures, column, condition, _values(_cells(log, own), condition))
+        holds = _matches(failures, column, condition, _values(_cells(log, log_column), condition))
         holds = holds != condition.negated
-        if own in named or any(test(log.headers[own]) for test in _NAMES):
+        if log_column in named or any(test(log.headers[log_column]) for test in _NAMES):
             chosen &= holds
             used.add(column)
         elif holds.any() and not holds.all():
@@ -71,8 +73,8 @@ def select_failures(failures: Table, log: Table, options: DataOptions) -> Table:
             f"No row of {failures.name} meets data.where. Loosen it, or check that both files "
             "spell each name the same way."
         )
-    passed = counted(int((~chosen).sum()), "row")
-    failures.notes.append(f"Passed over {passed} of {failures.name}, by data.where.")
+    ignored = counted(int((~chosen).sum()), "row")
+    failures.notes.append(f"Passed over {ignored} of {failures.name}, by data.where.")
     return replace(failures.take(chosen), rest=failures.take(~chosen), chosen_by=used)
 
 
@@ -81,17 +83,25 @@ def _naming(options: DataOptions) -> list[tuple[str, str]]:
     return [(key, name) for key, name in given if name and name.strip().lower() != NO_COLUMN]
 
 
-def _counterpart(failures: Table, log: Table, own: int) -> int | None:
-    """The column with the same header, or the only one that mostly holds the same names."""
-    header = log.headers[own]
-    if log.named[own] and (same := failures.find(header)) is not None:
+def _counterpart(failures: Table, log: Table, log_column: int) -> int | None:
+    """The column of the failure log that corresponds to a column of the main log, or None.
+
+    It has the same header, or is the only column that mostly holds the same names.
+    """
+    header = log.headers[log_column]
+    if log.named[log_column] and (same := failures.find(header)) is not None:
         return same
-    names, roles, found = set(map(name_key, log.columns[own].coded()[0])), Roles(failures), []
+    names, roles, found = (
+        set(map(name_key, log.columns[log_column].coded()[0])),
+        Roles(failures),
+        [],
+    )
     for column, other in enumerate(failures.headers):
         # Numbers may agree by chance.
         if roles.kinds[column] == "text" or any(test(header) and test(other) for test in _NAMES):
             shared = _where(failures, column, lambda cell: bool(cell) and name_key(cell) in names)
-            found += [column] * bool(shared.mean() > 0.5)
+            if shared.mean() > 0.5:
+                found.append(column)
     return found[0] if len(found) == 1 else None
 
 
@@ -105,7 +115,11 @@ def _squeezed(text: str) -> str:
 
 
 def _contains(table: Table, column: int, wanted: tuple[str, ...]) -> BoolArray:
-    """A term is found across spaces ('V belt' in 'vbelt'), but not across two words by chance."""
+    """Which rows contain any of the `wanted` terms.
+
+    Spaces are ignored ('V belt' matches 'vbelt'), but such a match must start at the beginning of a
+    word, so that two words don't match by chance.
+    """
     terms = [name_key(term) for term in wanted if name_key(term)]
     joined = [_squeezed(term) for term in terms]
 
@@ -126,7 +140,10 @@ def _cells(table: Table, column: int) -> set[str]:
 
 
 def _values(cells: set[str], condition: Condition) -> tuple[str, ...]:
-    """On the command line, several values come with commas between."""
+    """The condition's values, split at commas unless the whole value is one of `cells`.
+
+    The command line gives several values with commas between them.
+    """
     return tuple(
         part.strip()
         for value in condition.values

@@ -1,4 +1,4 @@
-"""Times and rates as people write them, such as '4 h' and '5%/year', in a study's own unit."""
+"""Convert times and rates such as '4 h' and '5%/year' to a study's unit."""
 
 import math
 import re
@@ -12,7 +12,7 @@ from studyrunner.errors import ConfigError
 from studyrunner.words import quoted
 
 Kind = Literal["age", "downtime", "rate", "interest", "labour"]
-"""An age passes as the part is used. Downtime passes by the clock. Labour is in hours."""
+"""The kind of a quantity. An age is operating time, downtime is clock time, labour is in hours."""
 
 _HOURS = {unit: seconds / 3600 for unit, seconds in ({"s": 1} | SECONDS).items()}
 _DAY = _HOURS["day"]
@@ -28,7 +28,7 @@ def has_unit(value: object) -> bool:
 
 
 def known(word: str) -> str:
-    """One spelling of a unit. One that we don't know is itself, without a plural's s."""
+    """The standard spelling of a unit. An unknown unit is lower-cased and loses a plural s."""
     word = word.strip().lower()
     return UNITS.get(word) or word.removesuffix("s")
 
@@ -44,11 +44,11 @@ def _ratio(unit: str, to: str) -> float | None:
 class Units:
     unit: str | None
     usage: str | None = None
-    """Such as '4000 h/year'."""
+    """How much a part is used per calendar time, such as '4000 h/year'."""
 
     @cached_property
     def _use(self) -> tuple[str, float] | None:
-        """The unit of use, and how many of it there are in an hour of the calendar."""
+        """The unit of usage, and the amount of usage per calendar hour."""
         if self.usage is None:
             return None
         found = _RATE.fullmatch(self.usage.strip())
@@ -75,27 +75,33 @@ class Units:
             )
 
     def _in_calendar(self, unit: str) -> float | None:
-        """Hours of the calendar. Times no longer than the usage's own unit are times in use."""
+        """The calendar hours in one `unit`, or None if unknown.
+
+        A unit of time that is no longer than the unit of usage is read as operating time.
+        """
         if self._use and (size := _ratio(unit, self._use[0])) and (unit not in _HOURS or size <= 1):
             return size / self._use[1]
         return _HOURS.get(unit)
 
     def size(self, unit: str, *, by_clock: bool = False) -> float | None:
-        """How many of the study's unit one of this is."""
-        own = known(self.unit or "")
-        if by_clock and (ratio := _ratio(unit, own)):
+        """The size of one `unit` in the study's unit, or None if it can't be converted."""
+        study_unit = known(self.unit or "")
+        if by_clock and (ratio := _ratio(unit, study_unit)):
             return ratio
         given = _HOURS.get(unit) if by_clock else None
-        given, study = given or self._in_calendar(unit), self._in_calendar(own)
-        return given / study if given and study else _ratio(unit, own)
+        given, study = given or self._in_calendar(unit), self._in_calendar(study_unit)
+        return given / study if given and study else _ratio(unit, study_unit)
 
     def year(self, dated: bool) -> float | None:
-        """Its length, if the calendar is known. Hours alone may be hours in use."""
+        """The length of a year in the study's unit, or None if calendar time is unknown.
+
+        A unit of hours is not enough, because they may be operating hours.
+        """
         calendar = dated or self._use or _HOURS.get(known(self.unit or ""), 0) >= _DAY
         return self.size("year") if calendar else None
 
     def assumes_full_use(self, text: str) -> bool:
-        """Whether this is calendar time, read against a life in hours with no usage."""
+        """Whether `text` is in days or longer, but the study's unit is shorter and has no usage."""
         word = re.split(r"[\W\d]", text.strip())[-1]
         short = _HOURS.get(known(self.unit or ""), _DAY) < _DAY
         return short and not self._use and _HOURS.get(known(word), 0) >= _DAY
@@ -113,10 +119,10 @@ class Units:
             raise ConfigError(f"{start}, but the study has no unit to put that in. Set unit.")
         if (size := units.size(unit, by_clock=kind == "downtime")) is None:
             usable = kind != "labour" and unit in UNITS.values()
-            mend = (
-                "Give it in that unit" + ", or tie the two with usage, such as 300 km/day" * usable
-            )
-            raise ConfigError(f"{start}, which can't be put in {quoted(units.unit)}. {mend}.")
+            remedy = "Give it in that unit"
+            if usable:
+                remedy += ", or tie the two with usage, such as 300 km/day"
+            raise ConfigError(f"{start}, which can't be put in {quoted(units.unit)}. {remedy}.")
         if not rate:
             return amount * size
         return (math.log1p(amount / 100) if found[2] == "%" else amount) / size
