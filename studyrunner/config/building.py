@@ -29,11 +29,21 @@ def build_study(tree: Tree, catalog: Catalog) -> Study:
 
 
 def resolved(tree: Tree, catalog: Catalog) -> tuple[Tree, dict[str, set[str]]]:
-    """In a component, a reference means the component's key, even one that the top gave it."""
+    """The tree with its references resolved, and the keys that each key depends on.
+
+    Inside a component, a reference means the component's key, even if it is inherited from the top
+    level.
+    """
     whole = Resolver(tree, catalog.defaults)
-    entries = {name: own for name, own in (tree.get("components") or {}).items() if own is not None}
-    filled = {name: _filled(tree, own) for name, own in entries.items() if isinstance(own, dict)}
-    members = {name: whole.member(name, own) for name, own in filled.items()}
+    entries = {
+        name: entry for name, entry in (tree.get("components") or {}).items() if entry is not None
+    }
+    filled = {
+        name: _with_inherited_keys(tree, entry)
+        for name, entry in entries.items()
+        if isinstance(entry, dict)
+    }
+    members = {name: whole.member(name, keys) for name, keys in filled.items()}
     found: Tree = {}
     for key, value in tree.items():
         try:
@@ -42,37 +52,39 @@ def resolved(tree: Tree, catalog: Catalog) -> tuple[Tree, dict[str, set[str]]]:
             if not entries or key in _OF_THE_FLEET or (tree.get("data") or {}).get("group"):
                 raise
     follows, following = dict(whole.follows), [k for k in tree if has_references(tree[k])]
-    for name, own in entries.items():
-        if isinstance(own, dict):
+    for name, entry in entries.items():
+        if isinstance(entry, dict):
             merged, inner = filled[name], members[name]
             try:
-                own = {
+                entry = {
                     key: inner.resolved(merged[key], (key,))
-                    for key in (*own, *following)
+                    for key in (*entry, *following)
                     if key in merged
                 }
             except ConfigError as error:
                 raise type(error)(f"In components.{name}: {error}") from None
             follows |= {f"components.{name}.{key}": keys for key, keys in inner.follows.items()}
-        found["components"] = found["components"] | {name: own}
+        found["components"] = found["components"] | {name: entry}
     return found, follows
 
 
 def _built(
     tree: Tree, catalog: Catalog, unit: str | None, may_wait: bool = False, member: bool = False
 ) -> Study:
-    entries = {name: own for name, own in (tree.get("components") or {}).items() if own is not None}
-    for name in (name for name, own in entries.items() if not isinstance(own, dict)):
+    entries = {
+        name: entry for name, entry in (tree.get("components") or {}).items() if entry is not None
+    }
+    for name in (name for name, entry in entries.items() if not isinstance(entry, dict)):
         raise ConfigError(
             f"components.{name} must hold keys. To vary it, sweep components.{name}.KEY."
         )
     shared = {key: value for key, value in tree.items() if key != "components"}
     if unit is None and may_wait:
-        unit = next((own["unit"] for own in entries.values() if own.get("unit")), None)
+        unit = next((entry["unit"] for entry in entries.values() if entry.get("unit")), None)
     timed, usage = quantities(shared), tree.get("usage")
     units = Units(None if unit is None else str(unit), None if usage is None else str(usage))
-    told = member or any(own.get("data") for own in (tree, *entries.values()))
-    waits = may_wait and unit is None and told
+    has_data = member or any(entry.get("data") for entry in (tree, *entries.values()))
+    waits = may_wait and unit is None and has_data
     if not waits:
         units.check()
     if timed:
@@ -82,9 +94,9 @@ def _built(
         study = replace(study, with_units=pruned({str(p[0]): tree[str(p[0])] for p in timed}))
     if waits and (timed or usage or entries):
         study = replace(study, in_unit=lru_cache(partial(_built, tree, catalog)))
-    for name, own in entries.items():
+    for name, entry in entries.items():
         try:
-            study.components[name] = _component(tree, own, catalog, unit, waits)
+            study.components[name] = _component(tree, entry, catalog, unit, waits)
         except StudyError as error:
             kind = UnknownKeyError if isinstance(error, UnknownKeyError) else ConfigError
             raise kind(f"In components.{name}: {error}") from None
@@ -92,25 +104,25 @@ def _built(
 
 
 def _provisional(units: Units, key: str, text: str, kind: Kind) -> float:
-    """In any unit that will do, so that the rest of the study can be checked."""
+    """A quantity's value in any unit that works, so that the rest of the study can be checked."""
     try:
         return Units("h", units.usage).value(key, text, kind)
     except ConfigError:
         return Units(re.split(r"[\W\d]", text.strip())[-1]).value(key, text, kind)
 
 
-def _component(tree: Tree, own: Tree, catalog: Catalog, unit: str | None, waits: bool) -> Study:
-    for key in sorted(own.keys() & {"fleet", *_OF_THE_FLEET}):
+def _component(tree: Tree, entry: Tree, catalog: Catalog, unit: str | None, waits: bool) -> Study:
+    for key in sorted(entry.keys() & {"fleet", *_OF_THE_FLEET}):
         raise ConfigError(f"{key} belongs to the whole study. Move it to the top.")
     for key, whole in (("unit", unit), *((key, tree.get(key)) for key in ("usage", "currency"))):
-        if own.get(key) and known(str(own[key])) != known(str(whole or "")):
+        if entry.get(key) and known(str(entry[key])) != known(str(whole or "")):
             raise ConfigError(
-                f"{key} is {own[key]}, but the study's is {whole or 'not set'}. A plan adds its "
+                f"{key} is {entry[key]}, but the study's is {whole or 'not set'}. A plan adds its "
                 f"components up on one calendar, so give them all the same, as {key} at the top."
             )
-    merged = _filled(tree, own)
+    merged = _with_inherited_keys(tree, entry)
     study = _built(merged | {"fleet": tree.get("fleet")}, catalog, unit, waits, member=True)
-    if study.options["analysis"].name != "interval" or (_has_data(own) and study.is_grouped):
+    if study.options["analysis"].name != "interval" or (_has_data(entry) and study.is_grouped):
         raise ConfigError(
             "a component is one part, so it takes no other analysis, data.group or data.parts. "
             "Choose its rows with data.where."
@@ -118,21 +130,25 @@ def _component(tree: Tree, own: Tree, catalog: Catalog, unit: str | None, waits:
     return study
 
 
-def _has_data(own: Tree) -> bool:
-    return bool((own.get("data") or {}).get("path"))
+def _has_data(entry: Tree) -> bool:
+    return bool((entry.get("data") or {}).get("path"))
 
 
-def _filled(tree: Tree, own: Tree) -> Tree:
-    """Top-level keys fill a component's gaps, but for data or a life that isn't its own."""
+def _with_inherited_keys(tree: Tree, entry: Tree) -> Tree:
+    """A component's keys, with the missing ones inherited from the top level.
+
+    `data` is not inherited if the component has a data file, nor `params` if it names a different
+    distribution.
+    """
     unshared = {*_OF_THE_FLEET, "fleet"}
-    if _has_data(own):
+    if _has_data(entry):
         unshared.add("data")
-    if option(own.get("distribution")) not in (None, option(tree.get("distribution"))):
+    if option(entry.get("distribution")) not in (None, option(tree.get("distribution"))):
         unshared.add("params")
-    merged = apply({key: value for key, value in tree.items() if key not in unshared}, own)
+    merged = apply({key: value for key, value in tree.items() if key not in unshared}, entry)
     for key in ("params", "weights", "conditions"):
-        if key not in unshared and all(isinstance(t.get(key), dict) for t in (tree, own)):
-            merged[key] = tree[key] | own[key]
+        if key not in unshared and all(isinstance(t.get(key), dict) for t in (tree, entry)):
+            merged[key] = tree[key] | entry[key]
     return merged
 
 

@@ -1,4 +1,4 @@
-"""The points of a sweep that are one study but for Ck and Cp."""
+"""Find the points of a sweep that differ only in the costs Ck and Cp."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,7 +18,7 @@ PRICES = ("Ck", "Cp")
 
 
 def priced_groups(grid: Grid, positions: dict[str, IntArray]) -> Iterator[IntArray]:
-    """Places among the points that have these positions."""
+    """Groups of points that differ only in Ck and Cp, as indices into `positions`."""
     if any(len(grid.axes[key]) > 1 for key in PRICES if key in positions):
         others = [places for key, places in positions.items() if key not in PRICES]
         same = 0 * next(iter(positions.values()))
@@ -28,7 +28,10 @@ def priced_groups(grid: Grid, positions: dict[str, IntArray]) -> Iterator[IntArr
 def prices_at(
     grid: Grid, positions: dict[str, IntArray], group: IntArray, tree: Tree, study: Study
 ) -> FloatArray:
-    """A row of Ck and Cp for each, given one point's tree and study. NaN unless both are valid."""
+    """The costs [Ck, Cp] of each point in `group`, given the tree and study of one of them.
+
+    A cost is NaN if it is invalid, or if the point can't be evaluated by changing the costs alone.
+    """
     prices = np.full((len(group), 2), np.nan)
     followers = {k for k, keys in study.follows.items() for p in keys if p.startswith(PRICES)}
     if followers - {"name", *PRICES} or any(key.startswith(("Ck.", "Cp.")) for key in positions):
@@ -45,10 +48,10 @@ def prices_at(
             prices[:, column] = float(getattr(study.settings, key) or np.nan)
     if has_references([tree.get(key) for key in PRICES if key not in swept] + [*swept.values()]):
         for row in np.flatnonzero(np.isnan(prices).any(axis=1)).tolist():
-            own = tree | {key: values[row] for key, values in swept.items()}
-            resolver = Resolver(own, grid.request.catalog.defaults)
+            point_tree = tree | {key: values[row] for key, values in swept.items()}
+            resolver = Resolver(point_tree, grid.request.catalog.defaults)
             with suppress(StudyError):
-                prices[row] = [_amount(resolver.resolved(own.get(k), (k,))) for k in PRICES]
+                prices[row] = [_amount(resolver.resolved(point_tree.get(k), (k,))) for k in PRICES]
     return prices
 
 

@@ -9,7 +9,7 @@ from studyrunner.data.tables import Source, load
 from studyrunner.errors import ConfigError, DataError
 
 FOLDER = "inputs"
-IN_MEMORY = "\0"  # starts the stand-in path of a held file, as no real path can
+IN_MEMORY = "\0"  # prefix of the placeholder path of a file in memory; no real path has it
 
 
 def anchored(path: str, folder: Path) -> str:
@@ -32,7 +32,10 @@ def anchored(path: str, folder: Path) -> str:
 
 
 class Files:
-    """Sources by their place in an output folder. With a root, nothing outside it is read."""
+    """The input files, keyed by their path in the output folder.
+
+    If `root` is given, no file outside it is read.
+    """
 
     def __init__(self, root: Path | None = None) -> None:
         self.sources: dict[str, Source] = {}
@@ -42,11 +45,14 @@ class Files:
         self.root = root and root.resolve()
 
     def add(self, path: str, *, needed: bool = True) -> str:
-        """A file that isn't needed at once keeps its error for whoever asks for it."""
+        """Read a file, and return its path in the output folder.
+
+        Unless the file is `needed` now, a read error is raised only when its content is requested.
+        """
         if path not in self._places:
             if self.root and not Path(path).resolve().is_relative_to(self.root):
                 raise DataError(f"The study names {Path(path).name}, which is outside its folder.")
-            self._places[path] = self._vacant(Path(path).name, Path(path).parent.name)
+            self._places[path] = self._unused_place(Path(path).name, Path(path).parent.name)
         place = self._places[path]
         if place not in self.sources:
             try:
@@ -57,9 +63,9 @@ class Files:
         return place
 
     def hold(self, source: Source) -> str:
-        """Keep bytes that were read already, and return a path that `add` knows them by."""
+        """Keep bytes that were already read, and return a placeholder path that `add` accepts."""
         path = f"{IN_MEMORY}{len(self._places)}/{source.name}"
-        self._places[path] = self._vacant(source.name)
+        self._places[path] = self._unused_place(source.name)
         self.sources[self._places[path]] = source
         return path
 
@@ -72,8 +78,11 @@ class Files:
             raise DataError(f"{name} is missing or can't be read. Check its path.")
         return self.sources[place]
 
-    def _vacant(self, name: str, parent: str = "") -> str:
-        """Files of one name are told apart by their folder's name, or else by a number."""
+    def _unused_place(self, name: str, parent: str = "") -> str:
+        """An unused path in the output folder for a file of this name.
+
+        Files with the same name go in subfolders, named after their own folder or else numbered.
+        """
         taken = {place.casefold() for place in self._places.values()}
         folders = chain(["", parent] if parent.strip(".") else [""], map(str, count(2)))
         places = (PurePosixPath(FOLDER, folder, name) for folder in folders)

@@ -35,7 +35,7 @@ _PROBES = 200
 
 
 class Grid:
-    """Points are numbered as Hydra numbers them: the last key changes fastest."""
+    """The points of a sweep, numbered as in Hydra: the last key changes fastest."""
 
     def __init__(self, request: Request) -> None:
         self.request, tree = request, request.tree
@@ -63,7 +63,10 @@ class Grid:
 
     @property
     def columns(self) -> list[str]:
-        """The groups `cost` and `availability` share their names with results, so take `.name`."""
+        """The column name of each axis.
+
+        `cost` and `availability` get the suffix `.name`, because results have the same names.
+        """
         return [f"{key}.name" if key in ("cost", "availability") else key for key in self.axes]
 
     @property
@@ -117,12 +120,17 @@ class Grid:
         overrides, words = self._overrides(point), []
         for key, value in overrides.items():
             group, dot, setting = key.partition(".")
-            if not (dot and group in GROUPS) or self._takes(point, overrides, group, setting):
+            if not (dot and group in GROUPS) or self._setting_applies(
+                point, overrides, group, setting
+            ):
                 words.append(_word(key, value))
         return " ".join(words)
 
-    def _takes(self, point: Tree, overrides: Tree, group: str, setting: str) -> bool:
-        """A varied option passes over settings that it doesn't have, but for its own case's."""
+    def _setting_applies(self, point: Tree, overrides: Tree, group: str, setting: str) -> bool:
+        """Whether a group's setting applies at this point.
+
+        A swept option ignores settings that it doesn't have, unless the same case sets both.
+        """
         name, case = overrides.get(group), self.cases.get(point.get("case", ""), {})
         if not isinstance(name, str) or (group in case and f"{group}.{setting}" in case):
             return True
@@ -139,7 +147,11 @@ class Grid:
         tree = apply(tree, {key: value for key, value in overrides.items() if key not in options})
         for group, name in options.items():
             given = (tree.get(group) or {}).items()
-            kept = {key: value for key, value in given if self._takes(point, overrides, group, key)}
+            kept = {
+                key: value
+                for key, value in given
+                if self._setting_applies(point, overrides, group, key)
+            }
             tree[group] = {"name": name, **kept}
         return tree
 
@@ -169,7 +181,7 @@ class Grid:
             raise errors[0]
 
     def _check_settings(self) -> None:
-        """A setting that no option of its group takes would be dropped at every point."""
+        """Refuse a setting that no swept option accepts, as it would be dropped at every point."""
         for group in GROUPS:
             names = [*self.axes.get(group, ()), *(case.get(group) for case in self.cases.values())]
             spec = pruned(self._base.get(group) or {})
@@ -185,7 +197,7 @@ class Grid:
                     )
 
     def written(self) -> Tree:
-        """As a study file."""
+        """The sweep as the keys of a study file."""
         tree, catalog = dict(self.request.tree), self.request.catalog
         tree["output"] = {k: v for k, v in (tree.get("output") or {}).items() if k != "dir"} or None
         if tree.get("expect"):

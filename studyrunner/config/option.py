@@ -11,7 +11,7 @@ class Option:
     name: str
     strategy: Any
     written: Any
-    """How a study file asks for it."""
+    """The option as it is written in a study file."""
 
     @property
     def is_packaged(self) -> bool:

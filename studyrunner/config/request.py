@@ -37,7 +37,10 @@ _FIXED = ("name", "unit", "seed", "analysis", "output")  # read before any study
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """The tree names its files by their places in `files`, so it means the same anywhere."""
+    """A composed config tree, with its input files and the catalog of options.
+
+    The tree names its files by their keys in `files`, so it means the same in any folder.
+    """
 
     tree: Tree
     files: Files
@@ -45,7 +48,7 @@ class Request:
 
     @property
     def name(self) -> str:
-        """Of a sweep. Where it follows a swept key, the key's own name stands for the value."""
+        """The name of a sweep. A reference to a swept key is replaced by that key's name."""
         name = self.tree["name"]
         return re.sub(r"\$\{|\}", "", name) if isinstance(name, Reference) else str(name)
 
@@ -64,9 +67,10 @@ def make_request(
     files: Files | None = None,
     implied: bool = False,
 ) -> Request:
-    """`grid` adds to the study's own sweep; an empty one still makes it a sweep.
+    """Compose a study file or mapping with its overrides, and read the files that it names.
 
-    An `implied` study is a config folder's config.yaml, to which a component may be added.
+    `grid` adds to the study's sweep; an empty one still makes the study a sweep. An `implied` study
+    is a config folder's config.yaml, to which a component may be added.
     """
     files, here = files or Files(), Path.cwd()
     beside = study.parent.absolute() if isinstance(study, Path) else None
@@ -128,13 +132,17 @@ def _overridden(written: Tree, given: Tree, data_file: str | None, catalog: Cata
 
 
 def _with_places_resolved(tree: Tree, catalog: Catalog) -> Tree:
-    """Files are read, and the folder made, before the first point: they can't follow a sweep."""
+    """The tree with references resolved in file paths and in the `_FIXED` keys.
+
+    Files are read, and the output folder is made, before the first point of a sweep. So their paths
+    can't refer to a swept key.
+    """
     if not has_references(tree):
         return tree
     cases = (tree.get("cases") or {}).values()
     varied = [*(tree.get("sweep") or ()), *(key for case in cases for key in leaves(case))]
 
-    def steady(key: str, value: Any, needed: bool = True) -> Any:
+    def resolve_unswept(key: str, value: Any, needed: bool = True) -> Any:
         if not has_references(value):
             return value
         resolver = Resolver(tree, catalog.defaults)
@@ -152,8 +160,8 @@ def _with_places_resolved(tree: Tree, catalog: Catalog) -> Tree:
             raise found
         return value if moving or isinstance(found, UnsetError) else found
 
-    fixed = {key: steady(key, tree[key], key == "output") for key in _FIXED if key in tree}
-    return map_files(tree | fixed, lambda key, path, each: str(steady(key, path)))
+    fixed = {key: resolve_unswept(key, tree[key], key == "output") for key in _FIXED if key in tree}
+    return map_files(tree | fixed, lambda key, path, each: str(resolve_unswept(key, path)))
 
 
 def _with_files(tree: Tree, files: Files) -> Tree:

@@ -1,4 +1,4 @@
-"""What a command chooses from a user's own groups, as `+experiment=foo` does."""
+"""Options that a command chooses from the user's config groups, as in `+experiment=foo`."""
 
 from collections.abc import Callable, Collection, Mapping
 from itertools import product
@@ -19,7 +19,11 @@ _OF_THE_SWEEP = ("name", "output", "expect")
 
 
 def primary_config(catalog: Catalog, given: Mapping[str, Any], has_file: bool) -> Path | None:
-    """A config folder's config.yaml, unless it is something else and the command does without."""
+    """The path of a config folder's config.yaml, or None if there is none to use.
+
+    If the command names its data or component, the file is ignored when it doesn't look like a
+    study, or when it is a whole study of another component.
+    """
     paths = (Path(folder) / "config.yaml" for folder in catalog.folders)
     path = next(filter(Path.is_file, paths), None)
     if path is None or not (has_file or any(key.partition(".")[0] in _SUBJECTS for key in given)):
@@ -40,7 +44,7 @@ def primary_config(catalog: Catalog, given: Mapping[str, Any], has_file: bool) -
 def take_choices(
     given: Tree, slots: Collection[str], loader: Loader
 ) -> tuple[dict[str, list[Any]], list[str]]:
-    """Takes the groups out of `given`. Returns the options of each, and those that are swept."""
+    """Remove the group choices from `given`. Return each group's options, and the swept groups."""
     menus, swept = {}, []
     for key, value in list(given.items()):
         group = key.removeprefix("sweep.")
@@ -62,14 +66,18 @@ def take_choices(
             raise UnknownKeyError(f"Unknown {folder} '{name}'. {suggest(str(name), options)}")
         del given[key]
         menus[group] = list(chosen)
-        swept += [group] * (key != group)
+        if key != group:
+            swept.append(group)
     return menus, swept
 
 
 def over_choices(
     menus: dict[str, list[Any]], swept: list[str], composed: Callable[[Choices], Tree]
 ) -> Tree:
-    """Swept options become cases, written out so that an archive needs none of their files."""
+    """The tree composed from the chosen options, in which swept options become cases.
+
+    The cases are written out in full, so that an archive needs none of the options' files.
+    """
     if prod(map(len, menus.values())) > MOST_FILES:
         raise ConfigError(
             f"The sweep composes over {MOST_FILES} studies. Sweep their keys instead."
@@ -91,18 +99,20 @@ def over_choices(
     common |= {"expect": "skipped"} if "expect" in differing else {}
     cases = {}
     for label, tree in trees.items():
-        own = {k: tree[k] for k in differing if k in tree and k not in (*_OF_THE_SWEEP, "cases")}
+        option_keys = {
+            k: tree[k] for k in differing if k in tree and k not in (*_OF_THE_SWEEP, "cases")
+        }
         for name, case in (tree.get("cases") or {"": {}}).items():
             cases[f"{label}, {name}" if name else label] = _case(
-                own, case, first.get("sweep") or {}
+                option_keys, case, first.get("sweep") or {}
             )
     return common | {"cases": cases}
 
 
-def _case(own: Tree, case: Tree, axes: Collection[str]) -> Tree:
-    """An option's keys, without those that its case or the sweep sets."""
+def _case(option_keys: Tree, case: Tree, axes: Collection[str]) -> Tree:
+    """A case with an option's keys added, except for keys that the case or the sweep sets."""
     taken, kept = [*axes, *leaves(case)], dict[str, Any]()
-    for key, value in own.items():
+    for key, value in option_keys.items():
         flat = leaves({key: value})
         free = {name: each for name, each in flat.items() if not overlap(name, taken)}
         kept |= {key: value} if len(free) == len(flat) else free

@@ -1,6 +1,6 @@
 """Hydra's defaults lists: which files and options a file stands for, and in what order.
 
-Hydra's own composition would read them as YAML 1.1, run their resolvers and follow a cycle.
+Hydra itself is not used: it would read files as YAML 1.1, run resolvers and follow cycles.
 """
 
 import os
@@ -25,22 +25,22 @@ Choices = dict[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Document:
-    """A file of keys, or a mapping that stands for one."""
+    """A YAML config file, or a mapping used in place of one."""
 
     keys: Tree
     name: str
     folder: Path
-    """What its paths are relative to."""
+    """The folder that the document's paths are relative to."""
     path: Path | None = None
     group: str | None = None
-    """The group that it is an option of."""
+    """The config group in which the document is an option."""
     header: str | None = None
-    """What its `# @package` line names."""
+    """The package named in the document's `# @package` line."""
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """A document's own keys, or a strategy that its list chose."""
+    """One step of composition: a document's keys, or a strategy that its defaults list chose."""
 
     keys: Tree
     document: Document
@@ -50,7 +50,7 @@ class Layer:
 @dataclass(frozen=True)
 class _Entry:
     group: str | None
-    """None for a file that is named alone."""
+    """The config group, or None for a file that is named without a group."""
     options: Any
     package: str | None = None
     override: bool = False
@@ -68,7 +68,7 @@ class ConfigSearchPath:
     roots: Sequence[Path]
     sources: dict[Path, Source] = field(default_factory=dict)
     used: int = 0
-    """How many times a document has been laid into a study."""
+    """How many times any document has been merged into a study."""
     _read: dict[Path, tuple[Tree, str | None]] = field(default_factory=dict)
 
     def document(self, path: Path, group: str | None = None) -> Document:
@@ -109,7 +109,7 @@ class DefaultsList:
             self._overrides: Choices = {}
             self._files = self._values = 0
             self.slots: set[str] = set()
-            """The groups that some list chooses from."""
+            """The groups that appear in some defaults list."""
             self.layers = list(self._layers(top, (), ()))
             before, self._choices = self._choices, self._overrides | (given or {})
             if before == self._choices:
@@ -118,7 +118,7 @@ class DefaultsList:
 
     @property
     def unplaced(self) -> Choices:
-        """The options of groups that no list chooses from."""
+        """The chosen options whose groups appear in no defaults list."""
         return {
             group: option
             for group, option in self._choices.items()
@@ -170,7 +170,7 @@ class DefaultsList:
         name = f"{entry.group}/{option}" if entry.group else option.lstrip("/")
         inside = "" if rooted else asker.group or ""
         folders = [root / inside for root in self._search_path.roots]
-        # A group beside a file of another folder, and a name beside its file, come first.
+        # Search the asking file's folder first, except for '/name' or a group named in an option.
         if not (rooted and (asker.group or entry.group is None)):
             folders.insert(0, asker.folder)
         suffixes = ("",) if name.lower().endswith(STUDY_SUFFIXES) else STUDY_SUFFIXES
@@ -179,7 +179,7 @@ class DefaultsList:
         if entry.group is None and os.path.isabs(option):
             paths += [Path(f"{option}{suffix}") for suffix in suffixes]
         paths = [path for path in paths if os.path.isfile(path)]
-        # An option may build on the packaged one whose name it takes.
+        # An option may extend the packaged option of the same name.
         path = next((path for path in paths if path != asker.path), next(iter(paths), None))
         if path:
             home = str(PurePosixPath(inside, name).parent)
@@ -195,7 +195,7 @@ class DefaultsList:
 
 
 def _entries(document: Document) -> list[_Entry | None]:
-    """None is `_self_`, which is last unless the list places it."""
+    """The entries of a document's defaults list. None is `_self_`, which is last by default."""
     listed = document.keys.get("defaults")
     listed = [] if listed is None else listed
     if not isinstance(listed, list):
@@ -241,14 +241,18 @@ def _entry(key: str | None, value: Any, document: Document) -> _Entry:
 
 
 def _package(entry: _Entry, document: Document, outer: tuple[str, ...]) -> tuple[str, ...]:
-    """Where a file's keys go. Unless it says, they are a study's, or its group's if that is one."""
+    """The path in the tree at which a file's keys are merged.
+
+    Unless the file or its entry names a package, the keys go to the top of the study, or under the
+    file's group if that group is a section of the study.
+    """
     path = (document.group or "").split("/")
     named = entry.package or document.header
     if named is None or named == "_group_":
         section = path[0] in known_keys() and path[0] not in ("component", "components")
         return (*outer, *path) if section and outer[-len(path) :] != tuple(path) else outer
     steps = tuple(step for step in named.split(".") if step not in ("_global_", "_here_"))
-    # A component's `_global_` is its own top, wherever the component is put.
+    # A component's `_global_` is the top of that component, wherever the component is put.
     relative = entry.package and not named.startswith("_global_")
     return (*(outer if relative or outer[:1] == ("components",) else ()), *steps)
 

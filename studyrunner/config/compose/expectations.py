@@ -1,9 +1,9 @@
-"""Whether a study's checks still apply, once it has been changed."""
+"""Decide whether a study's `expect` checks still apply after the study has been changed."""
 
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.tree import GROUPS, Tree, overlap, pruned
 
-# Keys that leave every result as it is, but for those that start with these words.
+# Config keys that affect only the result keys with these prefixes.
 _SIDE_KEYS = {
     "output": (),
     "expect": (),
@@ -21,7 +21,10 @@ _SIDE_KEYS = {
 
 
 def with_checks_settled(before: Tree, after: Tree, given: Tree, catalog: Catalog) -> Tree:
-    """Checks belong to the study that they were written for, so a change of answer skips them."""
+    """`after`, with its checks skipped if the changes from `before` could alter their results.
+
+    Checks are valid only for the study that they were written for.
+    """
     checks = after.get("expect")
     if not (checks and isinstance(checks, list | dict)) or overlap("expect", given):
         return after

@@ -1,4 +1,4 @@
-"""The keys of one source (a study file, a component, the command line), ready to be layered."""
+"""Load the keys of one source (a study file, a component, the command line) for merging."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -56,7 +56,7 @@ class Loader:
     catalog: Catalog
     search_path: ConfigSearchPath
     alone: bool = False
-    """Whether the study must do without other study files, as an archived one does."""
+    """Whether the study is forbidden to read other study files, as an archived study is."""
     within: tuple[str, ...] = ()
     """The components that are being loaded."""
     member: bool = False
@@ -74,25 +74,29 @@ class Loader:
         return {"name": name} | replace(self, within=(*self.within, str(name))).study(document)
 
     def study(self, document: Document, given: Choices | None = None) -> Tree:
-        """`given` chooses from groups. One that no list has is added last, as by Hydra's +."""
+        """The tree composed from a document and its defaults list.
+
+        `given` chooses options from groups. A group that is in no defaults list is added last, as
+        by Hydra's `+`.
+        """
         if self.alone and "defaults" in document.keys:
             raise ConfigError(f"{document.name} has defaults, which could lead out of its folder.")
-        walk, longer = DefaultsList(document, self.search_path, given), document
-        while unplaced := walk.unplaced:  # an added experiment may override further groups
+        defaults, longer = DefaultsList(document, self.search_path, given), document
+        while unplaced := defaults.unplaced:  # an added experiment may override further groups
             listed = [{group: option} for group, option in unplaced.items()]
-            own = longer.keys.get("defaults") or []
-            own = own if "_self_" in own else [*own, "_self_"]
+            entries = longer.keys.get("defaults") or []
+            entries = entries if "_self_" in entries else [*entries, "_self_"]
             first = [e for e in listed if "component" in e and "component" not in (given or {})]
-            whole = [*first, *own, *(entry for entry in listed if entry not in first)]
+            whole = [*first, *entries, *(entry for entry in listed if entry not in first)]
             longer = replace(document, keys=document.keys | {"defaults": whole})
-            walk = DefaultsList(longer, self.search_path, given)
-            if stuck := unplaced.keys() & walk.unplaced.keys():
+            defaults = DefaultsList(longer, self.search_path, given)
+            if stuck := unplaced.keys() & defaults.unplaced.keys():
                 raise ConfigError(f"No defaults list has {min(stuck)} to override. Add it to one.")
         tree: Tree = {}
-        for layer in walk.layers:
+        for layer in defaults.layers:
             tree = self._with_layer(tree, layer)
-        checked = [each for each in walk.layers if "expect" in each.keys and not each.package]
-        if checked and (len(walk.layers) > 1):
+        checked = [each for each in defaults.layers if "expect" in each.keys and not each.package]
+        if checked and (len(defaults.layers) > 1):
             owner = checked[-1].document
             if owner.path != document.path or given:
                 return with_checks_settled(self.study(owner), tree, {}, self.catalog)
@@ -119,11 +123,12 @@ class Loader:
         return with_checks_settled(base, apply(layered(tree, base), keys), keys, self.catalog)
 
     def prepared(self, keys: Tree, name: str, folder: Path) -> Tree:
-        """With sweeps listed, their components written out, and paths made absolute.
+        """The keys with sweep values listed, components written out, and paths made absolute.
 
-        A dotted key under `sweep` or `cases` stays dotted, so that it adds to a study's own.
+        A dotted key under `sweep` or `cases` stays dotted, so that it adds to the study's sweep or
+        cases instead of replacing them.
         """
-        _refuse_strays(keys, name)
+        _refuse_invalid_keys(keys, name)
         ready = {}
         for key, value in keys.items():
             section, dot, rest = key.partition(".")
@@ -156,7 +161,7 @@ class Loader:
         return ready
 
     def _components(self, entries: Any, folder: Path) -> Tree:
-        """Written out, so that an archive needs none of their files but the data."""
+        """The keys of each component in full, so that an archive needs only their data files."""
         if not isinstance(entries, dict):
             raise ConfigError(
                 "components must hold names and their keys, such as {seal: {Ck: 3000}}."
@@ -194,8 +199,8 @@ class Loader:
         return axes
 
     def options(self, group: str) -> list[str]:
-        own = [] if group in known_keys() else self.search_path.options(group)
-        return own or self.catalog.options(group)
+        user_options = [] if group in known_keys() else self.search_path.options(group)
+        return user_options or self.catalog.options(group)
 
     def _cases(self, cases: Any) -> Tree:
         if not isinstance(cases, dict):
@@ -205,24 +210,27 @@ class Loader:
             if not isinstance(case, dict | None):
                 raise ConfigError(f"cases.{label} must hold keys and values, such as {{Ck: 5000}}.")
             ready[label] = case = dict(case or {})
-            _refuse_strays(case, f"The case '{label}'")
+            _refuse_invalid_keys(case, f"The case '{label}'")
             if "component" in case:
                 case["component"] = self._varied_component(case["component"])
         return ready
 
     def _varied_component(self, name: Any) -> Tree:
-        """Written out, so that an archive doesn't depend on a later release's components."""
+        """A swept component's keys in full, so that an archive doesn't depend on later releases."""
         tree = self.component(name)
         return tree if isinstance(name, dict) else tree | {"name": name}
 
 
 def _packaged(file: str, folder: Path) -> str:
-    """A user's component may build on a packaged one's data, which stays where it is."""
+    """The path of a component's data file: the packaged file, if only that one exists.
+
+    A user's component can thus use a packaged component's data without copying it.
+    """
     packaged = CONF / "component" / file
     return str(packaged) if packaged.exists() and not (folder / file).exists() else file
 
 
-def _refuse_strays(keys: Tree, name: str) -> None:
+def _refuse_invalid_keys(keys: Tree, name: str) -> None:
     for key in keys:
         section = key.replace("/", ".").partition(".")[0]
         if section == "defaults":

@@ -81,7 +81,7 @@ def parse_value(key: str, text: str, multirun: bool) -> Any:
         if multirun and len(parts) > 1 and all(parts) and not whole:
             return Swept(parts)
         return int(text) if leaf == "sheet" and text.isdecimal() else text
-    if _PLAIN.fullmatch(text):  # importing Hydra takes a fifth of a short run
+    if _PLAIN.fullmatch(text):  # avoids importing Hydra, which takes 20% of a short run
         values = [_plain(word.strip()) for word in text.split(",")]
         return Swept(values) if len(values) > 1 else values[0]
     if _range_of(text):
@@ -111,13 +111,16 @@ def _plain(word: str) -> Any:
 
 
 def _range_of(text: str) -> tuple[Any, ...] | None:
-    """Start, stop and step, if they are written plainly."""
+    """The start, stop and step of a `range(...)` of plain numbers, or None for other text."""
     found = _RANGE.fullmatch(text)
     return tuple(_plain(word or "1") for word in found.groups()) if found else None
 
 
 def _with_references(key: str, text: str, found: list[str], multirun: bool) -> Any:
-    """Hydra's grammar can't nest them, so each is a plain word while the rest is parsed."""
+    """Parse a value that contains `${...}` references.
+
+    Hydra's grammar can't nest references, so each is replaced by a plain word during parsing.
+    """
     words = {f"REFERENCE{number}X": span for number, span in enumerate(found)}
     for word, span in words.items():
         text = text.replace(span, word, 1)

@@ -22,10 +22,10 @@ GROUPS = (
     "weighting",
     "ranking",
 )
-# The sections that name files, and their keys that do. The section alone is short for the first.
+# The keys that name files, by section. `data=FILE` is short for the section's first such key.
 FILES = file_keys()
 FILE_KEYS = frozenset(f"{section}.{key}" for section, keys in FILES.items() for key in keys)
-# Keyed by users' own names, which may hold dots. Given whole, they replace and don't merge.
+# Sections whose keys are users' names, which may hold dots. A whole section replaces the old one.
 _NAMED = ("weights", "params", "conditions", "expect", "sweep", "cases")
 
 
@@ -55,10 +55,13 @@ def plain(value: Any, key: str) -> Any:
 
 
 def apply(tree: Tree, overrides: Mapping[str, Any]) -> Tree:
-    """Dotted keys set one value; None unsets one. Their order doesn't matter."""
+    """The tree with the overrides applied. Their order doesn't matter.
+
+    A dotted key sets one value, and None unsets one.
+    """
     tree = dict(tree)
     for key in sorted(
-        overrides, key=lambda key: (key.partition(".")[2] != "name") * key.count(".")
+        overrides, key=lambda k: 0 if k.partition(".")[2] == "name" else k.count(".")
     ):
         section, dot, rest = key.partition(".")
         value = overrides[key]
@@ -79,7 +82,7 @@ def apply(tree: Tree, overrides: Mapping[str, Any]) -> Tree:
 
 
 def layered(tree: Tree, keys: Tree) -> Tree:
-    """As `apply`, but as Hydra merges a defaults list: sections of names merge too."""
+    """Like `apply`, but the `_NAMED` sections are merged too, as in a Hydra defaults list."""
     keys = dict(keys)
     family = option(_long_form("distribution", keys.get("distribution")))
     other = family not in (None, option(tree.get("distribution")) or "weibull", "adaptive")
@@ -93,7 +96,7 @@ def layered(tree: Tree, keys: Tree) -> Tree:
 
 
 def _with_components(old: Tree | None, new: Tree) -> Tree:
-    """Each component is a study of its own, and changes as one does."""
+    """The `components` section with overrides applied to each component, as to a whole study."""
     found = dict(old or {})
     for key, value in new.items():
         name, dot, rest = key.partition(".")
@@ -103,7 +106,7 @@ def _with_components(old: Tree | None, new: Tree) -> Tree:
 
 
 def own_key(key: str) -> str:
-    """Without a leading `components.NAME.`."""
+    """The key without a leading `components.NAME.`."""
     parts = key.split(".", 2)
     return parts[2] if parts[0] == "components" and len(parts) > 2 else key
 
@@ -121,12 +124,12 @@ def _long_form(section: str, value: Any) -> Any:
 
 
 def option(spec: Tree | None) -> Any:
-    """What a group's value names, if it names anything."""
+    """The option that a group's value selects (its name, `_target_` or object), if any."""
     return spec and (spec.get("name") or spec.get("_target_") or spec.get("object"))
 
 
 def _switched(old: Tree | None, new: Tree | None) -> Tree | None:
-    """Settings belong to an option, so naming another drops them."""
+    """A group's value after an override. Choosing another option drops the old one's settings."""
     if old is None or new is None or (option(new) and option(old) not in (None, option(new))):
         return new
     return {**old, **new}
@@ -146,7 +149,7 @@ def _merged(old: Any, new: Any, dotted: str | None) -> Any:
 
 
 def pruned(tree: Tree) -> Tree:
-    """Without the keys that are unset."""
+    """The tree without its unset (None) keys."""
     return {k: pruned(v) if type(v) is dict else v for k, v in tree.items() if v is not None}
 
 
@@ -162,13 +165,16 @@ def leaves(overrides: Mapping[str, Any], prefix: str = "") -> Tree:
 
 
 def overlap(key: str, others: Iterable[str]) -> bool:
-    """Whether another is the same key, or inside or around it. An option isn't its settings."""
+    """Whether any of `others` is the same as `key`, inside it, or a section that contains it.
+
+    A group's option (`fit`) doesn't overlap its settings (`fit.start`).
+    """
     keys = [f"{k}.name." if k in GROUPS else f"{k}." for k in (key, *others)]
     return any(other.startswith(keys[0]) or keys[0].startswith(other) for other in keys[1:])
 
 
 def held_still(tree: Tree, fixed: Tree) -> Tree:
-    """An override holds its key still, wherever the study would vary it."""
+    """The tree without the keys of `fixed` in its sweep and cases: an override fixes its key."""
     tree = dict(tree)
     held = [key for key in fixed if not key.startswith(("sweep.", "cases."))]
     if tree.get("sweep"):
@@ -184,12 +190,12 @@ def held_still(tree: Tree, fixed: Tree) -> Tree:
 
 
 def map_files(tree: Tree, change: Callable[[str, str, bool], str], varied: bool = False) -> Tree:
-    """With `change(key, path, varied)` applied to each file named, in sweeps and cases too."""
+    """The tree with `change(key, path, varied)` applied to each file, in sweeps and cases too."""
 
     def changed(key: str, value: Any, varied: bool) -> Any:
         key = own_key(key)
         if key == "components" and isinstance(value, dict):
-            return {name: changed(f"{key}.{name}", own, varied) for name, own in value.items()}
+            return {name: changed(f"{key}.{name}", entry, varied) for name, entry in value.items()}
         if (key == "component" or key.startswith("components.")) and isinstance(value, dict):
             return map_files(value, change, varied)
         if key in FILES and isinstance(value, dict):

@@ -1,4 +1,4 @@
-"""Study files as text. They are data: reading one runs nothing and has bounded cost."""
+"""Read and write study files as YAML. Reading one runs no code and has bounded cost."""
 
 import re
 from typing import Any
@@ -24,7 +24,7 @@ _SCALARS = {
 
 
 class _Valueless(yaml.MarkedYAMLError):
-    """YAML reads {cost: 0,7} as a cost of 0 and a key 7, and {cost:1} as one key."""
+    """A key without a value: YAML reads {cost: 0,7} as cost 0 and a key 7, {cost:1} as one key."""
 
 
 class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
@@ -74,18 +74,18 @@ def parse_yaml(content: bytes, name: str) -> Any:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         line = text.splitlines()[mark.line : mark.line + 1] if mark else []
-        mend = "Check the indentation, and put text that holds : # [ or { in quotes."
+        remedy = "Check the indentation, and put text that holds : # [ or { in quotes."
         if isinstance(error, _Valueless):
-            mend = (
+            remedy = (
                 "Put a space after each colon. Inside { } a comma ends a value, so write numbers "
                 "like 1200.5, and put range(...) or other text with commas in quotes."
             )
         elif line and "\t" in line[0]:
-            mend = "Indent with spaces, not tabs."
+            remedy = "Indent with spaces, not tabs."
         elif line and re.search(r'".*\\', line[0]):
-            mend = "Put a path with backslashes in single quotes."
+            remedy = "Put a path with backslashes in single quotes."
         where = f", line {mark.line + 1}" if mark else ""
-        raise ConfigError(f"{name}{where} isn't valid YAML: {error.problem}. {mend}") from None
+        raise ConfigError(f"{name}{where} isn't valid YAML: {error.problem}. {remedy}") from None
     except yaml.YAMLError:
         raise ConfigError(f"{name} isn't a text file. Save it as UTF-8 YAML.") from None
 
@@ -97,7 +97,7 @@ def decoded(content: bytes) -> str:
     try:
         text = content.decode(marked_encoding(content) or unmarked)
     except UnicodeDecodeError:
-        # A wrong code page can garble a name, or miss a file or column, but can't move a number.
+        # A wrong code page can garble a name, or miss a file or column, but can't change a number.
         text = content.decode("cp1252", errors="replace")
     # Text pasted from a page or a mail has no-break spaces where YAML needs plain ones.
     text = re.sub(r"(?m)^[ \xa0]+|(?<=:)\xa0", lambda spaces: " " * len(spaces[0]), text)
@@ -159,7 +159,7 @@ def dump_yaml(tree: Any) -> str:
 
 
 def inline_yaml(value: Any) -> str:
-    """One value, on one line."""
+    """A value as YAML on one line."""
     listed = yaml.dump(
         [value],
         Dumper=_Dumper,

@@ -1,4 +1,4 @@
-"""The four resolvers, on numbers, built-up costs and values with a unit."""
+"""The resolvers mul, div, add and sub, for numbers, itemized costs and values with a unit."""
 
 import operator
 import re
@@ -20,7 +20,10 @@ _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)(.*)", 
 
 
 def calculate(name: str, first: Any, second: Any) -> int | float | str:
-    """In decimals, so that 1.1 times 600 is 660. Raises ValueError with the reason."""
+    """The result of the resolver `name` on two values. Raises ValueError with the reason.
+
+    Decimal arithmetic is used, so that 1.1 times 600 is exactly 660.
+    """
     (left, unit), (right, other) = _amount(first), _amount(second)
     alike = known(unit.strip()) == known(other.strip())
     if name == "mul" and not (unit and other):

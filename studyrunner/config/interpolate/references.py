@@ -20,7 +20,7 @@ _LITERAL = re.compile(r"[^,{}$]*")
 class Key:
     path: tuple[str, ...]
     up: int = 0
-    """Leading dots: one for the section that holds the reference, and one more for each above."""
+    """The number of leading dots: 1 for the reference's section, and 1 more per level above."""
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,10 @@ Text = tuple[str | Key | Operation, ...]
 
 
 class Reference(str):
-    """Only text of this class is ever resolved, so a folder's name may hold anything."""
+    """Text with `${...}` to resolve. A plain str is never resolved, so any folder name is safe."""
 
     folder: Path | None = None
-    """For a path: what it is relative to."""
+    """For a path: the folder that it is relative to."""
 
     @property
     def parts(self) -> Text:
@@ -70,7 +70,7 @@ def keys_in(text: Text) -> Iterator[Key]:
 
 
 def spans(text: str) -> list[str]:
-    """The outermost references in any text, by their braces alone."""
+    """The outermost `${...}` substrings of any text, found by matching braces only."""
     found, depth, start = [], 0, 0
     for brace in re.finditer(r"\$\{|\}", text):
         if brace[0] != "}":
@@ -87,14 +87,14 @@ def _parsed(text: str) -> Text:
     parts: list[str | Key | Operation] = []
     place = 0
     while (start := text.find("${", place)) >= 0:
-        part, end = _one(text, start, 0)
+        part, end = _parse_reference(text, start, 0)
         parts += [text[place:start], part]
         place = end
     return tuple(part for part in (*parts, text[place:]) if part != "")
 
 
-def _one(text: str, start: int, depth: int) -> tuple[Key | Operation, int]:
-    """The reference that starts there, and where it ends."""
+def _parse_reference(text: str, start: int, depth: int) -> tuple[Key | Operation, int]:
+    """The reference that begins at `start`, and the index after its end."""
     opening = _START.match(text, start)
     assert opening is not None
     operator, place = opening[1], opening.end()
@@ -119,7 +119,7 @@ def _one(text: str, start: int, depth: int) -> tuple[Key | Operation, int]:
         if literal[0].strip():
             parts.append(literal[0].rstrip() if parts else literal[0].strip().strip("'\""))
         if text.startswith("${", place):
-            part, place = _one(text, place, depth + 1)
+            part, place = _parse_reference(text, place, depth + 1)
             parts.append(part)
             continue
         if not (parts and text.startswith((",", "}"), place)):
@@ -128,7 +128,7 @@ def _one(text: str, start: int, depth: int) -> tuple[Key | Operation, int]:
         parts, place = [], place + 1
         if text[place - 1] == "}":
             break
-    # With more, ${mul:1,5,${Cp}} would pass for one and a half times Cp.
+    # If more operands were allowed, ${mul:1,5,${Cp}} could be mistaken for 1.5 times Cp.
     if len(operands) != 2:
         raise _Unreadable(
             f"but {operator} takes two values. Nest it for more, and use a dot for decimals."

@@ -1,4 +1,4 @@
-"""The values that a tree's references stand for."""
+"""Replace the references in a config tree with their values."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -21,7 +21,7 @@ from studyrunner.errors import ConfigError, suggest
 from studyrunner.words import quoted
 
 Place = tuple[str, ...]
-_UNSAID = {"seed": Settings.model_fields["seed"].default}
+_DEFAULT_VALUES = {"seed": Settings.model_fields["seed"].default}
 
 
 class UnsetError(ConfigError):
@@ -37,7 +37,7 @@ def has_references(value: Any) -> bool:
 
 
 class Resolver:
-    """For one tree, after every override."""
+    """Resolves the references in one tree, after all overrides have been applied."""
 
     def __init__(self, tree: Tree, defaults: Mapping[str, str]) -> None:
         self._tree, self._defaults = tree, defaults
@@ -48,10 +48,13 @@ class Resolver:
         self._open: list[Place] = []
         self._values = 0
         self.follows: dict[str, set[str]] = {}
-        """The dotted keys that each top-level key was found to rest on, however indirectly."""
+        """The dotted keys that each top-level key depends on, directly or indirectly."""
 
     def member(self, name: str, tree: Tree) -> "Resolver":
-        """For a component's keys. In its Cp itself, `${Cp}` means the whole study's."""
+        """A resolver for a component's keys.
+
+        In the component's value of Cp, `${Cp}` means the top-level Cp; likewise for other keys.
+        """
         inner = self._members[name] = Resolver(tree, self._defaults)
         inner._outer, inner._home = self, ("components", name)
         return inner
@@ -98,7 +101,7 @@ class Resolver:
         values = [self._part(part, place) for part in parts]
         if len(values) == 1:
             return values[0]
-        text = "".join(map(_spelled, values))
+        text = "".join(map(_as_text, values))
         if len(text) > MOST_CHARACTERS:
             raise _too_large(place)
         if "${" in text:
@@ -126,7 +129,7 @@ class Resolver:
     def _at(self, path: Place, asker: Place) -> Any:
         if path[0] == "components" and path[2:] and path[1] in self._members:
             return self._members[path[1]]._at(path[2:], asker)
-        value: Any = self._tree if path[0] in self._tree else _UNSAID
+        value: Any = self._tree if path[0] in self._tree else _DEFAULT_VALUES
         if path[0] in GROUPS and path[1:] in ((), ("name",)):
             value, path = {path[0]: {"name": self._defaults[path[0]]}}, (path[0], "name")
             value[path[0]] |= self._tree.get(path[0]) or {}
@@ -141,7 +144,7 @@ class Resolver:
         return self.resolved(value, path)
 
 
-def _spelled(value: Any) -> str:
+def _as_text(value: Any) -> str:
     if isinstance(value, dict | list):
         raise ValueError("a list or a section can't be part of a text")
     return str(value).lower() if isinstance(value, bool) else str(value)

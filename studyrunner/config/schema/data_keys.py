@@ -20,7 +20,10 @@ class Filter(Section):
 
 
 def _filters(where: Any, prefix: str = "") -> Any:
-    """Values alone are short for `is`. A header that a dotted key has split is joined again."""
+    """`data.where` in its long form: a mapping from each header to its conditions.
+
+    Plain values are short for `is`. A header with a dot, split by a dotted key, is joined again.
+    """
     if not isinstance(where, dict):
         raise ValueError("it must map columns to values, as in data.where.Plant=North")
     found: dict[str, Any] = {}
@@ -28,10 +31,12 @@ def _filters(where: Any, prefix: str = "") -> Any:
         test = dict(test) if isinstance(test, dict) else {"is": test}
         if isinstance(negated := test.get("not"), dict) and list(negated) == ["contains"]:
             test["not_contains"] = test.pop("not")["contains"]
-        own = {
+        conditions = {
             key: test.pop(key) for key in ("is", "not", "contains", "not_contains") if key in test
         }
-        found |= ({prefix + header: own} if own else {}) | _filters(test, f"{prefix}{header}.")
+        found |= ({prefix + header: conditions} if conditions else {}) | _filters(
+            test, f"{prefix}{header}."
+        )
     return found
 
 
@@ -40,7 +45,7 @@ def _by_commas(words: Any) -> Any:
 
 
 def _parts(parts: Any) -> Any:
-    """A list of words is short for a part named by each."""
+    """`data.parts` as a mapping. In a list of words, each word names a part and marks its rows."""
     parts = _by_commas(parts)
     return {str(word): word for word in parts} if isinstance(parts, list) else parts
 

@@ -1,4 +1,4 @@
-"""Pydantic's validation errors, as one message that names the key and the mend."""
+"""Turn Pydantic's validation errors into one message that names the key and the remedy."""
 
 import re
 from collections.abc import Iterator
@@ -33,7 +33,7 @@ _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
 class UnknownKeyError(ConfigError):
-    """Wrong at every point of a sweep, whatever the values."""
+    """An unknown key or option, which is wrong at every point of a sweep, whatever the values."""
 
 
 def explain(error: ValidationError, prefix: str = "") -> StudyError:

@@ -25,7 +25,7 @@ def kind_of(key: str) -> Kind | None:
 
 
 def quantities(tree: Any, path: Path = ()) -> dict[Path, tuple[str, Kind]]:
-    """Each value that has a unit, by its place."""
+    """The text and kind of each value that has a unit, by its path in the tree."""
     if isinstance(tree, str):
         kind = has_unit(tree) and kind_of(dotted(path))
         return {path: (tree, kind)} if kind else {}
@@ -42,7 +42,7 @@ def dotted(path: Path) -> str:
 
 
 def replaced(tree: Tree, change: Callable[[str, str, Kind], float]) -> Tree:
-    """With `change(key, text, kind)` in place of each value that has a unit."""
+    """The tree with `change(key, text, kind)` in place of each value that has a unit."""
     found = quantities(tree)
     within = {path[:end] for path in found for end in range(len(path))}
 

@@ -173,7 +173,10 @@ class Check(Section):
 
 
 def _checks(value: Any) -> Any:
-    """A mapping from keys to values, or to the rest of a check, is short for the list."""
+    """`expect` as a list of checks.
+
+    It may also be written as a mapping from result keys to values, or to a check's other fields.
+    """
     if not isinstance(value, dict):
         return value
     if "key" in value:

@@ -73,17 +73,22 @@ class BuildUp(Section):
         return self
 
 
-def _form(*many: type) -> Discriminator:
-    """Tags in angle brackets are left out of messages."""
+def _one_or_many(*many: type) -> Discriminator:
+    """A discriminator that tags a value as `<many>` if it has one of these types, else `<one>`.
+
+    Tags in angle brackets are left out of error messages.
+    """
     return Discriminator(lambda value: "<many>" if isinstance(value, many) else "<one>")
 
 
 Cost = Annotated[
-    Annotated[Positive, Tag("<one>")] | Annotated[BuildUp, Tag("<many>")], _form(dict, BuildUp)
+    Annotated[Positive, Tag("<one>")] | Annotated[BuildUp, Tag("<many>")],
+    _one_or_many(dict, BuildUp),
 ]
 _Table = Annotated[tuple[tuple[NonNegative, NonNegative], ...], AfterValidator(_rising)]
 Schedule = Annotated[
-    Annotated[NonNegative, Tag("<one>")] | Annotated[_Table, Tag("<many>")], _form(list, tuple)
+    Annotated[NonNegative, Tag("<one>")] | Annotated[_Table, Tag("<many>")],
+    _one_or_many(list, tuple),
 ]
 
 
