@@ -1,4 +1,4 @@
-"""Observed lives: failures and suspensions, with counts, late entry and inspection windows."""
+"""Lifetime data: failures and suspensions, with counts, left truncation and interval censoring."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,9 +10,9 @@ from studyrunner.arrays import BoolArray, FloatArray, IntArray
 
 @dataclass(frozen=True, eq=False)
 class LifeData:
-    """One row for each life, along the last axis. A leading axis holds resamples.
+    """Lifetimes, one row each, along the last axis. A leading axis holds resamples.
 
-    Whoever builds one has checked it: times are finite and above 0, counts are whole and above 0,
+    The caller must check the values: times are finite and above 0, counts are whole and above 0,
     `entry <= after <= time`, and a failure has `entry < time`.
     """
 
@@ -22,9 +22,12 @@ class LifeData:
     count: FloatArray | None = None
     """How many units the row stands for. None: one each."""
     entry: FloatArray | None = None
-    """Age when observation began. None: all from new."""
+    """Age when observation began (left truncation). None: all were observed from new."""
     after: FloatArray | None = None
-    """Last age seen working: below `time` for an inspected failure, else equal. None: all equal."""
+    """Last age seen working. None: equal to `time` in every row.
+
+    It is below `time` for an interval-censored failure, and equal to `time` otherwise.
+    """
 
     @property
     def rows(self) -> int:
@@ -44,7 +47,7 @@ class LifeData:
 
     @property
     def middle(self) -> FloatArray:
-        """The age, or for an inspected failure the middle of its window."""
+        """The age, or the midpoint of the interval for an interval-censored failure."""
         return self.time if self.after is None else (self.time + self.after) / 2
 
     @property
@@ -72,7 +75,7 @@ class LifeData:
         return LifeData(self.time[rows], self.failed[rows], count, entry, after).simplified()
 
     def simplified(self) -> "LifeData":
-        """The same lives, without the columns that say nothing."""
+        """The same data, with None in place of each column that has only default values."""
         return LifeData(
             self.time,
             self.failed,
@@ -82,13 +85,13 @@ class LifeData:
         )
 
     def sample(self, index: int) -> "LifeData":
-        """One resample, without the rows that it didn't draw."""
+        """One resample, without the rows whose count is 0."""
         columns: tuple[Any, ...] = (self.time, self.failed, self.count, self.entry, self.after)
         one = LifeData(*(c[index] if c is not None and c.ndim == 2 else c for c in columns))
         return one if one.count is None else one.take(one.count > 0)
 
     def canonical(self) -> "LifeData":
-        """Sorted by age, failures first, equal rows merged: the same for any way to write it."""
+        """The data in a standard form: sorted by age, failures first, equal rows merged."""
         keys = [c for c in (self.after, self.entry) if c is not None] + [~self.failed, self.time]
         ordered, starts = self._grouped(keys)
         merged = ordered.take(starts)
@@ -96,9 +99,10 @@ class LifeData:
         return LifeData(merged.time, merged.failed, count, merged.entry, merged.after).simplified()
 
     def condensed(self, most: int = 4096) -> "LifeData":
-        """Fewer rows with nearly the same likelihood: close ages merged at their mean.
+        """Binned data with nearly the same likelihood: close ages are merged at their mean.
 
-        Exact ages fall into `most` classes. With late entry or windows, the classes are far wider.
+        Exact ages fall into `most` bins. With left truncation or interval censoring, the bins are
+        much wider.
         """
         ages = [c for c in (self.after, self.entry, self.time) if c is not None]
         cells = (most, 96, 24)[len(ages) - 1]
@@ -123,11 +127,11 @@ class LifeData:
         return self.take(order), np.flatnonzero(changes)
 
 
-_MOST_DISTINCT = 0.8  # of the failures: with fewer ties, a grid is too fine to matter
+_MOST_DISTINCT = 0.8  # distinct ages per failure; with fewer ties, rounding doesn't matter
 
 
 def grid_step(data: LifeData) -> float | None:
-    """The step of which every failure age is a multiple, if many are tied."""
+    """The step to which the failure ages were rounded. None unless many ages are tied."""
     ages = np.unique(data.time[data.failed])
     if data.after is not None or not 1 < len(ages) <= _MOST_DISTINCT * data.failures:
         return None
@@ -138,11 +142,14 @@ def grid_step(data: LifeData) -> float | None:
 
 
 def as_windows(data: LifeData, step: float) -> list[LifeData]:
-    """The lives if their failures were rounded up, and if to the nearest step but never to 0."""
-    readings = []
-    for later in (0.0, step / 2):
-        time = np.where(data.failed, data.time + later, data.time)
+    """Two interval-censored versions of data whose failure ages were rounded to `step`.
+
+    The first assumes rounding up. The second assumes rounding to the nearest step, but never to 0.
+    """
+    versions = []
+    for offset in (0.0, step / 2):
+        time = np.where(data.failed, data.time + offset, data.time)
         after = np.where(data.time < 1.5 * step, 0.0, time - step)
         after = np.where(data.failed, np.maximum(after, data.entered), time)
-        readings.append(replace(data, time=time, after=after).canonical())
-    return readings
+        versions.append(replace(data, time=time, after=after).canonical())
+    return versions

@@ -1,4 +1,4 @@
-"""A family of life distributions, and one member of it."""
+"""A family of life distributions, and a distribution with given parameter values."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -21,9 +21,10 @@ _LATER = np.array([1.2, 1.5, 2.0, 4.0, 10.0, 1e2, 1e4, 1e6])
 
 
 class Distribution(ABC):
-    """Parameter names and a cumulative hazard. The rest is derived, unless a subclass knows it.
+    """A family of life distributions, defined by parameter names and a cumulative hazard.
 
-    Every method takes the parameters in the order of `parameters`, and must broadcast.
+    The other functions are derived numerically, unless a subclass gives a formula. Every method
+    takes the parameters in the order of `parameters`, and must broadcast.
     """
 
     parameters: ClassVar[tuple[str, ...]]
@@ -55,7 +56,7 @@ class Distribution(ABC):
         )
 
     def landmarks(self, hazards: Numeric, *params: Numeric) -> Numeric:
-        """Ages, in any order, that resolve the life at least as finely as these hazards do."""
+        """Unsorted grid ages that cover the distribution at least as finely as `hazards` does."""
         return self.age_at(hazards, *params)
 
     def restricted_mean(self, age: Numeric, *params: Numeric) -> Numeric | None:
@@ -66,7 +67,7 @@ class Distribution(ABC):
         return None
 
     def guesses(self, age: float, hazard: float, slope: float) -> FloatArray:
-        """Rows of parameters to start a fit from, given H and d ln H / d ln t at a typical age."""
+        """Rows of starting parameters for a fit, given H and d ln H / d ln t at a typical age."""
         values = (0.3, 1.0, 3.0, age, 1 / age, age * age, abs(np.log(age)) + 0.1)
         return np.array(list(product(values, repeat=len(self.parameters))))
 
@@ -92,7 +93,7 @@ class Lifetime:
 
     @property
     def count(self) -> int:
-        """Of resamples; 1 for a single life."""
+        """The number of resamples; 1 for a single distribution."""
         return int(np.size(self.values[0]))
 
     @property
@@ -105,7 +106,10 @@ class Lifetime:
 
     @cached_property
     def jump_times(self) -> FloatArray | None:
-        """For a life that moves in steps, the only ages at which an optimum can lie."""
+        """The ages at which a step-function reliability jumps; None for a smooth distribution.
+
+        With a step function, an optimal interval can lie only at these ages.
+        """
         return None
 
     @cached_property
@@ -137,7 +141,7 @@ class Lifetime:
         return self.age_at(-np.log1p(-np.asarray(probability)))
 
     def quantile_of_failures(self, probability: Numeric) -> Numeric:
-        """Among the parts that ever fail, which as a rule is all of them."""
+        """The quantile among the parts that ever fail, which is usually all parts."""
         return self.quantile(probability * self.failure_probability(_LARGEST))
 
     @quiet
@@ -155,7 +159,7 @@ class Lifetime:
     @cached_property
     @quiet
     def landmarks(self) -> FloatArray:
-        """Rising ages that resolve every feature of this life, in whatever unit it has."""
+        """Increasing grid ages that cover every feature of the distribution, in any time unit."""
         thresholds = self.distribution.thresholds
         ages = np.sort(self.distribution.landmarks(_HAZARDS, *self.values), axis=-1)
         parts = [ages[..., :1] * _EARLIER, ages, ages[..., -1:] * _LATER]

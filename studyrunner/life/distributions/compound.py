@@ -1,4 +1,4 @@
-"""Lives with more than one way to end, made of two Weibulls."""
+"""Compound life distributions made of Weibulls: mixture, competing risks, limited failure."""
 
 from abc import abstractmethod
 
@@ -13,7 +13,7 @@ _WEIBULL = FAMILIES["weibull"]
 
 
 class Compound(Distribution):
-    """Its parameters end in one or two pairs of shape and scale."""
+    """A distribution whose parameters end in one or two pairs of Weibull shape and scale."""
 
     def components(self, *params: Numeric) -> list[tuple[Numeric, ...]]:
         first = len(self.shares)
@@ -24,7 +24,7 @@ class Compound(Distribution):
 
     @abstractmethod
     def log_densities(self, age: Numeric, *params: Numeric) -> list[Numeric]:
-        """Each component's part of the density."""
+        """The logarithm of each component's contribution to the density."""
 
     def log_density(self, age: Numeric, *params: Numeric) -> Numeric:
         first, *second = self.log_densities(age, *params)
@@ -32,14 +32,17 @@ class Compound(Distribution):
 
 
 def _mixed_hazard(share: Numeric, first: Numeric, second: Numeric) -> Numeric:
-    """From the failure probability while that is small, as it then has the digits."""
+    """The cumulative hazard of a mixture, from the cumulative hazards of the two components.
+
+    It is computed from the failure probability while that is small, to keep precision.
+    """
     failed = -share * np.expm1(-first) - (1 - share) * np.expm1(-second)
     late = -np.logaddexp(np.log(share) - first, np.log1p(-share) - second)
     return np.where(failed < 0.5, -np.log1p(-failed), late)
 
 
 class Mixture(Compound):
-    """Each part is of one of two kinds, such as a weak batch and the rest."""
+    """A mixture of two Weibull populations, such as a weak batch and the other parts."""
 
     parameters = ("share", "shape1", "scale1", "shape2", "scale2")
     shares = ("share",)
@@ -62,7 +65,7 @@ class Mixture(Compound):
 
 
 class Competing(Compound):
-    """Each part has two modes of failure, and the first to strike ends it."""
+    """Competing risks: each part has two Weibull failure modes, and fails by the earlier one."""
 
     parameters = ("shape1", "scale1", "shape2", "scale2")
 
@@ -72,13 +75,13 @@ class Competing(Compound):
     def log_densities(self, age: Numeric, *params: Numeric) -> list[Numeric]:
         modes = self.components(*params)
         return [
-            _WEIBULL.log_density(age, *own) - _WEIBULL.cumulative_hazard(age, *other)
-            for own, other in (modes, modes[::-1])
+            _WEIBULL.log_density(age, *mode) - _WEIBULL.cumulative_hazard(age, *other)
+            for mode, other in (modes, modes[::-1])
         ]
 
 
 class Limited(Compound):
-    """Only a share of the parts can fail. The others last for ever."""
+    """A limited failure population: only a share of the parts can ever fail."""
 
     parameters = ("share", "shape", "scale")
     shares = ("share",)

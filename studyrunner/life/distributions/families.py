@@ -12,14 +12,14 @@ _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 
 
 class LogLocationScale(Distribution):
-    """ln t = mu + sigma·z for a standard z, so the family is straight on its probability paper."""
+    """A family with ln t = mu + sigma·z for a standard z: a straight line on probability paper."""
 
     @abstractmethod
     def standard(self, hazard: Numeric) -> Numeric:
         """The z at which the cumulative hazard reaches `hazard`."""
 
     def to_line(self, *params: Numeric) -> tuple[Numeric, Numeric]:
-        """(mu, sigma)."""
+        """The location mu and the scale sigma of ln t."""
         shape, scale = params
         return np.log(scale), 1 / shape
 
@@ -67,7 +67,7 @@ _WEIBULL = Weibull()
 
 
 class Weibull3(Distribution):
-    """A Weibull life that starts after a failure-free time, `location`."""
+    """A Weibull distribution that starts after a failure-free time, `location`."""
 
     parameters = ("shape", "scale", "location")
     thresholds = ("location",)
@@ -205,7 +205,11 @@ class Gamma(Distribution):
         return params[1] * x
 
     def restricted_mean(self, age: Numeric, *params: Numeric) -> Numeric:
-        """t·Q(k, x) + k·scale·P(k + 1, x). Each is slow, so the smaller gives the other."""
+        """The restricted mean life, t·Q(k, x) + k·scale·P(k + 1, x).
+
+        The incomplete gamma functions P and Q are slow, so only the smaller one is evaluated, and
+        the other is derived from it.
+        """
         shape, scale = params
         x = np.minimum(age / scale, 1e300)
         rest = 1 - np.exp(special.xlogy(shape, x) - x - special.gammaln(shape + 1))
@@ -265,5 +269,5 @@ class Auto:
 
 
 def weibulls_of_logs(rows: FloatArray) -> Lifetime:
-    """From rows of ln shape and ln scale, kept short of overflowing."""
+    """Weibull distributions from rows of ln shape and ln scale, clipped to avoid overflow."""
     return Lifetime.of_rows(FAMILIES["weibull"], np.exp(np.clip(rows, -600, 600)))

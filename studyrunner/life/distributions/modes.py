@@ -1,4 +1,4 @@
-"""Labelled failure modes: a life for each, and the part's life that they make together."""
+"""The life distribution of a part with labelled failure modes, each with a distribution."""
 
 from collections.abc import Iterator, Mapping
 
@@ -8,13 +8,15 @@ from studyrunner.numerics import join
 
 
 class Modes(Distribution):
-    """Independent modes, of which the first to strike ends the life."""
+    """Independent competing failure modes: the part fails by the earliest one."""
 
     def __init__(self, families: Mapping[str, Distribution]) -> None:
         self.families = dict(families)
         # Here the parameters belong to the object, as they depend on the modes.
         for kind in ("parameters", "signed"):
-            names = (f"{mode}.{n}" for mode, own in families.items() for n in getattr(own, kind))
+            names = (
+                f"{mode}.{n}" for mode, family in families.items() for n in getattr(family, kind)
+            )
             setattr(self, kind, tuple(names))
 
     def each(self, *params: Numeric) -> Iterator[Lifetime]:
@@ -28,6 +30,6 @@ class Modes(Distribution):
 
     def landmarks(self, hazards: Numeric, *params: Numeric) -> Numeric:
         modes = list(self.each(*params))
-        if len(modes) > 2:  # as fine as the modes' own ages would be, with far fewer
+        if len(modes) > 2:  # as fine as joining the grids of all modes, with far fewer ages
             return self.age_at(hazards, *params)
         return join(*(mode.age_at(hazards) for mode in modes))

@@ -1,7 +1,7 @@
-"""What it takes to work many sets of lives at once, and get each the digits that it gets alone.
+"""Helpers that process many data sets in one batch, with exactly the results of separate runs.
 
-A sum's rounding depends on its length, so each set is padded to a length that its own decides, and
-only sets of one length go together.
+The rounding error of a sum depends on its length. So each data set is padded to a length that
+depends only on its size, and only sets of the same padded length share a batch.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -16,37 +16,43 @@ from studyrunner.life.data import LifeData
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
-_MOST_KEPT = 5000  # rows of a set whose working is worth its memory
+_MOST_CACHED_ROWS = 5000  # results for larger data sets take too much memory to cache
 
 
 def padded_size(size: int) -> int:
-    """At most a quarter more, or up to 8."""
+    """`size` rounded up to a standard length: by at most 25%, or to a multiple of 8."""
     step = max(1 << max(size.bit_length() - 3, 0), 8)
     return -(-size // step) * step
 
 
 def stacked(columns: Sequence[FloatArray], *, weights: bool = False) -> FloatArray:
-    """As rows of their one padded size. Weights are padded with 0, and all else with its first."""
+    """The arrays, which must have the same padded size, as the rows of one table.
+
+    Weights are padded with 0. Any other row is padded with its first value.
+    """
     rows = [np.atleast_2d(column) for column in columns]
     table = np.zeros((sum(map(len, rows)), padded_size(rows[0].shape[1])))
     start = 0
-    for own in rows:
-        place, size = table[start : (start := start + len(own))], own.shape[1]
-        place[:, :size] = own
+    for block in rows:
+        target, size = table[start : (start := start + len(block))], block.shape[1]
+        target[:, :size] = block
         if size and not weights:
-            place[:, size:] = own[:, :1]
+            target[:, size:] = block[:, :1]
     return table
 
 
 def map_groups(kinds: Sequence[K], work: Callable[[K, list[int]], Iterable[T]]) -> list[T]:
-    """`work` answers all the places of one kind at once. The answers come in the places' order."""
+    """One result for each item of `kinds`, in order, computed in groups of equal kind.
+
+    `work` is called once for each kind, with the indices of that kind.
+    """
     found: dict[int, T] = {}
-    for places in _alike(kinds):
+    for places in _index_groups(kinds):
         found.update(zip(places, work(kinds[places[0]], places), strict=True))
     return [found[place] for place in range(len(kinds))]
 
 
-def _alike(keys: Iterable[Hashable]) -> list[list[int]]:
+def _index_groups(keys: Iterable[Hashable]) -> list[list[int]]:
     groups: dict[Hashable, list[int]] = {}
     for place, key in enumerate(keys):
         groups.setdefault(key, []).append(place)
@@ -54,15 +60,18 @@ def _alike(keys: Iterable[Hashable]) -> list[list[int]]:
 
 
 def cached_per_dataset(work: Callable[[LifeData], T]) -> Callable[[LifeData], T]:
-    """Remembers its answer for as long as the lives are in use. The answer mustn't hold them."""
+    """A decorator that caches a function's result for as long as the `LifeData` exists.
+
+    The result must not refer to the `LifeData`, or neither is ever freed.
+    """
     answers: WeakKeyDictionary[LifeData, T] = WeakKeyDictionary()
 
     @wraps(work)
-    def kept(data: LifeData) -> T:
-        if data.samples > 1 or data.rows > _MOST_KEPT:
+    def cached(data: LifeData) -> T:
+        if data.samples > 1 or data.rows > _MOST_CACHED_ROWS:
             return work(data)
         if data not in answers:
             answers[data] = work(data)
         return answers[data]
 
-    return kept
+    return cached

@@ -1,4 +1,4 @@
-"""A Weibull life from lognormal priors on its parameters, and whatever data there is."""
+"""The Bayesian posterior of a Weibull distribution, from lognormal priors and any data."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class Prior:
 
     @classmethod
     def between(cls, low: float, high: float) -> "Prior":
-        """With 90% between these values of the parameter."""
+        """The prior with 90% of the probability between these values of the parameter."""
         ends = np.log([low, high])
         return cls(float(ends.mean()), float(np.ptp(ends) / 2 / special.ndtri(0.95)))
 
@@ -38,13 +38,16 @@ class Prior:
 
 @dataclass(frozen=True, eq=False)
 class UncertainLife(Lifetime):
-    """The Weibull at the posterior's medians, but its reliability is the mean over `members`."""
+    """The posterior predictive distribution: the weighted mean reliability of `members`.
+
+    The parameter values are the posterior medians.
+    """
 
     members: Lifetime
     weights: FloatArray
 
     def average(self, of: Callable[[FloatArray], Numeric], age: Numeric) -> FloatArray:
-        """`of` gives a row for each member."""
+        """The weighted mean of `of(age)`, where `of` returns a row for each member."""
         rows = np.broadcast_to(np.reshape(age, (1, -1)), (len(self.weights), np.size(age)))
         return np.reshape(self.weights @ of(rows), np.shape(age))
 
@@ -57,7 +60,10 @@ class UncertainLife(Lifetime):
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Without a prior, the scale has the density 1/scale. Without one, the shape is `held`."""
+    """The posterior distribution of the Weibull shape and scale, computed on a grid.
+
+    A scale with no prior has the density 1/scale. A shape with no prior is fixed at `held`.
+    """
 
     data: LifeData
     priors: Mapping[str, Prior]
@@ -67,7 +73,7 @@ class Posterior:
 
     def __post_init__(self) -> None:
         data = self.data
-        # Failures that may have come at any early age don't rule out a life of nothing.
+        # Left-censored failures alone don't rule out a scale of 0.
         if "scale" not in self.priors and not (
             data.failures and (data.last_seen > data.entered).any()
         ):
@@ -78,64 +84,71 @@ class Posterior:
             )
 
     @cached_property
-    def _lives(self) -> LifeData:
+    def _binned(self) -> LifeData:
         data = self.data
         most = _MOST_ROWS if data.after is None else _MOST_WINDOWS
         return data.condensed(most) if data.rows > most else data
 
     @cached_property
-    def _unit(self) -> float:
-        """Of ages, as a logarithm: one in which no power of them overflows."""
+    def _log_reference_age(self) -> float:
+        """The logarithm of a reference age, chosen so that no power of a relative age overflows."""
         return (
             float(np.log(self.data.time.max())) if self.data.rows else self.priors["scale"].centre
         )
 
-    def _given(
+    def _given_shape(
         self, log_shape: FloatArray
     ) -> tuple[Callable[[FloatArray], FloatArray], FloatArray]:
-        """For a column of shapes: the log density of ln H at the unit age, and its two ends."""
-        data, shape, prior = self._lives, np.exp(log_shape), self.priors.get("scale")
+        """For a column of ln shape: the log density of ln H at the reference age, and its range."""
+        data, shape, prior = self._binned, np.exp(log_shape), self.priors.get("scale")
         time, seen, entered = (
-            np.exp(shape * (np.log(ages) - self._unit))
+            np.exp(shape * (np.log(ages) - self._log_reference_age))
             for ages in (data.time, data.last_seen, data.entered)
         )
         exact = data.failed & (data.last_seen == data.time)
         weight, windows = data.weight * exact, data.failed & ~exact
         exposure = ((seen - entered) @ data.weight)[:, None]
-        own = weight.sum() * log_shape + shape * (weight @ (np.log(data.time) - self._unit))
-        own = own - log_shape  # from ln scale to ln H
+        shape_terms = weight.sum() * log_shape + shape * (
+            weight @ (np.log(data.time) - self._log_reference_age)
+        )
+        shape_terms = shape_terms - log_shape  # from ln scale to ln H
         if "shape" in self.priors:
-            own = own + self.priors["shape"].log_density(log_shape)
+            shape_terms = shape_terms + self.priors["shape"].log_density(log_shape)
 
         def density(level: FloatArray) -> FloatArray:
-            total = own + weight.sum() * level - np.exp(level + np.log(exposure))
+            total = shape_terms + weight.sum() * level - np.exp(level + np.log(exposure))
             within = np.exp(level)[..., None] * (time - seen)[:, None, windows]
             total = total + np.log(-np.expm1(-within)) @ data.weight[windows]
-            total = total + (prior.log_density(self._unit - level / shape) if prior else 0.0)
+            total = total + (
+                prior.log_density(self._log_reference_age - level / shape) if prior else 0.0
+            )
             return np.where(np.isnan(total), -np.inf, total)
 
         marks = [np.log((data.failures + 1) / exposure)] if exposure.all() else []
         if prior:
-            marks += [shape * (self._unit - prior.centre + k * prior.spread) for k in (-8, 8)]
+            marks += [
+                shape * (self._log_reference_age - prior.centre + k * prior.spread) for k in (-8, 8)
+            ]
         ends = np.hstack(marks or [0 * shape])
         low, high = ends.min(axis=1, keepdims=True), ends.max(axis=1, keepdims=True)
         return density, _support(density, low - 40, high + 10)
 
-    def _of_shapes(self, log_shapes: FloatArray) -> FloatArray:
-        density, ends = self._given(log_shapes.T)
+    def _log_marginal(self, log_shapes: FloatArray) -> FloatArray:
+        density, ends = self._given_shape(log_shapes.T)
         return np.asarray(
-            special.logsumexp(density(_across(ends, _SCAN)), axis=1) + np.log(np.ptp(ends, axis=1))
+            special.logsumexp(density(_points_between(ends, _SCAN)), axis=1)
+            + np.log(np.ptp(ends, axis=1))
         )[None]
 
     @cached_property
-    def _shapes(self) -> FloatArray:
-        """The ends of ln shape."""
+    def _log_shape_range(self) -> FloatArray:
+        """The range of ln shape outside which the posterior is negligible."""
         if self.held:
             return np.log([[self.held, self.held]])
         prior = self.priors["shape"]
         reach = np.array([[8 * prior.spread + 2]])
         return _support(
-            self._of_shapes,
+            self._log_marginal,
             np.maximum(prior.centre - reach, -4),
             np.minimum(prior.centre + reach, 7),
         )
@@ -144,58 +157,60 @@ class Posterior:
     def _grid(self, size: tuple[int, int]) -> tuple[FloatArray, FloatArray]:
         """Rows of ln shape and ln scale, and their probabilities."""
         steps = [(np.arange(n) + 0.5) / n for n in (1 if self.held else size[0], size[1])]
-        log_shape = _across(self._shapes, steps[0]).T
-        density, ends = self._given(log_shape)
-        level = _across(ends, steps[1])
+        log_shape = _points_between(self._log_shape_range, steps[0]).T
+        density, ends = self._given_shape(log_shape)
+        level = _points_between(ends, steps[1])
         mass = density(level) + np.log(np.ptp(ends, axis=1, keepdims=True))
         weights = np.exp(mass - mass.max()).ravel()
-        points = np.stack(np.broadcast_arrays(log_shape, self._unit - level / np.exp(log_shape)))
+        points = np.stack(
+            np.broadcast_arrays(log_shape, self._log_reference_age - level / np.exp(log_shape))
+        )
         kept = weights > np.exp(-_NEGLIGIBLE)
         if not kept.any():
             raise FitError("The data rules out every life that the prior allows. Widen the prior.")
         return points.reshape(2, -1).T[kept], weights[kept] / weights[kept].sum()
 
     @cached_property
-    def _fine(self) -> tuple[FloatArray, FloatArray]:
+    def _fine_grid(self) -> tuple[FloatArray, FloatArray]:
         return self._grid((1, 4000) if self.held else _FOR_DRAWS)
 
     @cached_property
     def life(self) -> UncertainLife:
         points, weights = self._grid(_FOR_MEANS)
-        shape, scale = (np.exp(self.quantile(column, 0.5)) for column in self._fine[0].T)
+        shape, scale = (np.exp(self.quantile(column, 0.5)) for column in self._fine_grid[0].T)
         medians = (self.held or float(shape), float(scale))
         return UncertainLife(FAMILIES["weibull"], medians, weibulls_of_logs(points), weights)
 
     def quantile(self, values: FloatArray, share: float) -> float:
-        """Of a quantity that has a value at each point of the fine grid."""
+        """A posterior quantile of a quantity, given its value at each point of the fine grid."""
         distinct, place = np.unique(values, return_inverse=True)
-        mass = np.bincount(place, self._fine[1])
+        mass = np.bincount(place, self._fine_grid[1])
         return float(np.interp(share, np.cumsum(mass) - mass / 2, distinct))
 
     def draws(self, samples: int, rng: np.random.Generator) -> Lifetime:
-        points, weights = self._fine
+        points, weights = self._fine_grid
         return weibulls_of_logs(points[rng.choice(len(weights), samples, p=weights)])
 
     @cached_property
     def moments(self) -> dict[str, tuple[float, float]]:
         """The mean and the variance of the logarithm of each parameter that has a prior."""
-        points, weights = self._fine
+        points, weights = self._fine_grid
         means = weights @ points
         both = zip(("shape", "scale"), means, weights @ (points - means) ** 2, strict=True)
         return {name: (float(m), float(v)) for name, m, v in both if name in self.priors}
 
 
-def _across(ends: FloatArray, shares: FloatArray) -> FloatArray:
+def _points_between(ends: FloatArray, shares: FloatArray) -> FloatArray:
     return np.asarray(ends[:, :1] + np.diff(ends) * shares)
 
 
 def _support(
     density: Callable[[FloatArray], FloatArray], low: FloatArray, high: FloatArray
 ) -> FloatArray:
-    """For each row, the ends between which a log density with one peak counts."""
+    """For each row, the range outside which a unimodal log density is negligible."""
     ends, rows, last = np.hstack([low, high]), np.arange(len(low))[:, None], len(_SCAN) - 1
     for _ in range(30):
-        points = _across(ends, _SCAN)
+        points = _points_between(ends, _SCAN)
         heights = density(points)
         counts = heights >= heights.max(axis=1, keepdims=True) - _NEGLIGIBLE
         edges = np.column_stack(

@@ -1,8 +1,8 @@
-"""Maximum likelihood for compound lives: the best maximum that isn't degenerate.
+"""Maximum likelihood for compound distributions: the best maximum that isn't degenerate.
 
-Put a component's scale on one failure and raise its shape, and the likelihood grows without end.
-So the shapes are bounded, a result on a bound is discarded, and each component must explain enough
-failures at enough different ages.
+The likelihood is unbounded: it grows without limit when a component's scale equals one failure age
+and its shape increases. So the shapes are bounded, a result on a bound is discarded, and each
+component must explain enough failures at enough different ages.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,31 +22,35 @@ from studyrunner.life.estimation.weibull_profile import rough_weibull
 LEAST_SHAPE, MOST_SHAPE = 0.1, 30.0
 _FEWEST_FAILURES = 4.5  # about five in each component
 _FEWEST_AGES = 2.5
-# A mode that is no steeper than this can't close in on a few ages, so one failure may show it.
+# A mode with a shape up to this can't concentrate on a few ages, so one failure is enough for it.
 _GENTLE_SHAPE = 1.5
 _DISTINCT_SHAPES = 1.05  # modes with equal shapes are one Weibull
-_MOST_SEARCHED, _MOST_POLISHED = 600, 200_000  # rows; more are binned
+_MOST_SEARCHED, _MOST_REFINED = 600, 200_000  # rows; more are binned
 _SAME_PEAK = 0.2
 
 
 def best_interior(
     family: Compound, sets: Sequence[LifeData], fixed: Mapping[str, float]
 ) -> FloatArray:
-    """For each set, the parameters in order; NaN if every maximum found is degenerate."""
+    """A row of parameters for each data set; NaN if every maximum found is degenerate."""
     box = _Box(family, fixed)
     coarse = [_coarse(data) for data in sets]
     starts = [_starts(family, each, any(v != 1 for v in fixed.values())) for each in coarse]
     bounds = [box.bounds(data) for data in sets]
     found = np.full((len(sets), len(family.parameters)), np.nan)
-    for place, (points, heights, strict) in enumerate(_climbs(family, coarse, starts, bounds)):
+    for place, (points, heights, strict) in enumerate(
+        _maximize_batch(family, coarse, starts, bounds)
+    ):
         data, tried = sets[place], np.inf
-        fine = data.condensed() if data.rows > _MOST_POLISHED else data
+        fine = data.condensed() if data.rows > _MOST_REFINED else data
         for index in np.argsort(-heights, kind="stable"):
             if not strict[index] or heights[index] > tried - 1e-6:
                 continue
             point, tried, is_maximum = points[index : index + 1], heights[index], True
             if coarse[place] is not data:
-                ((point, _, (is_maximum,)),) = _climbs(family, [fine], [point], [bounds[place]])
+                ((point, _, (is_maximum,)),) = _maximize_batch(
+                    family, [fine], [point], [bounds[place]]
+                )
             values = box.rows(point)[0]
             if is_maximum and _is_supported(family, values, fine, fixed):
                 found[place] = values
@@ -54,34 +58,34 @@ def best_interior(
     return found
 
 
-def _climbs(
+def _maximize_batch(
     family: Compound,
     sets: Sequence[LifeData],
     starts: Sequence[FloatArray],
     bounds: Sequence[FloatArray],
 ) -> list[tuple[Numeric, ...]]:
-    """What `climb` gives for each set: from all its starts, or from one for each resample."""
+    """The result of `climb` for each data set: from every start, or from one start per resample."""
 
-    def together(_: object, places: list[int]) -> Iterator[tuple[Numeric, ...]]:
-        own, sizes = [sets[place] for place in places], [len(starts[place]) for place in places]
-        firsts = np.cumsum([0, *(data.samples for data in own)])
-        samples = [firsts[n] + np.arange(sizes[n]) % data.samples for n, data in enumerate(own)]
+    def climb_batch(_: object, places: list[int]) -> Iterator[tuple[Numeric, ...]]:
+        batch, sizes = [sets[place] for place in places], [len(starts[place]) for place in places]
+        firsts = np.cumsum([0, *(data.samples for data in batch)])
+        samples = [firsts[n] + np.arange(sizes[n]) % data.samples for n, data in enumerate(batch)]
         low, high = np.repeat([bounds[place] for place in places], sizes, axis=0).transpose(1, 0, 2)
         points = np.concatenate([starts[place] for place in places])
-        reached = climb(Surface(family, own), points, np.concatenate(samples), low, high)
+        reached = climb(Surface(family, batch), points, np.concatenate(samples), low, high)
         for end, size in zip(np.cumsum(sizes).tolist(), sizes, strict=True):
             yield tuple(each[end - size : end] for each in reached)
 
-    return map_groups(list(map(layout, sets)), together)
+    return map_groups(list(map(layout, sets)), climb_batch)
 
 
 def _coarse(data: LifeData) -> LifeData:
-    """A few hundred rows on which to find the maxima roughly."""
+    """The data reduced to a few hundred rows, for a rough search for the maxima."""
     if data.rows <= _MOST_SEARCHED:
         return data
     if data.entry is None and data.after is None:
         return data.condensed(_MOST_SEARCHED // 2)
-    # Evenly in rank, among the failures and among the suspensions.
+    # Pick rows at evenly spaced ranks, among the failures and among the suspensions.
     order, count = np.argsort(data.time, kind="stable"), np.zeros(data.rows)
     for rows in filter(len, (order[data.failed[order]], order[~data.failed[order]])):
         totals, picks = np.cumsum(data.weight[rows]), _MOST_SEARCHED // 2
@@ -96,43 +100,47 @@ def resampled(
     fits: Sequence[tuple[LifeData, FloatArray, int]],
     seed: int,
 ) -> list[FloatArray]:
-    """For each set of lives, its parameters and a number: that many rows, for redrawn units.
+    """Case-bootstrap estimates: for each (data, parameters, n) in `fits`, n rows of parameters.
 
-    One on a bound is still a life. A normal approximation would be quicker, but makes a faint
-    component swamp the other.
+    An estimate on a bound is kept, as it is still a valid distribution. A normal approximation
+    would be faster, but it lets a weakly supported component dominate the other.
     """
     box = _Box(family, fixed)
     coarse = [_coarse(data) for data, _, _ in fits]
-    owns = [box.point(values)[None] for _, values, _ in fits]
+    estimates = [box.point(values)[None] for _, values, _ in fits]
     bounds = [box.bounds(data) for data, _, _ in fits]
-    centres = [points for points, _, _ in _climbs(family, coarse, owns, bounds)]
+    centres = [points for points, _, _ in _maximize_batch(family, coarse, estimates, bounds)]
     drawn, starts = [], []
     for (data, _, samples), rough, centre in zip(fits, coarse, centres, strict=True):
         shares = rough.weight / rough.weight.sum()
         counts = np.random.default_rng(seed).multinomial(data.units, shares, samples)
         drawn.append(replace(rough, count=counts.astype(float)))
         starts.append(np.tile(centre, (samples, 1)))
-    reached = _climbs(family, drawn, starts, bounds)
-    # Coarse rows peak a little beside the real ones, unless they have no peak there at all.
+    reached = _maximize_batch(family, drawn, starts, bounds)
+    # Correct for the small shift of the maximum on the coarse data, if it has a maximum nearby.
     return [
-        box.rows(points + (own - centre if np.abs(own - centre).max() < _SAME_PEAK else 0.0))
-        for (points, _, _), own, centre in zip(reached, owns, centres, strict=True)
+        box.rows(
+            points + (estimate - centre if np.abs(estimate - centre).max() < _SAME_PEAK else 0.0)
+        )
+        for (points, _, _), estimate, centre in zip(reached, estimates, centres, strict=True)
     ]
 
 
 class _Box:
-    """The bounds on a point, and the way between points and parameters."""
+    """The bounds of the search, and the conversion between points and parameters."""
 
     def __init__(self, family: Compound, fixed: Mapping[str, float]) -> None:
         self._family, self._fixed = family, fixed
         self._used = np.arange(len(family.parameters)) + (not family.shares)
-        self._held = self.point(np.array([fixed.get(name, np.nan) for name in family.parameters]))
+        self._fixed_point = self.point(
+            np.array([fixed.get(name, np.nan) for name in family.parameters])
+        )
 
     def bounds(self, data: LifeData) -> FloatArray:
-        """The lowest point and the highest."""
+        """The lower and the upper bound of each coordinate."""
         low = [-15, *[log(LEAST_SHAPE), log(data.time.min()) - 5] * 2]
         high = [15, *[log(MOST_SHAPE), log(data.time.max()) + 40] * 2]
-        return np.where(np.isnan(self._held), [low, high], self._held)
+        return np.where(np.isnan(self._fixed_point), [low, high], self._fixed_point)
 
     def point(self, values: FloatArray) -> FloatArray:
         point = np.zeros(5)
@@ -142,7 +150,11 @@ class _Box:
         return point
 
     def rows(self, points: FloatArray) -> FloatArray:
-        """Kinds by rising scale and modes by rising shape, unless held values tell them apart."""
+        """Points as rows of parameters.
+
+        Mixture components are sorted by scale and competing modes by shape, unless fixed parameters
+        already identify them.
+        """
         if not self._fixed and not isinstance(self._family, Limited):
             by = 1 if isinstance(self._family, Competing) else 2
             swapped = points[:, [0, 3, 4, 1, 2]] * [-1, 1, 1, 1, 1]
@@ -157,7 +169,7 @@ class _Box:
 
 @cached_per_dataset
 def _ranked_failures(data: LifeData) -> tuple[FloatArray, FloatArray]:
-    """Their ln ages in order, and the share of them up to the middle of each."""
+    """The sorted ln ages of the failures, and the mid-rank of each as a share of all failures."""
     ages, counts = np.log(data.middle[data.failed]), data.weight[data.failed]
     order = np.argsort(ages)
     return ages[order], (np.cumsum(counts[order]) - counts[order] / 2) / counts.sum()
@@ -170,7 +182,7 @@ def _distinct_failures(data: LifeData) -> tuple[FloatArray, Numeric]:
 
 
 def _starts(family: Compound, data: LifeData, both_orders: bool) -> FloatArray:
-    """From one Weibull through all the lives, and from splits of the sorted failures."""
+    """Starting points, from one Weibull fitted to all data and from splits of the failures."""
     shape, scale = rough_weibull(data)
     (ages, ranks), shape, log_scale = _ranked_failures(data), float(shape), float(np.log(scale))
 

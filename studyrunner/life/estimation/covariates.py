@@ -1,4 +1,4 @@
-"""Columns that bear on the life, and the fit at one set of their values."""
+"""Covariates that affect the lifetime, and the fit at given covariate values."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -28,7 +28,7 @@ _FEWEST_IN_A_CLASS = 5  # failures
 class Covariate:
     name: str
     values: FloatArray
-    """For each life: a number, or its level's place."""
+    """For each lifetime: the numeric value, or the index of the level."""
     levels: tuple[str, ...] = ()
 
     def take(self, rows: IntArray | BoolArray | slice) -> "Covariate":
@@ -45,7 +45,7 @@ class Covariate:
 
     @property
     def terms(self) -> list[str]:
-        """Of its coefficients. A named one's are against its first level."""
+        """The names of the coefficients. For a categorical covariate, level 0 is the baseline."""
         named = [f"{self.name}={level}" for level in self.levels[1:]]
         return named if self.levels or not self.varies else [self.name]
 
@@ -56,7 +56,7 @@ class Covariate:
 
     @cached_property
     def classes(self) -> FloatArray:
-        """Each life's level, or its third of the numbers."""
+        """A group for each lifetime: the level, or the tertile if there are over four numbers."""
         if self.levels or len(np.unique(self.values)) <= 4:
             return self.values
         return np.searchsorted(np.quantile(self.values, [1 / 3, 2 / 3]), self.values).astype(float)
@@ -73,7 +73,7 @@ class Covariates:
         return Covariates(self.lives.take(rows), tuple(c.take(rows) for c in self.each), running)
 
     def in_order(self) -> "Covariates":
-        """The same for any order of the rows."""
+        """The rows in a standard order, so that results don't depend on the input order."""
         lives = self.lives
         keys = (lives.weight, lives.entered, lives.last_seen, lives.failed, lives.time)
         return self.take(np.lexsort([*(c.values for c in self.each), *keys]))
@@ -89,15 +89,17 @@ class Covariates:
     def regression(self, shape: float | None = None) -> Regression:
         lives = self.lives
         require_estimable(lives, _WEIBULL, {"shape": shape} if shape else {})
-        for own in self.each:
-            spared = [
-                n for p, n in enumerate(own.levels) if not lives.failed[own.values == p].any()
+        for covariate in self.each:
+            unfailed = [
+                n
+                for p, n in enumerate(covariate.levels)
+                if not lives.failed[covariate.values == p].any()
             ]
-            if spared:
+            if unfailed:
                 raise FitError(
-                    f"No part failed where {quoted(own.name)} is {listed(spared)}, so the life "
-                    "there has no estimate. Leave those rows out with data.where, or merge them "
-                    "with another level."
+                    f"No part failed where {quoted(covariate.name)} is {listed(unfailed)}, so "
+                    "the life there has no estimate. Leave those rows out with data.where, or "
+                    "merge them with another level."
                 )
         design = np.hstack([np.zeros((lives.rows, 0)), *(c.columns(c.values) for c in self.each)])
         standard = (design - design.mean(axis=0)) / design.std(axis=0)
@@ -111,7 +113,10 @@ class Covariates:
 
 @dataclass(frozen=True, eq=False)
 class FitAtCovariates(Fitted):
-    """Its `data` is the lives moved to the conditions, of which `life` is also the plain fit."""
+    """The Weibull accelerated failure time model at given covariate values, `conditions`.
+
+    `data` holds the lifetimes rescaled to those values. `life` is also the ordinary fit to `data`.
+    """
 
     covariates: Covariates
     regression: Regression
@@ -121,14 +126,17 @@ class FitAtCovariates(Fitted):
     def at(
         cls, covariates: Covariates, regression: Regression, conditions: Conditions
     ) -> "FitAtCovariates":
-        row, held = covariates.row(conditions), regression.held_shape
+        row, fixed_shape = covariates.row(conditions), regression.held_shape
         logs = regression.reading_off(row) @ regression.estimate
         if abs(logs[1]) > 200:
             raise FitError(
                 "The conditions lie so far from the data that no life is left. Check them."
             )
-        life = Lifetime(_WEIBULL, (held or float(np.exp(logs[0])), float(np.exp(logs[1]))))
-        moved, fixed = regression.moved_to(row).canonical(), {"shape": held} if held else {}
+        life = Lifetime(_WEIBULL, (fixed_shape or float(np.exp(logs[0])), float(np.exp(logs[1]))))
+        moved, fixed = (
+            regression.moved_to(row).canonical(),
+            {"shape": fixed_shape} if fixed_shape else {},
+        )
         fit = ("weibull", "mle", life, moved, MaximumLikelihood(), fixed)
         return cls(*fit, covariates, regression, conditions)
 
@@ -160,15 +168,20 @@ class FitAtCovariates(Fitted):
 
 
 def chance_of_split(lives: LifeData, classes: FloatArray, fitted: int = 0) -> float:
-    """The p-value of one Weibull against one for each class, with `fitted` differences undone."""
-    each = [lives.take(classes == own) for own in np.unique(classes)]
-    kept = [own.failures >= _FEWEST_IN_A_CLASS for own in each]
+    """The likelihood-ratio p-value of one common Weibull against one Weibull for each class.
+
+    `fitted` is the number of differences between classes that were already fitted and removed.
+    """
+    groups = [lives.take(classes == label) for label in np.unique(classes)]
+    kept = [group.failures >= _FEWEST_IN_A_CLASS for group in groups]
     if sum(kept) > 1:
         with suppress(FitError):
-            together = lives.take(np.isin(classes, np.unique(classes)[kept]))
-            apart = sum(_loglik(own) for own, enough in zip(each, kept, strict=True) if enough)
+            pooled = lives.take(np.isin(classes, np.unique(classes)[kept]))
+            separate = sum(
+                _loglik(group) for group, enough in zip(groups, kept, strict=True) if enough
+            )
             freedom = max(2 * (sum(kept) - 1) - fitted, sum(kept) - 1)
-            return float(special.chdtrc(freedom, max(2 * (apart - _loglik(together)), 0)))
+            return float(special.chdtrc(freedom, max(2 * (separate - _loglik(pooled)), 0)))
     return 1.0
 
 

@@ -1,4 +1,4 @@
-"""What an estimator is, and what data any estimator needs."""
+"""The estimator protocol, and checks on the parameters and the data."""
 
 from collections.abc import Mapping
 from typing import Protocol, runtime_checkable
@@ -10,7 +10,7 @@ from studyrunner.errors import ConfigError, FitError, suggest
 from studyrunner.life.data import LifeData
 from studyrunner.life.distributions.base import Distribution
 
-# Ages closer than this share are one age: a shape fitted to them would be rounding noise.
+# Ages within this relative distance count as equal: a shape fitted to them is rounding noise.
 _SAME_AGE = 1e-6
 
 
@@ -19,7 +19,7 @@ class Estimator(Protocol):
     def estimate(
         self, distribution: Distribution, data: LifeData, fixed: Mapping[str, float]
     ) -> Mapping[str, float]:
-        """Every parameter by name, the `fixed` ones included. Raises FitError if there is none."""
+        """All parameters by name, including `fixed`. Raises FitError if no estimate exists."""
 
 
 def check_params(distribution: Distribution, name: str, params: Mapping[str, float]) -> None:
@@ -35,8 +35,8 @@ def check_params(distribution: Distribution, name: str, params: Mapping[str, flo
         threshold = key in distribution.thresholds
         valid = key in distribution.signed or value > 0 or (threshold and value == 0)
         if not (valid and np.isfinite(value)):
-            mend = "0 or more" if threshold else "a finite number above 0"
-            raise ConfigError(f"params.{key} is {value:g}. Give {mend}.")
+            remedy = "0 or more" if threshold else "a finite number above 0"
+            raise ConfigError(f"params.{key} is {value:g}. Give {remedy}.")
 
 
 def in_range(distribution: Distribution, rows: FloatArray) -> BoolArray:
@@ -47,7 +47,10 @@ def in_range(distribution: Distribution, rows: FloatArray) -> BoolArray:
 
 
 def estimable(data: LifeData, distribution: Distribution, fixed: Mapping[str, float]) -> BoolArray:
-    """For each sample, whether it holds a failure and, if a spread is wanted, shows one."""
+    """For each sample, whether the data is enough to estimate the free parameters.
+
+    One parameter needs a failure. Two or more need a failure that some unit outlived.
+    """
     failed, seen = data.failed, data.last_seen
     if data.count is not None:
         failed, seen = failed & (data.count > 0), seen * (data.count > 0)

@@ -19,13 +19,13 @@ from studyrunner.life.estimation.mle import MaximumLikelihood, named
 from studyrunner.life.selection.goodness_of_fit import goodness_of_fit
 from studyrunner.life.uncertainty.bootstrap import resampled_estimates
 
-# A fit by which under one part in 20,000 lives to the youngest entry describes no real fleet.
+# A fit is unrealistic if fewer than 1 part in 20,000 survives to the youngest entry age.
 _MOST_UNSEEN_HAZARD = 10.0
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """Everything but the parameters is computed when first asked for."""
+    """A fitted life distribution. Everything except the parameters is computed on first use."""
 
     distribution: str
     method: str
@@ -41,7 +41,7 @@ class Fitted:
     @cached_property
     @quiet
     def covariance(self) -> FloatArray:
-        """Of the parameters, in their order; 0 for those held fixed."""
+        """The covariance matrix of the parameters, in their order; 0 for fixed parameters."""
         slopes = np.zeros((len(self.params), len(self.coordinates.free)))
         for column, name in enumerate(self.coordinates.free):
             row = list(self.params).index(name)
@@ -65,7 +65,7 @@ class Fitted:
 
     @cached_property
     def aicc(self) -> float:
-        """Infinite when there are too few units for the correction."""
+        """The corrected Akaike criterion; infinite with too few units for the correction."""
         free = self.free
         spare = self.data.units - free - 1
         correction = 2 * free * (free + 1) / spare if spare > 0 else np.inf if free else 0.0
@@ -86,9 +86,9 @@ class Fitted:
 
     @cached_property
     def p_value(self) -> float | None:
-        """Of the test that the family fits; None with too little data for it.
+        """The p-value of the goodness-of-fit test; None with too little data.
 
-        The test needs the likelihood's maximum, whichever estimator the study uses.
+        The test uses the maximum-likelihood fit, whichever estimator the study uses.
         """
         if type(self.estimator) is MaximumLikelihood:
             return goodness_of_fit(self.life, self.coordinates, self.data)
@@ -107,11 +107,13 @@ class Fitted:
             if name in family.thresholds and name not in self.fixed:
                 first = self.data.time[self.data.failed].min()
                 # An estimate of 0 is on the boundary, where the information says nothing.
-                reach = error if value else np.inf
-                found[name] = (max(value - reach, 0.0), min(value + reach, first))
+                margin = error if value else np.inf
+                found[name] = (max(value - margin, 0.0), min(value + margin, first))
             elif name in family.shares:
-                reach = np.array([-error, error]) / self.coordinates.slope(name, value)
-                low, high = self.coordinates.back(name, self.coordinates.along(name, value) + reach)
+                margin = np.array([-error, error]) / self.coordinates.slope(name, value)
+                low, high = self.coordinates.back(
+                    name, self.coordinates.along(name, value) + margin
+                )
                 found[name] = (low, high)
             elif self.coordinates.unit(name):
                 found[name] = (value - error, value + error)
@@ -125,7 +127,7 @@ class Fitted:
     def band(
         self, quantity: Callable[[Lifetime], Numeric], level: float
     ) -> tuple[Numeric, Numeric]:
-        """Bounds on a positive function of the life, by the delta method on its logarithm."""
+        """Confidence bounds on a positive quantity, by the delta method on its logarithm."""
         value, coordinates = quantity(self.life), self.coordinates
         if not coordinates.free:
             return value, value
@@ -141,12 +143,12 @@ class Fitted:
 
     @cached_property
     def coordinates(self) -> Coordinates:
-        family, held, age = self.life.distribution, dict(self.fixed), 1.0
+        family, fixed, age = self.life.distribution, dict(self.fixed), 1.0
         for name in family.thresholds:
             age = float(self.data.time.max())
             if self.params[name] == 0:
-                held[name] = 0.0
-        return Coordinates(family, held, age)
+                fixed[name] = 0.0
+        return Coordinates(family, fixed, age)
 
     @cached_property
     @quiet
@@ -194,7 +196,7 @@ def fit_life(
 def fit_batch(
     sets: Sequence[LifeData], name: str, distribution: Distribution, fixed: Mapping[str, float]
 ) -> list[Fitted | FitError]:
-    """By maximum likelihood, many sets of lives at once."""
+    """The maximum-likelihood fit, or the FitError, for each of many data sets."""
     found: dict[int, Fitted | FitError] = {}
     for place, data in enumerate(sets):
         try:
@@ -232,7 +234,7 @@ def _usable(fitted: Fitted) -> Fitted:
 
 
 def _lowest_aicc(data: LifeData, method: str, estimator: Estimator) -> Fitted:
-    # Data with no spread would otherwise be called exponential, the one family left standing.
+    # Data with no spread would otherwise be called exponential, the only family that has a fit.
     require_estimable(data, FAMILIES["weibull"], {})
     fits, errors = [], []
     for name in Auto.candidates:

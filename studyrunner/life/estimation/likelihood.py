@@ -1,4 +1,4 @@
-"""The log-likelihood of censored, late-entering and counted lives, and free coordinates for it."""
+"""The log-likelihood of censored and left-truncated data, and unconstrained coordinates."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,14 +14,14 @@ from studyrunner.life.estimation.batching import cached_per_dataset, padded_size
 
 @dataclass(frozen=True)
 class _Term:
-    """The rows that share one form of contribution: their weights, then their ages."""
+    """The rows that enter the likelihood by the same formula: their weights, then their ages."""
 
     columns: tuple[FloatArray, ...]
     finite: bool = False
-    """Whether rows of no weight only repeat others, so that they can't add a NaN."""
+    """Whether the zero-weight padding only repeats other rows, and so can't add a NaN."""
 
     @classmethod
-    def together(cls, terms: Sequence["_Term"]) -> "_Term | None":
+    def of_batch(cls, terms: Sequence["_Term"]) -> "_Term | None":
         columns = enumerate(zip(*(term.columns for term in terms), strict=True))
         return cls(tuple(stacked(c, weights=not n) for n, c in columns), True) if terms else None
 
@@ -74,15 +74,15 @@ class Likelihood:
 
     @classmethod
     def of_batch(cls, distribution: Distribution, sets: Sequence[LifeData]) -> "Likelihood":
-        """With a sample for each of these sets, which have one `layout`."""
+        """The likelihood with one sample for each data set. All must have the same `layout`."""
         kinds = zip(*map(_terms, sets), strict=True)
-        return cls(distribution, tuple(_Term.together(list(filter(None, k))) for k in kinds))
+        return cls(distribution, tuple(_Term.of_batch(list(filter(None, k))) for k in kinds))
 
     def of_samples(self, samples: IntArray) -> "Likelihood":
         return Likelihood(self.distribution, tuple(t and t.of_samples(samples) for t in self.terms))
 
     def __call__(self, *params: Numeric) -> FloatArray:
-        """Parameters broadcast against the rows, so an array of them ends in an axis of one."""
+        """The log-likelihood. A parameter array needs a last axis of length 1, for the rows."""
         hazard = self.distribution.cumulative_hazard
         exact, suspended, inspected, late = self.terms
         total: Numeric = 0.0
@@ -115,25 +115,25 @@ def row_likelihoods(distribution: Distribution, data: LifeData, *params: Numeric
 
 @dataclass(frozen=True)
 class Coordinates:
-    """The free parameters, on scales where every number is valid and 1 is a large step."""
+    """The free parameters, transformed so that every number is valid and 1 is a large step."""
 
     distribution: Distribution
     fixed: Mapping[str, float]
     age: float = 1.0
-    """The unit of a threshold."""
+    """The age by which a threshold parameter is divided."""
 
     @property
     def free(self) -> list[str]:
         return [name for name in self.distribution.parameters if name not in self.fixed]
 
     def unit(self, name: str) -> float | None:
-        """What the coordinate is multiplied by; None if it is a logarithm, or a share's logit."""
+        """The factor from coordinate to parameter; None for a log or logit coordinate."""
         if name in self.distribution.thresholds:
             return self.age
         return 1.0 if name in self.distribution.signed else None
 
     def along(self, name: str, value: Numeric) -> Numeric:
-        """A parameter as its coordinate."""
+        """The coordinate for a value of the parameter."""
         if name in self.distribution.shares:
             return special.logit(value)
         return np.log(value) if (unit := self.unit(name)) is None else value / unit
@@ -144,21 +144,21 @@ class Coordinates:
         return np.exp(coordinate) if (unit := self.unit(name)) is None else coordinate * unit
 
     def slope(self, name: str, value: float) -> float:
-        """Of the parameter against its coordinate."""
+        """The derivative of the parameter with respect to its coordinate."""
         return value * (1 - value) if name in self.distribution.shares else self.unit(name) or value
 
     def encode(self, params: Sequence[Numeric]) -> FloatArray:
-        """Parameters, all of them in order, to points with the coordinates on the last axis."""
+        """Convert all the parameters, in order, to points with coordinates on the last axis."""
         named = dict(zip(self.distribution.parameters, params, strict=True))
         return np.stack([self.along(name, named[name]) for name in self.free], axis=-1)
 
     def decode(self, points: FloatArray) -> tuple[Numeric, ...]:
-        """Points to all the parameters, each with a last axis of one."""
+        """Convert points to all the parameters, each with a last axis of length 1."""
         named: dict[str, Numeric] = dict(self.fixed)
         for position, name in enumerate(self.free):
             named[name] = self.back(name, points[..., position : position + 1])
         return tuple(named[name] for name in self.distribution.parameters)
 
     def rows(self, points: FloatArray) -> FloatArray:
-        """Points to rows of all the parameters."""
+        """Convert points to rows of all the parameters."""
         return np.concatenate(np.broadcast_arrays(*self.decode(points)), axis=-1)

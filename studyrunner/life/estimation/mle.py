@@ -25,15 +25,15 @@ from studyrunner.numerics import find_local_minima, finite_or_worst
 
 _MOST_CELLS = 2_000_000  # numbers in one temporary array
 _CONDENSE_FROM = 20_000  # rows from which a search starts on binned data
-_MOST_STACKED = 1000  # rows of a set that gains by being searched with others
+_MOST_STACKED = 1000  # rows; a larger data set gains nothing from a batch search
 _NEARBY = np.sinh(np.linspace(-8, 8, 81)) / 100
-# Trial locations leave these shares of the first failure's age.
+# Gaps between a trial location and the first failure, as shares of that failure's age.
 _LOG_GAPS = np.log(np.r_[np.geomspace(1e-7, 0.1, 14), 0.17, 0.25, 0.35, 0.5, 0.7, 0.9, 0.999, 1.0])
 
 
 @dataclass(frozen=True)
 class MaximumLikelihood:
-    """The parameters under which the data is likeliest. Takes every kind of censoring."""
+    """The maximum-likelihood estimator. Accepts every kind of censoring."""
 
     @quiet
     def estimate(
@@ -45,7 +45,7 @@ class MaximumLikelihood:
     def estimate_batch(
         self, distribution: Distribution, sets: Sequence[LifeData], fixed: Mapping[str, float]
     ) -> FloatArray:
-        """A row of parameters for each of these unrelated sets, whichever others are with it."""
+        """A row of parameters for each data set. No row depends on the other sets in the batch."""
         if isinstance(distribution, Compound):
             return compound_mle.best_interior(distribution, sets, fixed)
         layouts = [
@@ -56,10 +56,10 @@ class MaximumLikelihood:
         ]
 
         def rows(stacked: object, places: list[int]) -> Iterable[FloatArray]:
-            own = [sets[place] for place in places]
+            batch = [sets[place] for place in places]
             if stacked:
-                return _search_batch(Coordinates(distribution, fixed), own)
-            return [self.estimate_many(distribution, data, fixed)[0] for data in own]
+                return _search_batch(Coordinates(distribution, fixed), batch)
+            return [self.estimate_many(distribution, data, fixed)[0] for data in batch]
 
         return np.array(map_groups(layouts, rows))
 
@@ -96,14 +96,14 @@ class MaximumLikelihood:
                 return np.asarray(values)
             data = binned
         points = coordinates.encode(list(distribution.guesses(*_typical(data)).T))
-        if coordinates.fixed:  # the guesses know nothing of them, so look around each
+        if coordinates.fixed:  # the guesses ignore fixed parameters, so also try points nearby
             points = (points[:, None] + _NEARBY[:, None]).reshape(-1, points.shape[1])
         scores = _objective(coordinates, data)(points[:, None], np.zeros(1, dtype=np.intp))
         return np.asarray(coordinates.rows(points[scores.argmax()]))
 
     @quiet
     def covariance(self, coordinates: Coordinates, data: LifeData, values: Numeric) -> FloatArray:
-        """Of the free coordinates: the inverse of the observed information."""
+        """The covariance of the free coordinates: the inverse of the observed information."""
         distribution = coordinates.distribution
         if type(distribution) is Weibull and data.after is None and not coordinates.fixed:
             return WeibullProfile(data).covariance(*values)
@@ -114,7 +114,7 @@ class MaximumLikelihood:
 def named(
     values: FloatArray, distribution: Distribution, data: LifeData, fixed: Mapping[str, float]
 ) -> dict[str, float]:
-    """An estimate's parameters by name, or the reason that there is none."""
+    """The estimated parameters by name. Raises FitError with the reason if no estimate exists."""
     if not np.isfinite(values).all():
         raise FitError(_why_no_maximum(distribution, data, fixed))
     return dict(zip(distribution.parameters, values.tolist(), strict=True))
@@ -132,18 +132,18 @@ def _search_batch(coordinates: Coordinates, sets: Sequence[LifeData]) -> FloatAr
     likelihood = Likelihood.of_batch(coordinates.distribution, sets)
     failures = np.array([data.failures for data in sets])
 
-    def for_each_failure(points: FloatArray, samples: IntArray) -> FloatArray:
+    def loglik_per_failure(points: FloatArray, samples: IntArray) -> FloatArray:
         chosen = likelihood if len(samples) == len(sets) else likelihood.of_samples(samples)
         return np.asarray(chosen(*coordinates.decode(points)) / failures[samples])
 
     guesses = np.array([coordinates.distribution.guesses(*_typical(data)) for data in sets])
     points, each = coordinates.encode(list(guesses.T)), np.arange(len(sets))
-    best = points[for_each_failure(points, each).argmax(axis=0), each]
-    return coordinates.rows(newton.maximize(for_each_failure, best))
+    best = points[loglik_per_failure(points, each).argmax(axis=0), each]
+    return coordinates.rows(newton.maximize(loglik_per_failure, best))
 
 
 def has_profile(distribution: Distribution, data: LifeData, fixed: Mapping[str, float]) -> bool:
-    """Whether the fit reduces to one quick equation."""
+    """Whether the fit can use the fast one-dimensional Weibull profile likelihood."""
     known = type(distribution) in (Weibull, Exponential)
     return known and data.after is None and "scale" not in fixed
 
@@ -153,7 +153,7 @@ def _objective(coordinates: Coordinates, data: LifeData) -> newton.Objective:
     failures = np.broadcast_to((data.failed * data.weight).sum(axis=-1), data.samples)
     many = data.samples > 1
 
-    def for_each_failure(points: FloatArray, samples: IntArray) -> FloatArray:
+    def loglik_per_failure(points: FloatArray, samples: IntArray) -> FloatArray:
         chosen = likelihood.of_samples(samples) if many else likelihood
         if points.ndim == 3 and points[..., 0].size * data.rows > _MOST_CELLS:
             values = np.array([chosen(*coordinates.decode(part)) for part in points])
@@ -161,7 +161,7 @@ def _objective(coordinates: Coordinates, data: LifeData) -> newton.Objective:
             values = chosen(*coordinates.decode(points))
         return np.asarray(values / failures[samples])
 
-    return for_each_failure
+    return loglik_per_failure
 
 
 def _with_location(data: LifeData, fixed: Mapping[str, float]) -> FloatArray:
@@ -192,7 +192,7 @@ def _with_location(data: LifeData, fixed: Mapping[str, float]) -> FloatArray:
 
 
 def _shifted_fits(data: LifeData, shifts: FloatArray, fixed: Mapping[str, float]) -> FloatArray:
-    """Shape, scale and log-likelihood of a Weibull on the ages less each of a sample's shifts."""
+    """The Weibull shape, scale and log-likelihood after each shift is subtracted from the ages."""
     if shifts.shape[1] > 1 and shifts.size * data.rows > _MOST_CELLS:
         parts = [_shifted_fits(data, column[:, None], fixed) for column in shifts.T]
         return np.concatenate(parts, axis=-1)

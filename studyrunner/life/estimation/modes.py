@@ -10,7 +10,7 @@ from studyrunner.life.estimation.fit import Fitted
 
 @dataclass(frozen=True, eq=False)
 class FittedModes:
-    """Each mode's fit takes the other modes' failures for suspensions."""
+    """One fit for each failure mode, with the failures of other modes treated as suspensions."""
 
     fits: dict[str, Fitted]
     distribution = "modes"

@@ -1,7 +1,7 @@
 """Newton's method on many small maximisations at once, with numerical derivatives.
 
-Differences are taken along the axes of the last Hessian, so the search doesn't mind the long thin
-ridges that heavy censoring gives a likelihood.
+Finite differences are taken along the eigenvectors of the last Hessian, so the search can follow
+the long, narrow ridges that heavy censoring gives a likelihood.
 """
 
 from collections.abc import Callable
@@ -12,12 +12,13 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray, IntArray
 
-# Takes points shaped (..., problems, coordinates) and the problems' indices. Should be of order 1.
+# Takes points shaped (..., problems, coordinates) and the problems' indices.
+# The values should have a magnitude of about 1.
 Objective = Callable[[FloatArray, IntArray], FloatArray]
 
 _DIFFERENCE = 3e-4  # balances the gradient's truncation against the Hessian's rounding
-_SETTLED = 1e-5  # the step after one this small is about its square
-_FLAT = 1e3  # an axis this long means that the maximum is at infinity
+_STEP_TOLERANCE = 1e-5  # the step after one this small is about its square
+_LONGEST_AXIS = 1e3  # an axis this long means that the maximum is at infinity
 _MOST_STEPS = 120
 
 
@@ -37,7 +38,7 @@ def _stencil(size: int) -> tuple[FloatArray, FloatArray, FloatArray]:
     return offsets * _DIFFERENCE, gradient.T, hessian.reshape(size * size, -1).T / _DIFFERENCE**2
 
 
-def _survey(
+def _local_quadratic(
     objective: Objective, points: FloatArray, axes: FloatArray, problems: IntArray
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """The value, new axes of unit curvature, the slope along them, and the least curvature."""
@@ -46,7 +47,7 @@ def _survey(
     values = objective(points + (axes @ offsets.T).transpose(2, 0, 1), problems).T
     changes = values - values[:, :1]
     usable = np.asarray(np.isfinite(changes).all(axis=1))
-    # A product for each problem, as one for all would round differently with their number.
+    # One matrix product per problem, so that rounding doesn't depend on the number of problems.
     each = np.ascontiguousarray(np.where(usable[:, None], changes, 0.0))[:, None, :]
     curvature, turn = np.linalg.eigh(-(each @ to_hessian).reshape(-1, size, size))
     rescale = turn / np.sqrt(np.maximum(np.abs(curvature), 1e-4))[:, None, :]
@@ -63,27 +64,27 @@ def maximize(objective: Objective, start: FloatArray) -> FloatArray:
     found = np.full(start.shape, np.nan)
     problems, points, axes = np.arange(len(start)), start, _first_axes(start)
     for _ in range(_MOST_STEPS):
-        value, axes, slope, curvature = _survey(objective, points, axes, problems)
+        value, axes, slope, curvature = _local_quadratic(objective, points, axes, problems)
         length = np.sqrt((slope * slope).sum(axis=1))
         step = (axes @ slope[:, :, None])[:, :, 0]
-        bounded = np.abs(axes).max(axis=(1, 2)) < _FLAT
-        settled = (length < _SETTLED) & (curvature > 0) & (np.abs(step).max(axis=1) < 1e-2)
-        found[problems[settled]] = (points + step)[settled]
-        # Far from the top, a flat axis is only a poor guess at the scale.
-        axes[~bounded] *= _FLAT / np.abs(axes[~bounded]).max(axis=(1, 2), keepdims=True)
-        going = ~settled & ~np.isnan(curvature) & (bounded | (length > 1e-2))
-        if not going.any():
+        bounded = np.abs(axes).max(axis=(1, 2)) < _LONGEST_AXIS
+        converged = (length < _STEP_TOLERANCE) & (curvature > 0) & (np.abs(step).max(axis=1) < 1e-2)
+        found[problems[converged]] = (points + step)[converged]
+        # Far from the maximum, a very long axis only means that the scale was guessed badly.
+        axes[~bounded] *= _LONGEST_AXIS / np.abs(axes[~bounded]).max(axis=(1, 2), keepdims=True)
+        active = ~converged & ~np.isnan(curvature) & (bounded | (length > 1e-2))
+        if not active.any():
             break
-        problems, points, axes = problems[going], points[going], axes[going]
-        step = (step / np.maximum(length / 2, 1.0)[:, None])[going]
-        points = _climb(objective, points, step, value[going], problems)
+        problems, points, axes = problems[active], points[active], axes[active]
+        step = (step / np.maximum(length / 2, 1.0)[:, None])[active]
+        points = _line_search(objective, points, step, value[active], problems)
     return found
 
 
-def _climb(
+def _line_search(
     objective: Objective, points: FloatArray, step: FloatArray, value: FloatArray, ids: IntArray
 ) -> FloatArray:
-    """Take each step, shortened until it doesn't lead downhill."""
+    """The points after each step, which is shortened until the objective doesn't decrease."""
     pending = np.arange(len(points))
     for _ in range(25):
         floor = value[pending] - 1e-13 * (1 + np.abs(value[pending]))
@@ -95,10 +96,10 @@ def _climb(
 
 
 def inverse_curvature(objective: Objective, point: FloatArray) -> FloatArray:
-    """The inverse of minus the Hessian at one maximum; NaN if it isn't one."""
+    """The inverse of the negative Hessian at `point`; NaN if the point isn't a maximum."""
     axes, problems = _first_axes(point[None]), np.zeros(1, dtype=np.intp)
     for _ in range(3):
-        _, axes, _, curvature = _survey(objective, point[None], axes, problems)
+        _, axes, _, curvature = _local_quadratic(objective, point[None], axes, problems)
         if 0.01 < curvature[0] < 100:
             break
     return np.asarray(axes[0] @ axes[0].T * (1.0 if curvature[0] > 0 else np.nan))

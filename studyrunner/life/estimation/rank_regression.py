@@ -63,7 +63,10 @@ class LifeTable:
             raise ConfigError(f"fit.width is {self.width:g}. Give a class width above 0.")
 
     def check_start(self, data: LifeData) -> None:
-        """For real data. A resample may well fall before the start, and then gets more classes."""
+        """Raise ConfigError if the classes start after the youngest age in the real data.
+
+        Resamples are not checked: one with an age before the start gets extra classes.
+        """
         if self.start is not None and data.rows and self.start > data.time.min():
             raise ConfigError(
                 f"fit.start is {self.start:g}, but the data begins at {data.time.min():g}. Start "
@@ -77,7 +80,7 @@ class LifeTable:
         if not data.failed.all():
             raise FitError("fit=life_table can't use suspensions. Use fit=mle or fit=rank_x.")
         index, edges = assign(data, self.start, self.width)
-        begun = index.min()  # empty classes before the first failure have no place on the paper
+        begun = index.min()  # empty classes before the first failure can't be plotted
         failures, edges = np.bincount(index, data.count)[begun:], edges[begun:]
         hazard = -np.log1p((failures / 2 - failures.cumsum()) / data.units)
         return _line("life_table", distribution, (edges[:-1] + edges[1:]) / 2, hazard, fixed, "y")
@@ -103,7 +106,7 @@ def _line(
             f"fit={name} needs a distribution that is straight on probability paper: weibull, "
             "lognormal, loglogistic or exponential. Use one of them, or fit=mle."
         )
-    if isinstance(family, Exponential):  # on its own paper, H against t, through the origin
+    if isinstance(family, Exponential):  # H against t is a line through the origin
         return {"scale": _slope(age, hazard, response)}
     x, z = np.log(age), family.standard(hazard)
     mean_x, mean_z = x.sum() / len(x), z.sum() / len(z)

@@ -1,4 +1,4 @@
-"""A Weibull life whose ln scale is linear in the conditions under which a part works."""
+"""The Weibull accelerated failure time model: ln scale is linear in the covariates."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,18 +10,23 @@ from studyrunner.errors import FitError
 from studyrunner.life.data import LifeData
 
 _MOST_STEPS = 100
-_SETTLED = 1e-11  # the gain in log-likelihood that a step promises
-_FLAT = 1e-5  # a curvature, with standardized columns, at which the maximum is at infinity
-_PROPOSALS, _TAILS, _MOST_WEIGHED = 4000, 6, 2000
+_GAIN_TOLERANCE = 1e-11  # the gain in log-likelihood that a step promises
+_LEAST_CURVATURE = (
+    1e-5  # a curvature, with standardized columns, at which the maximum is at infinity
+)
+_PROPOSALS, _T_DEGREES_OF_FREEDOM, _MOST_WEIGHTED_ROWS = 4000, 6, 2000
 
 
 @dataclass(frozen=True, eq=False)
 class _Likelihood:
-    """ln H is linear in the point (shape, level, slopes), on centred and scaled columns."""
+    """The log-likelihood of a point (shape, level, slopes), in which ln H is linear.
+
+    The covariate columns are centred and scaled.
+    """
 
     data: LifeData
     columns: FloatArray
-    """A row for each life: 1, then its covariates."""
+    """A row for each lifetime: 1, then the covariates."""
     centre: float
 
     def _at(self, ages: FloatArray, rows: BoolArray | slice = slice(None)) -> FloatArray:
@@ -69,7 +74,10 @@ class _Likelihood:
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """Quantities come as (ln shape, intercept, coefficients), with the last two on ln scale."""
+    """A Weibull accelerated failure time regression, fitted by maximum likelihood.
+
+    The parameters are (ln shape, intercept, coefficients). The last two give ln scale.
+    """
 
     data: LifeData
     design: FloatArray
@@ -91,8 +99,8 @@ class Regression:
 
     @cached_property
     @quiet
-    def _peak(self) -> tuple[FloatArray, FloatArray]:
-        """The maximum by Newton's method, and a root of its covariance."""
+    def _maximum(self) -> tuple[FloatArray, FloatArray]:
+        """The maximum, by Newton's method, and a square root of its covariance matrix."""
         likelihood, data, free = self._likelihood, self.data, self._free
         point = np.r_[self.held_shape or 1.0, np.zeros(self.design.shape[1] + 1)]
         exposure = data.weight @ np.exp(point[0] * (np.log(data.time) - likelihood.centre))
@@ -105,8 +113,8 @@ class Regression:
             root = np.zeros((len(point), len(curvature)))
             root[free] = axes / np.sqrt(np.maximum(np.abs(curvature), 1e-12)) @ axes.T
             step = root @ root.T @ gradient
-            if step @ gradient < _SETTLED:
-                if curvature[0] < _FLAT:
+            if step @ gradient < _GAIN_TOLERANCE:
+                if curvature[0] < _LEAST_CURVATURE:
                     break
                 return point + step, root
             floor = likelihood(point) - 1e-9 * (1 + data.units)
@@ -117,7 +125,7 @@ class Regression:
             "their range, or are too few. Add failures, or name fewer in data.covariates."
         )
 
-    def _natural(self, points: FloatArray) -> FloatArray:
+    def _to_parameters(self, points: FloatArray) -> FloatArray:
         (mean, spread), shape = self._standard, points[..., :1]
         coefficients = -points[..., 2:] / spread / shape
         at_mean = self._likelihood.centre - points[..., 1:2] / shape
@@ -127,26 +135,26 @@ class Regression:
 
     @cached_property
     def estimate(self) -> FloatArray:
-        return self._natural(self._peak[0])
+        return self._to_parameters(self._maximum[0])
 
     @cached_property
     @quiet
     def loglik(self) -> float:
-        return float(self._likelihood(self._peak[0]))
+        return float(self._likelihood(self._maximum[0]))
 
     @cached_property
     def root(self) -> FloatArray:
-        """Times its transpose, the estimate's covariance."""
-        point, root = self._peak
-        ahead, behind = (self._natural(point + size * root.T) for size in (1e-4, -1e-4))
+        """A square root of the estimate's covariance matrix, which is `root @ root.T`."""
+        point, root = self._maximum
+        ahead, behind = (self._to_parameters(point + size * root.T) for size in (1e-4, -1e-4))
         return np.asarray((ahead - behind).T / 2e-4)
 
     def reading_off(self, values: FloatArray) -> FloatArray:
-        """The matrix that takes the quantities to ln shape and ln scale at these covariates."""
+        """The matrix that maps the parameters to ln shape and ln scale at these covariates."""
         return np.array([np.r_[1.0, 0.0, 0 * values], np.r_[0.0, 1.0, values]])
 
     def moved_to(self, values: FloatArray) -> LifeData:
-        """Each life as it would have been at these covariates."""
+        """The lifetimes, rescaled to what they would have been at these covariate values."""
         data, factor = self.data, np.exp((values - self.design) @ self.estimate[2:])
         entry, after = (
             None if ages is None else ages * factor for ages in (data.entry, data.after)
@@ -154,25 +162,34 @@ class Regression:
         return replace(data, time=data.time * factor, entry=entry, after=after)
 
     def leverage(self, values: FloatArray) -> FloatArray:
-        """How far rows of covariates lie from the data's middle, given their correlation."""
+        """The leverage of covariate rows: distance from the mean, allowing for correlation."""
         columns, (mean, spread) = self._likelihood.columns[:, 1:], self._standard
         away = (values - mean) / spread
         return np.asarray((away * np.linalg.solve(columns.T @ columns, away.T).T).sum(axis=-1))
 
     @quiet
     def draws(self, samples: int, rng: np.random.Generator) -> FloatArray:
-        """From the likelihood, flat in the quantities. For complete data the ranges are exact."""
-        point, root = self._peak
+        """Parameter draws from the likelihood, with a flat prior on the parameters.
+
+        For complete data, the confidence intervals from these draws are exact.
+        """
+        point, root = self._maximum
         size = (max(_PROPOSALS, 4 * samples), root.shape[1])
-        if self.data.rows > _MOST_WEIGHED:
+        if self.data.rows > _MOST_WEIGHTED_ROWS:
             return np.asarray(self.estimate + rng.standard_normal((samples, size[1])) @ self.root.T)
-        steps = rng.standard_normal(size) * np.sqrt(_TAILS / rng.chisquare(_TAILS, (size[0], 1)))
+        steps = rng.standard_normal(size) * np.sqrt(
+            _T_DEGREES_OF_FREEDOM / rng.chisquare(_T_DEGREES_OF_FREEDOM, (size[0], 1))
+        )
         points = point + steps @ root.T
         weight = np.concatenate(
             [self._likelihood(some) for some in np.array_split(points, -(-size[0] // 1000))]
         )
-        weight += (_TAILS + size[1]) / 2 * np.log1p((steps**2).sum(axis=1) / _TAILS)
-        # Each of the quantities is one of the point's over the shape, or the shape's logarithm.
+        weight += (
+            (_T_DEGREES_OF_FREEDOM + size[1])
+            / 2
+            * np.log1p((steps**2).sum(axis=1) / _T_DEGREES_OF_FREEDOM)
+        )
+        # The Jacobian: each parameter is ln shape, or a coordinate divided by the shape.
         weight -= len(point) * np.log(np.abs(points[:, 0]))
         weight = np.exp(weight - weight.max())
-        return self._natural(points[rng.choice(size[0], samples, p=weight / weight.sum())])
+        return self._to_parameters(points[rng.choice(size[0], samples, p=weight / weight.sum())])

@@ -1,4 +1,4 @@
-"""The Weibull maximum likelihood for exact and suspended lives, by its profile in the shape.
+"""Weibull maximum likelihood for exact failures and suspensions, by the profile likelihood.
 
 For a given shape b, scale^b = S(b)/d with S(b) = Σ count·(t^b - entry^b) and d failures. What is
 left, b·Σ ln t - d·ln(S(b)/b) with the sum over failures, is concave: there is one maximum or none.
@@ -12,13 +12,16 @@ from studyrunner.arrays import FloatArray, Numeric
 from studyrunner.life.data import LifeData
 from studyrunner.life.estimation.batching import cached_per_dataset
 
-_SETTLED = 1e-6  # the relative error after a step this small is about its square
+_STEP_TOLERANCE = 1e-6  # the relative error after a step this small is about its square
 _LEAST_SHAPE, _MOST_SHAPE = 1e-3, 1e7
 _LARGE = 50_000  # rows from which starting on a sample saves passes over the whole
 
 
 class WeibullProfile:
-    """Works on one sample or on resamples; a time of 0 is a suspension that says nothing."""
+    """The profile likelihood of the Weibull shape, for one sample or for many resamples.
+
+    A time of 0 is a suspension that carries no information.
+    """
 
     def __init__(self, data: LifeData) -> None:
         self._data = data
@@ -36,7 +39,7 @@ class WeibullProfile:
         return logs if ages.all() else np.maximum(logs, -1e6)
 
     def _moments(self, shape: Numeric) -> tuple[Numeric, Numeric, Numeric]:
-        """S, and the mean and variance of the log age that its terms weight."""
+        """The sum S, and the mean and variance of ln age weighted by the terms of S."""
         total, first, second = self._sums(self._log_age, shape)
         if self._log_entry is not None:
             unseen = self._sums(self._log_entry, shape)
@@ -78,19 +81,19 @@ class WeibullProfile:
         for attempt in range(80):
             total, mean, variance = self._moments(shape)
             change = (1 / shape + self._mean_log - mean) / (1 / shape**2 + variance)
-            # The limit on a step tightens, so that the search can't swing for ever.
+            # The limit on a step tightens, so that the search can't oscillate for ever.
             limit = 1.0 if attempt < 20 else 0.3
             change = np.minimum(np.maximum(change, shape * (-limit / 2)), shape * limit)
             shape = shape + change
-            settled = np.abs(change) < _SETTLED * shape
+            converged = np.abs(change) < _STEP_TOLERANCE * shape
             inside = (shape > _LEAST_SHAPE) & (shape < _MOST_SHAPE)
-            if (settled | ~inside).all():
+            if (converged | ~inside).all():
                 break
         log_total = np.log(total) + change * (mean + change * variance / 2)
-        return np.where(settled & inside, shape, np.nan), log_total
+        return np.where(converged & inside, shape, np.nan), log_total
 
     def covariance(self, shape: float, scale: float) -> FloatArray:
-        """Of (ln shape, ln scale) at the maximum, from the observed information."""
+        """The covariance of (ln shape, ln scale) at the maximum, from the observed information."""
         _, mean, variance = self._moments(shape)
         of_shape = 1 / (self.failures * (1 + shape**2 * variance))
         lever = mean - np.log(scale / self._oldest)
@@ -100,7 +103,10 @@ class WeibullProfile:
 
 @cached_per_dataset
 def rough_weibull(data: LifeData) -> tuple[float, float]:
-    """To start a search from: through the middles of any windows, and exponential if need be."""
+    """A rough Weibull shape and scale, as the starting point for a search.
+
+    Interval-censored failures count at their midpoints. The shape is 1 if it has no estimate.
+    """
     profile = WeibullProfile(replace(data, time=data.middle, after=None))
     shape, scale, _ = profile.solve()
     if not np.isfinite(scale):

@@ -1,4 +1,4 @@
-"""A life with no distribution: the data's own reliability curve."""
+"""The empirical life distribution: the Kaplan-Meier or Turnbull estimate."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,7 +20,7 @@ _EARLIER, _LATER = np.array([1e-9, 1e-4, 1e-2, 0.1, 0.5]), np.geomspace(0.1, 40,
 
 
 class Empirical:
-    """Kaplan-Meier's estimate, or Turnbull's for inspection windows."""
+    """The Kaplan-Meier estimate, or Turnbull's estimate for interval-censored data."""
 
 
 class _NoFamily(Distribution):
@@ -32,14 +32,15 @@ class _NoFamily(Distribution):
 
 @dataclass(frozen=True, eq=False)
 class EmpiricalLife(Lifetime):
-    """Straight between knots, where two at one age make a step. A failure counts from its age on.
+    """A piecewise linear reliability function. Two knots at the same age make a step.
 
-    Past the last knot nothing is known. The rate of the later half of the failures stands in.
+    At the age of a step, the failure has already happened. There is no data past the last knot, so
+    the tail is exponential, with the failure rate of the later half of the failures.
     """
 
     knots: FloatArray
     survival: FloatArray
-    """At the knots, with a row for each resample."""
+    """The reliability at the knots, with a row for each resample."""
 
     @property
     def count(self) -> int:
@@ -59,10 +60,10 @@ class EmpiricalLife(Lifetime):
 
     @cached_property
     def _tail(self) -> FloatArray:
-        """The mean life left to a part that reaches the last knot."""
+        """The mean residual life at the last knot."""
         survival, areas = self.survival, self._areas
         halfway = (survival >= (1 + survival[:, -1:]) / 2).sum(axis=1, keepdims=True)
-        since = np.maximum(halfway - 2, 0)  # the failure before, so that the wait for it counts
+        since = np.maximum(halfway - 2, 0)  # one failure earlier, to include the time between them
         served, failed = (
             np.abs(each[:, -1:] - np.take_along_axis(each, since, 1)) for each in (areas, survival)
         )
@@ -96,7 +97,7 @@ class EmpiricalLife(Lifetime):
     def age_at(self, hazard: Numeric) -> Numeric:
         wanted = np.exp(-self._rows(hazard))
         pairs = zip(wanted, self.survival, strict=True)
-        ages = np.array([np.interp(-own, -row, self.knots) for own, row in pairs])
+        ages = np.array([np.interp(-target, -row, self.knots) for target, row in pairs])
         ages += self._tail * np.maximum(np.log(self.survival[:, -1:] / wanted), 0.0)
         return ages if self.many else ages.reshape(np.shape(hazard))
 
@@ -113,7 +114,7 @@ class EmpiricalLife(Lifetime):
 
 @dataclass(frozen=True, eq=False)
 class EmpiricalDistribution:
-    """The estimate, with the data that it came from."""
+    """The Kaplan-Meier or Turnbull estimate, with the data that it came from."""
 
     life: EmpiricalLife
     data: LifeData
@@ -164,7 +165,7 @@ def observe(data: LifeData) -> EmpiricalDistribution:
 
 
 def _from_windows(data: LifeData) -> EmpiricalLife:
-    """Failures are spread evenly over the span that the inspections can't narrow."""
+    """Turnbull's estimate, with the failures spread evenly within each Turnbull interval."""
     opens, closes, mass = turnbull_masses(data)
     return _steps(opens, closes, np.maximum(1 - np.cumsum(mass, axis=1), 0.0), data)
 

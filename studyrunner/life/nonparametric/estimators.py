@@ -1,4 +1,4 @@
-"""What the data says of the failure probability without any distribution."""
+"""Nonparametric estimates of the failure probability and the failure rate."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ def median_ranks(data: LifeData) -> tuple[FloatArray, FloatArray]:
     order = np.lexsort((~data.failed, data.time))
     weight, failed, units = data.weight[order], data.failed[order], data.units
     repeats = weight[failed].astype(np.intp)
-    # Units not yet gone as each failure happens, that one included.
+    # The units at risk at each failure, including the one that fails.
     suspended = np.repeat(np.cumsum(weight * ~failed)[failed], repeats)
     remaining = units - suspended - np.arange(len(suspended))
     rank = -(units + 1) * np.expm1(-np.cumsum(np.log1p(1 / remaining)))
@@ -40,15 +40,15 @@ def risk_table(data: LifeData) -> tuple[FloatArray, FloatArray, FloatArray]:
 
 
 def product_limit(data: LifeData) -> tuple[FloatArray, FloatArray]:
-    """The failure ages and the Kaplan-Meier reliability just after each, with late entry."""
+    """The failure ages and the Kaplan-Meier reliability just after each. Allows left truncation."""
     ages, failures, at_risk = risk_table(data)
     return ages, np.cumprod(1 - failures / at_risk, dtype=float)
 
 
 def turnbull_masses(data: LifeData) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The spans that inspection data can't narrow, and the chance of failing in each.
+    """The lower and upper ends of the Turnbull intervals, and the failure probability in each.
 
-    By Turnbull's (1976) iteration, with a row of chances for each resample of the counts.
+    Uses Turnbull's (1976) iteration, with a row of probabilities for each resample of the counts.
     """
     ages = np.append(np.unique(data.time[data.failed]), np.inf)
     end = np.where(data.failed, np.searchsorted(ages, data.time) + 1, len(ages))
@@ -81,7 +81,7 @@ def turnbull_masses(data: LifeData) -> tuple[FloatArray, FloatArray, FloatArray]
 
 
 def turnbull(data: LifeData) -> tuple[FloatArray, FloatArray]:
-    """Ages and the failure probability by each, for inspection data."""
+    """Ages and Turnbull's cumulative failure probability at each, for interval-censored data."""
     _, ages, (mass,) = turnbull_masses(data)
     return ages[mass > 1e-6], np.cumsum(mass)[mass > 1e-6]
 

@@ -1,4 +1,4 @@
-"""Lives grouped into age classes."""
+"""The life table: lifetimes grouped into age classes."""
 
 import math
 from dataclasses import dataclass
@@ -25,16 +25,16 @@ class Classes:
     failures: FloatArray
     suspensions: FloatArray
     reliability: FloatArray
-    """At the midpoint."""
+    """The reliability at the midpoint of each class."""
     density: FloatArray
     hazard: FloatArray
 
 
 def assign(data: LifeData, start: float | None, width: float | None) -> tuple[IntArray, FloatArray]:
-    """Each row's class, and the classes' edges. By default, Sturges's number just spans the ages.
+    """Each row's class, and the class edges. By default, Sturges's rule sets the class width.
 
-    Classes are added before `start` if an age lies there. An inspected failure counts at the
-    middle of its window.
+    Classes are added before `start` if an age lies there. An interval-censored failure counts at
+    the midpoint of its interval.
     """
     age = data.middle
     youngest, oldest = float(age.min()), float(age.max())

@@ -1,4 +1,4 @@
-"""The power law: a machine is expected to have had (age / scale) ** shape failures."""
+"""The power-law NHPP (Crow-AMSAA): a machine's expected failures are (age / scale) ** shape."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ _SHARES = (np.arange(4000) + 0.5) / 4000
 
 @dataclass(frozen=True)
 class PowerLaw:
-    """The parameters are numbers, or arrays with an entry for each draw."""
+    """A power-law NHPP. The parameters are numbers, or arrays with an entry for each draw."""
 
     shape: Numeric
     scale: Numeric
@@ -39,9 +39,9 @@ class PowerLaw:
 
 
 def windows(repairs: Repairs, shape: float) -> tuple[FloatArray, FloatArray]:
-    """Each spell's end ** shape - start ** shape, and its slope in the shape.
+    """Each observation period's end ** shape - start ** shape, and the derivative in the shape.
 
-    Ages are shares of the oldest, so that no power overflows.
+    Ages are divided by the oldest age, so that no power overflows.
     """
     ends = np.stack([repairs.end, repairs.start]) / repairs.oldest
     powers = ends**shape
@@ -51,7 +51,7 @@ def windows(repairs: Repairs, shape: float) -> tuple[FloatArray, FloatArray]:
 
 @quiet
 def fit_power_law(repairs: Repairs, shape: float | None = None) -> PowerLaw:
-    """By maximum likelihood, with one law for all machines. A given shape is held."""
+    """The maximum-likelihood power-law NHPP, common to all machines. A given shape is fixed."""
     count = repairs.failures
     if count < (2 if shape is None else 1):
         raise FitError(
@@ -77,8 +77,10 @@ def fit_power_law(repairs: Repairs, shape: float | None = None) -> PowerLaw:
 
 @quiet
 def pooled(repairs: Repairs, shape: float) -> tuple[FloatArray, FloatArray]:
-    """The share of all expected failures that comes before each failure, and the logarithms of
-    the ages at evenly spaced shares.
+    """The failure ages on the fleet's pooled time scale, and quantiles of ln age on that scale.
+
+    The first array is the share of all expected failures that comes before each failure. The second
+    is ln age (relative to the oldest) at evenly spaced shares.
     """
     ages = np.unique(np.r_[repairs.start, repairs.end])
     knots = (ages / repairs.oldest) ** shape
@@ -90,7 +92,7 @@ def pooled(repairs: Repairs, shape: float) -> tuple[FloatArray, FloatArray]:
 
 @quiet
 def fit_p_value(repairs: Repairs, law: PowerLaw, held: bool, bunching: float) -> float:
-    """Neyman's smooth test, against a rate that is tilted or bowed beside the law's."""
+    """The p-value of Neyman's smooth test, against linear or quadratic departures from the NHPP."""
     if repairs.failures < _FEWEST_TO_TEST:
         return np.nan
     before, log_age = pooled(repairs, law.shape)
@@ -98,11 +100,11 @@ def fit_p_value(repairs: Repairs, law: PowerLaw, held: bool, bunching: float) ->
     def terms(share: FloatArray) -> FloatArray:
         return np.stack([3**0.5 * (2 * share - 1), 5**0.5 * (6 * share * (share - 1) + 1)])
 
-    # A fitted shape has taken up the part of each term that goes with the age's logarithm.
+    # A fitted shape absorbs the part of each term that is correlated with ln age.
     taken = terms(_SHARES) @ (log_age - log_age.mean()) / len(_SHARES) / log_age.std()
     covariance = np.eye(2) - (0 if held else np.outer(taken, taken))
     score = terms(before).sum(axis=1)
-    # With late starts the logarithm can be all but a straight line, which leaves only the bow.
+    # With late starts, ln age can be almost linear, which leaves only the quadratic term to test.
     spreads, directions = np.linalg.eigh(np.nan_to_num(covariance))
     free = spreads > 1e-3
     statistic = ((score @ directions)[free] ** 2 / spreads[free]).sum() / repairs.failures

@@ -1,4 +1,4 @@
-"""The power laws that a log allows: a confidence region, and draws from the posterior."""
+"""The uncertainty of a power-law NHPP: a confidence region, and draws from the posterior."""
 
 from dataclasses import dataclass
 
@@ -9,23 +9,27 @@ from studyrunner.arrays import FloatArray, quiet
 from studyrunner.life.recurrent.mcf import Repairs
 from studyrunner.life.recurrent.power_law import FLATTEST, STEEPEST, PowerLaw, pooled, windows
 
-_SHAPES, _REACH = 161, 8.0  # a grid of the shape's logarithm, and its reach in standard errors
+_SHAPES, _HALF_WIDTH = 161, 8.0  # grid points for ln shape, and the half-width in standard errors
 _FINER = 501  # shapes along the region's edge, interpolated from that grid
-_MOST_AT_ONCE = 2_000_000  # powers
+_MOST_AT_ONCE = 2_000_000  # numbers in one temporary array
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """The likelihood splits in two: the count tells the level, and the ages tell the shape."""
+    """The profile likelihood of a power-law NHPP.
+
+    The likelihood has two factors: the failure count determines the expected total, and the failure
+    ages determine the shape.
+    """
 
     oldest: float
     count: int
     widening: float
-    """Of the count's variance."""
+    """The overdispersion factor, which multiplies the variance of the count."""
     freedom: float
-    """With which that is known; inf unless the machines differ."""
+    """The degrees of freedom of `widening`; inf unless the machines differ."""
     shapes: FloatArray
-    """Just one, if it is held."""
+    """The grid of shapes; a single value if the shape is fixed."""
     log_exposure: FloatArray
     deviance: FloatArray
 
@@ -36,9 +40,11 @@ class Profile:
         by_count, by_shape = (max(each, bunching) for each in factors)
         count, shapes = repairs.failures, np.array([law.shape])
         if not held:
-            reach = _REACH * np.sqrt(by_shape / count / pooled(repairs, law.shape)[1].var())
-            low = max(law.shape * np.exp(-reach / law.shape), FLATTEST / 2)
-            grid = np.geomspace(low, min(law.shape + reach, 2 * STEEPEST), _SHAPES)
+            half_width = _HALF_WIDTH * np.sqrt(
+                by_shape / count / pooled(repairs, law.shape)[1].var()
+            )
+            low = max(law.shape * np.exp(-half_width / law.shape), FLATTEST / 2)
+            grid = np.geomspace(low, min(law.shape + half_width, 2 * STEEPEST), _SHAPES)
             shapes = np.unique(np.r_[grid, shapes])
         log_exposure = np.log(_exposures(repairs, shapes))
         mean_log = np.log(repairs.age / repairs.oldest).mean()
@@ -47,18 +53,21 @@ class Profile:
         return cls(repairs.oldest, count, by_count, freedom, shapes, log_exposure, deviance)
 
     def _laws(self, shape: FloatArray, total: FloatArray) -> PowerLaw:
-        """With these shapes, and these expected totals of failures."""
+        """The power-law NHPPs with these shapes and these expected totals of failures."""
         log_exposure = np.interp(shape, self.shapes, self.log_exposure)
         return PowerLaw(shape, self.oldest * np.exp((log_exposure - np.log(total)) / shape))
 
     @quiet
     def edge(self, level: float) -> PowerLaw:
-        """Over these laws, any one quantity runs between its likelihood-ratio limits."""
+        """The power-law NHPPs on the boundary of the confidence region.
+
+        The range of any one quantity over them is its likelihood-ratio confidence interval.
+        """
         effective = self.count / self.widening
         limit = special.stdtrit(self.freedom, (1 + level) / 2) ** 2
         if len(self.shapes) > 1:
-            limit *= 1 + 0.5 / effective  # in the manner of Bartlett, for short logs
-        # The deviance's signed root is all but straight, so it interpolates well.
+            limit *= 1 + 0.5 / effective  # a Bartlett-type correction for few failures
+        # The deviance's signed root is almost linear, so it interpolates well.
         root = np.sqrt(self.deviance) * np.sign(self.shapes - self.shapes[self.deviance.argmin()])
         ends = np.clip([-(limit**0.5), limit**0.5], root[0], root[-1])
         roots = np.linspace(ends[0], ends[1], _FINER)
@@ -70,7 +79,7 @@ class Profile:
 
     @quiet
     def draws(self, samples: int) -> PowerLaw:
-        """Under the prior 1 / shape. They lie on a golden lattice, so there is no seed."""
+        """Posterior draws under the prior 1 / shape, on a golden-ratio lattice (so no seed)."""
         steps = np.arange(samples) + 0.5
         density = np.exp(-self.deviance / 2)
         below = np.r_[0.0, np.cumsum((density[1:] + density[:-1]) * np.diff(np.log(self.shapes)))]
@@ -88,10 +97,11 @@ def _exposures(repairs: Repairs, shapes: FloatArray) -> FloatArray:
 
 
 def _overdispersion(repairs: Repairs, law: PowerLaw) -> tuple[float, float, float]:
-    """How many times chance alone the machines differ by: in their counts, and as to the shape.
+    """The overdispersion between machines: a factor for the counts, and one for the shape.
 
-    Both are 1 unless Pearson's test of the counts says that they do differ. The third number is
-    their degrees of freedom, after Satterthwaite: few if a few machines make most of the scatter.
+    Both are 1 unless Pearson's test of the counts shows that the machines differ. The third number
+    is their Satterthwaite degrees of freedom, which is small if a few machines cause most of the
+    scatter.
     """
     others, expected = repairs.machines - 1, repairs.by_machine(law.in_spells(repairs))
     residuals = repairs.counts - expected
@@ -105,7 +115,7 @@ def _overdispersion(repairs: Repairs, law: PowerLaw) -> tuple[float, float, floa
     seen = np.bincount(repairs.spell, np.log(repairs.age / repairs.oldest) - centre, len(slope))
     due = (slope - exposure * (1 / law.shape + centre)) * repairs.failures / exposure.sum()
     information = repairs.failures * pooled(repairs, law.shape)[1].var()
-    # Each machine's score, as it would be had the fit not been drawn towards that machine.
+    # Each machine's score, corrected for that machine's influence on the fit.
     scores = np.stack([residuals, repairs.by_machine(seen - due)])
     terms = (scores / (1 - expected / repairs.failures)) ** 2
     squares = terms.sum(axis=1)

@@ -15,34 +15,35 @@ _FEWEST_FAILURES = 5
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """One component in a log. A machine's age counts from when it was first watched."""
+    """The failure history of one component. Machine ages count from the start of observation."""
 
     failure_age: FloatArray
     failure_machine: IntArray
     watched: FloatArray
-    """For each machine, for how long."""
+    """The length of each machine's observation period."""
     lives: LifeData
     fitted_at: FloatArray
-    """For each life, the machine's age when it began."""
+    """For each lifetime, the machine's age when the part was installed."""
 
 
 @dataclass(frozen=True)
 class Trend:
     laplace: float
     p_value: float
-    """Laplace's own, against a constant rate of failure."""
+    """The p-value of the Laplace test, whose null hypothesis is a constant failure rate."""
     renewal_p_value: float
-    """Against renewals with any life, which is what a study assumes."""
+    """The p-value for the null hypothesis of any renewal process, which a study assumes."""
     direction: str
     """worsening, improving or none."""
 
 
 @quiet
 def trend_of(history: History) -> Trend:
-    """Each of two tests has a blind spot that the other covers, so both must see a trend.
+    """The trend in a failure history. Two tests must agree, as each can give false alarms.
 
-    Laplace's is fooled by new parts that wear out, as they fail late in the window. A comparison of
-    early lives with late ones is fooled by machines that differ, as the worst have the most lives.
+    The Laplace test is misled by new parts that wear out, as they fail late in the observation
+    period. The log-rank comparison of early and late lifetimes is misled by machines that differ,
+    as the worst machines have the most lifetimes.
     """
     laplace, variation = _laplace(history)
     scores = np.array([np.divide(laplace, variation), _log_rank(history.lives, history.fitted_at)])
@@ -59,22 +60,22 @@ def _two_sided(score: float) -> float:
 
 
 def _laplace(history: History) -> tuple[float, float]:
-    """The statistic, and the gaps' coefficient of variation (Lewis and Robinson's divisor)."""
+    """The Laplace statistic, and the gaps' coefficient of variation (Lewis-Robinson divisor)."""
     order = np.lexsort((history.failure_age, history.failure_machine))
     age, machine = history.failure_age[order], history.failure_machine[order]
     if not len(age):
         return np.nan, np.nan
     changes = np.diff(machine) != 0
     gaps = np.where(np.r_[True, changes], age, np.diff(age, prepend=0.0))
-    watched = history.watched[machine]
-    # A failure that ends the watching sets the window, and says nothing of where failures fall.
-    counted = ~(np.r_[changes, True] & (age == watched))
-    statistic = (age - watched / 2)[counted].sum() / np.sqrt((watched[counted] ** 2).sum() / 12)
+    period = history.watched[machine]
+    # A failure that ends the observation period defines that period, so it says nothing of a trend.
+    counted = ~(np.r_[changes, True] & (age == period))
+    statistic = (age - period / 2)[counted].sum() / np.sqrt((period[counted] ** 2).sum() / 12)
     return float(statistic), float(np.minimum(gaps.std() / gaps.mean(), 1.0))
 
 
 def _log_rank(lives: LifeData, fitted_at: FloatArray) -> float:
-    """Cox's score: at equal ages of the part, do those in older machines fail more?"""
+    """Cox's score statistic for whether parts of equal age fail more often in older machines."""
     ages, began = (
         lives.time[lives.failed],
         fitted_at - fitted_at.mean() if lives.rows else fitted_at,

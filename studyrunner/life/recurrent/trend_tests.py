@@ -1,4 +1,4 @@
-"""Tests on a log of repairs: for a trend, for bunched failures, and for machines that stand out."""
+"""Tests on a log of repairs: for a trend, for clustered failures, and for outlier machines."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,8 @@ from studyrunner.life.recurrent.mcf import Repairs
 from studyrunner.life.recurrent.power_law import PowerLaw
 
 SIGNIFICANT = 0.03  # for either of two tests that mostly agree, so about 4.5% for the pair
-_FAR_MORE, _ANY_FALSE_ALARM = 1.5, 0.05  # times the peers' rate; the chance over all machines
+# An outlier's least ratio to the other machines' rate, and the family-wise significance level.
+_OUTLIER_RATIO, _FAMILYWISE_LEVEL = 1.5, 0.05
 
 
 @dataclass(frozen=True)
@@ -24,14 +25,14 @@ class RepairTrend:
     """worsening, improving or none."""
 
     def holds(self, bunching: float) -> bool:
-        """Is it still significant if failures come in bunches of this size?"""
+        """Whether the trend is still significant if failures come in clusters of this size."""
         score = special.ndtri(min(self.p_value, self.mil_hdbk_p_value) / 2) / np.sqrt(bunching)
         return self.direction != "none" and bool(2 * special.ndtr(score) < SIGNIFICANT)
 
 
 @quiet
-def _places(repairs: Repairs, shape: float) -> FloatArray:
-    """How far through its spell's expected failures each one came, from 0 to 1."""
+def _relative_times(repairs: Repairs, shape: float) -> FloatArray:
+    """For each failure, the share of its observation period's expected failures that precede it."""
     end = repairs.end[repairs.spell]
     start = (repairs.start[repairs.spell] / end) ** shape
     return np.asarray(((repairs.age / end) ** shape - start) / (1 - start))
@@ -39,9 +40,16 @@ def _places(repairs: Repairs, shape: float) -> FloatArray:
 
 @quiet
 def repair_trend(repairs: Repairs) -> RepairTrend:
-    """Both tests let each spell have its own rate, so machines that differ don't fool them."""
+    """The Laplace and MIL-HDBK-189 trend tests.
+
+    Both allow a different rate in each observation period, so differences between machines don't
+    look like a trend.
+    """
     within = ~repairs.closing
-    place, length = _places(repairs, 1.0)[within], (repairs.end - repairs.start)[repairs.spell]
+    place, length = (
+        _relative_times(repairs, 1.0)[within],
+        (repairs.end - repairs.start)[repairs.spell],
+    )
     laplace = (place - 0.5) @ length[within] / np.sqrt((length[within] ** 2).sum() / 12)
     statistic, freedom = -2 * np.log(place).sum(), 2 * len(place)
     if not freedom:
@@ -57,12 +65,14 @@ def repair_trend(repairs: Repairs) -> RepairTrend:
 
 
 def bunching_of(repairs: Repairs, law: PowerLaw) -> float:
-    """The gaps' squared coefficient of variation, in the law's own time, if it is clearly over 1.
+    """The mean size of a cluster of failures; 1 unless the estimate is clearly above 1.
 
-    A fault that takes several repairs, or is recorded twice, makes that many failures worth one.
+    The estimate is the squared coefficient of variation of the gaps between failures, with time
+    measured in expected failures. A fault that takes several repairs, or is recorded twice, gives
+    several failures with the information of one.
     """
     within = ~repairs.closing
-    place, spell = _places(repairs, law.shape)[within], repairs.spell[within]
+    place, spell = _relative_times(repairs, law.shape)[within], repairs.spell[within]
     if not len(place):
         return 1.0
     first, last = np.diff(spell, prepend=-1) != 0, np.diff(spell, append=-1) != 0
@@ -76,22 +86,29 @@ def bunching_of(repairs: Repairs, law: PowerLaw) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Peers:
-    """For each machine."""
+    """The comparison of each machine with the other machines."""
 
     expected: FloatArray
-    """Its failures, had it the other machines' rate at the same ages."""
+    """The machine's expected failures at the other machines' rate for the same ages."""
     p_value: FloatArray
-    """Of so many or more, times the number of machines (Bonferroni)."""
+    """The probability of at least the observed failures, times the machine count (Bonferroni)."""
     outlier: BoolArray
 
 
 @quiet
 def compare_peers(repairs: Repairs, law: PowerLaw, bunching: float) -> Peers:
-    """If all are alike, each failure falls on a machine in proportion to its expected number."""
-    own, exposure = repairs.counts, repairs.by_machine(law.in_spells(repairs))
-    share, others = exposure / exposure.sum(), repairs.failures - own
+    """Test whether each machine fails more often than the others.
+
+    If all machines are alike, the failures are shared in proportion to the expected numbers.
+    """
+    counts, exposure = repairs.counts, repairs.by_machine(law.in_spells(repairs))
+    share, others = exposure / exposure.sum(), repairs.failures - counts
     if repairs.machines == 1:
         return Peers(share * np.nan, share * np.nan, share < 0)
-    tail = np.where(own > 0, special.betainc(own / bunching, others / bunching + 1, share), 1.0)
+    tail = np.where(
+        counts > 0, special.betainc(counts / bunching, others / bunching + 1, share), 1.0
+    )
     p_value, expected = np.minimum(tail * repairs.machines, 1.0), others * share / (1 - share)
-    return Peers(expected, p_value, (p_value < _ANY_FALSE_ALARM) & (own >= _FAR_MORE * expected))
+    return Peers(
+        expected, p_value, (p_value < _FAMILYWISE_LEVEL) & (counts >= _OUTLIER_RATIO * expected)
+    )

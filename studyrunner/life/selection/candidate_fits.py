@@ -1,4 +1,4 @@
-"""Every family's fit to one set of lives, and how they stand against each other."""
+"""The fits of all candidate distributions to one data set, and their ranking by AICc."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -15,10 +15,13 @@ from studyrunner.life.estimation.fit import Fitted, fit_batch
 from studyrunner.life.selection.goodness_of_fit import FEWEST_FAILURES
 
 OTHER_SHAPES = ("lognormal", "gamma", "loglogistic", "gompertz")
-"""Families with no cause in the part to back them, which therefore have to be clearly better."""
-_HELD = {"competing": "chance_or_wear", "weibull3": "failure_free"}
+"""Families with no physical cause to support them, which therefore must fit clearly better."""
+_NAMES_WHEN_FIXED = {"competing": "chance_or_wear", "weibull3": "failure_free"}
 AICC_MARGINS = {"chance_or_wear": 2.5, "competing": 3.0, "limited": 5.0, "mixture": 6.0}
-"""In AICc, by which each must beat the Weibull. Under one true Weibull in ten loses so."""
+"""The AICc margin by which each candidate must beat the Weibull.
+
+With these margins, a true Weibull is rejected in fewer than 10% of data sets.
+"""
 AICC_MARGINS |= dict.fromkeys((*OTHER_SHAPES, "failure_free"), 6.0)
 _FIRST_GAPS = 4
 _FEWEST_LASTING = 0.05
@@ -27,7 +30,7 @@ _MOST_EXACT_ROWS = 50_000  # beyond it, the families are fitted to binned ages
 
 
 class CandidateFits:
-    """Maximum-likelihood fits, each made when first asked for."""
+    """The maximum-likelihood fits of the candidate distributions, each made on first use."""
 
     def __init__(self, data: LifeData) -> None:
         self.data = data
@@ -55,8 +58,11 @@ class CandidateFits:
         missed = f"Its fit to binned ages misses some data. Run distribution={name} to see it."
         return fitted if np.isfinite(fitted.loglik) else FitError(missed)
 
-    def _after_free_time(self) -> Fitted | FitError:
-        """Two typical gaps before the first failure. The likelihood has no usable peak for it."""
+    def _fit_failure_free(self) -> Fitted | FitError:
+        """A three-parameter Weibull with the location two typical gaps before the first failure.
+
+        The location is fixed this way because the likelihood has no usable maximum for it.
+        """
         data = self.data
         first = np.sort(data.time[data.failed])[: _FIRST_GAPS + 1]
         location = float(first[0] - 2 * np.ptp(first) / _FIRST_GAPS)
@@ -68,35 +74,35 @@ class CandidateFits:
         ]
 
     def ranked(self, names: Iterable[str]) -> list[Fitted]:
-        """Those that have a fit, the best supported first."""
+        """The credible fits of the named candidates, best `score` first."""
         fits = []
         for name in names:
             with suppress(FitError):
                 fits.append(self.fit(name))
         return sorted(filter(_is_credible, fits), key=score)
 
-    def plausible(self, own: Fitted) -> list[tuple[float, Fitted]]:
-        """`own` and the fits that the data supports nearly as well, with Akaike's weights."""
-        if not np.isfinite(own.aicc):
-            return [(1.0, own)]
-        # The failure-free time is read off the data, which flatters it too much to be weighed.
-        skipped = (_name(own), "failure_free")
+    def plausible(self, selected: Fitted) -> list[tuple[float, Fitted]]:
+        """The selected fit and the fits that are nearly as well supported, with Akaike weights."""
+        if not np.isfinite(selected.aicc):
+            return [(1.0, selected)]
+        # The failure-free time is chosen from the data, so its AICc is too optimistic for a weight.
+        skipped = (_name(selected), "failure_free")
         others = self.ranked(name for name in ("weibull", *AICC_MARGINS) if name not in skipped)
-        # To be doubted, a life needs less against it than to be replaced.
-        scores = [(score(fit) + fit.aicc) / 2 for fit in (own, *others)]
+        # Half the AICc margin: it takes less evidence to doubt a model than to replace it.
+        scores = [(score(fit) + fit.aicc) / 2 for fit in (selected, *others)]
         for place, fit in enumerate(others, 1):
-            # A constant rate can win on thrift, but it never rules out a slope.
-            if fit.distribution == "weibull" and len(own.params) < 2:
+            # The exponential can win by having fewer parameters, but never rules out the Weibull.
+            if fit.distribution == "weibull" and len(selected.params) < 2:
                 scores[place] = min(scores[place], scores[0])
         weights = np.exp((min(scores) - np.array(scores)) / 2)
         weights = np.where(weights >= _LEAST_WEIGHT * weights.sum(), weights, 0.0)
         weights[0] = max(weights[0], _LEAST_WEIGHT * weights.sum())
-        pairs = zip((weights / weights.sum()).tolist(), (own, *others), strict=True)
+        pairs = zip((weights / weights.sum()).tolist(), (selected, *others), strict=True)
         return [(weight, fit) for weight, fit in pairs if weight]
 
 
 def fit_candidates_batch(among: Sequence[CandidateFits], names: Iterable[str]) -> None:
-    """Makes these fits for all at once, which is quicker than as each is asked for."""
+    """Fit the named candidates to all the data sets in one batch, which is faster than singly."""
     for name in names:
         waiting = [candidate_fits for candidate_fits in among if name not in candidate_fits._fits]
         for candidate_fits, fitted in zip(waiting, _fits(waiting, name), strict=True):
@@ -104,23 +110,26 @@ def fit_candidates_batch(among: Sequence[CandidateFits], names: Iterable[str]) -
 
 
 def _fits(among: Sequence[CandidateFits], name: str) -> list[Fitted | FitError]:
-    if name == "failure_free":  # each holds a location of its own
-        return [candidate_fits._after_free_time() for candidate_fits in among]
-    family, held = ("competing", {"shape1": 1.0}) if name == "chance_or_wear" else (name, {})
+    if name == "failure_free":  # each data set has a different fixed location
+        return [candidate_fits._fit_failure_free() for candidate_fits in among]
+    family, fixed = ("competing", {"shape1": 1.0}) if name == "chance_or_wear" else (name, {})
     sets = [candidate_fits._binned for candidate_fits in among]
-    return fit_batch(sets, family, (FAMILIES | COMPOUNDS)[family], held) if sets else []
+    return fit_batch(sets, family, (FAMILIES | COMPOUNDS)[family], fixed) if sets else []
 
 
 def _is_credible(fit: Fitted) -> bool:
-    """A few parts that seem to last for ever are more likely to be stale records."""
+    """Whether the fit has a finite AICc and isn't a limited population in which nearly all fail.
+
+    A few parts that seem to last for ever are more likely to be out-of-date records.
+    """
     stale = fit.distribution == "limited" and fit.params["share"] > 1 - _FEWEST_LASTING
     return bool(np.isfinite(fit.aicc)) and not stale
 
 
 def score(fit: Fitted) -> float:
-    """Lower is better supported."""
+    """The AICc plus the candidate's AICc margin. Lower is better."""
     return fit.aicc + AICC_MARGINS.get(_name(fit), 0.0)
 
 
 def _name(fit: Fitted) -> str:
-    return _HELD[fit.distribution] if fit.fixed else fit.distribution
+    return _NAMES_WHEN_FIXED[fit.distribution] if fit.fixed else fit.distribution

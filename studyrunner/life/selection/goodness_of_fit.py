@@ -1,10 +1,10 @@
-"""A Cramér-von Mises test that holds for fitted parameters and every kind of censoring.
+"""A Cramér-von Mises test that is valid for fitted parameters and every kind of censoring.
 
-Each unit's residual at an age is the chance that it had failed by then given what was seen of it,
-less that chance given only its entry. Residuals have mean 0 if the distribution is right. Taking
-out the part that the likelihood's scores explain allows for the fitting, and the statistic is then
-a weighted sum of chi-squares (compare Kojadinovic and Yan, 2012), whose tail is matched on three
-moments.
+A unit's residual at an age is its probability of having failed by then given what was observed,
+minus that probability given only its entry age. Residuals have mean 0 if the distribution is right.
+Removing the part that the likelihood's scores explain corrects for the fitting. The statistic is
+then a weighted sum of chi-squares (compare Kojadinovic and Yan, 2012), whose tail is approximated
+by matching three moments.
 """
 
 import numpy as np
@@ -23,7 +23,7 @@ _AGES = 32
 
 @quiet
 def goodness_of_fit(life: Lifetime, coordinates: Coordinates, data: LifeData) -> float | None:
-    """The p-value: small if the data contradicts the distribution. None if it can't be told."""
+    """The p-value: small if the data contradicts the distribution. None if no test is possible."""
     if data.rows > _MOST_ROWS:
         data = data.take(np.random.default_rng(0).choice(data.rows, _MOST_ROWS, replace=False))
     if data.failures < FEWEST_FAILURES:
@@ -55,9 +55,9 @@ def _hazards(life: Lifetime, data: LifeData) -> FloatArray:
 
 
 def _with_unseen_failure(life: Lifetime, data: LifeData, hazards: FloatArray) -> LifeData:
-    """One more failure, spread over the range, for the variance alone.
+    """The data plus one artificial failure spread over the observed ages, for the variance only.
 
-    Few distinct rows show less variance than there is, and a good fit would then be rejected.
+    Data with few distinct rows understates the variance, and a good fit would then be rejected.
     """
     ages = life.age_at(hazards[:-1] + np.diff(hazards) / 2)
     return LifeData(

@@ -1,4 +1,4 @@
-"""The life that advice rests on, with the other lives that the data can't rule out."""
+"""The life distribution selected for advice, and the others that the data can't rule out."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ from studyrunner.life.uncertainty.parameter_draws import (
 )
 
 Estimated = Fitted | EmpiricalDistribution | FittedModes | Posterior
-EVIDENCE_SAMPLES = 200  # resamples, with a seed of their own: no setting may change the evidence
+EVIDENCE_SAMPLES = 200  # resamples, with a fixed seed: no setting may change the evidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,25 +29,28 @@ class SelectedModel:
     reason: str
     candidate_fits: CandidateFits
     replaced_weibull: bool = False
-    """Whether it displaced the Weibull, so that its ranges must allow for that choice."""
-    _possible: list[list[Lifetime]] = field(default_factory=list, init=False)
+    """Whether the model replaced the Weibull, so confidence intervals must allow for the choice."""
+    _bootstrap_cache: list[list[Lifetime]] = field(default_factory=list, init=False)
 
     @cached_property
     def _plausible(self) -> Sequence[tuple[float, Estimated]]:
-        own = self.estimate
-        if type(own) is not Fitted or (own.fixed and not self.replaced_weibull):
-            return [(1, own)]  # what a study holds is knowledge, which the data needn't confirm
-        return self.candidate_fits.plausible(own)
+        estimate = self.estimate
+        if type(estimate) is not Fitted or (estimate.fixed and not self.replaced_weibull):
+            return [(1, estimate)]  # a study's fixed parameters are trusted without a test
+        return self.candidate_fits.plausible(estimate)
 
     def draws(self, samples: int, seed: int) -> list[Draws]:
-        """For the ranges. The first are of the life itself."""
-        among = self._plausible if self.replaced_weibull else [(1, self.estimate)]
-        return [_draws(own, count, seed) for own, count in _shares(among, samples)]
+        """Parameter draws for confidence intervals. The selected model's draws come first."""
+        weighted = self._plausible if self.replaced_weibull else [(1, self.estimate)]
+        return [
+            _draws(estimate, count, seed)
+            for estimate, count in _allocate_samples(weighted, samples)
+        ]
 
     def bootstrap_models(self) -> list[Lifetime]:
-        """For the evidence: resamples of every plausible life, in proportion to its weight."""
+        """Resamples of every plausible model, in proportion to weight, to assess the evidence."""
         draw_models_batch([self])
-        return self._possible[0]
+        return self._bootstrap_cache[0]
 
     @property
     def is_estimated(self) -> bool:
@@ -63,21 +66,32 @@ def _is_estimated(estimate: Estimated) -> bool:
 
 
 def draw_models_batch(bases: Sequence[SelectedModel]) -> None:
-    """Draws the possible lives of all at once, which is quicker than as each is asked for."""
-    waiting = [basis for basis in bases if not basis._possible]
-    wanted = [_shares(basis._plausible, EVIDENCE_SAMPLES) for basis in waiting]
-    fits = [(own, n) for each in wanted for own, n in each if type(own) is Fitted and own.free]
+    """Draw and cache `bootstrap_models` for all models in one batch, which is faster."""
+    waiting = [model for model in bases if not model._bootstrap_cache]
+    wanted = [_allocate_samples(model._plausible, EVIDENCE_SAMPLES) for model in waiting]
+    fits = [
+        (estimate, n)
+        for each in wanted
+        for estimate, n in each
+        if type(estimate) is Fitted and estimate.free
+    ]
     drawn: dict[tuple[Estimated, int], Draws] = dict(
         zip(fits, draw_parameters_batch(fits, seed=0), strict=True)
     )
-    for basis, each in zip(waiting, wanted, strict=True):
+    for model, each in zip(waiting, wanted, strict=True):
         draws = [drawn.get(pair) or _draws(*pair, seed=0) for pair in each]
-        basis._possible.append([own.lives for own in draws if own.lives.count])
+        model._bootstrap_cache.append([draw.lives for draw in draws if draw.lives.count])
 
 
-def _shares(among: Sequence[tuple[float, Estimated]], samples: int) -> list[tuple[Estimated, int]]:
-    counts = np.diff(np.ceil(samples * np.cumsum([0, *(weight for weight, _ in among)]) - 1e-6))
-    return [(own, int(count)) for (_, own), count in zip(among, counts, strict=True) if count]
+def _allocate_samples(
+    weighted: Sequence[tuple[float, Estimated]], samples: int
+) -> list[tuple[Estimated, int]]:
+    counts = np.diff(np.ceil(samples * np.cumsum([0, *(weight for weight, _ in weighted)]) - 1e-6))
+    return [
+        (estimate, int(count))
+        for (_, estimate), count in zip(weighted, counts, strict=True)
+        if count
+    ]
 
 
 def _draws(estimate: Estimated, samples: int, seed: int) -> Draws:
@@ -91,7 +105,7 @@ def _draws(estimate: Estimated, samples: int, seed: int) -> Draws:
         return Draws("given", Lifetime.of_rows(estimate.life.distribution, rows), 0)
     if isinstance(estimate, Fitted):
         return draw_parameters(estimate, samples, seed)
-    # The likelihood is a product over the modes, so each is drawn on its own.
+    # The likelihood is a product over the modes, so each mode is drawn independently.
     modes = [_draws(fit, samples, seed + 1000 * n) for n, fit in enumerate(estimate.fits.values())]
     whole = min(mode.lives.count for mode in modes)
     values = tuple(column[:whole] for mode in modes for column in mode.lives.values)

@@ -1,4 +1,4 @@
-"""Data that might have been observed instead, and the estimates that it gives."""
+"""The bootstrap: simulated or resampled data, and the estimates from each resample."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -14,24 +14,24 @@ from studyrunner.life.estimation.estimator import Estimator, estimable, in_range
 from studyrunner.life.estimation.mle import MaximumLikelihood
 from studyrunner.life.nonparametric.estimators import product_limit
 
-_MOST_CELLS = 250_000  # lives drawn at once
+_MOST_CELLS = 250_000  # lifetimes drawn at once
 _MOST_SIMULATED = 20_000  # units; beyond it, counts are redrawn instead
 
 
 def simulate(life: Lifetime, data: LifeData, samples: int, rng: np.random.Generator) -> LifeData:
-    """New lives from `life`, watched as the real units were (Davison and Hinkley, 1997, 3.5).
+    """Lifetimes drawn from `life`, censored like the data (Davison and Hinkley, 1997, 3.5).
 
-    Each unit keeps its age at entry. A suspended unit keeps its follow-up; a failed one draws a
-    follow-up longer than its own from the product-limit estimate of the follow-ups.
+    Each unit keeps its entry age. A suspended unit keeps its observation period. A failed unit
+    draws a period longer than its time to failure, from the Kaplan-Meier estimate of the periods.
     """
     units = data.take(np.repeat(np.arange(data.rows), data.weight.astype(np.intp)))
     size, entry = (samples, units.rows), units.entered
     failure = life.age_at(life.cumulative_hazard(entry) + rng.standard_exponential(size))
     if units.failed.all():
         return LifeData(failure, np.ones(size, dtype=bool), entry=units.entry)
-    watched = units.time - entry
-    spans, longer = product_limit(LifeData(watched + 1e-300, ~units.failed))
-    reached = np.concatenate([[1.0], longer])[np.searchsorted(spans, watched[units.failed])]
+    period = units.time - entry
+    spans, longer = product_limit(LifeData(period + 1e-300, ~units.failed))
+    reached = np.concatenate([[1.0], longer])[np.searchsorted(spans, period[units.failed])]
     drawn = np.searchsorted(-longer, -reached * rng.random((samples, len(reached))))
     end = np.tile(units.time, (samples, 1))
     end[:, units.failed] = entry[units.failed] + np.append(spans, np.inf)[drawn]
@@ -39,13 +39,16 @@ def simulate(life: Lifetime, data: LifeData, samples: int, rng: np.random.Genera
 
 
 def redraw(data: LifeData, samples: int, rng: np.random.Generator) -> LifeData:
-    """The same number of units, drawn from the observed ones with replacement."""
+    """Case-bootstrap resamples: the same number of units, drawn with replacement."""
     counts = rng.multinomial(data.units, data.weight / data.units, samples)
     return replace(data, count=counts.astype(float))
 
 
 def can_simulate(data: LifeData) -> bool:
-    """Inspection data doesn't say when a unit would have been inspected had it lasted."""
+    """Whether the parametric bootstrap can be used: not too many units, no interval censoring.
+
+    Inspection data doesn't say when a failed unit would have been inspected if it had survived.
+    """
     return data.after is None and data.units <= _MOST_SIMULATED
 
 

@@ -1,4 +1,4 @@
-"""Parameter values that the data can't rule out, as many as asked for."""
+"""Random draws of a fit's parameters, which represent the sampling error."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,49 +30,54 @@ class Draws:
 
 @quiet
 def draw_parameters_batch(wanted: Sequence[tuple[Fitted, int]], seed: int) -> list[Draws]:
-    """So many for each fit. Compound lives are refitted together, which is quicker."""
+    """The draws for each pair of a fit and a number of samples.
+
+    Compound distributions are refitted in one batch, which is faster.
+    """
     kinds = [
         isinstance(fit.life.distribution, Compound)
-        and not _has_one_scarce(fit)
+        and not _needs_likelihood_draws(fit)
         and (fit.life.distribution, *fit.fixed.items())
         for fit, _ in wanted
     ]
 
-    def together(compound: object, places: list[int]) -> list[Draws]:
-        own = [wanted[place] for place in places]
-        if not (compound and isinstance(family := own[0][0].life.distribution, Compound)):
-            return [_drawn(fit, samples, seed) for fit, samples in own]
-        fits = [(fit.data, np.array(fit.life.values), samples) for fit, samples in own]
-        rows = compound_mle.resampled(family, own[0][0].fixed, fits, seed)
-        return [_kept(fit, "case_bootstrap", r) for (fit, _), r in zip(own, rows, strict=True)]
+    def draw_batch(compound: object, places: list[int]) -> list[Draws]:
+        batch = [wanted[place] for place in places]
+        if not (compound and isinstance(family := batch[0][0].life.distribution, Compound)):
+            return [_draw_single(fit, samples, seed) for fit, samples in batch]
+        fits = [(fit.data, np.array(fit.life.values), samples) for fit, samples in batch]
+        rows = compound_mle.resampled(family, batch[0][0].fixed, fits, seed)
+        return [
+            _valid_draws(fit, "case_bootstrap", r) for (fit, _), r in zip(batch, rows, strict=True)
+        ]
 
-    return map_groups(kinds, together)
+    return map_groups(kinds, draw_batch)
 
 
 def draw_parameters(fit: Fitted, samples: int, seed: int) -> Draws:
     return draw_parameters_batch([(fit, samples)], seed)[0]
 
 
-def _has_one_scarce(fit: Fitted) -> bool:
-    """One free parameter, and few failures among suspensions."""
+def _needs_likelihood_draws(fit: Fitted) -> bool:
+    """Whether this is a one-parameter likelihood fit to censored data with few failures."""
     scarce = fit.data.suspensions > 0 and fit.data.failures < _FEW_FAILURES
     return scarce and len(fit.coordinates.free) == 1 and type(fit.estimator) is MaximumLikelihood
 
 
-def _drawn(fit: Fitted, samples: int, seed: int) -> Draws:
+def _draw_single(fit: Fitted, samples: int, seed: int) -> Draws:
     rng, data = np.random.default_rng(seed), fit.data
-    if _has_one_scarce(fit):
+    if _needs_likelihood_draws(fit):
         method, rows = "likelihood_ratio", _likelihood_draws(fit, samples, rng)
     elif (data.units if data.after is None else data.rows) > _most_refitted(fit):
         method, rows = "asymptotic", _normal_draws(fit, samples, rng)
     else:
         method = "parametric_bootstrap" if can_simulate(data) else "case_bootstrap"
         rows = resampled_estimates(fit.life, fit.estimator, data, fit.fixed, samples, rng)
-        rows = _inverted(fit, rows)
-    return _kept(fit, method, rows)
+        rows = _pivotal_draws(fit, rows)
+    return _valid_draws(fit, method, rows)
 
 
-def _kept(fit: Fitted, method: str, rows: FloatArray) -> Draws:
+def _valid_draws(fit: Fitted, method: str, rows: FloatArray) -> Draws:
     samples, rows = len(rows), rows[in_range(fit.life.distribution, rows)]
     for column, name in enumerate(fit.params):
         if name in fit.fixed:
@@ -81,15 +86,15 @@ def _kept(fit: Fitted, method: str, rows: FloatArray) -> Draws:
 
 
 def is_calibrated(family: Distribution) -> bool:
-    """Whether the ranges for this family are known to hold in a small sample."""
+    """Whether this family's confidence intervals are known to be accurate in small samples."""
     return isinstance(family, LogLocationScale | Gamma | Gompertz | Compound)
 
 
 def _likelihood_draws(fit: Fitted, samples: int, rng: np.random.Generator) -> FloatArray:
-    """For one parameter: values whose signed root likelihood ratio is a standard normal draw.
+    """Draws of one parameter, such that the signed root likelihood ratio is standard normal.
 
-    With a known shape, an estimate from a few failures moves in whole failures, and its resamples
-    with none have no fit. A bootstrap then misses one whole side.
+    With a known shape and few failures, the estimate changes in steps of one failure, and resamples
+    without failures have no fit. A bootstrap then misses one side of the confidence interval.
     """
     coordinates, data = fit.coordinates, fit.data
     likelihood = Likelihood.of(
@@ -113,20 +118,23 @@ def _most_refitted(fit: Fitted) -> int:
     return 100 if isinstance(family, Gamma) else 200
 
 
-def _inverted(fit: Fitted, rows: FloatArray) -> FloatArray:
-    """From each resample's estimate to the truth that would have erred as much to give our own.
+def _pivotal_draws(fit: Fitted, rows: FloatArray) -> FloatArray:
+    """Bootstrap estimates converted to generalized pivotal quantities (Weerahandi, 1993).
 
-    With ln t = mu + sigma·z, the errors (mu* - mu)/sigma* and sigma*/sigma don't depend on the
-    truth, exactly so for complete data. Undoing them removes the small-sample bias that plain
-    percentiles double (generalized pivotal quantities: Weerahandi, 1993).
+    Each result is the true value that would give the actual estimate, if the estimate had that
+    resample's error. With ln t = mu + sigma·z, the errors (mu* - mu)/sigma* and sigma*/sigma don't
+    depend on the true values, exactly so for complete data. Inverting them removes the small-sample
+    bias that plain percentiles double.
     """
     family = fit.life.distribution
-    line: LogLocationScale | _NearlyStraight
+    line: LogLocationScale | _ApproximateLocationScale
     if isinstance(family, LogLocationScale):
         line = family
     elif isinstance(family, Gamma | Gompertz) and not fit.fixed:
         oldest = fit.data.time[fit.data.failed].max()
-        line = _NearlyStraight(family, min(float(fit.life.cumulative_hazard(oldest)), 1.0))
+        line = _ApproximateLocationScale(
+            family, min(float(fit.life.cumulative_hazard(oldest)), 1.0)
+        )
     else:
         return rows
     mu, sigma = line.to_line(*fit.life.values)
@@ -136,12 +144,12 @@ def _inverted(fit: Fitted, rows: FloatArray) -> FloatArray:
 
 
 @dataclass(frozen=True)
-class _NearlyStraight:
-    """A gamma or Gompertz life as a location and a scale of ln t, through two of its quantiles."""
+class _ApproximateLocationScale:
+    """A gamma or Gompertz distribution as a location and a scale of ln t, from two quantiles."""
 
     family: Distribution
     hazard: float
-    """At the later quantile."""
+    """The cumulative hazard at the later quantile."""
 
     def to_line(self, *params: Numeric) -> tuple[Numeric, Numeric]:
         early, late = (np.log(self.family.age_at(self.hazard / k, *params)) for k in (10, 1))
@@ -167,8 +175,8 @@ def _normal_draws(fit: Fitted, samples: int, rng: np.random.Generator) -> FloatA
     steps = rng.standard_normal((samples, len(spread))) @ root
     rows = coordinates.rows(coordinates.encode(fit.life.values) + steps)
     if isinstance(family, LogLocationScale) and len(spread) == 2:
-        # Heavy censoring bends the likelihood's ridge in (mu, ln sigma). Turning the line about
-        # its best-known point follows the bend.
+        # Heavy censoring bends the likelihood's ridge in (mu, ln sigma). Rotating the probability
+        # plot's line about its most precisely estimated point follows the bend.
         mu, sigma = family.to_line(*fit.life.values)
         drawn_mu, drawn_sigma = family.to_line(*rows.T)
         turn, shift = np.log(drawn_sigma / sigma), drawn_mu - mu
