@@ -1,4 +1,4 @@
-"""Alternatives against criteria, and which of them no other beats."""
+"""The decision matrix of alternatives and criteria, and its Pareto front."""
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
@@ -17,8 +17,8 @@ TIE = 1e-12
 class DecisionMatrix:
     """A row for each alternative, a column for each criterion. Every value is finite.
 
-    The packaged strategies also take a stack of matrices, along a first axis. What is known of
-    each criterion then keeps an axis of one for the alternatives.
+    The built-in strategies also take a stack of matrices, along a first axis. Per-criterion values
+    such as `low` then keep an axis of length 1 for the alternatives.
     """
 
     values: FloatArray
@@ -39,13 +39,13 @@ class DecisionMatrix:
 
     @cached_property
     def merit(self) -> FloatArray:
-        """Each column from 0 at its worst to 1 at its best; all 1 if it is constant."""
+        """The min-max scaled values: 0 for the worst, 1 for the best; 1 in a constant column."""
         best = np.where(self.minimize, self.low, self.high)
         spread = np.where(self.constant, np.inf, self.high - self.low)
         return np.asarray(1 - np.abs(self.values - best) / spread)
 
     def require(self, valid: BoolArray, method: str, need: str, mend: str) -> None:
-        """Refuse the first column that isn't valid, unless constant and so harmless."""
+        """Raise ConfigError for the first invalid column. Constant columns are always accepted."""
         for place in np.flatnonzero(~valid & ~self.constant):
             raise ConfigError(
                 f"{method} needs {need}, but '{self.criteria[place % len(self.criteria)]}' runs "
@@ -57,7 +57,7 @@ class DecisionMatrix:
 
     @cached_property
     def _gains(self) -> FloatArray:
-        """Higher is better, in steps that rounding error doesn't reach."""
+        """The values signed so that higher is better, and rounded to remove rounding error."""
         step = TIE * np.maximum(np.maximum(self.high, -self.low), 1e-290)
         return np.asarray(np.round(self.values / np.where(self.minimize, -step, step)))
 
@@ -68,15 +68,18 @@ class DecisionMatrix:
 
     @cached_property
     def pareto(self) -> BoolArray:
-        """The rows that none dominates."""
+        """Whether each row is on the Pareto front: no other row dominates it."""
         distinct, position = np.unique(-self._gains, axis=0, return_inverse=True)
         # In this order a row can be dominated only by one before it.
-        front = _staircase(distinct) if distinct.shape[1] <= 3 else _filtered(distinct)
+        front = _front_by_sweep(distinct) if distinct.shape[1] <= 3 else _front_by_filter(distinct)
         return front[position.ravel()]
 
 
-def _staircase(losses: FloatArray) -> BoolArray:
-    """Up to three criteria in n·log n, by keeping the front of the last two."""
+def _front_by_sweep(losses: FloatArray) -> BoolArray:
+    """The Pareto front for up to three criteria, in n·log n time.
+
+    One pass over the sorted rows keeps the front of the last two criteria.
+    """
     padded = np.pad(losses, ((0, 0), (0, 3 - losses.shape[1])))
     seconds: list[float] = []  # rising
     thirds: list[float] = []  # negated, so rising too
@@ -91,11 +94,11 @@ def _staircase(losses: FloatArray) -> BoolArray:
     return front
 
 
-def _filtered(losses: FloatArray) -> BoolArray:
+def _front_by_filter(losses: FloatArray) -> BoolArray:
     front, rest = np.zeros(len(losses), dtype=bool), np.arange(len(losses))
     columns = np.ascontiguousarray(losses.T)
     while len(rest):
         front[rest[0]] = True
-        spared = (columns < columns[:, :1]).any(axis=0)
-        rest, columns = rest[spared], columns[:, spared]
+        undominated = (columns < columns[:, :1]).any(axis=0)
+        rest, columns = rest[undominated], columns[:, undominated]
     return front

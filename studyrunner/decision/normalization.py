@@ -20,7 +20,7 @@ def _require(matrix: DecisionMatrix, name: str, valid: BoolArray, need: str) -> 
 
 
 def _scaled(matrix: DecisionMatrix) -> FloatArray:
-    """Columns at most 1 in size, so that no square overflows; a constant one is all 1."""
+    """Each column divided by its largest magnitude, so no square overflows; 1 if constant."""
     size = np.where(matrix.constant, 1.0, np.maximum(matrix.high, -matrix.low))
     scaled = matrix.values / size
     return np.where(matrix.constant, 1.0, scaled) if matrix.constant.any() else scaled
@@ -52,7 +52,7 @@ class VectorReciprocal:
 
 @dataclass(frozen=True)
 class Vector:
-    """x/√Σx², or 1 less that for a cost."""
+    """x/√Σx², or 1 - x/√Σx² for a cost."""
 
     def normalize(self, matrix: DecisionMatrix) -> FloatArray:
         shares = _unit_length(_scaled(matrix))
@@ -71,7 +71,7 @@ class Linear:
 
 @dataclass(frozen=True)
 class Max:
-    """x/max, or 1 less that for a cost."""
+    """x/max, or 1 - x/max for a cost."""
 
     def normalize(self, matrix: DecisionMatrix) -> FloatArray:
         _require(matrix, "max", matrix.high > 0, "a largest value above 0")

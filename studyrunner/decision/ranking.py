@@ -13,7 +13,10 @@ from studyrunner.errors import ConfigError
 
 @runtime_checkable
 class Ranking(Protocol):
-    """One that has an attribute `normalization` uses it in place of the study's."""
+    """A method that scores the alternatives.
+
+    If a ranking has an attribute `normalization`, that replaces the study's normalization.
+    """
 
     def score(self, normalized: FloatArray, weights: FloatArray) -> FloatArray:
         """A score for each row. The weights sum to 1."""
@@ -72,7 +75,7 @@ class Waspas:
 
 @dataclass(frozen=True)
 class Topsis:
-    """Nearness to the ideal, against distance from the worst (Hwang and Yoon, 1981)."""
+    """TOPSIS: closeness to the ideal, relative to the anti-ideal (Hwang and Yoon, 1981)."""
 
     def score(self, normalized: FloatArray, weights: FloatArray) -> FloatArray:
         best, worst = (end(normalized, axis=-2, keepdims=True) for end in (np.max, np.min))
@@ -94,11 +97,11 @@ class Vikor:
 
     def score(self, normalized: FloatArray, weights: FloatArray) -> FloatArray:
         regret = (1 - normalized) * weights[..., None, :]
-        total, largest = _stretched(regret.sum(axis=-1)), _stretched(regret.max(axis=-1))
+        total, largest = _minmax_scaled(regret.sum(axis=-1)), _minmax_scaled(regret.max(axis=-1))
         return 1 - self.v * total - (1 - self.v) * largest
 
 
-def _stretched(values: FloatArray) -> FloatArray:
+def _minmax_scaled(values: FloatArray) -> FloatArray:
     above = values - values.min(axis=-1, keepdims=True)
     spread = above.max(axis=-1, keepdims=True)
     # Stretching a smaller spread to 1 would let rounding error choose the winner.
@@ -107,10 +110,10 @@ def _stretched(values: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True)
 class Promethee:
-    """The net flow of PROMETHEE II (Brans and Vincke, 1985), from sorted columns and not pairs.
+    """The net flow of PROMETHEE II (Brans and Vincke, 1985), computed by sorting, not by pairs.
 
-    Preference grows from 0 at a lead of `q` to 1 at a lead of `p`, both as shares of the
-    criterion's range. With both 0, any lead counts in full: the usual criterion.
+    Preference grows from 0 at a difference of `q` to 1 at a difference of `p`, both as shares of
+    the criterion's range. With both 0, any difference counts in full: the "usual criterion".
     """
 
     q: float = 0.0
@@ -124,10 +127,13 @@ class Promethee:
             raise ConfigError(f"ranking.q is {self.q:g}. Give a ranking.p at least as large.")
 
     def score(self, normalized: FloatArray, weights: FloatArray) -> FloatArray:
-        flows = [self._leads(column) - self._leads(-column) for column in normalized.T]
+        flows = [
+            self._preference_sums(column) - self._preference_sums(-column)
+            for column in normalized.T
+        ]
         return np.asarray(weights @ flows / max(len(normalized) - 1, 1))
 
-    def _leads(self, column: FloatArray) -> FloatArray:
+    def _preference_sums(self, column: FloatArray) -> FloatArray:
         """Each value's preference over all the others, summed."""
         ordered = np.sort(column)
         beaten = np.searchsorted(ordered, column - self.p - TIE)

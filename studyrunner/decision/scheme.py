@@ -13,7 +13,7 @@ from studyrunner.decision.ranking import Promethee, Ranking
 from studyrunner.decision.weighting import Weighting
 from studyrunner.errors import ConfigError
 
-_CLEAR = 4 * TIE
+_CLEAR_MARGIN = 4 * TIE
 
 
 @dataclass(frozen=True)
@@ -32,15 +32,15 @@ class Scheme:
         total = weights.sum()
         if weights.shape != matrix.minimize.shape or not (weights.min() >= 0 and total < np.inf):
             raise ConfigError("The weighting must give each criterion a finite weight, 0 or more.")
-        # Where no criterion varies, a weighting that goes by variation has nothing to say.
+        # Where no criterion varies, a weighting based on variation gives all 0: use equal weights.
         return weights / total if total else np.full(len(weights), 1 / len(weights))
 
     def normalized(self, matrix: DecisionMatrix) -> FloatArray:
-        own: Normalization = getattr(self.ranking, "normalization", self.normalization)
-        return own.normalize(matrix)
+        normalization: Normalization = getattr(self.ranking, "normalization", self.normalization)
+        return normalization.normalize(matrix)
 
     def rank(self, matrix: DecisionMatrix, precedence: FloatArray) -> "Ranked":
-        """Among rows that tie, the lowest in `precedence` comes first."""
+        """The scored alternatives. Among tied rows, the lowest in `precedence` comes first."""
         weights = self.weights(matrix)
         if len(matrix.values) == 1:
             return Ranked(matrix, weights, np.ones((1, len(weights))), np.ones(1), precedence)
@@ -56,11 +56,11 @@ class Scheme:
     @property
     def takes_stacks(self) -> bool:
         strategies = (self.normalization, self.weighting, self.ranking)
-        packaged = all(type(each).__module__.startswith(__package__) for each in strategies)
-        return packaged and not isinstance(self.ranking, Promethee)
+        built_in = all(type(each).__module__.startswith(__package__) for each in strategies)
+        return built_in and not isinstance(self.ranking, Promethee)
 
     def clear_winners(self, stack: DecisionMatrix) -> IntArray:
-        """Each matrix's winner, or -1 where ties or rounding could decide, and `rank` must."""
+        """Each matrix's winning row; -1 if ties or rounding could decide, so `rank` is needed."""
         count, rows, columns = stack.values.shape
         weights = np.asarray(self.weighting.weigh(stack, self.given), dtype=float)
         total = weights.sum(axis=-1, keepdims=True)
@@ -71,15 +71,15 @@ class Scheme:
         each, best = np.arange(count), scores.argmax(axis=1)
         top, size = scores[each, best], np.maximum(np.abs(scores).max(axis=1), 1e-3)
         scores[each, best] = -np.inf
-        clear = (top - scores.max(axis=1) > _CLEAR * size) & np.isfinite(size)
+        clear = (top - scores.max(axis=1) > _CLEAR_MARGIN * size) & np.isfinite(size)
         # Another row that is nearly as good on every criterion might dominate it.
-        rivals = np.ones((count, rows), bool)
-        for column, less in enumerate(stack.minimize):
+        contenders = np.ones((count, rows), bool)
+        for column, minimize in enumerate(stack.minimize):
             values = stack.values[..., column]
-            own = values[each, best][:, None]
-            slack = _CLEAR * np.maximum(stack.high, -stack.low)[..., column]
-            rivals &= values <= own + slack if less else values >= own - slack
-        return np.where(clear & (np.count_nonzero(rivals, axis=1) == 1), best, -1)
+            winning = values[each, best][:, None]
+            slack = _CLEAR_MARGIN * np.maximum(stack.high, -stack.low)[..., column]
+            contenders &= values <= winning + slack if minimize else values >= winning - slack
+        return np.where(clear & (np.count_nonzero(contenders, axis=1) == 1), best, -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,7 @@ class Ranked:
 
     @cached_property
     def ranks(self) -> IntArray:
-        """1 for the leaders. Equal scores share a rank, the undominated ahead of the rest."""
+        """Each row's rank, 1 for the best. Equal scores share a rank, undominated rows first."""
         order = np.argsort(-self.scores, kind="stable")
         steps = np.empty(len(order), dtype=np.intp)
         steps[order] = np.r_[0, np.cumsum(-np.diff(self.scores[order]) > self._tolerance)]

@@ -19,12 +19,12 @@ _RECIPROCAL = 0.05  # lets 0.33 stand for 1/3, and 0.12 for 1/8
 @runtime_checkable
 class Weighting(Protocol):
     def weigh(self, matrix: DecisionMatrix, given: Mapping[str, float]) -> FloatArray:
-        """A weight, 0 or more, for each criterion, on any scale. `given` is the study's own."""
+        """A weight, 0 or more, per criterion, on any scale. `given` has the study's weights."""
 
 
 @dataclass(frozen=True)
 class Fixed:
-    """The given weights. Criteria with none share what the others leave of 1."""
+    """The given weights. Criteria without a weight share equally what is left of a total of 1."""
 
     def weigh(self, matrix: DecisionMatrix, given: Mapping[str, float]) -> FloatArray:
         total, missing = sum(given.values()), len(matrix.criteria) - len(given)
@@ -47,13 +47,13 @@ class Equal:
 
 @dataclass(frozen=True)
 class Entropy:
-    """More weight where the shares x/Σx are less even."""
+    """Entropy weights: a criterion has more weight if its shares x/Σx are less even."""
 
     def weigh(self, matrix: DecisionMatrix, given: Mapping[str, float]) -> FloatArray:
         matrix.require(matrix.low >= 0, "weighting=entropy", "values of 0 or more", "weighting=std")
         values = np.where(matrix.constant, 1.0, matrix.values)
         ratio = values / values.mean(axis=-2, keepdims=True)
-        # In proportion to 1 - entropy, in a form that keeps its digits for nearly even shares.
+        # In proportion to 1 - entropy, in a form that stays precise for nearly even shares.
         terms = ratio * np.log(np.maximum(ratio, 1e-300)) - (ratio - 1)
         return np.asarray(np.maximum(terms.mean(axis=-2), 0.0))
 
@@ -78,7 +78,7 @@ class Critic:
         scale = np.where(varies, spread, 1.0)
         unlike = 1 - products / (scale[..., :, None] * scale[..., None, :])
         weights = spread * (unlike * varies[..., None, :]).sum(axis=-1)
-        # Criteria in perfect agreement have only their spread to go by.
+        # If all criteria are perfectly correlated, use the spread alone.
         return np.asarray(np.where(weights.max(axis=-1, keepdims=True) > 1e-9, weights, spread))
 
 
@@ -97,10 +97,12 @@ class Ahp:
             )
         judged = self._judgements
         for i, j in np.argwhere(np.abs(judged * judged.T - 1) > _RECIPROCAL):
-            mend = "1" if i == j else f"the reciprocal of the {judged[j, i]:g} across the diagonal"
+            remedy = (
+                "1" if i == j else f"the reciprocal of the {judged[j, i]:g} across the diagonal"
+            )
             raise ConfigError(
                 f"weighting.matrix has {judged[i, j]:g} in row {i + 1}, column "
-                f"{j + 1}. Make it {mend}."
+                f"{j + 1}. Make it {remedy}."
             )
 
     @cached_property
