@@ -1,4 +1,4 @@
-"""The cheapest intervals that keep within a cap on hours or money, by putting a price on it."""
+"""The cheapest intervals within a shared cap on hours or money, by Lagrangian relaxation."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,18 +10,22 @@ from studyrunner.arrays import FloatArray, quiet
 from studyrunner.numerics import find_local_minima, finite_or_worst
 
 _STEPS = 44
-_SLACK = 1e-4  # of the cap: more is left over only where a part jumps to another plan
+_SLACK = 1e-4  # share of the cap; more is unused only if a component's best interval jumps
 _MOST_IN_A_PROGRAM = 20_000  # choices
 
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """One component's. Rates come as (cost, use), for all its units; NaN where not allowed."""
+    """One component's cost rate and use of the capped resource, as functions of the interval.
+
+    `rates` returns (cost, use) for all units of the component; NaN at an interval that isn't
+    allowed.
+    """
 
     rates: Callable[[FloatArray], tuple[FloatArray, FloatArray]]
     intervals: FloatArray
     undone: tuple[float, float]
-    """When run to failure."""
+    """The cost and use when the component is run to failure."""
     only_these: bool = False
 
     @cached_property
@@ -52,9 +56,9 @@ class Claim:
 @dataclass(frozen=True)
 class Capped:
     rows: FloatArray | None
-    """For each claim its interval, cost and use. None if nothing fits."""
+    """Each claim's interval, cost and use. None if no plan is within the cap."""
     price: float
-    """What one more unit of the cap would save."""
+    """The shadow price: what one more unit of the cap would save."""
     floor: float
 
 
@@ -64,11 +68,11 @@ def within_cap(claims: Sequence[Claim], cap: float) -> Capped:
         return np.array([claim.at_price(np.array([1 - share, share * worth])) for claim in claims])
 
     worth = 1.0
-    free, leanest = plan(0.0), plan(1.0)
-    floor = float(leanest[:, 2].sum())
+    free, least_use = plan(0.0), plan(1.0)
+    floor = float(least_use[:, 2].sum())
     if free[:, 2].sum() <= cap or floor > cap:
         return Capped(free, 0.0, floor) if floor <= cap else Capped(None, np.nan, floor)
-    worth, low, high, rows = free[:, 1].sum() / free[:, 2].sum(), 0.0, 1.0, leanest
+    worth, low, high, rows = free[:, 1].sum() / free[:, 2].sum(), 0.0, 1.0, least_use
     for _ in range(_STEPS):
         middle = (low + high) / 2
         if (tried := plan(middle))[:, 2].sum() <= cap:
@@ -76,17 +80,20 @@ def within_cap(claims: Sequence[Claim], cap: float) -> Capped:
         else:
             low = middle
     if rows[:, 2].sum() < cap * (1 - _SLACK):
-        rows = _packed(claims, cap, rows)
+        rows = _integer_program_plan(claims, cap, rows)
     return Capped(rows, worth * high / (1 - high) if high < 1 else np.inf, floor)
 
 
-def _packed(claims: Sequence[Claim], cap: float, priced: FloatArray) -> FloatArray:
-    """Where a price leaves some of the cap unused, an integer program may do better."""
+def _integer_program_plan(claims: Sequence[Claim], cap: float, priced: FloatArray) -> FloatArray:
+    """The plan from an integer program, if it is cheaper than `priced` and within the cap.
+
+    The Lagrangian solution `priced` may leave some of the cap unused.
+    """
     from scipy import optimize, sparse
 
     fronts = []
-    for claim, own in zip(claims, priced, strict=True):
-        rows = np.vstack([own, claim.choices])
+    for claim, priced_row in zip(claims, priced, strict=True):
+        rows = np.vstack([priced_row, claim.choices])
         rows = rows[np.lexsort((rows[:, 1], rows[:, 2]))]
         fronts.append(rows[rows[:, 1] < np.r_[np.inf, np.minimum.accumulate(rows[:-1, 1])]])
     rows = np.vstack(fronts)

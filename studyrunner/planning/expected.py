@@ -6,20 +6,20 @@ from studyrunner.arrays import FloatArray, quiet
 from studyrunner.planning.schedule import ReplacementSchedule
 
 _CELLS, _MOST_CELLS, _CELLS_IN_A_CYCLE = 256, 16_384, 100
-_ON_TIME = 1 + 1e-12  # a period owns its end
-_DAMPING = 20.0  # of a series over twice its length, so that its transform doesn't wrap round
+_ON_TIME = 1 + 1e-12  # an event exactly at the end of a period belongs to that period
+_DAMPING = 20.0  # exponential damping over twice a series' length, so that the FFT doesn't wrap
 
 
 @quiet
 def expected_counts(
     schedule: ReplacementSchedule, times: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Failures and planned replacements by each of the rising `times`, over all the parts."""
+    """The expected failures and planned replacements of all parts by each of the sorted `times`."""
     horizon, interval = float(times[-1]), schedule.interval
     cells = int(np.clip(_CELLS_IN_A_CYCLE * horizon / schedule.typical_cycle, _CELLS, _MOST_CELLS))
     grid, (ages, counts) = np.linspace(0, horizon, cells + 1), schedule.classes
     if np.isinf(interval) or not schedule.by_calendar:
-        return _by_age(schedule, grid, times)
+        return _age_replacement_counts(schedule, grid, times)
     first = (interval - ages)[:, None]
     done = np.maximum(np.floor((times * _ON_TIME - first) / interval) + 1, 0)
     until, rest = np.minimum(times, first), (times - first - (done - 1) * interval) * (done > 0)
@@ -30,25 +30,29 @@ def expected_counts(
     else:
         grid = grid * min(interval / horizon, 1.0)
         failed = -np.expm1(hazard(starts) - hazard(starts + grid))
-        *own, new = _with_successors(schedule, np.nan_to_num(failed, nan=1.0), grid, np.inf)
-        early = np.array([np.interp(t, grid, each) for t, each in zip(until, own, strict=True)])
+        *used, new = _all_failures(schedule, np.nan_to_num(failed, nan=1.0), grid, np.inf)
+        early = np.array([np.interp(t, grid, each) for t, each in zip(until, used, strict=True)])
         whole, last = new[-1], np.interp(rest, grid, new)
     return counts @ (early + np.maximum(done - 1, 0) * whole + last), counts @ done
 
 
-def _by_age(
+def _age_replacement_counts(
     schedule: ReplacementSchedule, grid: FloatArray, times: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Until it first fails, a position is renewed at known times. Each failure begins anew."""
+    """The expected failures and planned replacements under age replacement.
+
+    Until its first failure, a position is renewed at known times. Each failure restarts the
+    schedule.
+    """
     interval, (ages, counts) = schedule.interval, schedule.classes
-    so_far = _unbroken(schedule, ages, interval)[:, None]
+    so_far = _scheduled_hazard(schedule, ages, interval)[:, None]
 
     def first_failures(by: FloatArray) -> FloatArray:
-        hazard = _unbroken(schedule, ages[:, None] + by, interval) - so_far
+        hazard = _scheduled_hazard(schedule, ages[:, None] + by, interval) - so_far
         return np.asarray(counts @ -np.expm1(-np.nan_to_num(hazard, nan=np.inf)))
 
     first = first_failures(grid)
-    (every,) = _with_successors(schedule, first[None], grid, interval)
+    (every,) = _all_failures(schedule, first[None], grid, interval)
     failures = first_failures(times) + np.interp(times, grid, every - first)
     planned, lost = np.zeros(len(times)), schedule.life.cumulative_hazard(interval)
     for cycle in range(1, int(grid[-1] / interval) + 2 if np.isfinite(interval) else 0):
@@ -58,8 +62,10 @@ def _by_age(
     return failures, planned
 
 
-def _unbroken(schedule: ReplacementSchedule, time: FloatArray, interval: float) -> FloatArray:
-    """The hazard by this time of a position that was new at 0, and is renewed on time."""
+def _scheduled_hazard(
+    schedule: ReplacementSchedule, time: FloatArray, interval: float
+) -> FloatArray:
+    """The cumulative hazard by `time` of a position that is new at 0 and renewed on schedule."""
     hazard = schedule.life.cumulative_hazard
     if np.isinf(interval):
         return np.asarray(hazard(time))
@@ -67,12 +73,14 @@ def _unbroken(schedule: ReplacementSchedule, time: FloatArray, interval: float) 
     return np.asarray(np.where(cycles > 0, cycles * hazard(interval), 0.0) + hazard(age))
 
 
-def _with_successors(
+def _all_failures(
     schedule: ReplacementSchedule, first: FloatArray, grid: FloatArray, interval: float
 ) -> FloatArray:
-    """From rows of first failures by each time of the grid, to all failures."""
+    """The expected number of all failures by each grid time, from rows of first failures."""
     cells = len(grid) - 1
-    later = np.diff(-np.expm1(-_unbroken(schedule, grid[:-1] + grid[1] / 2, interval)), prepend=0.0)
+    later = np.diff(
+        -np.expm1(-_scheduled_hazard(schedule, grid[:-1] + grid[1] / 2, interval)), prepend=0.0
+    )
     damped = np.exp(-_DAMPING * np.arange(cells) / (2 * cells))
     firsts = np.diff(first[:, 1:], prepend=0.0)  # a part past every known age fails at once
     arriving, renewing = (np.fft.rfft(x * damped, 2 * cells) for x in (firsts, later))

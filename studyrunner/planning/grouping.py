@@ -1,4 +1,4 @@
-"""Jobs at whole multiples of one visit that they share (Wildeman, Frenk and Dekker, 1997)."""
+"""Grouping of jobs at whole multiples of a base interval (Wildeman, Frenk and Dekker, 1997)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,15 +14,15 @@ _BASES, _REFINED = 1500, 8
 @dataclass(frozen=True)
 class Job:
     cost: Function
-    """A rate for all its units, without the set-up. NaN at an interval that isn't allowed."""
+    """The cost rate for all units, without the set-up cost. NaN at an interval not allowed."""
     best: float
-    """Where that is least."""
+    """The interval at which `cost` is lowest."""
     undone: float = np.inf
-    """The cost of leaving it out, and running to failure."""
+    """The cost rate if the job is left out and the parts run to failure."""
 
 
 def least(cost: Function, low: float, high: float, points: int = 200) -> tuple[float, float]:
-    """The place and the value of a function's minimum between two positive ends."""
+    """The position and the value of a function's minimum between two positive bounds."""
 
     def at(logs: FloatArray) -> FloatArray:
         return finite_or_worst(cost(np.exp(logs)))
@@ -43,13 +43,15 @@ def group(jobs: Sequence[Job], setup: float) -> tuple[float, list[float], float]
     for job in jobs:
         tried = np.maximum(np.floor(job.best / bases) + np.array([[0], [1]]), 1)
         costs = finite_or_worst(job.cost((tried * bases).reshape(1, -1))).reshape(tried.shape)
-        own = np.where(costs[0] <= costs[1], *tried)
-        multiples.append(np.where(costs.min(axis=0) < job.undone, own, np.inf))
+        multiple = np.where(costs[0] <= costs[1], *tried)
+        multiples.append(np.where(costs.min(axis=0) < job.undone, multiple, np.inf))
         total = total + np.minimum(costs.min(axis=0), job.undone)
-    # Each set of multiples has a dip of its own, and the grid may misjudge which is deepest.
+    # Each set of multiples has a local minimum, and the grid may misjudge which is lowest.
     sets: dict[tuple[float, ...], float] = {}
     for place in np.argsort(total, kind="stable")[: 10 * _REFINED].tolist():
-        sets.setdefault(tuple(float(own[place]) for own in multiples), float(bases[place]))
+        sets.setdefault(
+            tuple(float(multiple[place]) for multiple in multiples), float(bases[place])
+        )
     plans = [_refined(jobs, setup, each, base) for each, base in list(sets.items())[:_REFINED]]
     plans.append((np.inf, [np.inf] * len(jobs), sum(job.undone for job in jobs)))
     return min(plans, key=lambda plan: plan[2])

@@ -13,7 +13,11 @@ _MOST_CLASSES = 500
 
 @dataclass(frozen=True, eq=False)
 class ReplacementSchedule:
-    """An overdue part is replaced at once. A calendar counts from each part's last replacement."""
+    """The parts in service, and the rule by which they are replaced.
+
+    An overdue part is replaced at once. A calendar schedule counts from each part's last
+    replacement.
+    """
 
     life: Lifetime
     ages: FloatArray
@@ -27,18 +31,18 @@ class ReplacementSchedule:
 
     @cached_property
     def classes(self) -> tuple[FloatArray, FloatArray]:
-        """Ages, with the number of parts at each. Many are pooled with their neighbours."""
+        """The distinct ages, and the number of parts at each. Binned if there are very many."""
         ages, counts = np.unique(np.minimum(self.ages, self.interval), return_counts=True)
         if len(ages) <= _MOST_CLASSES:
             return ages, counts.astype(float)
         place = (np.cumsum(counts) - 1) * _MOST_CLASSES // counts.sum()
-        place[-1] += 1  # the overdue stay just that
+        place[-1] += 1  # keep the oldest age separate, so that overdue parts stay overdue
         sizes = np.bincount(place, counts).astype(float)
         return np.bincount(place, counts * ages)[sizes > 0] / sizes[sizes > 0], sizes[sizes > 0]
 
     @cached_property
     def typical_removal(self) -> float:
-        """The median age of those that `removals` removes."""
+        """The median age at removal, among the parts that `removals` removes."""
         assert self.removals is not None
         ages, kept = self.removals
         return float(ages[np.argmax(kept <= (1 + kept[-1]) / 2)])
@@ -51,6 +55,6 @@ class ReplacementSchedule:
 
 @quiet
 def risk(life: Lifetime, ages: FloatArray, ahead: FloatArray) -> FloatArray:
-    """The chance that a part of each age fails within that much more time."""
+    """The probability that a part of each age fails within the further time `ahead`."""
     hazard = life.cumulative_hazard(ages + ahead) - life.cumulative_hazard(ages)
     return np.asarray(-np.expm1(-np.nan_to_num(hazard, nan=np.inf)))

@@ -1,4 +1,4 @@
-"""Simulated futures of the parts in service. Each future has one life for all its parts."""
+"""Simulated futures of the parts in service. In one future, all parts share a life distribution."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,14 +11,17 @@ from studyrunner.planning.schedule import ReplacementSchedule, risk
 
 _AGES, _EARLY_AGES = 256, 32
 MOST_HAZARD = 1e4
-"""Past this a part fails at once. One that is patched is no longer counted."""
+"""The cumulative hazard past which a part fails at once.
+
+Under minimal repair, the failures of such a part are no longer counted.
+"""
 _AT_ONCE = 500_000  # parts
-_ON_TIME = 1 - 1e-12  # a period owns its end
+_ON_TIME = 1 - 1e-12  # an event exactly at the end of a period belongs to that period
 
 
 @dataclass(frozen=True)
 class _Hazards:
-    """Each possible life's cumulative hazard, as a table that is quick to read backwards."""
+    """The cumulative hazard of each life distribution, as a table that is quick to invert."""
 
     ages: FloatArray
     table: FloatArray
@@ -31,7 +34,7 @@ class _Hazards:
         rows = [life.cumulative_hazard(np.tile(ages[1:], (life.count, 1))) for life in lives]
         table = np.minimum(np.nan_to_num(np.vstack(rows), nan=np.inf), MOST_HAZARD)
         table = np.maximum.accumulate(np.pad(table, ((0, 0), (1, 0))), axis=1)
-        # Rows are stacked one above another, so that one search serves them all.
+        # Each row is offset to lie above the previous one, so that one search covers all rows.
         return cls(ages, table + 2 * MOST_HAZARD * np.arange(len(table))[:, None])
 
     def at(self, life: IntArray, age: FloatArray) -> FloatArray:
@@ -47,13 +50,13 @@ class _Hazards:
 
 
 def work(schedule: ReplacementSchedule, horizon: float) -> float:
-    """About how many draws one future takes."""
+    """The approximate number of random draws for one simulated future."""
     ages, counts = schedule.classes
-    stirs = np.maximum(
+    p_event = np.maximum(
         risk(schedule.life, ages, np.array(horizon)), schedule.interval - ages <= horizon
     )
-    busy = counts @ stirs if schedule.removals is None else counts.sum()
-    return float(len(ages) + busy * (2 + horizon / schedule.typical_cycle))
+    active = counts @ p_event if schedule.removals is None else counts.sum()
+    return float(len(ages) + active * (2 + horizon / schedule.typical_cycle))
 
 
 @quiet
@@ -72,21 +75,25 @@ def simulate(
     for start in range(0, futures, batch):
         future = np.repeat(np.arange(start, min(start + batch, futures)), len(ages))
         life, age = future * len(hazards.table) // futures, np.resize(ages, len(future))
-        # Only the parts to which something happens are followed.
-        stirs = -np.expm1(hazards.at(life, age) - hazards.at(life, age + horizon))
-        doomed = hazards.at(life, age + horizon) % (2 * MOST_HAZARD) >= MOST_HAZARD
-        stirs[
-            (schedule.interval - age <= horizon / _ON_TIME) | doomed | bool(schedule.removals)
+        # Only the parts that fail or are replaced within the horizon are simulated.
+        p_event = -np.expm1(hazards.at(life, age) - hazards.at(life, age + horizon))
+        certain = hazards.at(life, age + horizon) % (2 * MOST_HAZARD) >= MOST_HAZARD
+        p_event[
+            (schedule.interval - age <= horizon / _ON_TIME) | certain | bool(schedule.removals)
         ] = 1.0
-        busy = rng.binomial(np.resize(counts, len(age)).astype(np.int64), stirs)
-        future, age, stirs = np.repeat(future, busy), np.repeat(age, busy), np.repeat(stirs, busy)
-        now, due = np.zeros(len(age)), _removal(schedule, age, rng) - age
+        active = rng.binomial(np.resize(counts, len(age)).astype(np.int64), p_event)
+        future, age, p_event = (
+            np.repeat(future, active),
+            np.repeat(age, active),
+            np.repeat(p_event, active),
+        )
+        now, due = np.zeros(len(age)), _removal_ages(schedule, age, rng) - age
         while len(now):
             life = future * len(hazards.table) // futures
-            strain = hazards.at(life, age) - np.log1p(-stirs * rng.random(len(age)))
-            fails = now + np.maximum(hazards.age_at(life, strain) - age, 0.0)
+            failure_hazard = hazards.at(life, age) - np.log1p(-p_event * rng.random(len(age)))
+            fails = now + np.maximum(hazards.age_at(life, failure_hazard) - age, 0.0)
             if schedule.minimal_repair:
-                fails[strain % (2 * MOST_HAZARD) >= MOST_HAZARD] = np.inf
+                fails[failure_hazard % (2 * MOST_HAZARD) >= MOST_HAZARD] = np.inf
             failed, then = fails < due, np.minimum(fails, due)
             age = np.where(failed & schedule.minimal_repair, age + then - now, 0.0)
             period = np.searchsorted(ends, then * _ON_TIME)
@@ -95,17 +102,17 @@ def simulate(
             age, now, due = age[within], then[within], due[within]
             np.add.at(tally, ((~failed).astype(np.intp), future * len(ends) + period), 1)
             due = np.where(
-                failed & schedule.by_calendar, due, now + _removal(schedule, 0 * age, rng)
+                failed & schedule.by_calendar, due, now + _removal_ages(schedule, 0 * age, rng)
             )
-            stirs = np.ones(len(now))
+            p_event = np.ones(len(now))
     failures, planned = tally.reshape(2, futures, -1)
     return failures, planned
 
 
-def _removal(
+def _removal_ages(
     schedule: ReplacementSchedule, age: FloatArray, rng: np.random.Generator
 ) -> FloatArray:
-    """The age at which each part will be removed, if it lasts."""
+    """The age at which each part will be removed, if it doesn't fail first."""
     if schedule.removals is None:
         return np.full(len(age), schedule.interval)
     ages, kept = schedule.removals

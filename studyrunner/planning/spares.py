@@ -15,23 +15,25 @@ _NEGLIGIBLE = 1e-13
 def base_stock(
     schedule: ReplacementSchedule, units: int, lead_time: float, level: float
 ) -> tuple[int, float]:
-    """The least stock that fills this share of requests from the shelf, and the share it fills.
+    """The smallest base stock that reaches the fill rate `level`, and the fill rate achieved.
 
-    A request finds the shelf short by all that was asked for in the lead time before it.
+    When a request arrives, the stock is reduced by all the demand in the preceding lead time.
     """
-    own, other = (_by_calendar if schedule.by_calendar else _renewals)(schedule, lead_time)
+    renewed, other = (_by_calendar if schedule.by_calendar else _renewals)(schedule, lead_time)
     counts = np.arange(len(other))
     mean = other @ counts
     reach = (units - 1) * mean + 12 * np.sqrt(units * (other @ (counts - mean) ** 2))
-    size = int(reach) + 2 * (len(own) + len(other))
-    demand = np.fft.irfft(np.fft.rfft(own, size) * np.fft.rfft(other, size) ** (units - 1), size)
+    size = int(reach) + 2 * (len(renewed) + len(other))
+    demand = np.fft.irfft(
+        np.fft.rfft(renewed, size) * np.fft.rfft(other, size) ** (units - 1), size
+    )
     filled = np.minimum(np.cumsum(demand), 1.0)
     stock = min(int(np.argmax(filled >= min(level, filled.max()))), size - 1)
     return stock + 1, float(filled[stock])
 
 
 def _renewals(schedule: ReplacementSchedule, lead_time: float) -> tuple[FloatArray, FloatArray]:
-    """The chances of each count in the lead time: at a position just renewed, and at any other."""
+    """The distribution of lead-time demand: at a position just renewed, and at any other."""
     life, interval = schedule.life, schedule.interval
     edges = (np.arange(_CELLS + 1) + 0.5) * lead_time / _CELLS
     ended = np.where(edges >= interval, 1.0, life.failure_probability(edges))
@@ -48,7 +50,10 @@ def _renewals(schedule: ReplacementSchedule, lead_time: float) -> tuple[FloatArr
 
 
 def _by_calendar(schedule: ReplacementSchedule, lead_time: float) -> tuple[FloatArray, FloatArray]:
-    """Planned dates are spread evenly. Failures that take a part count as a Poisson stream."""
+    """The lead-time demand distributions of `_renewals`, for a calendar schedule.
+
+    Planned dates are spread evenly. Failures that use a spare are treated as a Poisson process.
+    """
     whole, part = divmod(lead_time / schedule.interval, 1)
     planned = np.r_[np.zeros(int(whole)), 1 - part, part]
     each = renewal_function(schedule.life)(np.array([[schedule.interval]])).item()
