@@ -17,7 +17,7 @@ quiet = np.errstate(all="ignore")
 
 
 def equal_rows(table: Numeric) -> list[IntArray]:
-    """The numbers of a table's rows, in groups that are equal."""
+    """The indices of a table's rows, grouped so that the rows in each group are equal."""
     table = np.ascontiguousarray(table)
     if (table == table[:1]).all():
         return [np.arange(len(table))] if len(table) else []

@@ -1,4 +1,4 @@
-"""What can go wrong, and what is worth a warning."""
+"""The error classes, the warning type, and helpers for error messages."""
 
 import errno
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,7 +12,7 @@ _WRONG_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError)
 
 
 class StudyError(ValueError):
-    """Bad input. The message names the cause and the mend."""
+    """Bad input. The message names the cause and the remedy."""
 
 
 class ConfigError(StudyError):
@@ -32,23 +32,24 @@ class UnfinishedError(RuntimeError):
 
 
 class MissingCostError(ConfigError):
-    """Ck or Cp isn't given, and could be asked for."""
+    """Ck or Cp isn't given. The user could be asked for the value."""
 
 
 @dataclass(frozen=True)
 class Choice:
-    """One answer to a question."""
+    """One possible answer to an `AmbiguousDataError`."""
 
     label: str
     settings: Mapping[str, str]
-    """The config keys that give it."""
+    """The config keys and values that select this answer."""
 
 
 class AmbiguousDataError(DataError):
-    """A question: the file can be read in several ways, and the config key `key` settles it.
+    """The data file can be read in several ways, and the config key `key` chooses one.
 
-    The likeliest choice comes first. It is `safe` if a command may be offered with it, as it is
-    right or else brings a warning. With `several`, choices may be combined.
+    The most likely choice comes first. `safe` means that a command with that choice may be
+    suggested, because the choice is either right or causes a warning. With `several`, choices may
+    be combined.
     """
 
     def __init__(
@@ -73,7 +74,10 @@ class Notice:
 
 
 def interruption(error: BaseException) -> str | None:
-    """A sentence on what the machine lacked, if that is the error. Else the study is at fault."""
+    """A message if the error comes from the system (memory, disk, time limit); otherwise None.
+
+    None means that the study itself is at fault.
+    """
     if isinstance(error, MemoryError):
         return OUT_OF_MEMORY
     if isinstance(error, OSError) and error.errno in _FULL:
@@ -93,7 +97,7 @@ def raise_interruption(error: Exception) -> None:
 
 
 def described(error: Exception) -> str:
-    """For a row that stands in place of an answer. An interruption is raised again."""
+    """The error's text, for a row that has no result. An interruption is raised again."""
     raise_interruption(error)
     return str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"
 

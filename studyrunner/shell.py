@@ -1,4 +1,4 @@
-"""Commands for people to paste."""
+"""Shell commands, quoted so that users can paste them."""
 
 import re
 import shlex
@@ -7,14 +7,18 @@ from collections.abc import Iterable
 
 
 def command_line(words: Iterable[str]) -> str:
-    """Double quotes mean the same to every shell, cmd.exe included, if nothing in them expands."""
-    return " ".join(map(_spelled, words))
+    """The words as one shell command, quoted where needed.
+
+    Double quotes are preferred: they mean the same to every shell, including cmd.exe, if nothing in
+    them expands.
+    """
+    return " ".join(map(_quoted, words))
 
 
-def _spelled(word: str) -> str:
+def _quoted(word: str) -> str:
     if shlex.quote(word) == word:
         return word
     if sys.platform == "win32":  # backslashes count only before a quote, the closing one too
-        escaped = re.sub(r'(\\*)("|\Z)', lambda m: 2 * m[1] + '\\"' * bool(m[2]), word)
+        escaped = re.sub(r'(\\*)("|\Z)', lambda m: 2 * m[1] + ('\\"' if m[2] else ""), word)
         return f'"{escaped}"'
     return shlex.quote(word) if re.search(r'["$`!]|\\(?!\w)', word) else f'"{word}"'

@@ -1,14 +1,18 @@
-"""Numbers and text as people read them."""
+"""Formatting of numbers and text for people to read."""
 
 import math
 import re
 from collections.abc import Iterable, Sequence
 
 NOTHING, TIME_UNIT = "–", "time unit"
-_SPELLED = ("minute", "hour", "day", "week", "month", "year", "cycle", "mile", TIME_UNIT)
+_UNITS_WITH_PLURAL = ("minute", "hour", "day", "week", "month", "year", "cycle", "mile", TIME_UNIT)
 _LONGEST_QUOTE = 60
-_PROPER = {"weibull": "Weibull", "weibull3": "three-parameter Weibull", "gompertz": "Gompertz"}
-_LIVES = {
+_FAMILY_NAMES = {
+    "weibull": "Weibull",
+    "weibull3": "three-parameter Weibull",
+    "gompertz": "Gompertz",
+}
+_LIFE_PHRASES = {
     "weibull": "one Weibull",
     "weibull3": "a Weibull after a failure-free time",
     "gompertz": "a Gompertz life",
@@ -19,14 +23,14 @@ _LIVES = {
     "empirical": "the data's own curve",
     "modes": "a life for each failure mode",
 }
-# Control characters, the marks that reorder text, and halves of characters.
+# Control characters, the marks that reorder text, and lone surrogates.
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
 
 
 def printable(text: str) -> str:
-    """Users' text with nothing in it that a terminal or an SVG reader would act on."""
+    """The text, with each character replaced that a terminal or an SVG reader would act on."""
     return _UNPRINTABLE.sub("\ufffd", text)
 
 
@@ -55,13 +59,13 @@ def near_one(share: float | None) -> str:
 
 
 def age(value: float | None, unit: str | None, digits: int = 4) -> str:
-    """An age or interval. None, in a result, stands for never."""
+    """An age or interval with its unit. None and infinity are written as "never"."""
     if value is None or math.isinf(value):
         return "never"
     unit = _singular(unit)
-    spelled = unit in _SPELLED
+    has_plural = unit in _UNITS_WITH_PLURAL
     shown = number(value, digits)
-    return f"{shown} {unit or ''}{'s' if spelled and shown != '1' else ''}".strip()
+    return f"{shown} {unit or ''}{'s' if has_plural and shown != '1' else ''}".strip()
 
 
 def ages(ends: Sequence[float | None], unit: str | None) -> str:
@@ -74,7 +78,7 @@ def ages(ends: Sequence[float | None], unit: str | None) -> str:
 
 
 def _singular(unit: str | None) -> str | None:
-    return unit[:-1] if unit and unit[-1] == "s" and unit[:-1] in _SPELLED else unit
+    return unit[:-1] if unit and unit[-1] == "s" and unit[:-1] in _UNITS_WITH_PLURAL else unit
 
 
 def per(unit: str | None) -> str:
@@ -90,18 +94,18 @@ def counted(count: int, one: str, many: str = "") -> str:
 
 
 def spaced(name: str) -> str:
-    """One of our own identifiers as words."""
+    """An identifier with spaces in place of underscores."""
     return name.replace("_", " ")
 
 
 def family(distribution: str) -> str:
-    """An option's name as it is written in a sentence."""
-    return _PROPER.get(distribution, distribution)
+    """A distribution's name as it is written in a sentence."""
+    return _FAMILY_NAMES.get(distribution, distribution)
 
 
 def life_name(distribution: str) -> str:
-    """As the subject of a sentence."""
-    return _LIVES.get(distribution) or f"a {distribution} life"
+    """A phrase for a life distribution that can be the subject of a sentence."""
+    return _LIFE_PHRASES.get(distribution) or f"a {distribution} life"
 
 
 def series(words: Sequence[str]) -> str:
