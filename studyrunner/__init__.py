@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from studyrunner.life.distributions.base import Distribution
     from studyrunner.life.estimation.estimator import Estimator
     from studyrunner.policy.availability import Availability
-    from studyrunner.policy.base import Cycle, Policy
+    from studyrunner.policy.base import Cycle, Policy, PolicyTraits
 
 __all__ = [
     "Availability",
@@ -28,6 +28,7 @@ __all__ = [
     "FitError",
     "Normalization",
     "Policy",
+    "PolicyTraits",
     "Ranking",
     "Result",
     "StudyError",
@@ -48,7 +49,7 @@ _HOMES = {
     "life.distributions.base": ("Distribution",),
     "life.estimation.estimator": ("Estimator",),
     "policy.availability": ("Availability",),
-    "policy.base": ("Cycle", "Policy"),
+    "policy.base": ("Cycle", "Policy", "PolicyTraits"),
 }
 
 

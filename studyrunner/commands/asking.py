@@ -11,8 +11,9 @@ from typing import TypeVar
 from studyrunner.commands.arguments import Arguments
 from studyrunner.config.request import Request
 from studyrunner.errors import AmbiguousDataError, ConfigError, MissingCostError, StudyError
+from studyrunner.policy.base import traits_of
 from studyrunner.shell import command_line
-from studyrunner.study.part import COSTS, needed_costs
+from studyrunner.study.part import COSTS
 from studyrunner.study.questions import as_one, open_questions
 from studyrunner.study.repairable import REPAIR_COSTS
 from studyrunner.words import printable
@@ -61,7 +62,10 @@ def _missing_costs(request: Request, error: StudyError) -> dict[str, str]:
     if not tree.get("data") and not isinstance(error, MissingCostError):
         return {}
     elsewhere = any(tree.get(key) for key in ("fleet", "modes", "cases", "components"))
-    needed = needed_costs((tree.get("cost") or {}).get("name"))
+    try:
+        needed = traits_of(request.catalog.class_of("cost", tree.get("cost") or {})).cost_keys
+    except StudyError:  # an unknown policy has a message of its own
+        needed = tuple(COSTS)
     missing = [k for k in needed if tree.get(k) is None and k not in (tree.get("sweep") or ())]
     meanings = REPAIR_COSTS if (tree.get("analysis") or {}).get("name") == "repairable" else COSTS
     return {key: meanings[key] for key in missing if not elsewhere or str(error).startswith(key)}

@@ -139,8 +139,15 @@ class Catalog:
             self._files[group, name] = (under if isinstance(under, dict) else {}) | merged
         return self._files[group, name]
 
+    def class_of(self, group: str, spec: Tree) -> type:
+        """The class that a study's keys for this group name, whatever its settings."""
+        if "object" in spec:
+            return type(spec["object"])
+        name = str(spec.get("name") or self.defaults[group])
+        return self._class(group, spec.get("_target_") or self.load(group, name).get("_target_"))
+
     def settings_of(self, group: str, name: str) -> list[str]:
-        return _settings(self._class(group, self.load(group, name).get("_target_")))
+        return _settings(self.class_of(group, {"name": name}))
 
     def choose(self, group: str, spec: Tree | None) -> Option:
         spec = spec or {}

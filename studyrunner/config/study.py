@@ -12,7 +12,7 @@ from studyrunner.data.units import has_unit
 from studyrunner.decision.scheme import Scheme
 from studyrunner.errors import ConfigError
 from studyrunner.policy.availability import Downtime
-from studyrunner.policy.failure_finding import FailureFinding
+from studyrunner.policy.base import PolicyTraits, traits_of
 from studyrunner.policy.model import CRITERIA
 
 
@@ -43,22 +43,23 @@ class Study:
         )
 
     @property
-    def hides_failures(self) -> bool:
-        """Then there is downtime without tp and tk, and the cost counts it already."""
-        return isinstance(self.options["cost"].strategy, FailureFinding)
+    def traits(self) -> PolicyTraits:
+        return traits_of(self.options["cost"].strategy)
 
     @cached_property
     def downtime(self) -> Downtime | None:
+        """Hidden failures are downtime even without tp and tk."""
         given = self.settings
         if given.tp is None or given.tk is None:
-            return Downtime(0.0, 0.0) if self.hides_failures else None
+            return Downtime(0.0, 0.0) if self.traits.hidden_failures else None
         return Downtime(given.tp, given.tk, given.tcr or 0.0, given.tcr_ratio or 0.0)
 
     @property
     def criteria(self) -> tuple[str, ...]:
+        """By default, availability counts too, unless the cost of hidden failures covers it."""
         return (
             self.settings.criteria
-            or CRITERIA[: 2 if self.downtime and not self.hides_failures else 1]
+            or CRITERIA[: 2 if self.downtime and not self.traits.hidden_failures else 1]
         )
 
     @cached_property

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Literal, Protocol, runtime_checkable
 
 import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric
+from studyrunner.errors import ConfigError
 from studyrunner.life.distributions.base import Lifetime
 
 
@@ -28,8 +29,78 @@ class Cycle:
     """The chance of no failure in an interval, where that isn't the life's reliability."""
 
 
+@dataclass(frozen=True)
+class PolicyTraits:
+    """What kind of maintenance a policy is. A policy may have one as its attribute `traits`.
+
+    Recommendations, plans and reports read these, and never ask for a policy's class.
+    """
+
+    repair: Literal["renewal", "minimal"] = "renewal"
+    """Whether a failed part becomes as good as new, or is repaired and keeps its age."""
+    clock: Literal["age", "calendar"] | None = None
+    """Whether the interval counts the part's age, or calendar time. None: it can't be planned."""
+    action: Literal["replace", "inspect", "service"] = "replace"
+    """What is done at each interval."""
+    hidden_failures: bool = False
+    """Whether a failure stays unnoticed until the next test."""
+    can_run_to_failure: bool = True
+    """Whether replacing only at failure, at the cost Ck, is an alternative."""
+    cost_keys: tuple[str, ...] = ("Ck", "Cp")
+    """The costs that a study must give."""
+
+    def __post_init__(self) -> None:
+        choices: dict[str, tuple[object, ...]] = {
+            "repair": ("renewal", "minimal"),
+            "clock": ("age", "calendar", None),
+            "action": ("replace", "inspect", "service"),
+        }
+        for name, known in choices.items():
+            if (value := getattr(self, name)) not in known:
+                listed = ", ".join(map(repr, known))
+                raise ConfigError(f"PolicyTraits.{name} is {value!r}. Choose from: {listed}.")
+        if set(self.cost_keys) not in ({"Ck"}, {"Ck", "Cp"}):
+            raise ConfigError(
+                f"PolicyTraits.cost_keys is {self.cost_keys!r}. Give ('Ck', 'Cp') or ('Ck',)."
+            )
+
+    @property
+    def is_scheduled_replacement(self) -> bool:
+        """Whether the traits tell when each part is replaced, so that it can be planned."""
+        return self.clock is not None and self.action == "replace" and not self.hidden_failures
+
+    @property
+    def is_age_replacement(self) -> bool:
+        return self.is_scheduled_replacement and (self.repair, self.clock) == ("renewal", "age")
+
+
+_DEFAULT_TRAITS = PolicyTraits()
+
+
+@dataclass(frozen=True)
+class PolicyUse:
+    """What a policy's `validate` is told about the study."""
+
+    name: str
+    """The policy's name in the study."""
+    constant_failure_rate: bool
+    has_target: bool
+    """Whether a least availability or reliability is required."""
+    has_monitoring: bool
+
+    def refuse_monitoring(self) -> None:
+        """For a policy that never replaces at failure."""
+        if self.has_monitoring:
+            raise ConfigError(
+                f"monitoring is priced against replacing at failure, which cost={self.name} never "
+                "does. Remove monitoring."
+            )
+
+
 @runtime_checkable
 class Policy(Protocol):
+    """A kind of maintenance. It may also have `traits`, and any method of the protocols below."""
+
     def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
         """One cycle for each interval. Must broadcast."""
 
@@ -40,8 +111,14 @@ class Discountable(Protocol):
         """The cycle with each moment and action weighted by exp(-rate·t)."""
 
 
+@runtime_checkable
+class Validating(Protocol):
+    def validate(self, use: PolicyUse) -> None:
+        """Raise ConfigError if the policy's settings don't suit the study."""
+
+
 class Inspection(Protocol):
-    """Its rival is never to inspect, and not running a renewed part to failure."""
+    """A policy that is compared with never inspecting, and not with running to failure."""
 
     def never(self, life: Lifetime) -> Cycle:
         """One cycle so long that nothing charged by the cycle counts."""
@@ -58,10 +135,17 @@ def at_multiples(
     return np.reshape(curve(life, ages.reshape(len(ages) if life.many else 1, -1)), ages.shape)
 
 
-def is_inspection(policy: Policy) -> bool:
-    return getattr(policy, "finds_faults", False)
+def traits_of(policy: object) -> PolicyTraits:
+    """The traits of a policy, or of its class. The defaults if it states none."""
+    traits = getattr(policy, "traits", None)
+    return traits if isinstance(traits, PolicyTraits) else _DEFAULT_TRAITS
 
 
-def patches(policy: Policy) -> bool:
-    """Whether a failure gets only a minimal repair."""
-    return bool(getattr(policy, "patches", False))
+def oldest_age_factor(policy: Policy) -> float:
+    """The greatest age that a part reaches under the policy, as a multiple of the interval."""
+    return float(getattr(policy, "oldest_age_factor", 1.0))
+
+
+def is_renewed_by_tests(policy: Policy) -> bool:
+    """Whether failures are hidden, and each test for them leaves the device as good as new."""
+    return traits_of(policy).hidden_failures and not getattr(policy, "keeps_age_at_test", False)

@@ -9,7 +9,7 @@ import numpy as np
 from studyrunner.arrays import FloatArray, Numeric
 from studyrunner.errors import ConfigError
 from studyrunner.life.distributions.base import Lifetime
-from studyrunner.policy.base import Cycle, at_multiples
+from studyrunner.policy.base import Cycle, PolicyTraits, PolicyUse, at_multiples
 
 _TERMS, _TERMS_FOR_RESAMPLES = 256, 24  # of the sum over missed inspections
 _MOST_CELLS = 100_000  # of that sum at once
@@ -22,8 +22,7 @@ class DelayTime:
     defect_rate: float
     Ci: float  # named as in the config
     detection: float = 1.0
-    action: ClassVar[str] = "inspect"
-    finds_faults: ClassVar[bool] = True
+    traits: ClassVar[PolicyTraits] = PolicyTraits(action="inspect")
 
     def __post_init__(self) -> None:
         for key, value in (("defect_rate", self.defect_rate), ("Ci", self.Ci)):
@@ -33,6 +32,13 @@ class DelayTime:
             raise ConfigError(
                 f"cost.detection is {self.detection:g}. Give the probability that an inspection "
                 "finds a defect: above 0 and at most 1."
+            )
+
+    def validate(self, use: PolicyUse) -> None:
+        if use.has_monitoring:
+            raise ConfigError(
+                "monitoring needs the part's whole life, but with cost=delay_time the distribution "
+                "is only the delay from defect to failure. Remove monitoring."
             )
 
     def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:

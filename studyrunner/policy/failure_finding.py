@@ -10,7 +10,7 @@ from studyrunner.arrays import FloatArray, Numeric
 from studyrunner.errors import ConfigError
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.numerics import RunningIntegral
-from studyrunner.policy.base import Cycle, at_multiples
+from studyrunner.policy.base import Cycle, PolicyTraits, PolicyUse, at_multiples
 
 _TESTS, _TESTS_FOR_RESAMPLES = 96, 24  # summed one by one; the rest by Euler and Maclaurin
 _MOST_DEVICES = 100
@@ -26,8 +26,9 @@ class FailureFinding:
     renews: bool | None = None
     """None only where it makes no difference."""
     devices: int = 1
-    action: ClassVar[str] = "inspect"
-    finds_faults: ClassVar[bool] = True
+    traits: ClassVar[PolicyTraits] = PolicyTraits(
+        action="inspect", hidden_failures=True, cost_keys=("Ck",)
+    )
 
     def __post_init__(self) -> None:
         if not 0 < self.Ci <= 1e100:
@@ -38,12 +39,36 @@ class FailureFinding:
             raise ConfigError(f"cost.devices is {self.devices}. Give 1 to {_MOST_DEVICES}.")
 
     @property
-    def ages_on(self) -> bool:
+    def keeps_age_at_test(self) -> bool:
         """Whether a device keeps its age through a test."""
         return self.renews is False and self.devices == 1
 
+    @property
+    def sensitivity_settings(self) -> tuple[str, ...]:
+        return ("Ci", "Cd") if self.Cd else ("Ci",)
+
+    def validate(self, use: PolicyUse) -> None:
+        use.refuse_monitoring()
+        if self.renews is None and not use.constant_failure_rate:
+            raise ConfigError(
+                "cost.renews is missing, and can move the interval tenfold. Set it to true if each "
+                "test leaves the device as good as new, or to false if only a failed one is "
+                "renewed. With distribution=exponential it makes no difference."
+            )
+        if self.renews is False and self.devices > 1 and not use.constant_failure_rate:
+            raise ConfigError(
+                "cost.devices above 1 needs devices of one age, which cost.renews=false doesn't "
+                "give. Set cost.renews=true if tests renew them, or use distribution=exponential."
+            )
+        if self.Cd is None and not use.has_target:
+            raise ConfigError(
+                "cost=failure_finding needs a reason to test. Give cost.Cd, the cost of each unit "
+                "of time spent failed (demands in that time, times the cost of one that finds it "
+                "failed), or a target in constraints.min_availability."
+            )
+
     def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
-        if self.ages_on:
+        if self.keeps_age_at_test:
             found, hidden = _left_to_age(life, interval)
         else:
             found = life.failure_probability(interval)

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from studyrunner.arrays import FloatArray
 from studyrunner.errors import ConfigError
 from studyrunner.life.distributions.base import Lifetime
-from studyrunner.policy.base import Cycle, at_multiples
+from studyrunner.policy.base import Cycle, PolicyTraits, PolicyUse, at_multiples
 
 _PERIODS = 32  # summed one by one; later ones by quadrature
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
@@ -24,7 +24,7 @@ class ImperfectService:
     kijima: int = 1
     services: float | None = None
     """inf never replaces. None: a study chooses, and puts its choice here."""
-    patches: ClassVar[bool] = True
+    sensitivity_settings: ClassVar[tuple[str, ...]] = ("Cs", "q")
 
     def __post_init__(self) -> None:
         if not 0 < self.Cs <= 1e100:
@@ -48,8 +48,12 @@ class ImperfectService:
             )
 
     @property
-    def action(self) -> str:
-        return "service" if self.services else "replace"
+    def traits(self) -> PolicyTraits:
+        action: Literal["service", "replace"] = "service" if self.services else "replace"
+        return PolicyTraits(repair="minimal", action=action, can_run_to_failure=False)
+
+    def validate(self, use: PolicyUse) -> None:
+        use.refuse_monitoring()
 
     @property
     def may_last(self) -> bool:
@@ -57,7 +61,7 @@ class ImperfectService:
         return self.q == 0 or (self.kijima == 2 and self.q < 1)
 
     @property
-    def reach(self) -> float:
+    def oldest_age_factor(self) -> float:
         """The greatest virtual age, in intervals."""
         return float(self._begun_at(np.array(self.services or 0.0))) + 1
 

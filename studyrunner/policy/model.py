@@ -11,7 +11,14 @@ from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.estimation.bayesian import UncertainLife
 from studyrunner.policy.availability import Availability, Downtime, Renewal
-from studyrunner.policy.base import Cycle, Discountable, Inspection, Policy, is_inspection
+from studyrunner.policy.base import (
+    Cycle,
+    Discountable,
+    Inspection,
+    Policy,
+    PolicyTraits,
+    traits_of,
+)
 from studyrunner.policy.modes import mode_shares
 from studyrunner.policy.replacement import AgeReplacement, failure_cycle
 
@@ -49,8 +56,13 @@ class Model:
     availability: Availability = Renewal()  # noqa: RUF009 (frozen)
 
     @property
+    def traits(self) -> PolicyTraits:
+        return traits_of(self.policy)
+
+    @property
     def action(self) -> str:
-        return str(getattr(self.policy, "action", "replace"))
+        """What is done at each interval. A plugin may name that in an attribute `action`."""
+        return str(getattr(self.policy, "action", self.traits.action))
 
     @quiet
     def cycle(self, interval: FloatArray) -> Cycle:
@@ -65,16 +77,18 @@ class Model:
         if rate := self.costs.discount_rate:
             discounted = cast(Discountable, self.policy).discounted
             cycle = _expected(self.life, partial(discounted, rate=rate), interval)
-        return self._by_mode(cycle or self.cycle(interval), self.policy, interval)
+        return self._by_mode(cycle or self.cycle(interval), self.traits, interval)
 
     def priced_failure_cycle(self) -> Cycle:
         cycle = self.failure_cycle(self.costs.discount_rate)
-        return self._by_mode(cycle, AgeReplacement(), np.full((self.life.count, 1), np.inf))
+        return self._by_mode(cycle, AgeReplacement.traits, np.full((self.life.count, 1), np.inf))
 
-    def _by_mode(self, cycle: Cycle, policy: Policy, interval: FloatArray) -> Cycle:
+    def _by_mode(self, cycle: Cycle, traits: PolicyTraits, interval: FloatArray) -> Cycle:
         if not self.costs.by_mode:
             return cycle
-        shares = mode_shares(self.life, policy, interval, self.costs.discount_rate)
+        shares = mode_shares(
+            self.life, traits.repair == "minimal", interval, self.costs.discount_rate
+        )
         return replace(cycle, mode_shares=shares)
 
     def down_per_up(self, interval: FloatArray, cycle: Cycle | None = None) -> Numeric:
@@ -105,7 +119,7 @@ class Model:
 
     @quiet
     def failure_cycle(self, rate: float = 0.0) -> Cycle:
-        if is_inspection(self.policy):
+        if self.traits.action == "inspect" and hasattr(self.policy, "never"):
             return cast(Inspection, self.policy).never(self.life)
         return _expected(self.life, lambda life, _: failure_cycle(life, rate), np.ones((1, 1)))
 

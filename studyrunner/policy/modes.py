@@ -8,19 +8,24 @@ from studyrunner.arrays import FloatArray, Numeric
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.distributions.modes import Modes
 from studyrunner.numerics import Function, RunningIntegral
-from studyrunner.policy.base import Policy
-from studyrunner.policy.replacement import AgeReplacement, MinimalRepair, discount_edges
+from studyrunner.policy.base import PolicyTraits
+from studyrunner.policy.replacement import discount_edges
 
 
-def divides_by_mode(policy: Policy) -> bool:
-    return type(policy) in (AgeReplacement, MinimalRepair)
+def divides_by_mode(traits: PolicyTraits) -> bool:
+    """Whether each mode's share of the failures is known: not under block replacement."""
+    minimal = traits.is_scheduled_replacement and traits.repair == "minimal"
+    return minimal or traits.is_age_replacement
 
 
 def mode_shares(
-    life: Lifetime, policy: Policy, interval: FloatArray, rate: float
+    life: Lifetime, minimal_repair: bool, interval: FloatArray, rate: float
 ) -> tuple[Numeric, ...]:
-    """Mode j strikes ∫ hⱼ·R in a cycle, which is less than its own Fⱼ. A patched part has R = 1."""
-    counts = [up_to(interval) for up_to in _integrals(life, type(policy) is MinimalRepair, rate)]
+    """Each mode's share of the failures in a cycle.
+
+    Mode j causes ∫ hⱼ·R failures, which is less than Fⱼ. Under minimal repair, R is 1.
+    """
+    counts = [up_to(interval) for up_to in _integrals(life, minimal_repair, rate)]
     total = sum(counts)
     return tuple(np.where(total > 0, count / total, 1 / len(counts)) for count in counts)
 

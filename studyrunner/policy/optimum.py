@@ -10,9 +10,8 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
 from studyrunner.numerics import Function, boundary, find_local_minima, finite_or_worst
-from studyrunner.policy.imperfect_service import ImperfectService
+from studyrunner.policy.base import PolicyTraits
 from studyrunner.policy.model import Model
-from studyrunner.policy.replacement import MinimalRepair
 
 # A smaller relative gain over running to failure may be rounding error.
 REAL_GAIN = 1e-9
@@ -30,12 +29,22 @@ class Optimum:
     """Every local optimum, best first; NaN in unused places."""
 
 
+def highest_cost_ratio(traits: PolicyTraits) -> float:
+    """The Cp/Ck up to which running to failure is an alternative; -inf if it never is.
+
+    Under minimal repair, a Ck below Cp is the price of a repair, and can't buy a new part.
+    """
+    if not traits.can_run_to_failure:
+        return -np.inf
+    return 1.0 if traits.repair == "minimal" else np.inf
+
+
 def can_run_to_failure(model: Model) -> bool:
-    """Not if Ck is the price of a patch: then it can't also be the price of a new part."""
-    if isinstance(model.policy, ImperfectService):
-        return False
-    minimal_repair = isinstance(model.policy, MinimalRepair)
-    return not (minimal_repair and model.costs.preventive > model.costs.corrective)
+    """Whether the policy, at these costs, may be compared with replacing only at failure."""
+    limit = highest_cost_ratio(model.traits)
+    if np.isinf(limit):
+        return limit > 0
+    return bool(model.costs.preventive <= limit * model.costs.corrective)
 
 
 @quiet

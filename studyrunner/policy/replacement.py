@@ -9,7 +9,7 @@ import numpy as np
 from studyrunner.arrays import FloatArray, Numeric
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.numerics import Function, RunningIntegral, join
-from studyrunner.policy.base import Curve, Cycle
+from studyrunner.policy.base import Curve, Cycle, PolicyTraits
 from studyrunner.policy.renewal import renewal_function
 
 # Ages, times the discount rate, that resolve the discount factor until nothing is left of it.
@@ -19,6 +19,8 @@ _DISCOUNT_AGES = np.geomspace(1e-3, 60, 18)
 @dataclass(frozen=True)
 class AgeReplacement:
     """Renew at the age `interval`, or at failure if that comes first."""
+
+    traits: ClassVar[PolicyTraits] = PolicyTraits(clock="age")
 
     def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
         hazard = life.cumulative_hazard(interval)
@@ -35,6 +37,8 @@ class AgeReplacement:
 class BlockReplacement:
     """Renew every `interval` whatever the age, and at each failure in between."""
 
+    traits: ClassVar[PolicyTraits] = PolicyTraits(clock="calendar")
+
     def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
         return Cycle(length=interval, preventive=1.0, corrective=_renewals(life, interval))
 
@@ -46,7 +50,7 @@ class BlockReplacement:
 class MinimalRepair:
     """Renew every `interval`; a failure in between is repaired to the state just before it."""
 
-    patches: ClassVar[bool] = True
+    traits: ClassVar[PolicyTraits] = PolicyTraits(repair="minimal", clock="calendar")
 
     def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
         return Cycle(length=interval, preventive=1.0, corrective=life.cumulative_hazard(interval))

@@ -31,7 +31,7 @@ def _is_idle(part: PartOutcome, level: Level) -> bool:
 
 
 def headline(part: PartOutcome, levels: list[Level], digits: int) -> str:
-    unit, hidden = part.advice.unit or words.TIME_UNIT, part.advice.study.hides_failures
+    unit, hidden = part.advice.unit or words.TIME_UNIT, part.advice.study.traits.hidden_failures
     names = {"inspect": "test", "run_to_failure": "don't test"} if hidden else {}
     names["infeasible"] = "no interval meets the constraints"
     ordered = sorted(levels, key=lambda level: np.nan_to_num(level.interval))

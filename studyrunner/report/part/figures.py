@@ -12,7 +12,6 @@ from studyrunner.errors import FitError
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.nonparametric.empirical_distribution import observe
 from studyrunner.policy.model import Model
-from studyrunner.policy.replacement import AgeReplacement
 from studyrunner.report import plotting as plot
 from studyrunner.report.page import Sketch
 from studyrunner.report.part.life_figures import PASSED_OVER, passed_over
@@ -43,7 +42,7 @@ def _ages(part: PartOutcome, count: int = 160) -> FloatArray:
     marks = [advice.decision.interval, advice.study.settings.current_interval or np.nan]
     marks += [advice.optimum(name) for name in advice.search.optima]
     finite = [age for age in marks if np.isfinite(age)]
-    limited = advice.interval_capped or advice.study.hides_failures
+    limited = advice.interval_capped or advice.study.traits.hidden_failures
     if (np.isinf(advice.optimum("cost")) and not limited) or not finite:
         finite += [float(advice.model.life.quantile_of_failures(p)) for p in (0.3, 0.8)]
     return np.linspace(min(finite) / 4, max(finite) * 2.2, count)
@@ -72,7 +71,7 @@ def _cross_checks(part: PartOutcome, ages: FloatArray, axes: Any) -> None:
     model, data = part.advice.model, part.advice.life_model.data
     if data is None or model.costs.by_mode or not data.failures:
         return
-    if model.life.jump_times is None and type(model.policy) is AgeReplacement:
+    if model.life.jump_times is None and model.traits.is_age_replacement:
         with suppress(FitError):
             name = "Kaplan–Meier" if data.after is None else "Turnbull"
             life = observe(data).life
@@ -118,7 +117,7 @@ def criterion_curve(part: PartOutcome, criterion: str, axes: Any) -> None:
         axes.axvspan(follow_up.oldest, ages[-1], color="#000000", alpha=0.05, lw=0, label="no data")
     baseline = factor * advice.run_to_failure[criterion]
     best = factor * advice.search.optima[criterion].value.item()
-    if advice.saving_at(1.0) is not None and not advice.study.hides_failures:
+    if advice.saving_at(1.0) is not None and not advice.study.traits.hidden_failures:
         axes.axhline(baseline, color=plot.GREY, ls="--", lw=1.2, label="run to failure")
     if np.isfinite(optimum := advice.optimum(criterion)):
         place = "at" if advice.model.life.jump_times is None else "before"
@@ -131,7 +130,9 @@ def criterion_curve(part: PartOutcome, criterion: str, axes: Any) -> None:
     perfect = 0 if criterion == "cost" else 100
     loss = np.abs(np.r_[values[np.isfinite(values)], best] - perfect)
     least, rival = abs(best - perfect), abs(baseline - perfect)
-    rival = least if advice.study.hides_failures else rival  # never testing is far off the scale
+    rival = (
+        least if advice.study.traits.hidden_failures else rival
+    )  # never testing is far off the scale
     chosen = np.fmax(least, abs(factor * (advice.decision.value(criterion) or np.nan) - perfect))
     worst = max(min(loss.max(), 3 * chosen), min(rival, 4 * chosen)) * 1.1
     if worst > 0:
@@ -145,7 +146,7 @@ def criterion_curve(part: PartOutcome, criterion: str, axes: Any) -> None:
 def cost_sketch(part: PartOutcome) -> Sketch:
     advice, follow_up = part.advice, part.advice.life_model.follow_up
     ages = _steps_among(advice.model.life, _ages(part, 60))
-    priced = advice.saving_at(1.0) is not None and not advice.study.hides_failures
+    priced = advice.saving_at(1.0) is not None and not advice.study.traits.hidden_failures
     return Sketch(
         ages,
         advice.model.cost(ages[None])[0],

@@ -32,7 +32,7 @@ def life_blocks(part: PartOutcome, classes: Columns | None) -> list[Block]:
     result, data = part.result, part.advice.life_model.data
     caption = "The failure rate."
     caption += " Prevention can only pay where it rises with age." * (
-        not part.advice.study.hides_failures
+        not part.advice.study.traits.hidden_failures
     )
     rate = Figure("failure_rate", caption, partial(life_figures.failure_rate, part))
     if data is None:

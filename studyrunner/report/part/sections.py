@@ -142,7 +142,7 @@ def _tornadoes(part: PartOutcome, inputs: list[Sensitivity]) -> list[Block]:
 
 def policies_table(part: PartOutcome) -> Table:
     result, unit, compared = part.result, part.advice.unit, part.result.strategies
-    timed, hidden = compared[0].availability is not None, part.advice.study.hides_failures
+    timed, hidden = compared[0].availability is not None, part.advice.study.traits.hidden_failures
     rows = [
         [
             "Never test"

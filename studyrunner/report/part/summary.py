@@ -25,7 +25,7 @@ def headline(part: PartOutcome) -> str:
     if recommended.action == "run_to_failure":
         pays = math.isfinite(advice.optimum("cost"))
         decision, ending = "run to failure", "" if pays else ": prevention doesn't pay"
-        if advice.study.hides_failures:
+        if advice.study.traits.hidden_failures:
             decision, ending = "don't test", "" if pays else ": at these costs it doesn't pay"
     else:
         decision, ending = _plan(part)
@@ -38,11 +38,11 @@ def _plan(part: PartOutcome) -> tuple[str, str]:
     advice, recommended = part.advice, part.result.recommendation
     unit, services = advice.unit or words.TIME_UNIT, recommended.services
     every = f"every {words.age(recommended.interval, unit, digits(advice))}"
-    if advice.study.options["cost"].name in ("block_replacement", "minimal_repair"):
+    if advice.model.traits.is_scheduled_replacement and not advice.model.traits.is_age_replacement:
         every += " by the calendar"
     if services is not None:
         return _service_plan(part, every, services)
-    if advice.study.hides_failures:
+    if advice.study.traits.hidden_failures:
         return (
             f"test {every}",
             f": that keeps it working {words.near_one(recommended.availability)} of the time",
@@ -108,7 +108,7 @@ def facts(part: PartOutcome) -> list[tuple[str, str]]:
         if acting and recommended.saving is not None:
             failing = words.number(result.run_to_failure["cost"])
             cost += f", against {guess}{failing} when "
-            cost += "never tested" if part.advice.study.hides_failures else "run to failure"
+            cost += "never tested" if part.advice.study.traits.hidden_failures else "run to failure"
         elif part.advice.tail_is_unseen and not acting:
             cost += " in the long run (a guess)"
         if ignored := part.advice.life_model.context.ignored_modes:
@@ -159,7 +159,10 @@ def facts(part: PartOutcome) -> list[tuple[str, str]]:
         found.append(
             ("Chance of no failure in an interval", words.percent(recommended.reliability))
         )
-    inspected = result.strategies[-1].strategy == "delay_time"
+    inspected = (
+        part.advice.model.traits.action == "inspect"
+        and not part.advice.model.traits.hidden_failures
+    )
     found.append(("Delay from defect to failure" if inspected else "Life", _life(part)))
     if result.modes:
         modes = (

@@ -12,8 +12,6 @@ from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.life.nonparametric.follow_up import stretched
 from studyrunner.policy.base import Cycle
 from studyrunner.policy.constraints import allowed, allowed_spans, safe_ages
-from studyrunner.policy.imperfect_service import ImperfectService
-from studyrunner.policy.replacement import MinimalRepair
 from studyrunner.report.common import what_if_block
 from studyrunner.report.page import WhatIf
 from studyrunner.study.part import Advice, PartOutcome
@@ -39,7 +37,7 @@ def what_if(part: PartOutcome) -> WhatIf | None:
     longest = stretched(replacement_age) if replacement_age else advice.search.longest
     spans = [(low, min(high, longest)) for low, high in allowed_spans(model, limits, table[0])]
     steps, follow_up = safe_ages(model.life), advice.life_model.follow_up
-    never = "Never test" if advice.study.hides_failures else "Run to failure"
+    never = "Never test" if advice.study.traits.hidden_failures else "Run to failure"
     curve = dict(
         zip(("ages", "length", "planned", "failures", "other"), map(_short, table), strict=True)
     )
@@ -48,10 +46,10 @@ def what_if(part: PartOutcome) -> WhatIf | None:
         "Cp": model.costs.preventive,
         "interval": start,
         "steps": None if steps is None else _short(_thinned(steps)),
-        "failing": None
-        if isinstance(model.policy, ImperfectService)
-        else [amount / length for amount in failing],
-        "patched": isinstance(model.policy, MinimalRepair),
+        "failing": [amount / length for amount in failing]
+        if model.traits.can_run_to_failure
+        else None,
+        "patched": model.traits.repair == "minimal",
         "allowed": [(low, high) for low, high in spans if low < high],
         "constrained": bool(limits),
         "may_fail": longest in (0, np.inf) and allowed(model.run_to_failure, (), limits).item(),

@@ -13,7 +13,7 @@ from studyrunner.study.part.model.failure_modes import check_names
 from studyrunner.study.part.output.assemble import PartOutcome
 from studyrunner.study.part.output.tables import SUMMARY, summary_row
 from studyrunner.study.part.recommend.advice import Advice
-from studyrunner.study.part.validation import COSTS, check_life, needed_costs
+from studyrunner.study.part.validation import COSTS, check_life
 
 __all__ = [
     "COSTS",
@@ -28,7 +28,6 @@ __all__ = [
     "check_names",
     "described",
     "flat_fit",
-    "needed_costs",
     "period_of",
     "study_parts",
     "summary_row",

@@ -16,7 +16,6 @@ from studyrunner.numerics import join
 from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
 from studyrunner.policy.model import Costs
 from studyrunner.policy.optimum import Optimum, cost_optimum
-from studyrunner.policy.replacement import AgeReplacement, BlockReplacement
 from studyrunner.study.evidence import SMALL_SAVING
 from studyrunner.study.part.evidence.checks import breakpoints
 from studyrunner.study.part.evidence.sampling_error import is_uncertain_batch
@@ -33,7 +32,8 @@ def can_price(advice: Advice) -> bool:
     """Whether the prices bear on this study in no way but those that `priced_rows` follows."""
     model, given, life_model = advice.model, advice.search.given, advice.life_model
     return (
-        type(model.policy) in (AgeReplacement, BlockReplacement)
+        model.traits.is_scheduled_replacement
+        and model.traits.repair == "renewal"
         and type(model.availability) in (Renewal, Operational, OperationalCompound)
         and type(model.life) is Lifetime
         and not (advice.search.limits or advice.study.settings.modes or life_model.context.modes)

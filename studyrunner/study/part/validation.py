@@ -10,12 +10,8 @@ from studyrunner.life.estimation.estimator import check_params
 from studyrunner.life.estimation.mle import MaximumLikelihood
 from studyrunner.life.nonparametric.empirical_distribution import Empirical
 from studyrunner.policy.availability import Operational
-from studyrunner.policy.base import Discountable
-from studyrunner.policy.delay_time import DelayTime
-from studyrunner.policy.failure_finding import FailureFinding
-from studyrunner.policy.imperfect_service import ImperfectService
+from studyrunner.policy.base import Discountable, PolicyUse, Validating
 from studyrunner.policy.model import CRITERIA
-from studyrunner.policy.replacement import AgeReplacement
 from studyrunner.study.part.model.life_model import family_of, priors_of
 
 KEYS = frozenset(
@@ -112,7 +108,7 @@ def _check_empirical(study: Study) -> None:
         raise ConfigError(
             f"distribution=empirical has nothing for fit={fit.name} to fit. Use fit=mle."
         )
-    if type(cost.strategy) is not AgeReplacement:
+    if not study.traits.is_age_replacement:
         raise ConfigError(
             f"cost={cost.name} needs a smooth life at every age, but distribution=empirical moves "
             "in steps and ends with the data. Use cost=age_replacement, or distribution=adaptive."
@@ -136,7 +132,7 @@ def _check_modes(study: Study) -> None:
 def check_policy(study: Study) -> None:
     settings, cost = study.settings, study.options["cost"]
     availability = study.options["availability"]
-    if isinstance(availability.strategy, Operational) and type(cost.strategy) is not AgeReplacement:
+    if isinstance(availability.strategy, Operational) and not study.traits.is_age_replacement:
         raise ConfigError(
             f"availability={availability.name} counts F/R failures to each replacement, which "
             f"holds for age replacement and not for cost={cost.name}. Use availability=renewal."
@@ -146,52 +142,20 @@ def check_policy(study: Study) -> None:
             f"discount_rate has no meaning with cost={cost.name}, which describes a steady state "
             "and not when each cost falls. Remove discount_rate, or use cost=age_replacement."
         )
-    if settings.monitoring and isinstance(cost.strategy, DelayTime):
-        raise ConfigError(
-            "monitoring needs the part's whole life, but with cost=delay_time the distribution is "
-            "only the delay from defect to failure. Remove monitoring."
+    # A plugin with no traits may have a method of this name for another purpose.
+    if hasattr(cost.strategy, "traits") and isinstance(cost.strategy, Validating):
+        family, limits = type(family_of(study)[1]), settings.constraints
+        constant = family is Exponential or (
+            family is Weibull and settings.params.get("shape") == 1
         )
-    if settings.monitoring and isinstance(cost.strategy, FailureFinding | ImperfectService):
-        raise ConfigError(
-            f"monitoring is priced against replacing at failure, which cost={cost.name} never "
-            "does. Remove monitoring."
-        )
-    if isinstance(cost.strategy, FailureFinding):
-        _check_tests(study, cost.strategy)
-
-
-def _check_tests(study: Study, policy: FailureFinding) -> None:
-    settings, family = study.settings, type(family_of(study)[1])
-    ageless = family is Exponential or (family is Weibull and settings.params.get("shape") == 1)
-    if policy.renews is None and not ageless:
-        raise ConfigError(
-            "cost.renews is missing, and can move the interval tenfold. Set it to true if each "
-            "test leaves the device as good as new, or to false if only a failed one is renewed. "
-            "With distribution=exponential it makes no difference."
-        )
-    if policy.renews is False and policy.devices > 1 and not ageless:
-        raise ConfigError(
-            "cost.devices above 1 needs devices of one age, which cost.renews=false doesn't give. "
-            "Set cost.renews=true if tests renew them, or use distribution=exponential."
-        )
-    limits = settings.constraints
-    if policy.Cd is None and not (limits and (limits.min_availability or limits.min_reliability)):
-        raise ConfigError(
-            "cost=failure_finding needs a reason to test. Give cost.Cd, the cost of each unit of "
-            "time spent failed (demands in that time, times the cost of one that finds it failed), "
-            "or a target in constraints.min_availability."
-        )
-
-
-def needed_costs(policy: object) -> list[str]:
-    """Of COSTS, for this policy or its name."""
-    return ["Ck"] if policy == "failure_finding" or isinstance(policy, FailureFinding) else [*COSTS]
+        target = bool(limits and (limits.min_availability or limits.min_reliability))
+        cost.strategy.validate(PolicyUse(cost.name, constant, target, bool(settings.monitoring)))
 
 
 def check_part(study: Study) -> None:
     """What one part needs beside its life: costs, and the inputs of its criteria."""
     settings = study.settings
-    for key in needed_costs(study.options["cost"].strategy):
+    for key in study.traits.cost_keys:
         by_mode = key == "Ck" and any(mode.Ck for mode in settings.modes.values())
         if getattr(settings, key) is None and not by_mode:
             raise MissingCostError(

@@ -16,7 +16,6 @@ from studyrunner.planning.expected import expected_counts
 from studyrunner.planning.schedule import ReplacementSchedule
 from studyrunner.planning.simulated import simulate, work
 from studyrunner.policy.modes import mode_shares
-from studyrunner.policy.replacement import AgeReplacement, MinimalRepair
 from studyrunner.study.plan.items import Calendar, Item
 from studyrunner.study.plan.result import Period, Stock
 
@@ -98,8 +97,9 @@ def _failure_costs(item: Item, schedule: ReplacementSchedule) -> tuple[FloatArra
     if schedule.removals:
         ages = np.append(schedule.removals[0], np.inf)
         weights = -np.diff(np.r_[1.0, schedule.removals[1], 0.0]) * life.failure_probability(ages)
-    policy = MinimalRepair() if schedule.minimal_repair else AgeReplacement()
-    shares = np.vstack(mode_shares(life, policy, ages[None], 0.0)) @ weights.ravel()
+    shares = (
+        np.vstack(mode_shares(life, schedule.minimal_repair, ages[None], 0.0)) @ weights.ravel()
+    )
     return np.array(costs.by_mode), shares / shares.sum()
 
 

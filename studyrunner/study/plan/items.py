@@ -14,7 +14,6 @@ from studyrunner.data.units import Units
 from studyrunner.errors import AmbiguousDataError, ConfigError
 from studyrunner.life.nonparametric.estimators import product_limit
 from studyrunner.planning.schedule import ReplacementSchedule
-from studyrunner.policy.replacement import AgeReplacement, BlockReplacement, MinimalRepair
 from studyrunner.study.part import Advice
 from studyrunner.words import quoted
 
@@ -54,7 +53,7 @@ class Item:
     def obstacle(self) -> str | None:
         """Why it has no place in a plan."""
         advice = self.advice
-        if type(advice.model.policy) not in (AgeReplacement, BlockReplacement, MinimalRepair):
+        if not advice.model.traits.is_scheduled_replacement:
             return f"cost={advice.study.options['cost'].name} isn't a plan of replacements"
         if advice.life_model.fit_at_covariates:
             return "with data.covariates each part has a life of its own"
@@ -77,11 +76,11 @@ class Item:
                 and logged.failures
             ):
                 return ReplacementSchedule(advice.model.life, ages, removals=product_limit(logged))
-        kind = type(advice.model.policy) if np.isfinite(interval) else AgeReplacement
-        minimal_repair = kind is MinimalRepair
-        return ReplacementSchedule(
-            advice.model.life, ages, interval, kind is not AgeReplacement, minimal_repair
-        )
+        if not np.isfinite(interval):
+            return ReplacementSchedule(advice.model.life, ages, interval)
+        traits = advice.model.traits
+        by_calendar, minimal_repair = not traits.is_age_replacement, traits.repair == "minimal"
+        return ReplacementSchedule(advice.model.life, ages, interval, by_calendar, minimal_repair)
 
 
 @dataclass(frozen=True)

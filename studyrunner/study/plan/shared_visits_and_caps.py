@@ -10,11 +10,10 @@ from studyrunner.config.schema.schema import Plan
 from studyrunner.errors import ConfigError
 from studyrunner.planning.cap import Claim, within_cap
 from studyrunner.planning.grouping import Job, group, least
-from studyrunner.policy.base import patches
 from studyrunner.policy.constraints import allowed, best_allowed, safe_ages
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import can_run_to_failure, cost_optimum
-from studyrunner.policy.replacement import AgeReplacement, BlockReplacement
+from studyrunner.policy.replacement import BlockReplacement
 from studyrunner.study.plan.items import Item
 from studyrunner.study.plan.result import Cap, Grouping
 
@@ -41,13 +40,13 @@ def _undone(item: Item) -> float:
 def _job(item: Item) -> Job | None:
     """By the calendar, as age replacement drifts off it at each failure."""
     model, search = item.advice.model, item.advice.search
-    if type(model.policy) is AgeReplacement and model.life.jump_times is None:
+    if model.traits.is_age_replacement and model.life.jump_times is None:
         model = replace(model, policy=BlockReplacement())
     optima = {"cost": cost_optimum(model)}
     best = best_allowed(model, optima, ("cost",), search.limits, search.longest or np.inf).item()
     if np.isinf(item.advice.decision.interval) or not 0 < best < np.inf:
         return None
-    undone = np.inf if patches(model.policy) else _undone(item)
+    undone = np.inf if model.traits.repair == "minimal" else _undone(item)
     return Job(lambda ages: _cost(item, model, ages), best, undone)
 
 
@@ -105,7 +104,7 @@ def _claim(item: Item, plan: Plan) -> Claim:
         marks = np.array([advice.decision.interval, advice.search.longest])
         marks = marks[(marks > 0) & np.isfinite(marks)]
         spread = np.geomspace(
-            marks.min(initial=low), high * (20 if patches(model.policy) else 1), _CHOICES
+            marks.min(initial=low), high * (20 if model.traits.repair == "minimal" else 1), _CHOICES
         )
         ages = np.unique(np.r_[spread, marks])
     failing = item.units * np.asarray(each.rate(model.failure_cycle())).item()

@@ -10,9 +10,8 @@ from studyrunner.arrays import Numeric, quiet
 from studyrunner.config.schema.schema import Monitoring
 from studyrunner.errors import Notice
 from studyrunner.policy.availability import Renewal
-from studyrunner.policy.base import Cycle, Policy, is_inspection
+from studyrunner.policy.base import Cycle, Policy, traits_of
 from studyrunner.policy.constraints import MARGIN
-from studyrunner.policy.delay_time import DelayTime
 from studyrunner.policy.imperfect_service import ImperfectService
 from studyrunner.policy.model import Model
 from studyrunner.policy.optimum import cost_optimum
@@ -30,8 +29,12 @@ def period_of(advice: Advice) -> float:
     """The time that spares are counted for: by default, a power of ten above the mean life."""
     if period := advice.study.settings.period:
         return period
-    policy, life = advice.model.policy, advice.model.life
-    typical = 1 / policy.defect_rate if isinstance(policy, DelayTime) else float(life.mean)
+    model, life = advice.model, advice.model.life
+    typical = float(life.mean)
+    if model.traits.action == "inspect" and not model.traits.hidden_failures:
+        # The life is only a delay, so take the mean time between failures without inspections.
+        never = model.failure_cycle()
+        typical = float(f"{_one(never.length / never.corrective):.15g}")
     return float(
         10 ** np.ceil(np.log10(typical if np.isfinite(typical) else life.quantile_of_failures(0.5)))
     )
@@ -67,7 +70,7 @@ def compare_policies(advice: Advice) -> list[ComparedPolicy]:
         del policies["block_replacement"]  # no renewal function takes these
     failing = model.failure_cycle()
     rows = [_row(advice, "run_to_failure", np.inf, advice.run_to_failure["cost"], failing)]
-    if is_inspection(own.strategy):  # the life is only a delay, or its end isn't seen
+    if model.traits.action == "inspect":  # the life is only a delay, or its end isn't seen
         policies = {}
     if isinstance(own.strategy, ImperfectService):  # Ck buys no new part
         policies, rows = {"minimal_repair": replace(own.strategy, services=0)}, []
@@ -79,11 +82,23 @@ def compare_policies(advice: Advice) -> list[ComparedPolicy]:
         if model.life.jump_times is not None and np.isfinite(interval):  # as it would be advised
             interval *= 1 - MARGIN
             cost = other.cost(np.array([[interval]])).item() * (1 + advice.optimism)
-        rows.append(_row(advice, name, interval, cost, _cycle(other, interval)))
+        row = _row(advice, name, interval, cost, _cycle(other, interval))
+        # A plugin that is a copy of a packaged policy takes that policy's place.
+        copied = [n for n, each in policies.items() if traits_of(each) == traits_of(policy)]
+        same = [n for n, each in enumerate(rows) if each.strategy in copied and _agree(each, row)]
+        if same:
+            rows[same[0]] = row
+        else:
+            rows.append(row)
     monitoring = advice.study.settings.monitoring
     if monitoring and np.isfinite(model.life.mean):
         rows.append(_monitored(advice, monitoring))
     return rows
+
+
+def _agree(first: ComparedPolicy, second: ComparedPolicy) -> bool:
+    figures = [(row.interval, row.cost) for row in (first, second)]
+    return np.allclose(figures[0], figures[1], rtol=1e-6, atol=0, equal_nan=True)
 
 
 def _monitored(advice: Advice, monitoring: Monitoring) -> ComparedPolicy:

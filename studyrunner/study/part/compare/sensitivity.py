@@ -6,8 +6,6 @@ import numpy as np
 
 from studyrunner.config.study import Study
 from studyrunner.errors import StudyError
-from studyrunner.policy.failure_finding import FailureFinding
-from studyrunner.policy.imperfect_service import ImperfectService
 from studyrunner.study.part.model.life_model import priors_of, with_prior
 from studyrunner.study.part.recommend.advice import Advice
 from studyrunner.study.part.result import (
@@ -38,11 +36,10 @@ def sensitivity(advice: Advice) -> list[Sensitivity]:
 
 
 def _inputs(study: Study) -> list[str]:
-    keys = ["Ck", *(k for k in ("Cp", "tp", "tk") if getattr(study.settings, k) is not None)]
-    if isinstance(policy := study.options["cost"].strategy, FailureFinding):
-        keys = [key for key in keys if key != "Cp"] + ["cost.Ci"] + ["cost.Cd"] * bool(policy.Cd)
-    if isinstance(policy, ImperfectService):
-        keys += ["cost.Cs", "cost.q"]
+    given = [key for key in ("tp", "tk") if getattr(study.settings, key) is not None]
+    keys = [key for key in ("Ck", "Cp") if key in study.traits.cost_keys] + given
+    settings = getattr(study.options["cost"].strategy, "sensitivity_settings", ())
+    keys += [f"cost.{name}" for name in settings]
     return keys + [f"prior.{name}" for name in priors_of(study)]
 
 

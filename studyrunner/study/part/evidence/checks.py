@@ -12,13 +12,12 @@ from studyrunner.life.estimation.fit import Fitted
 from studyrunner.life.estimation.modes import FittedModes
 from studyrunner.life.nonparametric.follow_up import stretched
 from studyrunner.life.selection.goodness_of_fit import FEWEST_FAILURES, POOR_FIT
-from studyrunner.policy.failure_finding import FailureFinding
-from studyrunner.policy.imperfect_service import ImperfectService
+from studyrunner.policy.base import is_renewed_by_tests, oldest_age_factor
 from studyrunner.policy.optimum import cost_optimum
 from studyrunner.study.evidence import COST_FACTOR, REGRET_FACTOR, Doubt, misread
 from studyrunner.study.part.evidence.prior_and_covariates import condition_doubts, prior_doubts
 from studyrunner.study.part.evidence.sampling_error import sampling_doubts
-from studyrunner.study.part.evidence.warnings import patches_weak_parts
+from studyrunner.study.part.evidence.warnings import repairs_weak_parts
 from studyrunner.study.part.model.life_model import FEWEST_FOR_A_SHAPE
 from studyrunner.study.part.recommend.advice import Advice
 
@@ -203,8 +202,8 @@ def _unseen(advice: Advice) -> Iterator[Doubt]:
         )
     watched = fitted.watched if fitted else (0.0, np.inf)
     policy = advice.model.policy
-    renewed = isinstance(policy, FailureFinding) and not policy.ages_on
-    reached = interval * (policy.reach if isinstance(policy, ImperfectService) else 1.0)
+    renewed = is_renewed_by_tests(policy)
+    reached = interval * oldest_age_factor(policy)
     aged = advice.action in ("replace", "service") or (renewed and advice.action == "inspect")
     if aged and not watched[0] <= reached <= watched[1]:
         yield Doubt(
@@ -286,7 +285,7 @@ def _rounded_ages(advice: Advice) -> Iterator[Doubt]:
 
 
 def _weak_parts(advice: Advice) -> Iterator[Doubt]:
-    if patches_weak_parts(advice.model):
+    if repairs_weak_parts(advice.model):
         yield Doubt(
             "weak_parts",
             "a patched weak part stays weak, which that leaves out",

@@ -57,7 +57,7 @@ def bootstrap(
         done += batch.count
     each = {key: np.concatenate([part[key].ravel() for part in parts]) for key in parts[0]}
     acting = np.isfinite(advice.decision.interval) and can_run_to_failure(advice.model)
-    unpriced = advice.study.hides_failures and advice.saving is None
+    unpriced = advice.study.traits.hidden_failures and advice.saving is None
     acting = acting and not advice.interval_capped and not unpriced
     extra = np.maximum(each["cost"] - each["least"], 0.0)
     cost, claimed = advice.cost, each["cost"] * (1 + advice.optimism)

@@ -61,7 +61,11 @@ def sampling_doubts(advice: Advice) -> Iterator[Doubt]:
         lost = 1 - found.lives / EVIDENCE_SAMPLES
         saving = _gain(advice, criterion)
         noun = "cost" if criterion == "cost" else "downtime"
-        if advice.study.hides_failures and lost <= _MANY_LOST and n_over_10pct <= _TOLERATED_RISK:
+        if (
+            advice.study.traits.hidden_failures
+            and lost <= _MANY_LOST
+            and n_over_10pct <= _TOLERATED_RISK
+        ):
             continue  # testing needs no wear-out to pay
         unfitted, may_wear, may_not_pay, is_open = _grounds(
             found, saving, can_run_to_failure(model)
@@ -147,7 +151,7 @@ def _target_missed(advice: Advice) -> float:
         advice.decision.interval,
     )
     if not (
-        advice.study.hides_failures
+        advice.study.traits.hidden_failures
         and basis
         and limits
         and limits.min_availability

@@ -11,10 +11,8 @@ from studyrunner.config.option import Option
 from studyrunner.errors import Notice, StudyError
 from studyrunner.life.distributions.compound import Limited, Mixture
 from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
-from studyrunner.policy.base import patches
 from studyrunner.policy.model import Model
 from studyrunner.policy.optimum import REAL_GAIN, availability_optimum, can_run_to_failure
-from studyrunner.policy.replacement import MinimalRepair
 from studyrunner.study.evidence import SMALL_SAVING
 from studyrunner.study.part.compare.policies import counts, period_of, recommended_counts
 from studyrunner.study.part.evidence.prior_and_covariates import splits
@@ -37,11 +35,16 @@ def quick_warnings(advice: Advice) -> Iterator[Notice]:
             "next to nothing. If that is a yearly rate, divide it by the time in a year.",
         )
     yield from _edges(advice)
-    if patches(advice.model.policy):
-        yield from _patching(advice)
+    if advice.model.traits.repair == "minimal":
+        yield from _minimal_repair_warnings(advice)
     settings = advice.study.settings
-    if advice.study.hides_failures and settings.Cp:
-        text = "Cp has no effect with cost=failure_finding: cost.Ci pays for all that a test does."
+    if settings.Cp and "Cp" not in advice.study.traits.cost_keys:
+        text = f"Cp has no effect with cost={advice.study.options['cost'].name}"
+        text += (
+            ": cost.Ci pays for all that a test does."
+            if advice.model.traits.hidden_failures
+            else "."
+        )
         yield Notice("unused_setting", text)
     if fit := advice.life_model.fit_at_covariates:
         yield from setting_warnings(settings.conditions, fit)
@@ -134,12 +137,12 @@ def at_an_edge(
     return np.where(np.isinf(interval), passed_over, too_long | too_short)
 
 
-def patches_weak_parts(model: Model) -> bool:
+def repairs_weak_parts(model: Model) -> bool:
     kinds = isinstance(model.life.distribution, Mixture | Limited)
-    return kinds and patches(model.policy)
+    return kinds and model.traits.repair == "minimal"
 
 
-def _patching(advice: Advice) -> Iterator[Notice]:
+def _minimal_repair_warnings(advice: Advice) -> Iterator[Notice]:
     if advice.life_model.context.history:
         yield Notice(
             "log_of_renewals",
@@ -149,15 +152,15 @@ def _patching(advice: Advice) -> Iterator[Notice]:
     if MOST_SERVICES <= (advice.services or 0) < np.inf:
         text = f"The cost still falls at {MOST_SERVICES:,} services, so in effect never replace."
         yield Notice("candidate_edge", text)
-    if patches_weak_parts(advice.model):
+    if repairs_weak_parts(advice.model):
         yield Notice(
             "weak_parts",
             "Minimal repair takes a patched part to be like any survivor of its age. With parts "
             "of two kinds a weak one would fail again and again, so the real cost is higher.",
         )
     model, optimum = advice.model, advice.search.optima["cost"]
-    if isinstance(model.policy, MinimalRepair):
-        yield from _minimal_repair(advice)
+    if model.traits.can_run_to_failure:
+        yield from _baseline_warnings(advice)
     if model.cost(model.life.landmarks[-1:]).item() < optimum.value.item() * (1 - REAL_GAIN):
         yield Notice(
             "falling_hazard",
@@ -166,7 +169,7 @@ def _patching(advice: Advice) -> Iterator[Notice]:
         )
 
 
-def _minimal_repair(advice: Advice) -> Iterator[Notice]:
+def _baseline_warnings(advice: Advice) -> Iterator[Notice]:
     model, optimum = advice.model, advice.search.optima["cost"]
     dip = optimum.local_minima[:, :1]
     if not can_run_to_failure(model):

@@ -12,7 +12,6 @@ from studyrunner.errors import ConfigError, suggest
 from studyrunner.life.estimation.modes import FittedModes
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.modes import divides_by_mode, mode_shares
-from studyrunner.policy.replacement import AgeReplacement
 from studyrunner.study.part.result import ModeResult
 
 
@@ -37,13 +36,13 @@ def check_names(study: Study, reading: Reading) -> None:
 
 def costs_of(study: Study, context: Context) -> Costs:
     settings = study.settings
-    planned = 0.0 if study.hides_failures else settings.Cp  # cost.Ci pays for a test
+    planned = settings.Cp if "Cp" in study.traits.cost_keys else 0.0
     assert planned is not None
     each = _failure_costs(study, context.modes or [""])
     costs = Costs(each[0], float(planned), settings.discount_rate or 0.0)
     if len(set(each)) == 1:
         return costs
-    if not divides_by_mode(study.options["cost"].strategy):
+    if not divides_by_mode(study.traits):
         raise ConfigError(
             f"cost={study.options['cost'].name} doesn't count failures by mode, so it can't give "
             "each its own cost. Use age_replacement or minimal_repair, or one Ck for all."
@@ -69,10 +68,10 @@ def describe_modes(modes: FittedModes, model: Model, interval: float) -> list[Mo
     costs = model.costs.by_mode or (model.costs.corrective,) * len(modes.fits)
     shares = [np.nan] * len(costs)
     failing, ages = np.isinf(interval), np.array([[interval]])
-    if not np.isnan(interval) and (failing or divides_by_mode(model.policy)):
+    if not np.isnan(interval) and (failing or divides_by_mode(model.traits)):
         cycle = model.priced_failure_cycle() if failing else model.priced_cycle(ages)
-        policy = AgeReplacement() if failing else model.policy
-        each = mode_shares(model.life, policy, ages, model.costs.discount_rate)
+        minimal_repair = not failing and model.traits.repair == "minimal"
+        each = mode_shares(model.life, minimal_repair, ages, model.costs.discount_rate)
         whole = model.costs.rate(cycle) * cycle.length / cycle.corrective
         shares = [
             np.asarray(c * share / whole).item() for c, share in zip(costs, each, strict=True)

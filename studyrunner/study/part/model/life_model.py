@@ -25,7 +25,6 @@ from studyrunner.life.recurrent.renewal_trend import Trend, trend_of
 from studyrunner.life.selection.candidate_fits import CandidateFits
 from studyrunner.life.selection.model_selection import Adaptive, best_supported
 from studyrunner.life.selection.selected_model import SelectedModel
-from studyrunner.policy.replacement import AgeReplacement
 from studyrunner.study.cache import Cache
 from studyrunner.study.part.model.covariates import choices, given_conditions
 from studyrunner.study.part.model.failure_modes import settings_of
@@ -105,7 +104,7 @@ def family_of(study: Study) -> tuple[str, Distribution | Auto]:
 
 def life_model_of(study: Study, cache: Cache, data: LifeData | None, context: Context) -> LifeModel:
     settings = study.settings
-    by_age = type(study.options["cost"].strategy) is AgeReplacement
+    by_age = study.traits.is_age_replacement
     held = [(name, *mode.params.items()) for name, mode in settings.modes.items() if mode.params]
     inputs = (data, study.options["distribution"], study.options["fit"], *settings.params.items())
 

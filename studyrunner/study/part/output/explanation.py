@@ -9,8 +9,6 @@ from studyrunner.arrays import quiet
 from studyrunner.life.distributions.compound import Limited
 from studyrunner.life.distributions.families import Exponential
 from studyrunner.policy.constraints import MARGIN, Limit
-from studyrunner.policy.delay_time import DelayTime
-from studyrunner.policy.failure_finding import FailureFinding
 from studyrunner.policy.optimum import can_run_to_failure, cost_optimum
 from studyrunner.study.part.recommend.advice import Advice
 
@@ -35,7 +33,7 @@ def reason(advice: Advice) -> str:
     bound |= bool(search.limits) and not own.all()
     within = f" within {words.series(limits)}" if bound and limits else ""
     among = " among the candidates" if search.given else ""
-    if isinstance(policy := advice.model.policy, FailureFinding) and not policy.Cd and not among:
+    if advice.model.traits.hidden_failures and not advice.run_to_failure["cost"] and not among:
         return "It is the cheapest that meets the constraints, as cost.Cd puts no price on failure."
     if len(criteria) == 1:
         best = "lowest" if criteria == ("cost",) else "highest"
@@ -90,14 +88,14 @@ def _why_run_to_failure(advice: Advice) -> str:
 @quiet
 def _why_prevention_costs_more(advice: Advice) -> str:
     model, costs = advice.model, advice.model.costs
-    if advice.study.hides_failures:
+    if advice.study.traits.hidden_failures:
         return "Tests and repairs would cost more than cost.Cd, the cost of staying failed."
     if costs.preventive >= costs.corrective and can_run_to_failure(model):
         return (
             f"A preventive action (Cp {words.number(costs.preventive)}) costs at least as much as "
             f"a failure (Ck {words.number(costs.corrective)})."
         )
-    if isinstance(model.policy, DelayTime):
+    if model.traits.action == "inspect":
         return "At any interval, the inspections cost more than the failures that they prevent."
     if advice.life_model.trend and advice.life_model.trend.direction != "none":
         return "Taken as one life, the times between failures show no wear-out that would pay."

@@ -12,8 +12,7 @@ from studyrunner.life.data import LifeData
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.estimation.fit import Fitted
 from studyrunner.life.nonparametric.follow_up import stretched
-from studyrunner.policy.base import is_inspection
-from studyrunner.policy.failure_finding import FailureFinding
+from studyrunner.policy.base import is_renewed_by_tests
 from studyrunner.policy.imperfect_service import ImperfectService
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import Optimum, can_run_to_failure
@@ -80,7 +79,7 @@ class Advice:
         if (
             not life_model.limit_extrapolation
             or life_model.follow_up is None
-            or study.hides_failures
+            or study.traits.hidden_failures
         ):
             return advice
         interval = advice.decision.interval
@@ -139,16 +138,14 @@ class Advice:
     def replacement_age(self) -> float | None:
         """The age at which parts are removed today, if that hides how they would have lasted."""
         follow_up = self.life_model.follow_up
-        if follow_up is None or is_inspection(self.model.policy) or self.prevention_never_pays:
+        if follow_up is None or self.model.traits.action == "inspect" or self.prevention_never_pays:
             return None
         return follow_up.replacement_age(self.study.settings.current_interval)
 
     @property
     def tail_is_unseen(self) -> bool:
         """And that matters, as it doesn't for a device that each test renews."""
-        policy = self.model.policy
-        renewed = isinstance(policy, FailureFinding) and not policy.ages_on
-        return self.life_model.tail_is_unseen and not renewed
+        return self.life_model.tail_is_unseen and not is_renewed_by_tests(self.model.policy)
 
     @property
     def services(self) -> float | None:
@@ -162,7 +159,7 @@ class Advice:
 
     @property
     def doing_nothing(self) -> str:
-        return "never testing" if self.study.hides_failures else "running to failure"
+        return "never testing" if self.study.traits.hidden_failures else "running to failure"
 
     @cached_property
     def run_to_failure(self) -> dict[str, float]:

@@ -10,9 +10,8 @@ from studyrunner.config.option import Option
 from studyrunner.life.estimation.bayesian import Posterior
 from studyrunner.life.selection.selected_model import SelectedModel
 from studyrunner.numerics import finite_or_worst
-from studyrunner.policy.base import Cycle
+from studyrunner.policy.base import Cycle, oldest_age_factor
 from studyrunner.policy.constraints import safe_ages
-from studyrunner.policy.imperfect_service import ImperfectService
 from studyrunner.policy.model import Costs, Model
 
 _AGES = 40
@@ -38,7 +37,7 @@ def bootstrap_curves(
     for lives in basis.bootstrap_models():
         if (ages := safe_ages(lives)) is None:
             # Far past the data a family's tail is only its formula.
-            reach = policy.strategy.reach if isinstance(policy.strategy, ImperfectService) else 1
+            reach = oldest_age_factor(policy.strategy)
             known = life.landmarks[life.landmarks < 2 * _oldest(basis) / reach]
             shares = life.failure_probability(known)
             ages = known[(shares > _SHARES_FAILED[0]) & (shares < _SHARES_FAILED[1])]
