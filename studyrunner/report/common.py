@@ -4,10 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from studyrunner import words
+from studyrunner.policy.optimum import REAL_GAIN
 from studyrunner.report.page import Block, Table, WhatIf
 from studyrunner.report.plotting import cost_label, in_unit
+from studyrunner.study.evidence import SMALL_SAVING
 from studyrunner.study.records import Record, as_json
 from studyrunner.words import spaced
+
+_TABLE_ERROR = 1e-7  # relative, of a cost that the page interpolates
 
 
 def what_was_read(result: Record) -> list[str]:
@@ -115,4 +119,5 @@ def what_if_block(
     }
     inputs = costs | {"interval": in_unit("Your interval", unit)}
     axes = (in_unit("Interval", unit), cost_label(unit))
-    return WhatIf(as_json(curve | units), inputs, axes, rival, note)
+    thresholds = {"real_gain": max(REAL_GAIN, _TABLE_ERROR), "small_saving": SMALL_SAVING}
+    return WhatIf(as_json(curve | units | thresholds), inputs, axes, rival, note)

@@ -30,6 +30,7 @@ def test_the_public_names():
             "Distribution",
             "Estimator",
             "Policy",
+            "PolicyTraits",
             "Cycle",
             "Availability",
             "Normalization",

@@ -16,7 +16,7 @@ STRETCH = 1.2
 # ratio of the range's ends and the share that must end in it. Evenly spread ends give about 0.2 and
 # 0.6. The wide range needs a smaller share if removals can be told from parts still in service.
 _CLUSTERS, _KNOWN_CLUSTERS = ((STRETCH, 0.4), (2.0, 0.85)), ((STRETCH, 0.4), (2.0, 0.6))
-_LATE = 1.6  # times the replacement age: planned work is rarely delayed for longer
+LATEST_REPLACEMENT = 1.6  # times the replacement age: planned work is rarely delayed for longer
 _FEWEST_REMOVED = 3
 _LAST_UNITS = (3, 10)  # `outliving` ignores the oldest 1/15 of the units, within these limits
 _FEW_LATER = 6  # failures; a chance cluster at the end of the data has fewer
@@ -80,11 +80,6 @@ class FollowUp:
             return today
         return self._inferred_age
 
-    def longest(self, current_interval: float | None) -> float:
-        """The longest interval that may be tried next."""
-        replacement_age = self.replacement_age(current_interval)
-        return stretched(replacement_age) if replacement_age else math.inf
-
     def _is_applied(self, age: float) -> bool:
         """Whether parts are really replaced at this age.
 
@@ -124,8 +119,8 @@ class FollowUp:
         return age if self._ends_the_data(age) else None
 
     def _ends_the_data(self, age: float) -> bool:
-        left = self._units_past(age * _LATE)
-        followed = _step_value(*self._curves[1], np.array(age * _LATE)) if left else 0.0
+        left = self._units_past(age * LATEST_REPLACEMENT)
+        followed = _step_value(*self._curves[1], np.array(age * LATEST_REPLACEMENT)) if left else 0.0
         reaching = self.surviving(age * (1 - 1e-9))
         return bool(left < _FEW_LEFT and followed <= _FEW_FOLLOWED and reaching >= _MANY_REACH)
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.arrays import FloatArray, Numeric, quiet
-from studyrunner.life.nonparametric.follow_up import stretched
 from studyrunner.policy.base import Cycle
-from studyrunner.policy.constraints import allowed, allowed_spans, safe_ages
+from studyrunner.policy.constraints import allowed_spans, safe_ages
+from studyrunner.policy.optimum import highest_cost_ratio
 from studyrunner.report.common import what_if_block
 from studyrunner.report.page import WhatIf
-from studyrunner.study.part import Advice, PartOutcome
+from studyrunner.study.part import Advice, PartOutcome, permits_failure
 
 _DIGITS = 10
 _REACH = 100  # times the starting interval, either way, that the table must cover
@@ -34,7 +34,7 @@ def what_if(part: PartOutcome) -> WhatIf | None:
     length, *failing = (a.item() for a in _amounts(advice, model.priced_failure_cycle(), 1))
     limits = [limit for limit in advice.search.limits if limit.criterion != "cost"]
     replacement_age = advice.replacement_age if advice.life_model.limit_extrapolation else None
-    longest = stretched(replacement_age) if replacement_age else advice.search.longest
+    longest = advice.longest_interval if replacement_age else advice.search.longest
     spans = [(low, min(high, longest)) for low, high in allowed_spans(model, limits, table[0])]
     steps, follow_up = safe_ages(model.life), advice.life_model.follow_up
     never = "Never test" if advice.study.traits.hidden_failures else "Run to failure"
@@ -49,10 +49,10 @@ def what_if(part: PartOutcome) -> WhatIf | None:
         "failing": [amount / length for amount in failing]
         if model.traits.can_run_to_failure
         else None,
-        "patched": model.traits.repair == "minimal",
+        "highest_cost_ratio": highest_cost_ratio(model.traits),
         "allowed": [(low, high) for low, high in spans if low < high],
         "constrained": bool(limits),
-        "may_fail": longest in (0, np.inf) and allowed(model.run_to_failure, (), limits).item(),
+        "may_fail": permits_failure(replace(advice.search, limits=limits, longest=longest)).item(),
         "set_age": replacement_age,
         "oldest": follow_up.oldest if follow_up else None,
         "guessed": bool(advice.tail_is_unseen),
@@ -125,7 +125,7 @@ def _note(part: PartOutcome) -> str:
     if part.result.by_conditions:
         text += " The conditions stay the study's."
     if advice.life_model.limit_extrapolation and advice.replacement_age:
-        longest = words.age(stretched(advice.replacement_age), advice.unit)
+        longest = words.age(advice.longest_interval, advice.unit)
         text += f" Parts are removed at a set age, so the search stops at {longest}."
     if advice.model.life.jump_times is not None:
         text += " The data's own curve flatters its lowest point, so the cheapest's cost is raised."

@@ -26,18 +26,18 @@ function priced(curve, Ck, Cp) {
   }
 
   const failing = curve.failing && Cp * curve.failing[0] + Ck * curve.failing[1] + curve.failing[2];
-  const rival = curve.failing && !(curve.patched && Cp > Ck) ? failing : null;
+  const rival = curve.failing && Cp <= (curve.highest_cost_ratio ?? Infinity) * Ck ? failing : null;
   const isAllowed = (age) => curve.allowed.some(([low, high]) => low <= age && age <= (high ?? Infinity));
   const costs = ages.map(cost);
   // The start of a discounted curve's level end is no dip.
-  const risesAfter = (i) => costs.some((later, j) => j > i && later > costs[i] * (1 + 1e-8));
+  const risesAfter = (i) => costs.some((later, j) => j > i && later > costs[i] * (1 + curve.real_gain));
   const isDip = (i) => costs[i] < costs[i - 1] && costs[i] <= costs[i + 1] && risesAfter(i);
   const dips = curve.steps ?? ages.flatMap((_, i) => (isDip(i) ? [refined(ages[i - 1], ages[i + 1])] : []));
   const shortest = costs[0] < costs[1] ? [ages[0]] : [];
   const tried = [...shortest, ...dips, ...curve.allowed.flat()].filter((age) => age && isAllowed(age));
   let best = tried.reduce((a, b) => (isMissing(a) || cost(b) < cost(a) ? b : a), MISSING);
   const mayFail = curve.may_fail || (curve.set_age && !curve.constrained && Cp >= Ck);
-  if (mayFail && !(cost(best) < (rival ?? costs.at(-1)) * (1 - 1e-7))) best = Infinity;
+  if (mayFail && !(cost(best) < (rival ?? costs.at(-1)) * (1 - curve.real_gain))) best = Infinity;
   const held = curve.set_age && best === curve.allowed.at(-1)?.[1];
   const least = best === Infinity ? rival ?? MISSING : cost(best);
   const flattery = Number.isFinite(best) && !held ? optimism(curve, Ck / Cp) : 0;
@@ -120,7 +120,7 @@ function explore(holder) {
     };
     const doubt = (at) => (curve.oldest && at > curve.oldest ? ", beyond the ages in the data" : "");
     const none = isMissing(best) ? "None meets the constraints" : rival === null ? `None up to ${age(curve.ages.at(-1))}` : curve.never;
-    const idle = saving(expected) < 0.01 && curve.may_fail ? ": not worth planning" : "";
+    const idle = saving(expected) < curve.small_saving && curve.may_fail ? ": not worth planning" : "";
     const less = best === curve.ages[0] ? " or less" : "";
     say("best", best, Number.isFinite(best) ? age(best) + less + doubt(best) + idle : none);
     say("least", expected, Number.isFinite(least) ? rate(expected) : "");

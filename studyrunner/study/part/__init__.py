@@ -13,6 +13,7 @@ from studyrunner.study.part.model.failure_modes import check_names
 from studyrunner.study.part.output.assemble import PartOutcome
 from studyrunner.study.part.output.tables import SUMMARY, summary_row
 from studyrunner.study.part.recommend.advice import Advice
+from studyrunner.study.part.recommend.rules import permits_failure
 from studyrunner.study.part.validation import COSTS, check_life
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "described",
     "flat_fit",
     "period_of",
+    "permits_failure",
     "study_parts",
     "summary_row",
 ]

@@ -7,6 +7,7 @@ warnings depend on the prices only through a few tests, so each kind of row is w
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,10 +17,10 @@ from studyrunner.numerics import join
 from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
 from studyrunner.policy.model import Costs
 from studyrunner.policy.optimum import Optimum, cost_optimum
-from studyrunner.study.evidence import SMALL_SAVING
 from studyrunner.study.part.evidence.checks import breakpoints
 from studyrunner.study.part.evidence.sampling_error import is_uncertain_batch
 from studyrunner.study.part.evidence.warnings import at_an_edge
+from studyrunner.study.part.recommend import rules
 from studyrunner.study.part.recommend.advice import Advice
 from studyrunner.study.part.recommend.decide import decide_clear
 from studyrunner.study.part.recommend.search import IntervalSearch
@@ -91,36 +92,28 @@ def _numbers(advice: Advice, prices: FloatArray, optimum: Optimum) -> tuple[Reco
     numbers: Record = {
         key: np.full(len(prices), np.nan) for key in ("interval", "cost", "availability", "edge")
     }
-    free, longest = _search(advice, prices, optimum, slice(None), np.inf), _longest(advice)
+    free, longest = (
+        _search(advice, prices, optimum, slice(None), np.inf),
+        rules.longest_interval(advice.study, advice.life_model),
+    )
     _decide(advice, prices, optimum, np.arange(len(prices)), np.inf, numbers)
     held = numbers["interval"] > longest
-    held &= ~((prices[:, 1] >= prices[:, 0]) & (free.criteria == ("cost",)))
+    held &= ~rules.prevention_never_pays(free)[:, 0]
     _decide(advice, prices, optimum, np.flatnonzero(held), longest, numbers)
     cost, failing = numbers["cost"], free.model.run_to_failure["cost"][:, 0]
-    numbers["saving"] = np.where(held, np.nan, np.where(cost == failing, 0.0, 1 - cost / failing))
+    numbers["saving"] = np.where(held, np.nan, rules.saving(cost, failing))
     numbers |= {"cost_optimum": optimum.interval[:, 0], "held": held}
-    numbers["failing"] = advice.run_to_failure.get("availability", np.nan)
+    numbers["worth_planning"] = rules.is_worth_planning(
+        free, numbers["interval"], numbers["saving"], numbers["availability"]
+    )
     plain = (cost > 0) & (failing > 0) & (optimum.interval[:, 0] > 0)
     if current := advice.study.settings.current_interval:
         today = free.model.cost(np.array([[current]]))[:, 0]
         numbers["saving_vs_current"] = 1 - cost / today
-    life_model = advice.life_model
-    if (
-        life_model.limit_extrapolation
-        and life_model.fitted
-        and (follow_up := life_model.follow_up)
-        and life_model.fitted.life is not life_model.life
-    ):
-        # A richer life stands only at ages that were seen, and those are the shorter ones.
-        ages = np.unique(numbers["interval"][np.isfinite(numbers["interval"])])
-        seen = bisect_left(ages, True, key=lambda age: not follow_up.has_seen(age))
-        plain &= ~np.isin(numbers["interval"], ages[seen:])
-    return numbers, plain
-
-
-def _longest(advice: Advice) -> float:
-    follow_up = advice.life_model.follow_up if advice.life_model.limit_extrapolation else None
-    return follow_up.longest(advice.study.settings.current_interval) if follow_up else np.inf
+    # The intervals that need more support from the data are the longest ones. They go alone.
+    ages = np.unique(numbers["interval"][np.isfinite(numbers["interval"])])
+    supported = bisect_left(ages, True, key=partial(rules.needs_support, advice.life_model))
+    return numbers, plain & ~np.isin(numbers["interval"], ages[supported:])
 
 
 def _search(
@@ -172,7 +165,6 @@ def _tests(advice: Advice, prices: FloatArray, numbers: Record) -> list[Numeric]
         numbers["edge"] * ~held > 0,
         prices[:, 1] >= prices[:, 0],
         np.isinf(interval),
-        numbers["saving"] < SMALL_SAVING,
-        1 - numbers["availability"] < (1 - numbers["failing"]) * (1 - SMALL_SAVING),
+        numbers["worth_planning"],
         *(side for age in breakpoints(advice) for side in (interval < age, interval > age)),
     ]

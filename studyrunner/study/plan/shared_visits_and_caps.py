@@ -14,6 +14,7 @@ from studyrunner.policy.constraints import allowed, best_allowed, safe_ages
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import can_run_to_failure, cost_optimum
 from studyrunner.policy.replacement import BlockReplacement
+from studyrunner.study.part import permits_failure
 from studyrunner.study.plan.items import Item
 from studyrunner.study.plan.result import Cap, Grouping
 
@@ -30,9 +31,8 @@ def _cost(item: Item, model: Model, ages: FloatArray) -> FloatArray:
 
 def _undone(item: Item) -> float:
     """The cost of running all its units to failure; inf if that is ruled out."""
-    advice, search = item.advice, item.advice.search
-    may = can_run_to_failure(advice.model) and search.longest in (0, np.inf)
-    may = may and bool(allowed(advice.model.run_to_failure, (), search.limits))
+    advice = item.advice
+    may = can_run_to_failure(advice.model) and permits_failure(advice.search).item()
     idle = np.isinf(advice.decision.interval)
     return item.units * advice.run_to_failure["cost"] if may or idle else np.inf
 

@@ -11,15 +11,14 @@ from studyrunner.data.reading import Context
 from studyrunner.life.data import LifeData
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.estimation.fit import Fitted
-from studyrunner.life.nonparametric.follow_up import stretched
 from studyrunner.policy.base import is_renewed_by_tests
 from studyrunner.policy.imperfect_service import ImperfectService
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import Optimum, can_run_to_failure
 from studyrunner.study.cache import Cache
-from studyrunner.study.evidence import SMALL_SAVING
 from studyrunner.study.part.model.failure_modes import costs_of
 from studyrunner.study.part.model.life_model import LifeModel, family_of, life_model_of
+from studyrunner.study.part.recommend import rules
 from studyrunner.study.part.recommend.cost_curves import optimism
 from studyrunner.study.part.recommend.decide import Decision, decide
 from studyrunner.study.part.recommend.search import IntervalSearch, find_optima, remembered_search
@@ -76,25 +75,14 @@ class Advice:
         pooled = replace(costs, by_mode=())
         found = search(life_model.life, costs if life_model.basis else pooled)
         advice = cls(study, found, decide(found, study.scheme), life_model, unit)
-        if (
-            not life_model.limit_extrapolation
-            or life_model.follow_up is None
-            or study.traits.hidden_failures
-        ):
-            return advice
         interval = advice.decision.interval
-        if advice.replacement_age is not None:
-            longest = stretched(advice.replacement_age)
+        if np.isfinite(longest := advice.longest_interval):
             return advice._within(longest) if interval > longest else advice
-        # A richer life may overturn the Weibull's "no prevention" only at ages that were watched.
-        richer = (
-            life_model.fitted
-            and life_model.fitted.life is not life_model.life
-            and np.isfinite(interval)
-        )
-        if life_model.fitted and richer and not life_model.follow_up.has_seen(interval):
-            plain = decide(search(life_model.fitted.life, pooled), study.scheme)
-            return advice._within(0.0) if np.isinf(plain.interval) else advice
+        # Only observed ages may overturn the Weibull's verdict that prevention doesn't pay.
+        if not study.traits.hidden_failures and rules.needs_support(life_model, interval):
+            assert life_model.fitted is not None
+            weibull = decide(search(life_model.fitted.life, pooled), study.scheme)
+            return advice._within(0.0) if np.isinf(weibull.interval) else advice
         return advice
 
     def _within(self, longest: float) -> "Advice":
@@ -128,19 +116,21 @@ class Advice:
 
     @cached_property
     def prevention_never_pays(self) -> bool:
-        """Whatever the life: a planned action is no cheaper, and nothing else counts."""
-        costs, search = self.model.costs, self.search
-        dear = costs.preventive >= max(costs.by_mode, default=costs.corrective)
-        alone = search.criteria == ("cost",) and not search.limits
-        return dear and alone and can_run_to_failure(self.model)
+        return bool(rules.prevention_never_pays(self.search))
 
     @cached_property
     def replacement_age(self) -> float | None:
-        """The age at which parts are removed today, if that hides how they would have lasted."""
-        follow_up = self.life_model.follow_up
-        if follow_up is None or self.model.traits.action == "inspect" or self.prevention_never_pays:
+        """The age at which parts are replaced today, if that hides how long they would last."""
+        if self.prevention_never_pays:
             return None
-        return follow_up.replacement_age(self.study.settings.current_interval)
+        return rules.replacement_age(self.study, self.life_model)
+
+    @property
+    def longest_interval(self) -> float:
+        """The cap on the interval that today's replacement age sets; inf if there is none."""
+        if self.prevention_never_pays:
+            return np.inf
+        return rules.longest_interval(self.study, self.life_model)
 
     @property
     def tail_is_unseen(self) -> bool:
@@ -173,10 +163,11 @@ class Advice:
     def saving_at(self, cost: float | None) -> float | None:
         """The share of the cost of running to failure that is saved."""
         baseline = self.run_to_failure["cost"]
-        if cost == baseline:
-            return 0.0
-        comparable = baseline > 0 and can_run_to_failure(self.model)
-        return 1 - cost / baseline if comparable and cost is not None else None
+        if cost is None or not (
+            cost == baseline or (baseline > 0 and can_run_to_failure(self.model))
+        ):
+            return None
+        return float(rules.saving(cost, baseline))
 
     @cached_property
     def optimism(self) -> float:
@@ -209,16 +200,9 @@ class Advice:
 
     @property
     def is_worth_planning(self) -> bool:
-        """Not if it gains under 1% on running to failure, and nothing else calls for it."""
-        saving, search = self.saving, self.search
-        if not np.isfinite(self.decision.interval):
-            return False
-        if saving is None or saving >= SMALL_SAVING or search.limits or self.replacement_age:
-            return True
-        if (
-            availability := self.decision.value("availability")
-        ) and "availability" in search.criteria:
-            down = 1 - self.run_to_failure["availability"]
-            if 1 - availability < down * (1 - SMALL_SAVING):
-                return True
-        return "reliability" in search.criteria
+        """False if the interval gains under 1% on running to failure, and nothing calls for it."""
+        saved = np.nan if self.saving is None or self.replacement_age else self.saving
+        availability = self.decision.value("availability") or np.nan
+        return bool(
+            rules.is_worth_planning(self.search, self.decision.interval, saved, availability)
+        )

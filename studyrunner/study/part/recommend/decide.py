@@ -11,7 +11,8 @@ from studyrunner.decision.scheme import Ranked, Scheme
 from studyrunner.errors import ConfigError, StudyError
 from studyrunner.policy.constraints import allowed, loss
 from studyrunner.policy.model import Values
-from studyrunner.policy.optimum import REAL_GAIN, can_run_to_failure
+from studyrunner.policy.optimum import REAL_GAIN
+from studyrunner.study.part.recommend import rules
 from studyrunner.study.part.recommend.search import IntervalSearch
 
 _MOST_FOR_A_RESAMPLE = 400
@@ -76,8 +77,7 @@ def decide_clear(
     criteria, model = search.criteria, search.model
     passes = (allowed(everywhere, criteria, search.limits) & (ages <= search.longest))[rows]
     wanted = np.isinf(search.anchors[rows])
-    may_fail = allowed(model.run_to_failure, criteria, search.limits)[rows, 0]
-    may_fail &= (wanted.any(axis=1) | can_run_to_failure(model)) & (search.longest in (0, np.inf))
+    may_fail = rules.may_run_to_failure(search)[rows]
     for alike in equal_rows(np.packbits(passes, axis=1)):
         own, columns = rows[alike], np.flatnonzero(passes[alike[0]])
         some = {
@@ -143,9 +143,7 @@ def _decide(
     intervals, values = ages[row][passes], {name: column[passes] for name, column in values.items()}
     failing = {name: column[row] for name, column in model.run_to_failure.items()}
     wanted = np.isinf(search.anchors[row])
-    may_fail = wanted.any() or can_run_to_failure(model)
-    may_fail = may_fail and search.longest in (0, np.inf)
-    may_fail = may_fail and bool(allowed(failing, criteria, search.limits))
+    may_fail = bool(rules.may_run_to_failure(search)[row])
     if len(intervals) and not wanted.any():
         decision = _ranked(search, scheme, intervals, values)
         if not (may_fail and _is_rival(failing, decision, criteria)):

@@ -1,0 +1,85 @@
+"""The rules that every recommendation follows, for one study or for rows of costs or resamples.
+
+A single study, a sweep over costs, a plan and the report's what-if all use these functions.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from studyrunner.arrays import BoolArray, Numeric, quiet
+from studyrunner.config.study import Study
+from studyrunner.life.nonparametric.follow_up import stretched
+from studyrunner.policy.constraints import allowed
+from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.study.evidence import SMALL_SAVING
+from studyrunner.study.part.model.life_model import LifeModel
+from studyrunner.study.part.recommend.search import IntervalSearch
+
+
+def permits_failure(search: IntervalSearch, criteria: Sequence[str] = ()) -> BoolArray:
+    """For each row, whether the constraints and the cap on the interval allow running to failure.
+
+    Each of `criteria` must have a value there too.
+    """
+    uncapped = search.longest in (0, np.inf)
+    return allowed(search.model.run_to_failure, criteria, search.limits)[:, 0] & uncapped
+
+
+def may_run_to_failure(search: IntervalSearch) -> BoolArray:
+    """For each row, whether running to failure is among the alternatives.
+
+    A policy that has no such alternative gets it only where a criterion has no finite optimum.
+    """
+    offered = np.isinf(search.anchors).any(axis=1) | can_run_to_failure(search.model)
+    return np.asarray(offered & permits_failure(search, search.criteria))
+
+
+def prevention_never_pays(search: IntervalSearch) -> Numeric:
+    """Whether a planned action costs as much as any failure, and nothing but cost counts."""
+    costs = search.model.costs
+    expensive = costs.preventive >= max(costs.by_mode, default=costs.corrective)
+    only_cost = search.criteria == ("cost",) and not search.limits
+    return expensive & (only_cost and can_run_to_failure(search.model))
+
+
+def replacement_age(study: Study, life_model: LifeModel) -> float | None:
+    """The age at which parts are replaced today, if the data shows little beyond that age."""
+    if life_model.follow_up is None or study.traits.action == "inspect":
+        return None
+    return life_model.follow_up.replacement_age(study.settings.current_interval)
+
+
+def longest_interval(study: Study, life_model: LifeModel) -> float:
+    """The cap on the interval, unless prevention never pays; inf if there is none."""
+    age = replacement_age(study, life_model) if life_model.limit_extrapolation else None
+    return stretched(age) if age else np.inf
+
+
+def needs_support(life_model: LifeModel, interval: float) -> bool:
+    """Whether a distribution other than the Weibull puts this interval at ages too seldom seen."""
+    fitted, follow_up = life_model.fitted, life_model.follow_up
+    if not (life_model.limit_extrapolation and fitted and follow_up and np.isfinite(interval)):
+        return False
+    return fitted.life is not life_model.life and not follow_up.has_seen(interval)
+
+
+@quiet
+def saving(cost: Numeric, baseline: Numeric) -> Numeric:
+    """The share of the baseline's cost that is saved; NaN against a baseline that is free."""
+    share = np.where(baseline > 0, 1 - np.divide(cost, baseline), np.nan)
+    return np.where(cost == baseline, 0.0, share)
+
+
+def is_worth_planning(
+    search: IntervalSearch, interval: Numeric, saved: Numeric, availability: Numeric
+) -> Numeric:
+    """False if the interval gains under 1% on running to failure in every criterion.
+
+    A constraint, or a saving that isn't known (NaN), makes any finite interval worth planning.
+    """
+    gains = ~np.less(saved, SMALL_SAVING) | bool(search.limits or "reliability" in search.criteria)
+    if "availability" in search.criteria:
+        downtime = 1 - search.model.run_to_failure["availability"][0, 0]
+        gains = gains | (1 - availability < downtime * (1 - SMALL_SAVING))
+    return np.isfinite(interval) & gains
