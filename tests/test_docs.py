@@ -97,7 +97,7 @@ def test_every_key_option_and_warning_is_documented(checkout):
     source = "".join(path.read_text("utf-8") for path in checkout.glob("studyrunner/**/*.py"))
     catalog = Catalog()
     names = {key.rpartition(".")[2] for key in known_keys()} | set(
-        re.findall(r'(?:Notice|Doubt)\(\s*"(\w+)"', source)
+        re.findall(r'(?:Notice|Doubt|Check)\(\s*"(\w+)"', source)
     )
     names |= {name for group in ("component", *catalog.defaults) for name in catalog.options(group)}
     assert names - documented == set()

@@ -120,7 +120,9 @@ class FollowUp:
 
     def _ends_the_data(self, age: float) -> bool:
         left = self._units_past(age * LATEST_REPLACEMENT)
-        followed = _step_value(*self._curves[1], np.array(age * LATEST_REPLACEMENT)) if left else 0.0
+        followed = (
+            _step_value(*self._curves[1], np.array(age * LATEST_REPLACEMENT)) if left else 0.0
+        )
         reaching = self.surviving(age * (1 - 1e-9))
         return bool(left < _FEW_LEFT and followed <= _FEW_FOLLOWED and reaching >= _MANY_REACH)
 

@@ -39,7 +39,8 @@ def can_price(advice: Advice) -> bool:
         and type(model.life) is Lifetime
         and not (advice.search.limits or advice.study.settings.modes or life_model.context.modes)
         and not (model.downtime and model.downtime.tables)
-        and not (life_model.context.if_retired or advice.study.settings.uncertainty.samples)
+        and not advice.study.settings.uncertainty.samples
+        and breakpoints(advice) is not None
         and (given is None or bool(given.start and given.stop))
         and advice.study.scheme.takes_stacks
     )
@@ -166,5 +167,5 @@ def _tests(advice: Advice, prices: FloatArray, numbers: Record) -> list[Numeric]
         prices[:, 1] >= prices[:, 0],
         np.isinf(interval),
         numbers["worth_planning"],
-        *(side for age in breakpoints(advice) for side in (interval < age, interval > age)),
+        *(side for age in breakpoints(advice) or () for side in (interval < age, interval > age)),
     ]

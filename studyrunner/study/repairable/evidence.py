@@ -7,14 +7,19 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.errors import Notice
+from studyrunner.life.nonparametric.follow_up import LATEST_REPLACEMENT
 from studyrunner.life.selection.goodness_of_fit import FEWEST_FAILURES, POOR_FIT
-from studyrunner.study.evidence import Doubt
+from studyrunner.study.evidence import (
+    FEW_FAILURES,
+    HIGH_REGRET,
+    SMALL_SAVING,
+    TOLERATED_RISK,
+    Doubt,
+)
 from studyrunner.study.repairable.advice import Advice
 from studyrunner.study.repairable.data_checks import log_doubts
 from studyrunner.study.repairable.nhpp_fit import Fitted
 
-_FEW_WITH_A_SHAPE = 5
-_DEARER, _TOO_OFTEN, _WORTH_SAVING = 1.1, 0.05, 0.01  # as for one part
 _MANY_OVERHAULED = 0.2  # of the spells
 _FEWEST_WATCHED = 0.1  # of the spells must reach the interval, or three of them
 
@@ -25,8 +30,8 @@ def doubts_of(advice: Advice, reading: Sequence[Notice]) -> list[Doubt]:
         return []
     doubts = [*log_doubts(advice, fitted, reading), *_poor_fit(fitted)]
     doubts += [*_uncertain_trend(advice, fitted), *_unseen(advice, fitted), *_few_failures(fitted)]
-    # Any of those says more than the scatter does.
-    return doubts or list(_scatter(advice, fitted))
+    # Any of those says more than the sampling error does.
+    return doubts or list(_sampling_error(advice, fitted))
 
 
 def _poor_fit(fitted: Fitted) -> Iterator[Doubt]:
@@ -102,7 +107,7 @@ def _unseen(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
             )
     elif fitted.trend.direction != "improving" and (
         fitted.log.spells.overhauled.mean() >= _MANY_OVERHAULED
-        or (current and repairs.oldest < 1.6 * current)
+        or (current and repairs.oldest < LATEST_REPLACEMENT * current)
     ):
         yield Doubt(
             "set_age",
@@ -115,7 +120,7 @@ def _unseen(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
 
 def _few_failures(fitted: Fitted) -> Iterator[Doubt]:
     failures, free = fitted.repairs.failures, fitted.held is None
-    if failures < (FEWEST_FAILURES if free else _FEW_WITH_A_SHAPE):
+    if failures < (FEWEST_FAILURES if free else FEW_FAILURES):
         few = words.counted(failures, "failure")
         yield Doubt(
             "few_failures",
@@ -125,13 +130,15 @@ def _few_failures(fitted: Fitted) -> Iterator[Doubt]:
         )
 
 
-def _scatter(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
+def _sampling_error(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
     """Each plausible law is judged within the ages watched, where it has support."""
     model, oldest = replace(advice.model, law=fitted.plausible), fitted.repairs.oldest
     more = "Record more failures, and run the study again."
     if advice.overhauls:
         best = model.cost(np.minimum(model.best_interval, max(oldest, 2 * advice.interval)))
-        if (share := float((model.cost(advice.interval) > _DEARER * best).mean())) > _TOO_OFTEN:
+        if (
+            share := float((model.cost(advice.interval) > (1 + HIGH_REGRET) * best).mean())
+        ) > TOLERATED_RISK:
             yield Doubt(
                 "uncertain_saving",
                 "the data leaves the best interval open",
@@ -142,7 +149,7 @@ def _scatter(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
         return
     without = model.repair_cost * model.law.expected(oldest) / oldest
     savings = np.nan_to_num(1 - model.cost(np.minimum(model.best_interval, oldest)) / without)
-    if (saving := float(np.maximum(savings, 0).mean())) > _WORTH_SAVING:
+    if (saving := float(np.maximum(savings, 0).mean())) > SMALL_SAVING:
         yield Doubt(
             "uncertain_saving",
             "the data can't rule out that overhauls would pay",

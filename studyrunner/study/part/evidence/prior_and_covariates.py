@@ -12,11 +12,11 @@ from studyrunner.life.estimation.bayesian import Posterior
 from studyrunner.life.estimation.covariates import (
     Covariate,
     Covariates,
-    FitAtCovariates,
     chance_of_split,
 )
-from studyrunner.study.evidence import Doubt
+from studyrunner.study.evidence import FEW_FAILURES, Reason
 from studyrunner.study.part.model.covariates import described
+from studyrunner.study.part.recommend.advice import Advice
 
 _CONFLICT = 2.58  # standard deviations: one sound prior in a hundred is doubted
 _LEAST_LEARNED = 0.05  # of the prior's variance
@@ -34,14 +34,15 @@ def prior_shares(posterior: Posterior) -> dict[str, float]:
     }
 
 
-def prior_doubts(posterior: Posterior) -> Iterator[Doubt]:
+def prior_conflict(advice: Advice) -> Iterator[Reason]:
     """If the prior is sound, the posterior's mean moves by about what its variance loses."""
+    if (posterior := advice.life_model.posterior) is None:
+        return
     for name, share in prior_shares(posterior).items():
         prior, mean = posterior.priors[name], posterior.moments[name][0]
         moved = (mean - prior.centre) / prior.spread / np.sqrt(max(1 - share, _LEAST_LEARNED))
         if abs(moved) > _CONFLICT:
-            yield Doubt(
-                "prior_conflict",
+            yield Reason(
                 f"the data contradicts prior.{name}",
                 f"Check prior.{name}, and widen it unless you are sure of it.",
                 f"The data points to a {name} well {'above' if moved > 0 else 'below'} the range "
@@ -50,7 +51,9 @@ def prior_doubts(posterior: Posterior) -> Iterator[Doubt]:
             return
 
 
-def condition_doubts(fit: FitAtCovariates) -> Iterator[Doubt]:
+def outside_conditions(advice: Advice) -> Iterator[Reason]:
+    if (fit := advice.life_model.fit_at_covariates) is None:
+        return
     numbers = [own for own in fit.covariates.each if not own.levels]
     beyond = [
         c for c in numbers if not c.values.min() <= float(fit.conditions[c.name]) <= c.values.max()
@@ -65,16 +68,18 @@ def condition_doubts(fit: FitAtCovariates) -> Iterator[Doubt]:
             for c in beyond
         ]
         seen = words.series(spans) if beyond else "each of these values, but not together"
-        yield Doubt(
-            "outside_conditions",
+        yield Reason(
             "the data has no part in such conditions",
             "Record some lives in those conditions, and run the study again.",
             f"The advice is for where {described(fit.conditions)}. The data has {seen}, so it "
             "rests on the effects going on as they are.",
         )
-    if name := _misfit(fit.covariates, fit.regression.held_shape):
-        yield Doubt(
-            "covariate_misfit",
+
+
+def covariate_misfit(advice: Advice) -> Iterator[Reason]:
+    fit = advice.life_model.fit_at_covariates
+    if fit and (name := _misfit(fit.covariates, fit.regression.held_shape)):
+        yield Reason(
             f"{words.quoted(name)} does more to the life than stretch it",
             "Study each of its levels or ranges apart, with data.group or data.where.",
             f"With the fitted effects undone, the lives still differ by {words.quoted(name)}. "
@@ -138,3 +143,14 @@ def _restates(own: Covariate, among: Covariates) -> bool:
         if all(map(np.ptp, ranks)) and np.abs(np.corrcoef(ranks)).min() > _DERIVED:
             return True
     return False
+
+
+def rests_on_prior(advice: Advice) -> Iterator[Reason]:
+    posterior = advice.life_model.posterior
+    if posterior and (failures := posterior.data.failures) < FEW_FAILURES:
+        few = words.counted(failures, "failure") if failures else "no failure"
+        yield Reason(
+            f"with {few} that rests largely on the prior",
+            "Run the study again after each failure.",
+            f"With {few}, the advice is only as good as the prior.",
+        )

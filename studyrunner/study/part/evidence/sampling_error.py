@@ -12,7 +12,7 @@ from studyrunner.life.selection.selected_model import EVIDENCE_SAMPLES
 from studyrunner.policy.constraints import MARGIN
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import Optimum, can_run_to_failure
-from studyrunner.study.evidence import HIGH_REGRET, SMALL_SAVING, Doubt
+from studyrunner.study.evidence import HIGH_REGRET, SMALL_SAVING, TOLERATED_RISK, Doubt
 from studyrunner.study.part.evidence.regret import (
     RegretSummary,
     cost_regret,
@@ -21,7 +21,6 @@ from studyrunner.study.part.evidence.regret import (
 )
 from studyrunner.study.part.recommend.advice import Advice
 
-_TOLERATED_RISK = 0.05  # of the possible lives
 _NEARLY_ALWAYS = 0.98  # must prevention pay: a plant has many parts, and some look worn by chance
 _WELL_SHORT = 1.5  # times the downtime that a target permits
 _MANY_LOST = 0.2  # of the resamples
@@ -35,7 +34,7 @@ def sampling_doubts(advice: Advice) -> Iterator[Doubt]:
     failures = basis.candidate_fits.data.failures
     few = words.counted(failures, "failure")
     more = f"Run the study again at about {words.number(_twice(failures))} failures."
-    if (missed := _target_missed(advice)) > _TOLERATED_RISK:
+    if (missed := _target_missed(advice)) > TOLERATED_RISK:
         yield Doubt(
             "uncertain_availability",
             f"{few} can't show that this meets the target",
@@ -64,7 +63,7 @@ def sampling_doubts(advice: Advice) -> Iterator[Doubt]:
         if (
             advice.study.traits.hidden_failures
             and lost <= _MANY_LOST
-            and n_over_10pct <= _TOLERATED_RISK
+            and n_over_10pct <= TOLERATED_RISK
         ):
             continue  # testing needs no wear-out to pay
         unfitted, may_wear, may_not_pay, is_open = _grounds(
@@ -103,7 +102,7 @@ def sampling_doubts(advice: Advice) -> Iterator[Doubt]:
 def _grounds(found: RegretSummary, saving: Numeric, may_fail: bool) -> tuple[Numeric, ...]:
     """For doubt, the gravest first. Graver stakes never remove one."""
     lost, small = 1 - found.lives / EVIDENCE_SAMPLES, np.less(saving, SMALL_SAVING)
-    is_open = found.n_over_10pct / EVIDENCE_SAMPLES > _TOLERATED_RISK
+    is_open = found.n_over_10pct / EVIDENCE_SAMPLES > TOLERATED_RISK
     unproven = found.beats_failure / EVIDENCE_SAMPLES + lost < _NEARLY_ALWAYS
     may_wear = small & (is_open | (found.mean_regret > SMALL_SAVING))
     return lost > _MANY_LOST, may_wear, ~small & may_fail & unproven, is_open
