@@ -48,18 +48,18 @@ def can_run_to_failure(model: Model) -> bool:
 
 
 @quiet
-def cost_optimum(model: Model, *, as_if_alone: bool = False) -> Optimum:
+def cost_optimum(model: Model) -> Optimum:
     baseline = model.run_to_failure["cost"]
     if (jump_times := model.life.jump_times) is not None:
         return _among(model.cost, jump_times * _JUST_BEFORE, baseline)
-    rival, alone = can_run_to_failure(model), as_if_alone or not model.life.many
+    rival, alone = can_run_to_failure(model), not model.life.many
     # A discounted curve ends level, as what happens late enough counts for nothing.
     rise = REAL_GAIN if model.costs.discount_rate else 0.0
     return _search(model.cost, alone, model.life.landmarks, baseline, rival, rise=rise)
 
 
 @quiet
-def availability_optimum(model: Model, *, as_if_alone: bool = False) -> Optimum:
+def availability_optimum(model: Model) -> Optimum:
     assert model.downtime is not None
     baseline = model.failure_down_per_up + 0 * model.run_to_failure["reliability"]
     grid, bounded = search_grid(model), bool(model.downtime.tables)
@@ -72,7 +72,7 @@ def availability_optimum(model: Model, *, as_if_alone: bool = False) -> Optimum:
     else:
         found = _search(
             model.down_per_up,
-            as_if_alone or not model.life.many,
+            not model.life.many,
             grid,
             baseline,
             can_run_to_failure(model),

@@ -11,7 +11,6 @@ from studyrunner.life.distributions.families import FAMILIES, Auto
 from studyrunner.life.estimation.fit import Fitted
 from studyrunner.life.estimation.mle import MaximumLikelihood
 from studyrunner.life.selection.candidate_fits import fit_candidates_batch
-from studyrunner.study.part.compare.rival_advice import advise_batch, answer_of
 from studyrunner.study.part.model.covariates import coefficients
 from studyrunner.study.part.recommend.advice import Advice
 from studyrunner.study.part.result import (
@@ -59,7 +58,7 @@ def compare_fits(advice: Advice, *, brief: bool = False) -> list[ComparedFit]:
 
 
 def compare_fits_batch(advices: Sequence[Advice], *, brief: bool) -> list[list[ComparedFit]]:
-    """Each family is fitted and advised on for all the parts at once."""
+    """`compare_fits` for many parts. Each family is fitted to all of them in one batch."""
     rows = [_own_row(advice) for advice in advices]
     names = [_other_families(advice, brief) for advice in advices]
     for name in (*FAMILIES, *COMPOUNDS):
@@ -68,20 +67,23 @@ def compare_fits_batch(advices: Sequence[Advice], *, brief: bool) -> list[list[C
             basis.candidate_fits for place in places if (basis := advices[place].life_model.basis)
         ]
         fit_candidates_batch(among, [name])
-        fits = {}
         for place, candidate_fits in zip(places, among, strict=True):
             try:
-                fits[place] = candidate_fits.fit(name)
+                fitted = candidate_fits.fit(name)
+                quality = _quality(fitted, tested=not brief)
+                found = _fit_advice(advices[place].recompute(fitted=fitted), quality)
+                rows[place].append(ComparedFit(name, "mle", False, found))
             except StudyError as error:
                 rows[place].append(ComparedFit(name, "mle", chosen=False, error=str(error)))
-        found = advise_batch([(advices[place], fitted) for place, fitted in fits.items()])
-        for (place, fitted), answer in zip(fits.items(), found, strict=True):
-            if isinstance(answer, StudyError):
-                rows[place].append(ComparedFit(name, "mle", chosen=False, error=str(answer)))
-            else:
-                told = FitAdvice(fitted.params, _quality(fitted, tested=not brief), *answer)
-                rows[place].append(ComparedFit(name, "mle", False, told))
     return [sorted(own, key=_aicc) for own in rows]
+
+
+def _fit_advice(advice: Advice, quality: Quality) -> FitAdvice:
+    life = advice.model.life
+    summary = (float(life.mean), float(life.quantile(0.1)))
+    return FitAdvice(
+        life.params, quality, *summary, advice.action, advice.decision.interval, advice.cost
+    )
 
 
 def _own_row(advice: Advice) -> list[ComparedFit]:
@@ -89,7 +91,7 @@ def _own_row(advice: Advice) -> list[ComparedFit]:
         return []
     own = basis.estimate
     quality = _quality(own) if isinstance(own, Fitted) else _UNSCORED
-    found = FitAdvice(advice.model.life.params, quality, *answer_of(advice))
+    found = _fit_advice(advice, quality)
     return [ComparedFit(own.distribution, own.method, True, found)]
 
 

@@ -14,14 +14,14 @@ from studyrunner.life.estimation.fit import Fitted
 from studyrunner.policy.base import is_renewed_by_tests
 from studyrunner.policy.imperfect_service import ImperfectService
 from studyrunner.policy.model import Costs, Model
-from studyrunner.policy.optimum import Optimum, can_run_to_failure
+from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.study.cache import Cache
 from studyrunner.study.part.model.failure_modes import costs_of
 from studyrunner.study.part.model.life_model import LifeModel, family_of, life_model_of
 from studyrunner.study.part.recommend import rules
 from studyrunner.study.part.recommend.cost_curves import optimism
 from studyrunner.study.part.recommend.decide import Decision, decide
-from studyrunner.study.part.recommend.search import IntervalSearch, find_optima, remembered_search
+from studyrunner.study.part.recommend.search import IntervalSearch, remembered_search
 from studyrunner.study.part.recommend.service_count import with_services
 
 Searcher = Callable[[Lifetime, Costs], IntervalSearch]
@@ -58,14 +58,12 @@ class Advice:
         study: Study | None = None,
         fitted: Fitted | None = None,
         life_model: LifeModel | None = None,
-        optima: dict[str, Optimum] | None = None,
     ) -> "Advice":
         """The advice with another study's settings, from another fit alone, or for another life."""
         study, life_model = study or self.study, life_model or self.life_model
         if fitted:
             life_model = LifeModel(fitted.life, fitted, context=life_model.context)
-        find = find_optima if optima is None else lambda model: optima
-        return self._on(study, life_model, self.unit, partial(IntervalSearch.of, study, find=find))
+        return self._on(study, life_model, self.unit, partial(IntervalSearch.of, study))
 
     @classmethod
     def _on(
