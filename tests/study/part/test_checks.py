@@ -17,7 +17,7 @@ def test_a_new_row_reaches_single_studies_and_fast_sweeps(monkeypatch):
     monkeypatch.setattr(checks, "CHECKS", (*checks.CHECKS, new))
     advised = run("clutch")["recommendation"]
     assert (advised["evidence"], advised["doubts"]) == ("tentative", ["too_long"])
-    table = sweep("clutch", {"Ck": list(range(2000, 6000, 100))})
+    table = sweep("clutch", grid={"Ck": list(range(2000, 6000, 100))})
     doubted = table["evidence"] == "tentative"
     assert 0 < doubted.sum() < len(table)
     assert (doubted == (table["interval"] > LIMIT)).all()
