@@ -1,16 +1,19 @@
 """The parts that every kind of report has: what was read, the checks, and the schemes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from studyrunner import words
 from studyrunner.policy.optimum import REAL_GAIN
-from studyrunner.report.page import Block, Table, WhatIf
+from studyrunner.report.page import Block, Section, Table, WhatIf
 from studyrunner.report.plotting import cost_label, in_unit
 from studyrunner.study.evidence import SMALL_SAVING
 from studyrunner.study.records import Record, as_json
 from studyrunner.words import spaced
 
+MOST_DRAWN = 12  # components with full figures; the others get a sketch, which is far quicker
+NO_ANSWERS = "No component has an answer: each row says why"
 _TABLE_ERROR = 1e-7  # relative, of a cost that the page interpolates
 
 
@@ -121,3 +124,24 @@ def what_if_block(
     axes = (in_unit("Interval", unit), cost_label(unit))
     thresholds = {"real_gain": max(REAL_GAIN, _TABLE_ERROR), "small_saving": SMALL_SAVING}
     return WhatIf(as_json(curve | units | thresholds), inputs, axes, rival, note)
+
+
+def component_pages(
+    components: Sequence[Record],
+    table: Table,
+    blocks_of: Callable[[Record, str, bool], list[Block]],
+) -> tuple[Table, list[Section]]:
+    """A fleet's table with each row linked to its component's section, and those sections.
+
+    `blocks_of` gets a component that has an answer, its anchor, and whether to draw full figures.
+    """
+    anchors = [f"component-{number}" for number in range(1, len(components) + 1)]
+    sections = []
+    for place, (component, anchor) in enumerate(zip(components, anchors, strict=True)):
+        blocks: list[Block]
+        if component["recommendation"] is None:
+            blocks = [f"No answer. {component['error']}"]
+        else:
+            blocks = blocks_of(component, anchor, place < MOST_DRAWN)
+        sections.append(Section(component["name"], blocks, anchor))
+    return replace(table, links=anchors, sortable=True), sections

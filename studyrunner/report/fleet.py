@@ -5,14 +5,13 @@ from functools import partial
 
 from studyrunner import words
 from studyrunner.report import part, plotting
-from studyrunner.report.common import what_was_read
+from studyrunner.report.common import MOST_DRAWN, NO_ANSWERS, component_pages, what_was_read
 from studyrunner.report.page import Block, Figure, Later, Page, Section, Table, worth_showing
 from studyrunner.study.fleet import FleetFindings
 from studyrunner.study.part import PartOutcome
 from studyrunner.study.records import Record
 
 _VS_CURRENT = "saving_rate_vs_current"
-_MOST_DRAWN = 12  # components with full figures; the others get a sketch, which is far quicker
 
 
 def page(findings: FleetFindings) -> Page:
@@ -27,7 +26,7 @@ def page(findings: FleetFindings) -> Page:
         else f"the units of {words.counted(priced, 'component')}"
     )
     if not any(actions):
-        headline = "No component has an answer: each row says why"
+        headline = NO_ANSWERS
     facts = [("Cost of the plan", f"{_rate(total['cost'], result)}, for {covered}")]
     for name, action in (
         ("Run to failure", "run_to_failure"),
@@ -36,7 +35,6 @@ def page(findings: FleetFindings) -> Page:
     ):
         if action in actions:
             facts.append((name, words.counted(actions.count(action), "component")))
-    anchors = [f"component-{index}" for index in range(1, len(components) + 1)]
     today = _VS_CURRENT in total
     plan = Table(
         [
@@ -53,13 +51,11 @@ def page(findings: FleetFindings) -> Page:
         [_row(c, parts.get(c["name"]), today) for c in components],
         f"The plan, by the {result.get('currency', 'money')} saved {words.per(unit)} on each "
         "component's units.",
-        links=anchors,
         text_columns=(0, 4 + 2 * today),
-        sortable=True,
     )
     sections = []
     lead = _VS_CURRENT if today else "saving_rate"
-    if saving := [c for c in components[:_MOST_DRAWN] if (c.get(lead) or 0) > 0]:
+    if saving := [c for c in components[:MOST_DRAWN] if (c.get(lead) or 0) > 0]:
         names, rates = ([c[key] for c in saving] for key in ("name", lead))
         over = "against today" if today else "over all units"
         quantity = plotting.label(f"Saved {words.per(unit)}, {over}", 45)
@@ -67,12 +63,10 @@ def page(findings: FleetFindings) -> Page:
         sections.append(
             Section("Where the money is", [Figure("savings", "The largest savings.", draw)])
         )
-    for index, (component, anchor) in enumerate(zip(components, anchors, strict=True)):
-        blocks = _blocks(component, parts.get(component["name"]), anchor, index < _MOST_DRAWN)
-        sections.append(Section(component["name"], blocks, anchor))
+    plan, details = component_pages(components, plan, partial(_blocks, parts))
     curves = {name: part.curves(own)[0] for name, own in parts.items()}
     facts = facts if any(actions) else []
-    return Page(result, f"{headline}.", "", facts, [plan], sections, curves=curves)
+    return Page(result, f"{headline}.", "", facts, [plan], sections + details, curves=curves)
 
 
 def _headline(findings: FleetFindings) -> str:
@@ -147,10 +141,9 @@ def _row(component: Record, studied: PartOutcome | None, today: bool) -> list[st
 
 
 def _blocks(
-    component: Record, studied: PartOutcome | None, anchor: str, drawn: bool
+    parts: dict[str, PartOutcome], component: Record, anchor: str, drawn: bool
 ) -> list[Block]:
-    if studied is None:
-        return [f"No answer. {component['error']}"]
+    studied = parts[component["name"]]
     headline = part.headline(studied)
     recommended, costs = studied.result.recommendation, studied.advice.model.costs
     facts = part.facts(studied)

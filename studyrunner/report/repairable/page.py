@@ -1,13 +1,15 @@
 """The page for one kind of machine, and for a fleet of several."""
 
+from functools import partial
+
 from studyrunner import words
+from studyrunner.report.common import NO_ANSWERS, component_pages
 from studyrunner.report.page import Block, Page, Section, Table
 from studyrunner.report.repairable import figures, summary
 from studyrunner.study.records import Record
 from studyrunner.study.repairable import RepairableFindings, RepairableOutcome
 
 _MOST_LISTED = 30  # machines
-_MOST_DRAWN = 12  # components with full figures
 
 
 def page(findings: RepairableFindings) -> Page:
@@ -59,19 +61,13 @@ def _machines(studied: RepairableOutcome) -> Table:
 def _fleet(findings: RepairableFindings) -> Page:
     result, answered = findings.result, findings.studied
     components, per = result["components"], words.per(result["unit"])
-    anchors = [f"component-{number}" for number in range(1, len(components) + 1)]
     plan = Table(
         ["Component", "Overhaul", f"Cost {per}", "Evidence", "Units", "Failures seen"],
         [_row(component, answered.get(component["name"])) for component in components],
         "The plan, by the cost over all of a component's units.",
-        links=anchors,
         text_columns=(0, 3),
-        sortable=True,
     )
-    sections = [
-        Section(c["name"], _blocks(c, answered.get(c["name"]), anchor, n < _MOST_DRAWN), anchor)
-        for n, (c, anchor) in enumerate(zip(components, anchors, strict=True))
-    ]
+    plan, sections = component_pages(components, plan, partial(_blocks, answered))
     cost = f"{words.number(result['total']['cost'])} {per}"
     cost += f", for the units of {words.counted(len(answered), 'component')}"
     facts = [("Cost of the plan", cost)] * bool(answered)
@@ -82,7 +78,7 @@ def _fleet(findings: RepairableFindings) -> Page:
 
 def _headline(answered: dict[str, RepairableOutcome], components: int) -> str:
     if not answered:
-        return "No component has an answer: each row says why."
+        return f"{NO_ANSWERS}."
     unsure = [bool(each.doubts) for each in answered.values() if each.advice.overhauls]
     firm, among = unsure.count(False), words.counted(components, "component")
     if not unsure:
@@ -108,10 +104,9 @@ def _row(component: Record, studied: RepairableOutcome | None) -> list[str]:
 
 
 def _blocks(
-    component: Record, studied: RepairableOutcome | None, anchor: str, drawn: bool
+    answered: dict[str, RepairableOutcome], component: Record, anchor: str, drawn: bool
 ) -> list[Block]:
-    if studied is None:
-        return [f"No answer. {component['error']}"]
+    studied = answered[component["name"]]
     blocks: list[Block] = [f"{summary.headline(studied)} {summary.explanation(studied)}"]
     blocks += [f"Warning: {warning.message}" for warning in studied.result.warnings]
     blocks.append(Table([], summary.facts(studied), text_columns=(0, 1)))

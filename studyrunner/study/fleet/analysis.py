@@ -1,11 +1,11 @@
 """A study for each component in the data, and the plan that they add up to."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import partial
 
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
-from studyrunner.errors import ConfigError, Notice
 from studyrunner.study.analysis import Analysis
 from studyrunner.study.cache import Cache, Progress, silently
 from studyrunner.study.findings import Findings
@@ -16,6 +16,9 @@ from studyrunner.study.fleet.members import (
     shared_reading,
     with_costs,
 )
+from studyrunner.study.fleet.result import ComponentAnswer, Savings
+from studyrunner.study.fleet.totals import savings_of, total_of
+from studyrunner.study.fleet_runner import ComponentResult, FleetResult, NoAnswer, run_components
 from studyrunner.study.part import (
     SUMMARY,
     PartOutcome,
@@ -23,6 +26,7 @@ from studyrunner.study.part import (
     study_parts,
     summary_row,
 )
+from studyrunner.study.part.result import PartResult
 from studyrunner.study.reading import describe_reading
 from studyrunner.study.records import Columns, Record, as_columns, as_json, heading
 
@@ -51,38 +55,31 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
     shared, members = shared_reading(study, cache), members_of(study, cache)
     unit = common_unit(study, members)
     members, notices = with_costs(study, cache, members, unit)
-    parts: dict[str, PartOutcome] = {}
-    components, errors = [], []
-    work = partial(study_parts, cache=cache, unit=unit)
-    studied = cache.workers(work, list(members.values()), progress)
-    for (name, member), part in zip(members.items(), studied, strict=True):
-        units = member.units(planned=study.settings.plan is not None)
-        result = as_json(_heading(name, member, unit) | {"units": units})
-        if isinstance(part, PartOutcome):
-            parts[name] = part
-            result |= _answer(part, member, units)
+    run = run_components(members, partial(study_parts, cache=cache, unit=unit), cache, progress)
+    parts = run.answered
+    units = {name: m.units(planned=study.settings.plan is not None) for name, m in members.items()}
+    savings = {name: savings_of(part, units[name]) for name, part in parts.items()}
+    names = run.ranked(lambda name: _rank(savings[name]))
+
+    def component(name: str) -> ComponentResult[ComponentAnswer]:
+        answer: ComponentAnswer | NoAnswer
+        if name in parts:
+            answer = ComponentAnswer(
+                _with_reading_warnings(parts[name], members[name]), savings[name]
+            )
         else:
-            errors.append(part)
-            result |= {
-                "recommendation": None,
-                "saving_rate": None,
-                "warnings": [],
-                "error": str(part),
-            }
-        components.append(result)
-    if not parts and all(isinstance(error, ConfigError) for error in errors):
-        raise errors[0]
-    lead = _VS_CURRENT if any(_VS_CURRENT in c for c in components) else "saving_rate"
-    gains = {c["name"]: c.get(lead, c["saving_rate"]) for c in components}
-    components.sort(
-        key=lambda c: ("error" in c, gains[c["name"]] is None, -(gains[c["name"]] or 0))
+            answer = NoAnswer(savings=Savings(), error=run.errors[name])
+        return ComponentResult(_heading(name, members[name], unit), units[name], answer)
+
+    result = as_json(
+        FleetResult(
+            heading(study.settings.name, unit, "fleet") | describe_reading(shared),
+            total_of([(parts[name], units[name]) for name in names if name in parts]),
+            [component(name) for name in names],
+            [*(shared.notices if shared else ()), *notices, *run.warnings],
+        )
     )
-    if errors:
-        text = f"{len(errors):,} of {len(components):,} components have no answer. Each says why."
-        notices.append(Notice("components_without_answer", text))
-    result = heading(study.settings.name, unit, "fleet") | describe_reading(shared)
-    result = as_json(result | {"total": _total(components, parts)}) | {"components": components}
-    result["warnings"] = as_json([*(shared.notices if shared else ()), *notices])
+    components = result["components"]
     fits = [
         {"component": c["name"]} | flat_fit(row) for c in components for row in c.get("fits", ())
     ]
@@ -104,42 +101,18 @@ def _heading(name: str, member: Member, unit: str | None) -> Record:
     return result | {"data": counts}
 
 
-def _answer(part: PartOutcome, member: Member, units: float) -> Record:
-    found: Record = as_json(part.result) | {"saving_rate": as_json(_saving_rate(part, units))}
-    if member.reading and not member.group:
-        found["warnings"] = as_json(member.reading.notices) + found["warnings"]
-    today, cost = part.result.current, part.result.recommendation.cost
-    if today and cost is not None:
-        found[_VS_CURRENT] = as_json((today.cost - cost) * units)
-    return found
+def _with_reading_warnings(part: PartOutcome, member: Member) -> PartResult:
+    """The part's result, with the warnings on its data file if it shares that with no other."""
+    if member.reading is None or member.group:
+        return part.result
+    return replace(part.result, warnings=[*member.reading.notices, *part.result.warnings])
 
 
-def _total(components: list[Record], parts: dict[str, PartOutcome]) -> Record:
-    priced = [c for c in components if c["saving_rate"] is not None]
-    # A set age that is kept has a cost, though no saving can be told.
-    kept = [
-        c
-        for c in components
-        if c["saving_rate"] is None
-        and c["name"] in parts
-        and parts[c["name"]].advice.interval_capped
-    ]
-    total: Record = {
-        "cost": sum(c["units"] * c["recommendation"]["cost"] for c in priced + kept),
-        "saving_rate": sum(c["saving_rate"] for c in priced),
-    }
-    baseline = total["cost"] + total["saving_rate"]
-    total["saving"] = total["saving_rate"] / baseline if baseline else None
-    for level in ("firm", "tentative"):
-        rates = (c["saving_rate"] for c in priced if c["recommendation"]["evidence"] == level)
-        total[f"{level}_saving_rate"] = float(sum(rates))
-    levels = {part.evidence.level for part in parts.values()}
-    total["evidence"] = next((e for e in ("tentative", "firm") if e in levels), None)
-    if today := [c for c in components if c.get(_VS_CURRENT) is not None]:
-        saved = total[_VS_CURRENT] = sum(c[_VS_CURRENT] for c in today)
-        spent = sum(c["units"] * c["current"]["cost"] for c in today)
-        total["saving_vs_current"] = saved / spent if spent else None
-    return total
+def _rank(savings: Savings) -> tuple[bool, float]:
+    """The sort key that puts the largest saving first, and unknown savings last."""
+    gain = savings.saving_rate_vs_current
+    gain = savings.saving_rate if gain is None else gain
+    return (False, -gain) if gain is not None and math.isfinite(gain) else (True, 0.0)
 
 
 def _own_tables(members: dict[str, Member]) -> dict[str, Columns]:
@@ -151,12 +124,6 @@ def _own_tables(members: dict[str, Member]) -> dict[str, Columns]:
         for row in zip(*skipped.values(), strict=True)
     ]
     return {"left_out_by_component": as_columns(rows)} if rows else {}
-
-
-def _saving_rate(part: PartOutcome, units: float) -> float | None:
-    """Money saved in a unit of time, over all the component's units."""
-    saving = part.result.recommendation.saving
-    return None if saving is None else float(saving * part.advice.run_to_failure["cost"] * units)
 
 
 def _summary(component: Record, part: PartOutcome | None) -> Record:

@@ -4,24 +4,22 @@ Each gets the digits that it gets alone. A step that fails for all is left to ea
 part's fault stays its own.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TypeVar
 
 from studyrunner.config.study import Study
 from studyrunner.data.reading import Reading
-from studyrunner.errors import ConfigError, StudyError, described, raise_interruption
+from studyrunner.errors import StudyError, raise_interruption
 from studyrunner.life.selection.candidate_fits import AICC_MARGINS, fit_candidates_batch
 from studyrunner.life.selection.selected_model import draw_models_batch
 from studyrunner.study.cache import Cache
+from studyrunner.study.fleet_runner import outcome_or_error
 from studyrunner.study.part.compare.distributions import compare_fits, compare_fits_batch
 from studyrunner.study.part.model.life_model import adapts, candidate_fits_of
 from studyrunner.study.part.output.assemble import PartOutcome, study_part
 from studyrunner.study.part.recommend.advice import Advice
 from studyrunner.study.part.validation import check_part
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +37,7 @@ def study_parts(
     among = [candidate_fits_of(data, cache) for data in sets]
     with _if_possible():
         fit_candidates_batch(among, AICC_MARGINS)
-    found = [_or_error(_advice, subject, cache, unit) for subject in subjects]
+    found = [outcome_or_error(_advice, subject, cache, unit) for subject in subjects]
     advices, fits = [each for each in found if isinstance(each, Advice)], {}
     with _if_possible():
         fits = dict(zip(advices, compare_fits_batch(advices, brief=True), strict=True))
@@ -53,7 +51,7 @@ def study_parts(
         return study_part(advice, notices, advice.study.settings.uncertainty.samples or 0, compared)
 
     return [
-        each if isinstance(each, StudyError) else _or_error(studied, each, subject)
+        each if isinstance(each, StudyError) else outcome_or_error(studied, each, subject)
         for each, subject in zip(found, subjects, strict=True)
     ]
 
@@ -63,13 +61,6 @@ def _advice(subject: Subject, cache: Cache, unit: str | None) -> Advice:
     check_part(study)
     data, context = (reading.groups[group], reading.contexts[group]) if reading else (None, None)
     return Advice.of(study, cache, data, unit, context)
-
-
-def _or_error(step: Callable[..., T], *arguments: object) -> T | StudyError:
-    try:
-        return step(*arguments)
-    except Exception as error:  # whatever is wrong with one, the others go on
-        return (ConfigError if isinstance(error, ConfigError) else StudyError)(described(error))
 
 
 @contextmanager

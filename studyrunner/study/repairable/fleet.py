@@ -9,10 +9,19 @@ from studyrunner.data.logs import RepairReading
 from studyrunner.data.units import Units
 from studyrunner.errors import ConfigError, Notice, StudyError
 from studyrunner.study.cache import Cache, Progress
+from studyrunner.study.fleet_runner import (
+    ComponentResult,
+    FleetResult,
+    NoAnswer,
+    outcome_or_error,
+    overall_evidence,
+    run_components,
+)
 from studyrunner.study.reading import describe_reading, unit_of
 from studyrunner.study.records import Columns, Record, as_columns, as_json, heading
 from studyrunner.study.repairable.advice import Advice
 from studyrunner.study.repairable.assemble import RepairableOutcome
+from studyrunner.study.repairable.result import FleetTotal, RepairableResult
 from studyrunner.study.repairable.validation import check_keys
 
 _LAST = ("units", "failures", "warnings", "error")
@@ -24,52 +33,40 @@ def study_fleet(
     """The result, and the components that have an answer."""
     studies, notices = _component_studies(study, cache, reading)
     unit = unit_of(study, reading)
-    answered, components, errors = dict[str, RepairableOutcome](), [], []
-    work = partial(_studied, cache=cache, reading=reading, unit=unit)
-    studied = cache.workers(work, list(studies.items()), progress)
-    for (name, log), found in zip(reading.logs.items(), studied, strict=True):
-        repairs, own = log.spells.repairs, studies[name]
-        component: Record = heading(name, unit, "repairable") | {
-            "data": {"failures": repairs.failures, "suspensions": repairs.suspensions},
-            "units": own.settings.units or repairs.machines,
-        }
-        if isinstance(found, StudyError):
-            errors.append(found)
-            component |= {"recommendation": None, "warnings": [], "error": str(found)}
-        else:
-            answered[name] = found
-            component |= as_json(found.result)
-        components.append(component)
-    if not answered and all(isinstance(error, ConfigError) for error in errors):
-        raise errors[0]
-    if errors:
-        text = f"{len(errors):,} of {len(components):,} components have no answer. Each says why."
-        notices.append(Notice("components_without_answer", text))
-    costs = {
-        c["name"]: c["units"] * answered[c["name"]].advice.cost
-        for c in components
-        if c["name"] in answered
-    }
-    components.sort(key=lambda component: -costs.get(component["name"], -1.0))
-    levels = {each.result.recommendation.evidence for each in answered.values()}
-    evidence = next((level for level in ("tentative", "firm") if level in levels), None)
-    result = heading(study.settings.name, unit, "fleet") | describe_reading(reading)
-    result["total"] = {"cost": sum(costs.values()) if costs else None, "evidence": evidence}
-    result |= {"components": components, "warnings": [*reading.notices, *notices]}
-    return as_json(result), answered
+    analyse = partial(_study_batch, cache=cache, reading=reading, unit=unit)
+    run = run_components(
+        {name: (name, studies[name]) for name in reading.logs}, analyse, cache, progress
+    )
+    repairs = {name: log.spells.repairs for name, log in reading.logs.items()}
+    units = {name: studies[name].settings.units or repairs[name].machines for name in repairs}
+    costs = {name: units[name] * outcome.advice.cost for name, outcome in run.answered.items()}
+
+    def component(name: str) -> ComponentResult[RepairableResult]:
+        counts = {"failures": repairs[name].failures, "suspensions": repairs[name].suspensions}
+        outcome = run.answered.get(name)
+        answer = outcome.result if outcome else NoAnswer(error=run.errors[name])
+        return ComponentResult(
+            heading(name, unit, "repairable") | {"data": counts}, units[name], answer
+        )
+
+    levels = (outcome.result.recommendation.evidence for outcome in run.answered.values())
+    result = FleetResult(
+        heading(study.settings.name, unit, "fleet") | describe_reading(reading),
+        FleetTotal(sum(costs.values()) if costs else None, overall_evidence(levels)),
+        [component(name) for name in run.ranked(lambda name: -costs[name])],
+        [*reading.notices, *notices, *run.warnings],
+    )
+    return as_json(result), run.answered
 
 
-def _studied(
+def _study_batch(
     studies: Sequence[tuple[str, Study]], cache: Cache, reading: RepairReading, unit: str | None
 ) -> list[RepairableOutcome | StudyError]:
-    found: list[RepairableOutcome | StudyError] = []
-    for name, study in studies:
-        try:
-            advice = Advice.of(study, cache, reading.logs[name], unit)
-            found.append(RepairableOutcome.of(advice, reading.notices))
-        except StudyError as error:
-            found.append(error)
-    return found
+    def outcome(name: str, study: Study) -> RepairableOutcome:
+        advice = Advice.of(study, cache, reading.logs[name], unit)
+        return RepairableOutcome.of(advice, reading.notices)
+
+    return [outcome_or_error(outcome, name, study) for name, study in studies]
 
 
 def fleet_tables(result: Record, answered: dict[str, RepairableOutcome]) -> dict[str, Columns]:

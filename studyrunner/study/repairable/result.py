@@ -71,3 +71,10 @@ class RepairableResult:
     uncertainty: Uncertainty | None
     outliers: list[Outlier]
     warnings: list[Notice]
+
+
+@dataclass(frozen=True)
+class FleetTotal:
+    cost: float | None
+    """For all units of the components that have an answer."""
+    evidence: str | None

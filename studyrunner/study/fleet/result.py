@@ -1,0 +1,40 @@
+"""What a fleet of parts adds to the results of its components. Rates are money per unit of time."""
+
+from dataclasses import dataclass, field
+
+from studyrunner.study.part.result import PartResult
+from studyrunner.study.records import INLINE, OPTIONAL
+
+
+@dataclass(frozen=True)
+class Savings:
+    """For all units of one component."""
+
+    saving_rate: float | None = None
+    """Against running to failure."""
+    saving_rate_vs_current: float | None = field(default=None, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True)
+class ComponentAnswer:
+    part: PartResult = field(metadata=INLINE)
+    savings: Savings = field(metadata=INLINE)
+
+
+@dataclass(frozen=True)
+class AgainstCurrent:
+    """Over the components that have a `current_interval`."""
+
+    saving_rate_vs_current: float
+    saving_vs_current: float | None
+
+
+@dataclass(frozen=True)
+class Total:
+    cost: float
+    saving_rate: float
+    saving: float | None
+    firm_saving_rate: float
+    tentative_saving_rate: float
+    evidence: str | None
+    against_current: AgainstCurrent | None = field(metadata=INLINE)
