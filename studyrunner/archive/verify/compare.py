@@ -28,6 +28,11 @@ _SHARES = (
 )
 _PROSE = {"message", "reason", "notes", "error"}  # a later release may word these better
 _NAMES = ("code", "alternative", "strategy", "input", "key", "name")
+RowCheck = Callable[[str, int | None, dict[str, Any], dict[str, Any]], bool]
+"""Whether a row may differ, given the table's name, the row's index and the old and new cells.
+
+The cells are parsed, and are empty if either row is missing. A missing column has the index None.
+"""
 
 
 class _Absent:
@@ -46,15 +51,6 @@ class Difference:
 
     def __str__(self) -> str:
         return f"{self.key}: {_short(self.old)} → {_short(self.new)}"
-
-
-class PassedOver(dict[str, None]):
-    """The names of what was allowed to differ, each once and in order, for a note."""
-
-    def when(self, allowed: bool, name: str) -> bool:
-        if allowed:
-            self[name] = None
-        return allowed
 
 
 def _short(value: Any) -> str:
@@ -135,17 +131,17 @@ def table_differences(
     name: str,
     old: Iterable[Sequence[str]],
     new: Iterable[Sequence[str]],
-    explained: Callable[[str, int, dict[str, Any], dict[str, Any]], bool],
+    allowed: RowCheck,
 ) -> Iterator[Difference]:
-    """Row by row, over the old table's columns. `explained` may excuse a row that differs."""
+    """Row by row, over the old table's columns. `allowed` may excuse a row that differs."""
     old, new = iter(old), iter(new)
     headers, new_headers = next(old, ()), next(new, ())
     for header in headers:
-        if header not in new_headers:
+        if header not in new_headers and not allowed(name, None, {}, {}):
             yield Difference(f"{name}, column", header, ABSENT)
     for number, (before, after) in enumerate(zip_longest(old, new), 2):
         if before is None or after is None:
-            if not explained(name, number - 2, {}, {}):
+            if not allowed(name, number - 2, {}, {}):
                 sides = (ABSENT if row is None else "present" for row in (before, after))
                 yield Difference(f"{name}, row {number}", *sides)
         elif before != after or headers != new_headers:
@@ -163,7 +159,7 @@ def table_differences(
             if found:
                 own = dict(zip(headers, before, strict=False))
                 rows = ({key: parsed(cell) for key, cell in row.items()} for row in (own, cells))
-                yield from () if explained(name, number - 2, *rows) else found
+                yield from () if allowed(name, number - 2, *rows) else found
 
 
 def parsed(cell: str) -> Any:

@@ -14,15 +14,13 @@ from studyrunner.archive.output.formats import lines_of, table_lines
 from studyrunner.archive.output.reopen import reopen
 from studyrunner.archive.running.sweep_folder import SUMMARY, resume_command
 from studyrunner.archive.verify.compare import (
-    ABSENT,
     Difference,
     differences,
     read_csv,
     table_differences,
 )
-from studyrunner.archive.verify.corrections import is_retired, stalled_fits
-from studyrunner.archive.verify.flatness import FlatCostTolerance
-from studyrunner.archive.verify.processors import ProcessorNoise
+from studyrunner.archive.verify.exemptions import Exemptions
+from studyrunner.archive.verify.tolerances import stalled_fits
 from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.tree import named_files
@@ -36,10 +34,6 @@ from studyrunner.study.records import Record
 from studyrunner.study.sweep import Sweep
 
 _MOST_NAMED = 200
-_ESSENTIAL = re.compile(
-    r"(ranking|components|stages)(\[((?!\]\.).)*\])?"
-    r"|(recommendation|fit|optima)(\.(action|interval|cost|params))?|total_cost"
-)
 Tables = dict[str, Iterable[Sequence[Any]]]
 
 
@@ -108,32 +102,25 @@ def _recomputed(
     for key, value in (("kind", findings.kind), ("seed", request.tree.get("seed") or 0)):
         if str(manifest.get(key)) != str(value):
             yield Difference(f"{manifests.MANIFEST}, {key}", manifest.get(key), value)
-    level, stalled = FlatCostTolerance(archived, findings), tuple(stalled_fits(archived))
-    if stalled:
-        tables.pop("fits.csv", None)  # the result has all that it has
-    noise = ProcessorNoise(findings.result)
-
-    def explains_row(table: str, number: int, old: Record, new: Record) -> bool:
-        return level.explains_row(table, number, old, new) or noise.explains_row(table, old, new)
-
+    exemptions = Exemptions(archived, findings)
     in_tables = (
         difference
         for name, lines in tables.items()
         if name in listed and (path := manifests.inside(folder, name))
         for difference in table_differences(
-            name, _by_component(read_csv(path)), _by_component(map(list, lines)), explains_row
+            name,
+            _by_component(read_csv(path)),
+            _by_component(map(list, lines)),
+            exemptions.allows_row,
         )
     )
     if request.is_sweep:
         yield from in_tables
     for difference in differences(archived, findings.result):
-        corrected = is_retired(difference) or difference.key.startswith(stalled)
-        # A later release may add keys, warnings and families, but not alternatives or components.
-        added = difference.old is ABSENT and not _ESSENTIAL.fullmatch(difference.key)
-        if not (corrected or added or level.explains(difference) or noise.explains(difference)):
+        if not exemptions.allows(difference):
             yield difference
     yield from in_tables
-    notes += [*level.notes(), *noise.notes()]
+    notes += exemptions.notes()
 
 
 def _by_component(lines: Iterator[list[str]]) -> Iterator[list[str]]:
