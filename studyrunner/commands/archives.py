@@ -1,19 +1,18 @@
 """The commands `verify` and `diff`."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 
 from studyrunner.archive.verify.compare import RELATIVE_TOLERANCE
 from studyrunner.archive.verify.diff import diff
-from studyrunner.archive.verify.verify import verify
+from studyrunner.archive.verify.verify import Verdict, verify
 from studyrunner.commands.arguments import Arguments
 from studyrunner.config.catalog import Catalog
 from studyrunner.errors import ConfigError
 from studyrunner.report.terminal import progress_bar
 from studyrunner.words import printable
 
-_MOST_SHOWN = 60
+_MOST_SHOWN, _MOST_COMPONENTS = 60, 6
 
 
 def _folders(arguments: Arguments, count: int) -> list[Path]:
@@ -29,20 +28,44 @@ def verify_folder(arguments: Arguments, catalog: Catalog) -> int:
     with progress_bar("Recomputing") as progress:
         verdict = verify(folder, catalog, progress)
     if arguments.flags.json:
-        print(json.dumps({"verified": not verdict.problems} | asdict(verdict), indent=2))
-        return int(bool(verdict.problems))
-    tolerance = f"a relative {RELATIVE_TOLERANCE:g}"
-    lines = [
-        f"Verified: {verdict.files:,} files match their hashes, and the results "
-        f"recompute within {tolerance}."
-    ]
-    if verdict.problems:
-        lines = [f"Verification failed (values are archived → recomputed, beyond {tolerance}):"]
-    lines += [f"  {problem}" for problem in verdict.problems] + [
-        f"Note: {note}" for note in verdict.notes
-    ]
-    print(printable("\n".join(lines)))
+        print(json.dumps(_as_record(verdict), indent=2))
+    else:
+        lines = [_headline(verdict), *(f"  {problem}" for problem in verdict.problems)]
+        lines += [f"Note: {note}" for note in verdict.notes]
+        print(printable("\n".join(lines)))
     return int(bool(verdict.problems))
+
+
+def _as_record(verdict: Verdict) -> dict[str, object]:
+    return {
+        "verified": not verdict.problems,
+        "files": verdict.files,
+        "problems": verdict.problems,
+        "notes": verdict.notes,
+        "not_checked": [
+            f"{each.describe()}, except within a wider tolerance"
+            if each.wider_tolerance
+            else each.describe()
+            for each in verdict.unchecked
+        ],
+    }
+
+
+def _headline(verdict: Verdict) -> str:
+    """The first line of `verify`, which names everything that was exempt from the tolerance."""
+    tolerance = f"a relative {RELATIVE_TOLERANCE:g}"
+    if verdict.problems:
+        return f"Verification failed (values are archived → recomputed, beyond {tolerance}):"
+    hashes = f"{verdict.files:,} files match their hashes"
+    if not verdict.unchecked:
+        return f"Verified: {hashes}, and the results recompute within {tolerance}."
+    partly = any(each.is_recommendation for each in verdict.unchecked)
+    sentences = ["Only partly verified." if partly else "Verified, with exceptions."]
+    for title, wider in (("Not checked", False), ("Allowed a wider tolerance", True)):
+        if found := [each for each in verdict.unchecked if each.wider_tolerance == wider]:
+            subjects = "; ".join(each.describe(_MOST_COMPONENTS) for each in found)
+            sentences.append(f"{title}: {subjects}.")
+    return " ".join([*sentences, f"{hashes}, and the rest recomputes within {tolerance}."])
 
 
 def compare_folders(arguments: Arguments, catalog: Catalog) -> int:

@@ -2,18 +2,56 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 from studyrunner import words
 from studyrunner.archive.output.folder import RESULT
+from studyrunner.archive.output.formats import cell
+from studyrunner.archive.running.sweep_folder import SUMMARY
 from studyrunner.archive.verify import discounting
 from studyrunner.archive.verify.compare import Difference, records
 from studyrunner.archive.verify.discounting import Discounting
-from studyrunner.archive.verify.tolerances import RULES, Mismatch, Rule, StudyFacts, stalled_fits
+from studyrunner.archive.verify.tolerances import (
+    RECOMMENDATION,
+    RULES,
+    Mismatch,
+    Note,
+    StudyFacts,
+    stalled_fits,
+)
 from studyrunner.life.distributions.compound import COMPOUNDS
 from studyrunner.study.findings import Findings
 from studyrunner.study.fleet import FleetFindings
 from studyrunner.study.records import Record
 from studyrunner.study.sweep import SweepFindings
+
+
+@dataclass
+class Unchecked:
+    """Results that differ by more than the standard tolerance, and that a rule allowed."""
+
+    note: Note
+    wider_tolerance: bool
+    """The results were still compared, within a wider tolerance."""
+    total: int
+    """The number of components or sweep points in the study."""
+    components: set[str] = field(default_factory=set)
+    points: set[int] = field(default_factory=set)
+
+    @property
+    def is_recommendation(self) -> bool:
+        return self.note.subject == RECOMMENDATION
+
+    def describe(self, most_names: int | None = None) -> str:
+        subject = self.note.subject
+        if self.points:
+            points = words.counted(self.total, "sweep point")
+            return f"{subject} at {len(self.points):,} of {points}"
+        if self.components:
+            names = words.listed(sorted(self.components), most=most_names or self.total)
+            components = words.counted(self.total, "component")
+            return f"{subject} for {len(self.components):,} of {components} ({names})"
+        return subject
 
 
 class Exemptions:
@@ -28,9 +66,9 @@ class Exemptions:
         self._discounted = discounting.of_parts(archived, findings)
         arbitrary = any(part.arbitrary_advice for part in self._discounted.values())
         self._study = StudyFacts(tuple(stalled_fits(archived)), arbitrary)
-        # The dicts with None values are ordered sets.
-        self._used: dict[Rule, None] = {}
-        self._flat_places: dict[str, None] = {}
+        self._names_by_row = sorted(self._components, key=cell)  # as verify sorts summary.csv
+        self._used: dict[Note, Unchecked] = {}
+        self._flat_places: dict[str, None] = {}  # an ordered set
 
     def allows(self, difference: Difference) -> bool:
         """Whether a rule allows this difference in result.json."""
@@ -40,7 +78,11 @@ class Exemptions:
         part = self._discounted.get(name, Discounting())
         old, new = difference.old, difference.new
         mismatch = Mismatch(RESULT, key, old, new, self._study, part, compound, name)
-        return self._apply(mismatch, re.sub(r"(\.\w+)+$", "", difference.key)) is not None
+        used = self._apply(mismatch, re.sub(r"(\.\w+)+$", "", difference.key))
+        # A change of release affects most components, so naming them would only lengthen the line.
+        if used and name is not None and (used.is_recommendation or used.note.cause != "release"):
+            used.components.add(name)
+        return used is not None
 
     def allows_row(self, table: str, index: int | None, old: Record, new: Record) -> bool:
         """Whether a rule allows this row to differ. The arguments are as for `RowCheck`."""
@@ -54,10 +96,14 @@ class Exemptions:
             rate = self._discounted.get(name, Discounting()).rate
             part = discounting.of_row(rate, new.get("warnings"), old, new)
         key, compound = "column" if index is None else "row", new.get("basis") in COMPOUNDS
-        rule = self._apply(Mismatch(table, key, old, new, self._study, part, compound), table)
-        if rule and rule.note.cause == "discounting" and isinstance(findings, SweepFindings):
-            self._study.arbitrary_points = True
-        return rule is not None
+        used = self._apply(Mismatch(table, key, old, new, self._study, part, compound), table)
+        if used and index is not None:
+            if isinstance(findings, SweepFindings):
+                used.points.add(index)
+                self._study.arbitrary_points |= used.is_recommendation
+            elif table == SUMMARY and self._components:
+                used.components.add(self._names_by_row[index])
+        return used is not None
 
     def _split(self, key: str) -> tuple[str | None, str]:
         """The name of the component that `key` belongs to, if any, and the rest of the key."""
@@ -67,14 +113,20 @@ class Exemptions:
                     return name, key[end.end() :]
         return None, key
 
-    def _apply(self, mismatch: Mismatch, place: str) -> Rule | None:
-        """The first rule that allows the mismatch, which is recorded as used."""
-        rule = next((rule for rule in RULES if rule.allows(mismatch)), None)
-        if rule:
-            self._used[rule] = None
-            if rule.note.cause == "discounting":
-                self._flat_places[place] = None
-        return rule
+    def _apply(self, mismatch: Mismatch, place: str) -> Unchecked | None:
+        """The record of the first rule that allows the mismatch, or None if no rule does."""
+        if (rule := next((rule for rule in RULES if rule.allows(mismatch)), None)) is None:
+            return None
+        if rule.note.cause == "discounting":
+            self._flat_places[place] = None
+        total = self._findings.result.get("points") or len(self._components)
+        return self._used.setdefault(
+            rule.note, Unchecked(rule.note, rule.tolerance is not None, total)
+        )
+
+    def unchecked(self) -> list[Unchecked]:
+        """What the rules have allowed so far, with the recommendation first."""
+        return sorted(self._used.values(), key=lambda used: not used.is_recommendation)
 
     def notes(self) -> Iterator[str]:
         if any(part.wrong_advice for part in self._discounted.values()):
@@ -87,8 +139,7 @@ class Exemptions:
                 "Where discounting leaves the cost curve level, rounding places an optimum. What "
                 f"follows from it was passed over in {words.listed(self._flat_places, most=6)}."
             )
-        notes = dict.fromkeys(rule.note for rule in self._used)
-        if subjects := [note.subject for note in notes if note.cause == "processor"]:
+        if subjects := [note.subject for note in self._used if note.cause == "processor"]:
             yield (
                 f"Slight differences in {words.series(subjects)} were passed over, as "
                 "another processor's rounding can make them."

@@ -110,8 +110,7 @@ _ESSENTIAL = re.compile(
     r"|(recommendation|fit|optima)(\.(action|interval|cost|params))?|total_cost"
 )
 
-RECOMMENDATION = Note("the recommendation and related figures", "discounting")
-_TOTALS = Note("the totals and tables that follow from the recommendation", "discounting")
+RECOMMENDATION = "the recommendation and related figures"
 _ALTERNATIVES = Note("the intervals and costs of some compared alternatives", "discounting")
 _STALLED = Note("the compared fits that had stalled", "release")
 _RANGES = Note("the resampled ranges", "processor")
@@ -134,6 +133,12 @@ RULES = (
     Rule(r"fits\.csv:", lambda m: bool(m.study.stalled_fits), None, _STALLED),
     # A later release may add keys, warnings and families, but not alternatives or components.
     Rule(
+        _result(r"recommendation(\.(action|interval|cost))?$"),
+        lambda m: m.old is ABSENT and m.component is not None,
+        None,
+        Note(RECOMMENDATION, "release"),
+    ),
+    Rule(
         _result(""),
         lambda m: m.old is ABSENT and not _ESSENTIAL.fullmatch(m.full_key),
         None,
@@ -144,15 +149,20 @@ RULES = (
         f"{_result(_ADVICE_KEYS)}|{_rows('summary')}",
         lambda m: m.discounting.arbitrary_advice,
         None,
-        RECOMMENDATION,
+        Note(RECOMMENDATION, "discounting"),
     ),
     Rule(
         _result(r"total\.|plan\b|yearly\b") + "|" + _rows("candidates|levels|due|forecast|spares"),
         lambda m: m.study.arbitrary_advice and m.component is None,
         None,
-        _TOTALS,
+        Note("the totals and tables that follow from the recommendation", "discounting"),
     ),
-    Rule(_result("outcomes|warnings"), lambda m: m.study.arbitrary_points, None, _TOTALS),
+    Rule(
+        _result("outcomes|warnings"),
+        lambda m: m.study.arbitrary_points,
+        None,
+        Note("the sweep's counts of outcomes and its warnings", "discounting"),
+    ),
     Rule(
         _result(rf"(fits|strategies|sensitivity)\[.*\]\.(?!{_LIFE_KEYS})"),
         lambda m: m.key.startswith(m.discounting.flat_alternatives),

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from studyrunner.archive.verify.compare import (
     read_csv,
     table_differences,
 )
-from studyrunner.archive.verify.exemptions import Exemptions
+from studyrunner.archive.verify.exemptions import Exemptions, Unchecked
 from studyrunner.archive.verify.tolerances import stalled_fits
 from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
@@ -43,6 +43,7 @@ class Verdict:
     problems: list[str]
     notes: list[str]
     """What changed around the folder without making it wrong, such as package versions."""
+    unchecked: list[Unchecked] = field(default_factory=list)
 
 
 def verify(folder: Path, catalog: Catalog, progress: Progress = silently) -> Verdict:
@@ -66,8 +67,9 @@ def verify(folder: Path, catalog: Catalog, progress: Progress = silently) -> Ver
     )
     added = sorted(set(present) - {*listed, manifests.MANIFEST, manifests.ATTRIBUTES})
     notes += [f"{name} was added later, and isn't checked." for name in added[:_MOST_NAMED]]
+    verdict = Verdict(len(listed), problems, notes)
     try:
-        changed = _recomputed(folder, manifest, reopen(folder, catalog), progress, notes)
+        changed = _recomputed(folder, manifest, reopen(folder, catalog), progress, verdict)
         for count, difference in enumerate(changed):
             if count == _MOST_NAMED:
                 problems.append(f"... and {1 + sum(1 for _ in changed):,} more differences.")
@@ -84,13 +86,13 @@ def verify(folder: Path, catalog: Catalog, progress: Progress = silently) -> Ver
         problems.append(f"The study can't be recomputed: {error}")
         if re.search("--plugin|--config-dir", str(manifest.get("command"))):
             notes.append("It was made with --plugin or --config-dir. Give verify the same flags.")
-    return Verdict(len(listed), problems, notes)
+    return verdict
 
 
 def _recomputed(
-    folder: Path, manifest: Record, request: Request, progress: Progress, notes: list[str]
+    folder: Path, manifest: Record, request: Request, progress: Progress, verdict: Verdict
 ) -> Iterator[Difference | str]:
-    """What it passes over is added to `notes` at the end."""
+    """The problems that recomputing finds. Allowed differences go into `verdict` at the end."""
     archived, listed = manifests.read_json(folder, RESULT), manifest["files"]
     findings, tables = _sweep(request, progress) if request.is_sweep else _single(request, progress)
     read = [
@@ -120,7 +122,8 @@ def _recomputed(
         if not exemptions.allows(difference):
             yield difference
     yield from in_tables
-    notes += exemptions.notes()
+    verdict.notes.extend(exemptions.notes())
+    verdict.unchecked.extend(exemptions.unchecked())
 
 
 def _by_component(lines: Iterator[list[str]]) -> Iterator[list[str]]:
