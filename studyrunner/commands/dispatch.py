@@ -3,7 +3,7 @@
 import textwrap
 from importlib import import_module
 
-from studyrunner.archive.output.manifest import versions
+from studyrunner.archive.output.release import VERSION
 from studyrunner.commands.arguments import Arguments
 from studyrunner.config.catalog import Catalog
 
@@ -46,7 +46,7 @@ _COMMANDS = {
 def dispatch(arguments: Arguments) -> int:
     flags = arguments.flags
     if flags.version:
-        print(f"studyrunner {versions()['studyrunner']}")
+        print(f"studyrunner {VERSION}")
         return 0
     catalog = Catalog(flags.config_dir, flags.plugin)
     if not flags.help:

@@ -10,12 +10,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from studyrunner.archive.output.release import VERSION, source
 from studyrunner.errors import StudyError
 from studyrunner.study.records import FORMAT, Record
 
 MANIFEST, ATTRIBUTES = "manifest.json", ".gitattributes"
 _PACKAGES = (
-    "studyrunner",
     "numpy",
     "scipy",
     "pandas",
@@ -37,7 +37,8 @@ def versions() -> dict[str, str | None]:
         except metadata.PackageNotFoundError:
             return None
 
-    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+    packages = {name: version(name) for name in _PACKAGES}
+    return {"python": platform.python_version(), "studyrunner": VERSION, **packages}
 
 
 def new_manifest(kind: str, seed: Any, command: Sequence[str], status: str = "complete") -> Record:
@@ -49,6 +50,7 @@ def new_manifest(kind: str, seed: Any, command: Sequence[str], status: str = "co
         "command": list(command),
         "seed": seed,
         "versions": versions(),
+        **source(),
     }
 
 
@@ -105,11 +107,23 @@ def read_manifest(folder: Path) -> Record:
 
 
 def changed_versions(manifest: Record) -> list[str]:
-    return [
+    """A sentence for each version, and for a known commit, that is not the running one."""
+    changes = [
         f"{package} was {version} and is now {versions().get(package)}."
         for package, version in manifest["versions"].items()
         if versions().get(package) != version
     ]
+    if manifest.get("commit") and (old := commit_of(manifest)) != (new := commit_of(source())):
+        changes.append(f"studyrunner's commit was {old} and is now {new or 'unknown'}.")
+    return changes
+
+
+def commit_of(manifest: Record) -> str | None:
+    """The manifest's commit as it is shown to users, or None if the commit is unknown."""
+    if not manifest.get("commit"):
+        return None
+    commit = str(manifest["commit"])[:12]
+    return f"{commit} with uncommitted changes" if manifest.get("uncommitted_changes") else commit
 
 
 @dataclass(frozen=True)

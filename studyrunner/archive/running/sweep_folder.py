@@ -14,11 +14,13 @@ from studyrunner.archive.output.formats import json_bytes, lines_of, write_csv
 from studyrunner.archive.output.manifest import (
     MANIFEST,
     altered_files,
+    commit_of,
     file_hash,
     new_manifest,
     read_manifest,
     versions,
 )
+from studyrunner.archive.output.release import source
 from studyrunner.archive.output.reopen import reopen
 from studyrunner.archive.running.checkpoints import Parts
 from studyrunner.archive.running.launch import NO_RESULTS, Launcher
@@ -185,8 +187,8 @@ class SweepFolder:
         for leftover in self.path.glob(f"{RUNS}/{STAGING}*"):
             shutil.rmtree(leftover)
         manifest = read_manifest(self.path)
-        if manifest["versions"] != versions():
-            manifest["finished_with"] = versions()
+        if manifest["versions"] != versions() or commit_of(manifest) != commit_of(source()):
+            manifest["finished_with"] = versions() | source()
         runs = [
             p.relative_to(self.path).as_posix()
             for p in self.path.glob(f"{RUNS}/**/*")

@@ -4,7 +4,14 @@ from pathlib import Path
 from typing import Any
 
 from studyrunner.archive.output.folder import CONFIG, RESULT
-from studyrunner.archive.output.manifest import file_hash, inside, needed, read_json, read_manifest
+from studyrunner.archive.output.manifest import (
+    commit_of,
+    file_hash,
+    inside,
+    needed,
+    read_json,
+    read_manifest,
+)
 from studyrunner.archive.running.sweep_folder import SUMMARY
 from studyrunner.archive.verify.compare import ABSENT, Difference, differences, parsed, read_csv
 from studyrunner.config.compose.defaults import STUDY_SUFFIXES
@@ -21,6 +28,7 @@ def diff(old: Path, new: Path) -> dict[str, list[Difference]]:
     manifests = [read_manifest(folder) for folder in (old, new)]
     inputs = [_inputs(folder, m["files"]) for folder, m in zip((old, new), manifests, strict=True)]
     results = [_answers(read_json(folder, RESULT)) for folder in (old, new)]
+    versions = [m["versions"] | {"commit": commit_of(m)} for m in manifests]
     answers = list(differences(results[0], results[1], tolerance=1e-9))
     if all(manifest.get("kind") == "sweep" for manifest in manifests):
         answers += differences(_points(old), _points(new))
@@ -28,9 +36,7 @@ def diff(old: Path, new: Path) -> dict[str, list[Difference]]:
         "inputs": list(differences(inputs[0], inputs[1], tolerance=0)),
         "settings": list(differences(_config(old), _config(new), tolerance=0)),
         "answers": answers,
-        "versions": list(
-            differences(manifests[0]["versions"], manifests[1]["versions"], tolerance=0)
-        ),
+        "versions": list(differences(versions[0], versions[1], tolerance=0)),
     }
 
 
