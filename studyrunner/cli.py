@@ -1,11 +1,11 @@
-"""Arguments in, exit code out."""
+"""The command-line entry point, which turns errors into messages and exit codes."""
 
 import gc
 import signal
 import sys
 from collections.abc import Sequence
 
-from studyrunner.commands.pipes import forgive_closed_pipes
+from studyrunner.commands.pipes import ignore_closed_pipes
 from studyrunner.errors import StudyError, UnfinishedError, interruption
 from studyrunner.words import printable
 
@@ -13,12 +13,12 @@ UNFINISHED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def console() -> int:
-    """The entry point of a process of its own, which may set what the whole process shares."""
-    # Imports make many objects and no garbage. Scanning them, then and again at exit, takes a
-    # fifth of a short run.
+    """Run `main` as the `studyrunner` program, after changing process-wide settings."""
+    # Imports make many objects and no garbage. Garbage collection during the imports and at exit
+    # would take a fifth of a short run.
     gc.set_threshold(500_000)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as on Ctrl-C
-    forgive_closed_pipes()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as on Ctrl-C
+    ignore_closed_pipes()
     code = main()
     gc.freeze()
     return code

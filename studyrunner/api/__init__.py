@@ -1,1 +1,1 @@
-"""The Python interface. Import its names from `studyrunner` itself."""
+"""The Python interface. Import the public names from `studyrunner`."""

@@ -1,4 +1,4 @@
-"""OmegaConf's containers, from a user's own Hydra app, as dicts and lists."""
+"""Converting OmegaConf containers from a user's Hydra app to dicts and lists."""
 
 import re
 import sys
@@ -11,7 +11,7 @@ _KEY = re.compile(r"\$\{\s*([^\s:{}$][^:{}$]*?)\s*\}")
 
 
 def as_values(value: Any) -> Any:
-    """With every interpolation resolved by the app, as it would be if the app read it."""
+    """`value` as plain dicts and lists, with every interpolation resolved as in the user's app."""
     if type(value) is dict:
         return {key: as_values(item) for key, item in value.items()}
     if type(value) in (list, tuple) and any(map(_is_container, value)):
@@ -20,7 +20,10 @@ def as_values(value: Any) -> Any:
 
 
 def as_study(value: Any) -> Any:
-    """References among the study's own keys are kept, so that they follow overrides and sweeps."""
+    """`value` as plain dicts and lists, keeping the references between the study's keys.
+
+    These references then follow overrides and sweeps.
+    """
     return _converted(value, value) if _is_container(value) else as_values(value)
 
 
@@ -39,8 +42,8 @@ def _converted(container: Any, study: Any) -> Any:
             if raw[key] == "???":
                 continue
             if OmegaConf.is_interpolation(container, key):
-                own = None if study is None else _own(raw[key], container, study)
-                raw[key] = as_values(container[key]) if own is None else own
+                kept = None if study is None else _study_reference(raw[key], container, study)
+                raw[key] = as_values(container[key]) if kept is None else kept
             elif isinstance(raw[key], dict | list):
                 raw[key] = _converted(container[key], study)
     except OmegaConfBaseException as error:
@@ -49,8 +52,11 @@ def _converted(container: Any, study: Any) -> Any:
     return raw
 
 
-def _own(text: str, holder: Any, study: Any) -> str | None:
-    """As a study's reference, with the app's other keys filled in; None if it can't be one."""
+def _study_reference(text: str, holder: Any, study: Any) -> str | None:
+    """An interpolation rewritten relative to the study, or None if the app must resolve it.
+
+    References to keys outside the study are replaced by their values.
+    """
     from omegaconf import OmegaConf
 
     resolvers = set(re.findall(r"\$\{\s*([\w.\-]+)\s*:", text))
@@ -62,16 +68,17 @@ def _own(text: str, holder: Any, study: Any) -> str | None:
         up = len(key) - len(key.lstrip("."))
         return [*(here[: len(here) + 1 - up] if up else ()), *_steps(key)]
 
-    def changed(found: re.Match[str]) -> str:
+    def rewritten(found: re.Match[str]) -> str:
         path = absolute(found[1])
         if path[: len(top)] != top:
             return str(OmegaConf.select(study._get_root(), ".".join(path), default=found[0]))
-        # Within a component, a key with no dots would be the component's own.
-        dots = "." * (len(here) - len(top) + 1) * (here[len(top) :][:1] == ["components"])
+        # Within a component, a key with no leading dots would refer to the component.
+        in_component = here[len(top) :][:1] == ["components"]
+        dots = "." * (len(here) - len(top) + 1) if in_component else ""
         return f"${{{dots}{'.'.join(path[len(top) :])}}}"
 
     whole = _KEY.fullmatch(text)
-    return None if whole and absolute(whole[1])[: len(top)] != top else _KEY.sub(changed, text)
+    return None if whole and absolute(whole[1])[: len(top)] != top else _KEY.sub(rewritten, text)
 
 
 def _steps(key: str) -> list[str]:

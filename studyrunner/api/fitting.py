@@ -34,7 +34,7 @@ _METHODS: dict[str, Estimator] = {
 
 
 class Fit:
-    """A fitted life distribution. All but the parameters are computed when first asked for."""
+    """A fitted life distribution. Everything except the parameters is computed on first use."""
 
     def __init__(self, fitted: Fitted) -> None:
         self._fitted = fitted
@@ -48,7 +48,7 @@ class Fit:
 
     @property
     def covariance(self) -> FloatArray:
-        """Of the parameters, in the order of `params`; 0 for those held fixed."""
+        """The parameters' covariance matrix, in the order of `params`; 0 for fixed parameters."""
         return self._fitted.covariance
 
     @property
@@ -65,7 +65,7 @@ class Fit:
 
     @property
     def p_value(self) -> float | None:
-        """Small if the data contradicts the family. None with too little data to tell."""
+        """The goodness-of-fit p-value: small for a poor fit, and None with too little data."""
         return self._fitted.p_value
 
     @property
@@ -74,7 +74,7 @@ class Fit:
 
     @property
     def b10(self) -> float:
-        """The age by which one part in ten has failed."""
+        """The B10 life: the age by which 10% of parts have failed."""
         return self._fitted.b10
 
     def bounds(self, level: float = 0.9) -> dict[str, tuple[float, float]]:
@@ -82,27 +82,27 @@ class Fit:
         return self._fitted.bounds(level)
 
     def reliability(self, age: ArrayLike) -> FloatArray:
-        """The chance of lasting to each age."""
+        """The probability of surviving to each age."""
         return np.asarray(self._fitted.life.reliability(np.maximum(age, 0.0)))
 
     def reliability_bounds(
         self, age: ArrayLike, level: float = 0.9
     ) -> tuple[FloatArray, FloatArray]:
-        """Two-sided confidence bounds on that chance, the lower first."""
+        """Two-sided confidence bounds (lower, upper) on the reliability at each age."""
         return reliability_bounds(self._fitted, np.maximum(age, 0.0), level)
 
     def b_life(self, percent: ArrayLike) -> FloatArray:
-        """The age by which so many in a hundred have failed: `b_life(10)` is `b10`."""
-        return np.asarray(self._fitted.life.quantile(_shares(percent)))
+        """The age by which `percent`% of parts have failed: `b_life(10)` is `b10`."""
+        return np.asarray(self._fitted.life.quantile(_fractions(percent)))
 
     def b_life_bounds(
         self, percent: ArrayLike, level: float = 0.9
     ) -> tuple[FloatArray, FloatArray]:
-        """Two-sided confidence bounds on that age, the lower first."""
-        return quantile_bounds(self._fitted, _shares(percent), level)
+        """Two-sided confidence bounds (lower, upper) on `b_life(percent)`."""
+        return quantile_bounds(self._fitted, _fractions(percent), level)
 
     def plot(self) -> "Figure":
-        """The probability plot, with a 90% band."""
+        """The probability plot, with a 90% confidence band."""
         from studyrunner.report import page, plotting
         from studyrunner.report.part.life_figures import on_probability_paper
 
@@ -128,11 +128,11 @@ class Fit:
         return fragment(title, text, [table], remarks)
 
 
-def _shares(percent: ArrayLike) -> FloatArray:
-    shares = np.asarray(percent, dtype=float) / 100
-    if not ((shares > 0) & (shares < 1)).all():
+def _fractions(percent: ArrayLike) -> FloatArray:
+    fractions = np.asarray(percent, dtype=float) / 100
+    if not ((fractions > 0) & (fractions < 1)).all():
         raise ConfigError("percent must lie between 0 and 100, such as 10 for the B10 life.")
-    return np.asarray(shares)
+    return np.asarray(fractions)
 
 
 def fit(

@@ -1,4 +1,4 @@
-"""Arrays of ages as checked lives."""
+"""Validating the arrays given to `fit`, and converting them to LifeData."""
 
 from typing import Any
 
@@ -46,7 +46,7 @@ def life_data(time: Any, failed: Any, count: Any, entry: Any, lower: Any, upper:
 
 
 def _numbers(name: str, values: Any, size: int | None = None) -> FloatArray:
-    """A copy, so that what is computed later can't be changed by the caller."""
+    """`values` as a new float array, so that the caller's later changes affect no result."""
     try:
         if np.ma.is_masked(values) or np.asarray(values).dtype.kind in "mMc":
             raise TypeError

@@ -1,4 +1,4 @@
-"""What `run` returns."""
+"""The result of a study, as returned by `run`."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -41,7 +41,7 @@ class Result(Mapping[str, Any]):
         self._content: _Section = _readable(findings.result)
         self._findings, self._save = findings, save
         self.folder: Path | None = None
-        """Where it was last saved."""
+        """The folder to which the result was last saved, if any."""
 
     def __getitem__(self, key: str) -> Any:
         return self._content[key]
@@ -67,12 +67,12 @@ class Result(Mapping[str, Any]):
     def _repr_html_(self) -> str:
         page = self._page
         facts = Table([], [*page.facts, *page.in_brief], text_columns=(0, 1))
-        said = [*what_was_read(page.result), *remarks(page)]
+        notes = [*what_was_read(page.result), *remarks(page)]
         title = f"{self['name']}: {page.headline}"
-        return fragment(title, page.explanation, [facts, *page.overview], said)
+        return fragment(title, page.explanation, [facts, *page.overview], notes)
 
     def plot(self, name: str | None = None) -> "Figure":
-        """One of the report's figures, by its name under figures/. By default, the cost curve.
+        """One of the report's figures, by the name under figures/. By default, the cost curve.
 
         For a fleet, a component's name gives its cost curve.
         """
@@ -88,6 +88,6 @@ class Result(Mapping[str, Any]):
         return deepcopy(self._findings.result)
 
     def save(self, directory: str | os.PathLike[str] | None = None) -> Path:
-        """Write the output folder, by default under outputs/, and return its path."""
+        """Write the output folder, by default under outputs/, and return the folder's path."""
         self.folder = self._save(None if directory is None else os.path.expanduser(directory))
         return self.folder

@@ -57,11 +57,11 @@ def run(study: StudyLike = None, **overrides: Any) -> Result:
 def sweep(
     study: StudyLike = None, *, grid: Mapping[str, Any] | None = None, **overrides: Any
 ) -> "pd.DataFrame":
-    """Run each combination of `grid`'s values, with the study's own sweep and cases.
+    """Run each combination of `grid`'s values, together with the study's sweep and cases.
 
     A key's values are a list, an array, or text such as "range(0, 1.01, 0.1)" or "glob(*)". The
-    table is summary.csv; a point that fails is a row with its `error`. Its `attrs` hold the
-    sweep's `warnings`, and its `folder` if the overrides have `output.dir`.
+    table is summary.csv; a point that fails is a row with an `error`. The table's `attrs` hold
+    the sweep's `warnings`, and the `folder` if the overrides have `output.dir`.
     """
     import pandas as pd
 
@@ -88,7 +88,7 @@ def sweep(
     lines = [line for block in blocks for line in zip(*block, strict=True)]
     table = pd.DataFrame(lines, columns=[name for (name,) in header])
     for name in findings.digest.answers:
-        if name not in _TEXT_ANSWERS:  # a column of nothing but None is still numbers
+        if name not in _TEXT_ANSWERS:  # keep a column numeric even if all None
             table[name] = table[name].astype(float)
     table.attrs = {"warnings": findings.result["warnings"], "folder": folder and folder.path}
     return table

@@ -1,4 +1,4 @@
-"""Tables in memory as files, so that they are read and archived like any other."""
+"""Converting in-memory tables to CSV, so that they are read and archived like data files."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,6 +10,7 @@ from studyrunner.errors import DataError
 
 
 def with_tables_held(keys: Mapping[str, Any], files: Files, prefix: str = "") -> dict[str, Any]:
+    """`keys`, with each in-memory table added to `files` as CSV and replaced by that path."""
     held: dict[str, Any] = {}
     for key, value in keys.items():
         name = own_key(f"{prefix}{key}")

@@ -1,1 +1,1 @@
-"""Output folders: writing them whole, resuming sweeps, verifying and comparing."""
+"""Output folders: atomic writing, resuming sweeps, verifying and comparing."""

@@ -10,7 +10,7 @@ from typing import NoReturn
 from studyrunner.errors import ConfigError, suggest
 
 COMMANDS = ("init", "verify", "diff")
-# A group may have slashes in its name, as may a file with = in its own.
+# Tells an override from a path: a group's name may contain /, and a file's name may contain =.
 _OVERRIDE = re.compile(r"[^/\\=]*=|weights\..*=|\+*\w[\w/@.\-]*=[^.]*$|~\w[\w./@]*$")
 
 
@@ -21,7 +21,7 @@ class Arguments:
     paths: list[str]
     overrides: list[str]
     hydra: list[str]
-    """Overrides of Hydra's own keys."""
+    """Overrides of the keys under `hydra`."""
     flags: argparse.Namespace
 
 
@@ -45,7 +45,7 @@ def _parser() -> tuple[_Parser, list[str]]:
         add("-cd", "--config-dir", "-cp", "--config-path", action="append", default=[]),
         add("-cn", "--config-name"),
         add("-c", "--cfg", choices=("job", "hydra", "all")),
-        add("--resolve", action="store_true"),  # --cfg always does
+        add("--resolve", action="store_true"),  # ignored, as --cfg always resolves
     ]
     return parser, [name for flag in flags for name in flag.option_strings]
 
@@ -74,7 +74,10 @@ def parse(typed: Sequence[str]) -> Arguments:
 
 
 def _output_dir(hydra: list[str], overrides: list[str], multirun: bool) -> list[str]:
-    """Takes Hydra's own keys for the folder out of `hydra`. With both, the mode picks one."""
+    """The output.dir override that replaces hydra.run.dir or hydra.sweep.dir, if any.
+
+    Both keys are removed from `hydra`. If both are given, `multirun` decides which one applies.
+    """
     places = {}
     for word in list(hydra):
         if found := re.fullmatch(r"\+*hydra\.(run|sweep)\.dir=(.*)", word, re.DOTALL):

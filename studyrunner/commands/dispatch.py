@@ -1,4 +1,4 @@
-"""From the arguments to the command that they ask for."""
+"""Choosing and running the command that the arguments ask for."""
 
 import textwrap
 from importlib import import_module
@@ -34,7 +34,7 @@ Other keys: unit, current_interval, data.time, data.status, weights.cost, output
 
 Groups and their options (* is the default):"""
 
-# Imported when asked for, as most runs need only the first.
+# Each command's module and function. Imported on demand, as most runs need only `run`.
 _COMMANDS = {
     "run": ("run", "run"),
     "init": ("init", "write_study_file"),
@@ -57,7 +57,8 @@ def dispatch(arguments: Arguments) -> int:
     print(_HELP)
     for group in ("component", *catalog.defaults):
         names = [
-            name + "*" * (name == catalog.defaults.get(group)) for name in catalog.options(group)
+            f"{name}*" if name == catalog.defaults.get(group) else name
+            for name in catalog.options(group)
         ]
         print(textwrap.fill(f"  {group:<15}{', '.join(names)}", 96, subsequent_indent=" " * 17))
     return 0

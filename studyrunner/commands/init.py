@@ -20,7 +20,7 @@ from studyrunner.study.questions import open_questions, without_costs
 from studyrunner.study.reading import describe_reading, reading_of
 from studyrunner.words import printable
 
-# Each key with an example and its meaning. Ck and Cp have no example: they must be the user's own.
+# Each key with an example and its meaning. Ck and Cp have no example: the user must supply them.
 _KEYS = {
     "unit": ("h", "of every time, interval and downtime"),
     "Ck": ("", "the whole cost of a failure and its repair"),
@@ -85,7 +85,10 @@ def _comment(text: str) -> list[str]:
 
 
 def _choices(question: AmbiguousDataError, given: Tree) -> list[str]:
-    """Each is a line to take the # from. Values that combine get one key to list them in."""
+    """The YAML lines that offer a question's choices, each commented out.
+
+    If several choices can be combined, there is one key under which the user lists them.
+    """
     key = question.key.removeprefix("data.")
     if (question.several or not question.choices) and key not in given:
         listed = [f"  #   {printable(choice.label)}" for choice in question.choices]

@@ -1,4 +1,4 @@
-"""Output whose reader may leave early, as `head` does, without changing the exit code."""
+"""Ignoring a closed output pipe (as with `| head`), so that the exit code does not change."""
 
 import errno
 import io
@@ -6,25 +6,25 @@ import sys
 from typing import Any, TextIO
 
 
-class _Forgiving(io.FileIO):
+class _PipeSafeFile(io.FileIO):
     _failed = False
 
     def write(self, content: Any) -> int:
         try:
             return len(content) if self._failed else super().write(content)
         except OSError as error:
-            self._failed = True  # one message is enough, without another at exit
-            if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows's
+            self._failed = True  # report the error once, and not again at exit
+            if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives EINVAL
                 raise
             return len(content)
 
 
-def forgive_closed_pipes() -> None:
-    sys.stdout, sys.stderr = _forgiving(sys.stdout), _forgiving(sys.stderr)
+def ignore_closed_pipes() -> None:
+    sys.stdout, sys.stderr = _pipe_safe(sys.stdout), _pipe_safe(sys.stderr)
 
 
-def _forgiving(stream: TextIO | None) -> Any:
+def _pipe_safe(stream: TextIO | None) -> Any:
     if stream is None or stream.isatty():
         return stream
-    raw = _Forgiving(stream.fileno(), "w", closefd=False)
+    raw = _PipeSafeFile(stream.fileno(), "w", closefd=False)
     return io.TextIOWrapper(io.BufferedWriter(raw), stream.encoding, line_buffering=True)

@@ -1,4 +1,4 @@
-"""A finished run, for the person or the program that asked for it."""
+"""Showing a finished run: in the terminal, as JSON or in a browser."""
 
 import sys
 from pathlib import Path

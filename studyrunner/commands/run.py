@@ -47,7 +47,7 @@ def _run(launcher: Launcher | None, arguments: Arguments, request: Request) -> i
     if request.is_sweep:
         return start_sweep(request, arguments, launcher)
     study = build_study(request.tree, catalog)
-    target = destination(study.settings.name, study.settings.output.dir)  # refuses before the work
+    target = destination(study.settings.name, study.settings.output.dir)  # fail early
     cache = Cache(request.files)
     if launcher:
         if not study.is_fleet or launcher.stock:
@@ -128,7 +128,7 @@ def _print_config(which: str, request: Request, launcher: Launcher | None) -> in
             tree = build_study(request.tree, catalog).written()
         except UnknownKeyError:
             raise
-        except StudyError:  # an unfinished study is worth seeing too
+        except StudyError:  # print an incomplete study too
             tree = request.tree
             with suppress(UnsetError):
                 tree = resolved(tree, catalog)[0]

@@ -1,4 +1,4 @@
-"""Starting and resuming a sweep, and telling how to go on when it stops."""
+"""Starting and resuming a sweep, and printing how to resume a sweep that stops."""
 
 import sys
 from pathlib import Path
@@ -28,7 +28,7 @@ def start_sweep(request: Request, arguments: Arguments, launcher: Launcher | Non
     grid = Grid(request)
     grid.check()
     if not grid.varies("data", "component", "unit") and (questions := open_questions(request)):
-        raise questions[0]  # it would be the error at every point
+        raise questions[0]  # every point would fail with this error
     folder = SweepFolder.start(grid, ["studyrunner", *arguments.typed], _flags(arguments))
     return _finish(folder, arguments, launcher)
 

@@ -1,1 +1,1 @@
-"""Writing an output folder, and opening one again."""
+"""Writing an output folder, and reading a saved one."""

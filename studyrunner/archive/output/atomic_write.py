@@ -1,4 +1,4 @@
-"""Files and folders that appear whole or not at all."""
+"""Atomic writes: a file or folder appears complete or not at all."""
 
 import secrets
 import time
@@ -7,16 +7,17 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 STAGING = ".partial-"
-# On Windows a virus scanner or an indexer holds a new file for a moment, and with it its folder.
-_WAITS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5, 2.0, 2.0)
+# On Windows a virus scanner or an indexer briefly locks a new file, and so the file's folder.
+_RETRY_DELAYS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5, 2.0, 2.0)
 
 
 def staging_beside(path: Path) -> Path:
     return path.parent / f"{STAGING}{secrets.token_hex(6)}"
 
 
-def patiently(move: Callable[[], object]) -> None:
-    for wait in _WAITS:
+def retry_if_locked(move: Callable[[], object]) -> None:
+    """Call `move`, and retry for a few seconds while permission is denied."""
+    for wait in _RETRY_DELAYS:
         try:
             move()
         except PermissionError:
@@ -28,11 +29,11 @@ def patiently(move: Callable[[], object]) -> None:
 
 @contextmanager
 def replacing(path: Path, scratch: Path | None = None) -> Iterator[Path]:
-    """A file to write, which then takes the place of `path`."""
+    """Yield a temporary file to write, which replaces `path` if no error occurs."""
     scratch = scratch or staging_beside(path)
     try:
         yield scratch
-        patiently(lambda: scratch.replace(path))
+        retry_if_locked(lambda: scratch.replace(path))
     except BaseException:
         with suppress(OSError):
             scratch.unlink()

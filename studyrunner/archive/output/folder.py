@@ -1,4 +1,4 @@
-"""Output folders, which appear whole or not at all and never replace another."""
+"""Writing an output folder atomically, without ever overwriting another."""
 
 import hashlib
 import re
@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from studyrunner.archive.output.atomic_write import patiently, staging_beside, write_files
+from studyrunner.archive.output.atomic_write import retry_if_locked, staging_beside, write_files
 from studyrunner.archive.output.formats import csv_bytes, json_bytes
 from studyrunner.archive.output.manifest import ATTRIBUTES, MANIFEST, new_manifest
 from studyrunner.archive.output.workbook import workbook_files
@@ -29,9 +29,9 @@ _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  
 
 
 class UnwrittenError(ConfigError):
-    def __init__(self, folder: Path, cause: OSError, mend: str) -> None:
-        mend = mend or "Check the disk, or choose another with output.dir."
-        super().__init__(f"The output folder {folder} can't be written: {cause.strerror}. {mend}")
+    def __init__(self, folder: Path, cause: OSError, remedy: str) -> None:
+        remedy = remedy or "Check the disk, or choose another with output.dir."
+        super().__init__(f"The output folder {folder} can't be written: {cause.strerror}. {remedy}")
         self.cause = cause
 
 
@@ -82,12 +82,15 @@ def publish(
     directory: str | None,
     unlisted: Mapping[str, bytes] | None = None,
 ) -> Path:
-    """Written under a hidden name, then renamed. A rename never replaces a folder's files."""
+    """Write an output folder with a manifest, and return the folder's path.
+
+    The folder is written under a hidden name and then renamed. A rename never replaces files.
+    """
     files = {**files, ATTRIBUTES: _KEEP_BYTES}
     hashes = {place: hashlib.sha256(files[place]).hexdigest() for place in sorted(files)}
     everything = {**files, **(unlisted or {}), MANIFEST: json_bytes(manifest | {"files": hashes})}
     target = destination(name, directory)
-    staging, whole = staging_beside(target), False
+    staging, written = staging_beside(target), False
 
     def move() -> None:
         with suppress(FileNotFoundError):
@@ -96,22 +99,22 @@ def publish(
 
     try:
         write_files(staging, everything)
-        whole = True
-        patiently(move)
+        written = True
+        retry_if_locked(move)
     except OSError as error:
-        mend = f"It is whole in {staging}: rename that." if whole else ""
-        raise UnwrittenError(target, error, mend) from None
+        remedy = f"It is whole in {staging}: rename that." if written else ""
+        raise UnwrittenError(target, error, remedy) from None
     except BaseException:
-        whole = False
+        written = False
         raise
     finally:
-        if not whole:
+        if not written:
             shutil.rmtree(staging, ignore_errors=True)
     return target
 
 
 def destination(name: str, directory: str | None) -> Path:
-    """`directory` itself if it is new or empty; under it, if it holds other things."""
+    """The output folder's path: `directory` if that is new or empty, or else a subfolder."""
     root = Path.cwd() / "outputs"
     if directory is not None:
         root = Path(directory).resolve()
@@ -128,7 +131,7 @@ def destination(name: str, directory: str | None) -> Path:
 
 
 def _folder_name(name: str) -> str:
-    encoding = sys.getfilesystemencoding()  # a legacy locale can't spell every name
+    encoding = sys.getfilesystemencoding()  # a legacy locale can't encode every name
     name = name.encode(encoding, errors="replace").decode(encoding)
     safe = re.sub(r"[^\w .,()+-]|\.{2,}", "_", name)[:60].strip(" .") or "study"
     return f"_{safe}" if _RESERVED.fullmatch(safe) else safe

@@ -18,7 +18,7 @@ def json_bytes(result: Record) -> bytes:
 
 
 def cell(value: Any) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """A value as CSV text, with an apostrophe before text that looks like a formula."""
     if isinstance(value, float):
         return repr(float(value)) if math.isfinite(value) else ""
     if isinstance(value, str):
@@ -27,7 +27,7 @@ def cell(value: Any) -> str:
 
 
 def cells(column: Sequence[Any]) -> list[str]:
-    """Most columns of a sweep repeat a few values."""
+    """A column as CSV text. Each distinct value is formatted once, as sweeps repeat values."""
     kinds = set(map(type, column)) - {type(None)}
     if len(kinds) > 1 or not kinds <= {float, int, str} or 0 in (distinct := set(column)):
         return list(map(cell, column))  # 1, 1.0 and true are equal, as are 0.0 and -0.0
@@ -39,7 +39,7 @@ def cells(column: Sequence[Any]) -> list[str]:
 
 
 def lines_of(blocks: Iterable[Sequence[Sequence[Any]]]) -> Iterator[Sequence[str]]:
-    """From blocks of columns."""
+    """The rows of CSV text, from blocks that each hold a list of columns."""
     for block in blocks:
         yield from zip(*map(cells, block), strict=True)
 
@@ -54,12 +54,12 @@ def as_lists(columns: Columns) -> list[Sequence[Any]]:
 
 
 def write_csv(stream: IO[str], lines: Iterable[Sequence[str]]) -> None:
-    # The standard's line end, and the only one with which the csv module quotes a lone \r.
+    # CRLF is the CSV standard's line end. With any other, the csv module won't quote a lone \r.
     writer = csv.writer(stream)
     for line in lines:
         text = ",".join(line)
         if text.count(",") == len(line) - 1 and text.isprintable() and text and '"' not in text:
-            stream.write(f"{text}\r\n")  # as the writer would, in a fifth of its time
+            stream.write(f"{text}\r\n")  # the same text as the writer's, five times as fast
         else:
             writer.writerow(line)
 

@@ -1,4 +1,4 @@
-"""manifest.json: what made a folder, and the hash of every file in it."""
+"""manifest.json: how an output folder was made, and the hash of every file."""
 
 import hashlib
 import json
@@ -60,7 +60,7 @@ def file_hash(path: Path) -> str:
 
 
 def inside(folder: Path, name: str) -> Path | None:
-    """The regular file of that name, unless it is missing or a link leads out of the folder."""
+    """The path of the regular file `name`, or None if missing or linked outside `folder`."""
     try:
         path = (folder / name).resolve()
         return path if path.is_relative_to(folder.resolve()) and path.is_file() else None
@@ -94,7 +94,7 @@ def read_json(folder: Path, name: str) -> Record:
 
 
 class NewerFormatError(StudyError):
-    """Never to be taken for damage."""
+    """A newer release wrote the folder. This must never be reported as damage."""
 
 
 def read_manifest(folder: Path) -> Record:
@@ -130,27 +130,27 @@ def commit_of(manifest: Record) -> str | None:
 class Alterations:
     problems: list[str]
     line_ends: list[str]
-    """The files in which nothing else has changed."""
+    """The files in which only the line ends have changed."""
 
 
 def altered_files(folder: Path, manifest: Record) -> Alterations:
     found = Alterations([], [])
     for name, digest in manifest["files"].items():
-        if name.rpartition("/")[2] == ATTRIBUTES:  # no result rests on it, and copying may drop it
+        if name.rpartition("/")[2] == ATTRIBUTES:  # affects no result; copying may drop it
             continue
         if (path := inside(folder, name)) is None:
             found.problems.append(f"{name} is missing, or lies outside the folder.")
         elif file_hash(path) == digest:
             continue
-        elif digest in _with_other_line_ends(path):
+        elif digest in _hashes_by_line_end(path):
             found.line_ends.append(name)
         else:
             found.problems.append(f"{name} was altered: its SHA-256 isn't the manifest's.")
     return found
 
 
-def _with_other_line_ends(path: Path) -> list[str]:
-    """Its hashes with LF and with CRLF."""
+def _hashes_by_line_end(path: Path) -> list[str]:
+    """The file's hashes with LF line ends and with CRLF line ends."""
     hashes = {b"\n": hashlib.sha256(), b"\r\n": hashlib.sha256()}
     with path.open("rb") as stream:
         while lines := stream.readlines(1 << 20):

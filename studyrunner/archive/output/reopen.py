@@ -1,4 +1,4 @@
-"""The request that an output folder was made from, read from that folder alone."""
+"""Rebuilding the request that made an output folder, from the folder alone."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -12,12 +12,13 @@ from studyrunner.config.files import Files
 from studyrunner.config.request import Request, make_request
 from studyrunner.errors import StudyError
 
-_FIRST_DEFAULTS = {"distribution": "weibull"}  # where they differ, in folders that record none
+# For folders that record no defaults: the first release's, where they differ from today's.
+_FIRST_DEFAULTS = {"distribution": "weibull"}
 
 
 def reopen(folder: Path, catalog: Catalog) -> Request:
     needed(folder, CONFIG)
-    # A sweep over components leaves groups unnamed, and must keep the defaults that it ran with.
+    # A sweep over components names no option for some groups, so it needs the recorded defaults.
     recorded = read_manifest(folder).get("defaults")
     catalog = catalog.with_defaults(recorded if isinstance(recorded, dict) else _FIRST_DEFAULTS)
     return with_archived_reading(
@@ -26,7 +27,10 @@ def reopen(folder: Path, catalog: Catalog) -> Request:
 
 
 def with_archived_reading(request: Request, study: Path | None) -> Request:
-    """An output folder's study keeps its columns, whatever a later release would detect or ask."""
+    """The request, set to read the same data columns as the archived run, if `study` is archived.
+
+    A later release might detect other columns, or ask a question.
+    """
     if study is None or study.name != CONFIG:
         return request
     with suppress(StudyError, LookupError, TypeError, ValueError, AttributeError):
@@ -34,12 +38,12 @@ def with_archived_reading(request: Request, study: Path | None) -> Request:
         archived = parse_yaml(study.read_bytes(), CONFIG)
         cases = (request.tree.get("cases") or {}).values()
         varied = [*(request.tree.get("sweep") or ()), *(key for case in cases for key in case)]
-        # Other files may be swept, as the columns are only used where their headers are.
-        steady = all(
+        # The data file may be swept: the columns apply only to files that have those headers.
+        same_reading = all(
             key in ("data", "data.path") or not key.startswith(("data", "component"))
             for key in varied
         )
-        if steady and _data(request.tree) == _data(archived):
+        if same_reading and _data(request.tree) == _data(archived):
             request.files.columns = {str(role): str(header) for role, header in columns.items()}
     return request
 
@@ -49,7 +53,7 @@ def _data(tree: Tree) -> Tree:
 
 
 def refuse_newer(study: Path) -> None:
-    """A newer release's config.yaml may mean something else by the same keys."""
+    """Refuse the config.yaml of a folder in a newer format, whose keys may have new meanings."""
     if study.name == CONFIG:
         try:
             read_manifest(study.parent)

@@ -1,4 +1,4 @@
-"""A plan as a workbook, with real dates and numbers. Nothing in it is a formula or a link."""
+"""A plan as an Excel workbook, with real dates and numbers, and no formulas or links."""
 
 import io
 import math
@@ -39,14 +39,22 @@ def workbook_files(findings: Findings) -> dict[str, bytes]:
 
 def _plan(result: Record) -> Iterator[Record]:
     plan = result.get("plan", {})
-    for own in result.get("components", [result]):
-        known = (own["recommendation"] or {"action": "no answer"}) | {"component": own["name"]}
-        row = {key: known.get(key, own.get(key)) for key in _PLAN if key in known or key in own}
-        row |= {key: own[key] for key in _RATES if key in own}
-        if (shared := plan.get("grouping")) and (multiple := shared["multiples"].get(own["name"])):
+    for component in result.get("components", [result]):
+        advice = (component["recommendation"] or {"action": "no answer"}) | {
+            "component": component["name"]
+        }
+        row = {
+            key: advice.get(key, component.get(key))
+            for key in _PLAN
+            if key in advice or key in component
+        }
+        row |= {key: component[key] for key in _RATES if key in component}
+        if (shared := plan.get("grouping")) and (
+            multiple := shared["multiples"].get(component["name"])
+        ):
             row["grouped_interval"] = multiple * shared["base"]
         if (cap := plan.get("cap")) and cap["intervals"]:
-            row["capped_interval"] = cap["intervals"].get(own["name"])
+            row["capped_interval"] = cap["intervals"].get(component["name"])
         yield row | {"action": words.spaced(row["action"])}
 
 
@@ -55,7 +63,8 @@ def _header(key: str, title: str, result: Record) -> str:
     name = _NAMES.get(key) or _RATES.get(key) or words.spaced(key).capitalize()
     if key in _RATES or (key == "cost" and title == "Plan"):
         name = "Cost of one unit" if key == "cost" else name
-        return f"{name} ({f'{money} ' * bool(money)}{words.per(unit)})"
+        rate = f"{money} {words.per(unit)}" if money else words.per(unit)
+        return f"{name} ({rate})"
     detail = unit if key in _TIMES else money if key.startswith("cost") else None
     return f"{name} ({detail})" if detail else name
 
@@ -66,13 +75,13 @@ def _write(book: Any, title: str, table: Columns, result: Record) -> None:
     bold = {"bold": True, "text_wrap": True, "valign": "top", "bottom": 1}
     for column, key in enumerate(keys := list(table)):
         header, cells = words.printable(_header(key, title, result)), table[key][:200]
-        worded = not key.endswith("date") and any(isinstance(cell, str | bool) for cell in cells)
-        side = {"align": "left" if worded else "right", "indent": 1}
-        sheet.write_string(0, column, header, book.add_format(bold | side))
+        is_text = not key.endswith("date") and any(isinstance(cell, str | bool) for cell in cells)
+        alignment = {"align": "left" if is_text else "right", "indent": 1}
+        sheet.write_string(0, column, header, book.add_format(bold | alignment))
         longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
         width = min(max(longest + 2, min(len(header) + 5, 22), 13), _WIDEST)
         sheet.set_column(
-            column, column, width, book.add_format(side | {"num_format": _format(key, cells)})
+            column, column, width, book.add_format(alignment | {"num_format": _format(key, cells)})
         )
     row = 0
     for row, line in enumerate(islice(lines, _MOST_ROWS), 1):
@@ -102,4 +111,4 @@ def _format(key: str, cells: Any) -> str:
     if not sizes:
         return "#,##0" if any(type(cell) in (int, float) for cell in cells) else "General"
     decimals = min(max(2 - math.floor(math.log10(sizes[len(sizes) // 2])), 0), 12)
-    return "#,##0" + f".{'0' * decimals}" * bool(decimals)
+    return f"#,##0.{'0' * decimals}" if decimals else "#,##0"

@@ -1,4 +1,4 @@
-"""The rows of an unfinished sweep, in files that are named for their points."""
+"""Checkpoints: the rows of an unfinished sweep, in files named by their range of points."""
 
 import json
 import os
@@ -12,22 +12,25 @@ from studyrunner.errors import UnfinishedError
 from studyrunner.study.records import Record
 from studyrunner.study.sweep import with_codes
 
-# Unfinished folders may hold these as a point's error, though they say nothing of the point.
+# A checkpoint may hold these as a point's error, but they mean that the run was interrupted.
 _INTERRUPTIONS = ("UncompletedJobError:", "MemoryError:", "OSError:")
 _MOST_KEPT = 50_000
 
 
 @dataclass(frozen=True)
 class Parts:
-    """A row depends on its point alone, so parts may overlap and be written in any order."""
+    """The checkpoint files of a sweep with `size` points.
+
+    A row depends only on its point, so the files may overlap and be written in any order.
+    """
 
     folder: Path
     size: int
     _saved: dict[str, Sequence[Record]] = field(default_factory=dict)
-    """The first rows that this process saved, which needn't be read again."""
+    """The first rows that this process saved, kept to avoid reading them again."""
 
     def _files(self) -> list[tuple[int, int, Path]]:
-        """Each with its first point, and the one after its last."""
+        """Each checkpoint file as (start, stop, path), with `stop` exclusive."""
         try:
             names = os.listdir(self.folder)
         except FileNotFoundError:
@@ -57,14 +60,17 @@ class Parts:
             self._saved[name] = rows
 
     def drop_damaged(self) -> None:
-        """A power cut can leave a part short or zeroed, though a kill can't."""
+        """Delete the checkpoint files that are damaged, or that record an interruption.
+
+        A power cut can leave a file truncated or zeroed. Killing the process cannot.
+        """
         for start, stop, path in self._files():
             rows = _read(path, stop - start)
             if not rows or any(str(row.get("error")).startswith(_INTERRUPTIONS) for row in rows):
                 path.unlink()
 
     def rows(self) -> Iterator[Record]:
-        """Every point's, in order, or else an error."""
+        """The rows of all points, in order. Raises UnfinishedError if a row is missing."""
         reached = 0
         for start, stop, path in self._files():
             if start <= reached < stop <= self.size:
@@ -76,7 +82,7 @@ class Parts:
 
 
 def _read(path: Path, count: int) -> list[Record]:
-    """Nothing, unless it is whole."""
+    """The rows of a checkpoint file, or an empty list if the file is incomplete."""
     try:
         rows = json.loads(b"[" + b",".join(path.read_bytes().splitlines()) + b"]")
     except (ValueError, FileNotFoundError):

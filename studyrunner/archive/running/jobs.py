@@ -1,7 +1,7 @@
-"""The jobs that a submitit launcher starts: waiting for them all, and cancelling them.
+"""Waiting for the jobs of a submitit launcher, and cancelling the jobs.
 
-Hydra's launcher keeps its jobs to itself, leaves them running when it is interrupted, and gives up
-on all at the first that is lost.
+Hydra's launcher does not expose its jobs, leaves them running when it is interrupted, and abandons
+all of them when one is lost.
 """
 
 import os
@@ -27,6 +27,7 @@ _CAUSES = {
 
 @contextmanager
 def supervised() -> Iterator[None]:
+    """Make submitit wait for every job, and cancel the unfinished jobs after an error."""
     from submitit import AutoExecutor
 
     submit, jobs = AutoExecutor.map_array, list[Any]()
@@ -52,7 +53,11 @@ def supervised() -> Iterator[None]:
 
 @contextmanager
 def _interrupts_delayed() -> Iterator[None]:
-    """A handler also keeps children from inheriting an ignored SIGINT, which cancels them."""
+    """Delay SIGINT and SIGTERM until the block ends.
+
+    The handler also stops child processes from inheriting an ignored SIGINT, the signal that is
+    used to cancel them.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -70,15 +75,18 @@ def _interrupts_delayed() -> Iterator[None]:
 
 @contextmanager
 def _children_muted() -> Iterator[None]:
-    """A local job's controller shares our stderr, and prints a traceback when it is cancelled."""
-    own = os.dup(2)
+    """Discard the stderr of child processes that start in this block.
+
+    A local job's controller shares our stderr, and prints a traceback when it is cancelled.
+    """
+    saved_stderr = os.dup(2)
     with open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), 2)
     try:
         yield
     finally:
-        os.dup2(own, 2)
-        os.close(own)
+        os.dup2(saved_stderr, 2)
+        os.close(saved_stderr)
 
 
 def _on_slurm(job: Any) -> bool:
@@ -86,7 +94,7 @@ def _on_slurm(job: Any) -> bool:
 
 
 def _wait(jobs: list[Any]) -> None:
-    """squeue is asked, and not sacct, as a cluster may keep no accounts."""
+    """Wait until every job has ended. Uses squeue, as sacct needs Slurm accounting."""
     began = asked = time.monotonic()
     while waiting := [job for job in jobs if not job.paths.result_pickle.exists()]:
         now = time.monotonic()
@@ -108,7 +116,7 @@ def _queued(jobs: list[Any]) -> bool:
         answer = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
     except (OSError, subprocess.TimeoutExpired):
         return True
-    if answer.returncode:  # a controller that doesn't answer may still have them
+    if answer.returncode:  # the jobs may still exist if the Slurm controller doesn't answer
         return "Invalid job id" not in answer.stderr
     return bool(answer.stdout.strip())
 

@@ -1,4 +1,4 @@
-"""Batches of work through Hydra's sweeper and launchers, one to each job."""
+"""Running batches of work through Hydra's sweeper and launchers, one batch per job."""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -26,11 +26,11 @@ _GRID_ONLY = (
 )
 NO_RESULTS = "Some jobs left no results. The folder must be shared with every machine."
 Work = Callable[[list[range]], None]
-"""Does a batch. It is pickled, and must take all else from a folder that every machine shares."""
+"""A picklable function that runs one batch, and reads all other input from a shared folder."""
 
 
 class Launcher:
-    """Built before the folder, so that a wrong launcher leaves nothing behind."""
+    """A Hydra launcher. Build one before the output folder, so that bad settings leave no files."""
 
     def __init__(
         self, overrides: Sequence[str], catalog: Catalog, batches: int | None = None
@@ -55,26 +55,29 @@ class Launcher:
             self.config = self._hydra.compose_config("config", self._overrides, RunMode.MULTIRUN)
         except HydraException as error:
             cause = str(error).splitlines()[0].rstrip(".")
-            mend = (
+            remedy = (
                 "The launcher joblib needs the extra 'parallel'; submitit_local and submitit_slurm "
                 "need 'slurm'."
                 if "hydra/launcher/" in cause
                 else "See the launcher's keys with --cfg hydra."
             )
-            raise ConfigError(f"Hydra can't use {' '.join(overrides)}: {cause}. {mend}") from None
+            raise ConfigError(f"Hydra can't use {' '.join(overrides)}: {cause}. {remedy}") from None
         if not self.config.hydra.sweeper._target_.endswith(".BasicSweeper"):
             raise ConfigError(_GRID_ONLY.format("the sweeper"))
         self.stock = any(override.lstrip("+").startswith("hydra/sweeper") for override in overrides)
 
     def run(
-        self, work: Work, spans: list[range], usual: int, logs: Path, tick: Callable[[], None]
+        self, work: Work, spans: list[range], batch_size: int, logs: Path, tick: Callable[[], None]
     ) -> None:
-        """In batches of about `usual` items. Raises UnfinishedError once every job has ended."""
+        """Run `work` on `spans` in batches of about `batch_size` items, calling `tick` regularly.
+
+        If a batch is unfinished, raises UnfinishedError after every job has ended.
+        """
         from hydra.core.override_parser.types import Quote, QuotedString
 
         from studyrunner.archive.running.jobs import supervised
 
-        if not (batches := self._split(spans, usual)):
+        if not (batches := self._split(spans, batch_size)):
             return
         place = QuotedString(str(logs).replace("${", r"\${"), Quote.single).with_quotes()
         overrides = [
@@ -84,12 +87,12 @@ class Launcher:
         ]
         submits, ended = "submitit" in self.config.hydra.launcher._target_, Event()
 
-        def watch() -> None:
+        def report_progress() -> None:
             while not ended.wait(0.5):
                 tick()
 
-        watcher = Thread(target=watch, daemon=True)
-        watcher.start()
+        reporter = Thread(target=report_progress, daemon=True)
+        reporter.start()
         try:
             with redirect_stdout(sys.stderr), supervised() if submits else nullcontext():
                 task = _Task(work, batches)
@@ -100,13 +103,13 @@ class Launcher:
             raise UnfinishedError(self._explained(error)) from None
         finally:
             ended.set()
-            watcher.join()
+            reporter.join()
 
     def _explained(self, error: Exception) -> str:
         text = str(error) if isinstance(error, UnfinishedError) else interruption(error)
         if text is None:
             lines = [line.strip() for line in str(error).splitlines() if line.strip()]
-            # Of a job's traceback, the error itself: the lines around it say only that it failed.
+            # Keep only the exception line of a traceback: the rest just says that the job failed.
             raised = [line for line in lines if line.partition(": ")[0].endswith("Error")]
             cause = raised[-1] if raised else " ".join(lines) or type(error).__name__
             timed_out = "timed-out" in cause
@@ -115,26 +118,26 @@ class Launcher:
             text += f" Each job has hydra.launcher.timeout_min={limit}: raise it, or --batches."
         return text
 
-    def _split(self, spans: list[range], usual: int) -> list[list[range]]:
-        """Batches of nearly equal size; the stock sweeper gets one point in each."""
+    def _split(self, spans: list[range], batch_size: int) -> list[list[range]]:
+        """Batches of nearly equal size; with hydra/sweeper=basic, one point per batch."""
         points = sum(map(len, spans))
-        count = min(max(points // usual, _FEWEST_BATCHES), _MOST_BATCHES)
+        count = min(max(points // batch_size, _FEWEST_BATCHES), _MOST_BATCHES)
         count = min(points if self.stock else self._batches or count, points)
         batches = []
         for first, last in pairwise(points * index // max(count, 1) for index in range(count + 1)):
-            batch, passed = [], 0
+            batch, offset = [], 0
             for span in spans:
-                batch.append(span[max(first - passed, 0) : max(last - passed, 0)])
-                passed += len(span)
+                batch.append(span[max(first - offset, 0) : max(last - offset, 0)])
+                offset += len(span)
             batches.append([span for span in batch if span])
         return batches
 
 
 def _refuse_unused(override: str, catalog: Catalog) -> None:
     key, _, value = override.lstrip("+").partition("=")
-    own = any((Path(f) / "hydra/sweeper" / f"{value}.yaml").is_file() for f in catalog.folders)
+    custom = any((Path(f) / "hydra/sweeper" / f"{value}.yaml").is_file() for f in catalog.folders)
     if key.startswith(("hydra/sweeper", "hydra.sweeper.")) and key != _ALLOWED[-1]:
-        if key != "hydra/sweeper" or not (value == "basic" or own):
+        if key != "hydra/sweeper" or not (value == "basic" or custom):
             raise ConfigError(_GRID_ONLY.format(override))
     elif not key.startswith(_ALLOWED) or "_target_" in override:
         raise ConfigError(
@@ -149,7 +152,7 @@ class _Task:
     batches: list[list[range]]
 
     def __call__(self, config: Any) -> str | None:
-        """Why the batch is unfinished, if it is. The other batches go on."""
+        """Run one batch, and return why it is unfinished, or None. Other batches continue."""
         try:
             self.work(self.batches[config.batch])
         except Exception as error:

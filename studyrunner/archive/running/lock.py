@@ -1,8 +1,8 @@
-"""One owner for each unfinished folder, on any system and on a file system that machines share.
+"""A lock that gives an unfinished folder one owner, also on a file system that machines share.
 
-The system's lock ends with its process, so a kill leaves nothing to clear. Some shared file systems
-have no locks, or keep them to one machine, so the owner also beats in a file. The beat is watched
-and never dated, as two machines' clocks may differ.
+The operating system's lock ends with the process, so a killed run leaves nothing to clean up. Some
+shared file systems have no locks, or lock on one machine only, so the owner also writes a heartbeat
+file. Others check whether that file changes, never its timestamp, as clocks may differ.
 """
 
 import errno
@@ -22,8 +22,8 @@ from typing import Any
 from studyrunner.archive.output.atomic_write import replace_file
 from studyrunner.errors import StudyError, UnfinishedError
 
-_LOCK, _CLAIM, _BEAT = "owner.lock", "owner.json", "owner.beat"
-BEAT_EVERY, SILENCE = 1.0, 15.0  # seconds; an owner that is silent so long is taken for dead
+_LOCK, _CLAIM, _HEARTBEAT = "owner.lock", "owner.json", "owner.beat"
+BEAT_EVERY, SILENCE = 1.0, 15.0  # seconds; after SILENCE with no heartbeat, an owner is dead
 _HELD = (errno.EACCES, errno.EAGAIN, errno.EDEADLK)
 
 
@@ -33,7 +33,7 @@ class BusyError(StudyError):
 
 @dataclass(frozen=True)
 class Claim:
-    """The right to write in a folder, which the owner hands to its jobs."""
+    """The right to write in a folder, which the owner passes to the launcher's jobs."""
 
     folder: Path
     token: str
@@ -41,7 +41,7 @@ class Claim:
     def check(self) -> None:
         # A shared file system may show a file a moment late.
         for wait in (0.1, 0.4, 0.0):
-            if token := _read(self.folder).get("token"):
+            if token := _read_claim(self.folder).get("token"):
                 break
             time.sleep(wait)
         if token != self.token:
@@ -50,30 +50,33 @@ class Claim:
 
 @contextmanager
 def owning(folder: Path) -> Iterator[Claim]:
-    """Raises BusyError if a living process owns it. On leaving, the claim's jobs lose it too."""
+    """Lock `folder` and yield the claim. Raises BusyError if a running process owns the folder.
+
+    On exit the claim ends, also for the jobs that hold it.
+    """
     folder.mkdir(exist_ok=True)
     with (folder / _LOCK).open("ab") as lock:
         locked = _locked(lock.fileno(), folder)
-        last = _read(folder)
+        last = _read_claim(folder)
         if last and not (locked and last.get("host") == platform.node()):
-            _outlast(folder)
+            _wait_for_owner(folder)
         claim, ended = Claim(folder, secrets.token_hex(8)), Event()
         record = {"token": claim.token, "host": platform.node(), "process": os.getpid()}
         replace_file(folder / _CLAIM, json.dumps(record).encode())
-        beating = Thread(target=_beat, args=(folder, ended), daemon=True)
-        beating.start()
+        heartbeat = Thread(target=_write_heartbeats, args=(folder, ended), daemon=True)
+        heartbeat.start()
         try:
             yield claim
         finally:
             ended.set()
-            beating.join()
-            if _read(folder).get("token") == claim.token:
+            heartbeat.join()
+            if _read_claim(folder).get("token") == claim.token:
                 with suppress(OSError):
                     (folder / _CLAIM).unlink()
 
 
 def _locked(descriptor: int, folder: Path) -> bool:
-    """False where the file system has no locks."""
+    """Take the operating system's lock. Returns False if the file system has no locks."""
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -90,29 +93,29 @@ def _locked(descriptor: int, folder: Path) -> bool:
     return True
 
 
-def _outlast(folder: Path) -> None:
-    """Wait until the last owner has left, or has been silent for long enough."""
-    first, deadline = (_pulse(folder), _read(folder)), time.monotonic() + SILENCE
-    while time.monotonic() < deadline and (owner := _read(folder)):
-        if (_pulse(folder), owner) != first:
+def _wait_for_owner(folder: Path) -> None:
+    """Wait until the last owner leaves or stays silent. Raises BusyError on a heartbeat."""
+    first, deadline = (_read_heartbeat(folder), _read_claim(folder)), time.monotonic() + SILENCE
+    while time.monotonic() < deadline and (owner := _read_claim(folder)):
+        if (_read_heartbeat(folder), owner) != first:
             raise _busy(folder)
         time.sleep(BEAT_EVERY / 4)
 
 
-def _beat(folder: Path, ended: Event) -> None:
+def _write_heartbeats(folder: Path, ended: Event) -> None:
     while not ended.wait(BEAT_EVERY):
         with suppress(OSError):
-            (folder / _BEAT).write_text(secrets.token_hex(8))
+            (folder / _HEARTBEAT).write_text(secrets.token_hex(8))
 
 
-def _pulse(folder: Path) -> bytes:
+def _read_heartbeat(folder: Path) -> bytes:
     try:
-        return (folder / _BEAT).read_bytes()
+        return (folder / _HEARTBEAT).read_bytes()
     except OSError:
         return b""
 
 
-def _read(folder: Path) -> dict[str, Any]:
+def _read_claim(folder: Path) -> dict[str, Any]:
     try:
         record = json.loads((folder / _CLAIM).read_bytes())
     except (OSError, ValueError):
@@ -121,7 +124,7 @@ def _read(folder: Path) -> dict[str, Any]:
 
 
 def _busy(folder: Path) -> BusyError:
-    owner = _read(folder)
+    owner = _read_claim(folder)
     who = f"process {owner.get('process')} on {owner.get('host')}" if owner else "another process"
     return BusyError(
         f"The sweep in {folder.parent} is still running, in {who}. Let it finish, or stop it and "

@@ -1,4 +1,4 @@
-"""A sweep's folder: marked unfinished while its rows gather in parts/, and resumable from them."""
+"""A sweep's output folder, which is marked unfinished and can be resumed from parts/."""
 
 import shutil
 import time
@@ -49,11 +49,11 @@ class SweepFolder:
     path: Path
     sweep: Sweep
     claim: Claim | None = None
-    """Nothing is written without one."""
+    """The right to write in the folder. Nothing is written while this is None."""
 
     @classmethod
     def start(cls, grid: Grid, command: Sequence[str], flags: Sequence[str] = ()) -> "SweepFolder":
-        """`flags` are those of the command that a resume needs too."""
+        """Create an unfinished sweep's folder. `flags` are the flags that --resume also needs."""
         request = grid.request
         files = folders.input_files(folders.config_text(grid.written()), request.files.sources)
         manifest = new_manifest("sweep", request.tree.get("seed") or 0, command, "unfinished")
@@ -87,7 +87,7 @@ class SweepFolder:
 
     @contextmanager
     def owned(self) -> Iterator[None]:
-        """Another process may have finished it meanwhile, so look again once inside."""
+        """Lock the folder. Check `finished` again inside: another process may have finished."""
         try:
             with owning(self.path / PARTS) as self.claim:
                 yield
@@ -105,7 +105,7 @@ class SweepFolder:
         assert self.claim is not None
         catalog, parts = self.sweep.grid.request.catalog, self.parts
         job = _Job(self.claim, tuple(catalog.folders), tuple(catalog.plugins))
-        # Logs of their own, as the jobs of an owner that was killed may still be writing theirs.
+        # A new log folder, as the jobs of a killed run may still be writing to the old one.
         logs = parts.folder / f"jobs-{self.claim.token[:6]}"
         launcher.run(
             job,
@@ -118,10 +118,10 @@ class SweepFolder:
             raise UnfinishedError(NO_RESULTS)
 
     def work(self, spans: Iterable[range] | None = None, progress: Progress = silently) -> None:
-        """Only the points that aren't saved yet. One that needs too much memory is left."""
+        """Compute and save the missing points. Points that run out of memory stay missing."""
         self._check_claim()
-        parts, starved = self.parts, 0
-        done, due = parts.done, 0.0  # saving at once shows a folder that can't be written
+        parts, out_of_memory = self.parts, 0
+        done, due = parts.done, 0.0  # the first save is at once, to find write errors early
         for span in parts.remaining(spans):
             start, rows = span.start, list[Record]()
             try:
@@ -129,19 +129,19 @@ class SweepFolder:
                     try:
                         rows.append(self._point(index, quick))
                     except MemoryError:
-                        starved += 1
+                        out_of_memory += 1
                     if start + len(rows) <= index or time.monotonic() > due:
                         self._save(start, rows)
                         done += len(rows)
                         start, rows, due = index + 1, [], time.monotonic() + _SAVE_EVERY
                         progress(done, parts.size)
             except BaseException:
-                with suppress(OSError, UnfinishedError):  # the first cause is the one to tell
+                with suppress(OSError, UnfinishedError):  # report the first error, not this
                     self._save(start, rows)
                 raise
             self._save(start, rows)
             done += len(rows)
-        if starved:
+        if out_of_memory:
             raise UnfinishedError(OUT_OF_MEMORY)
 
     def _save(self, start: int, rows: Sequence[Record]) -> None:
@@ -155,9 +155,9 @@ class SweepFolder:
             return row
         if not (target := self.path / RUNS / str(index)).exists():
             study, request = grid.study(grid.point(index)), grid.request
-            asked = study.settings.uncertainty
+            requested = study.settings.uncertainty
             study = study.setting(
-                uncertainty=asked.model_copy(update={"samples": asked.samples or 0})
+                uncertainty=requested.model_copy(update={"samples": requested.samples or 0})
             )
             findings = run_study(study, self.sweep.cache, request.catalog)
             inputs = {place: request.files[place] for place in named_files(study.written())}
@@ -167,13 +167,13 @@ class SweepFolder:
                 folders.save_study(findings, study, inputs, command, str(target))
             except folders.UnwrittenError as error:
                 raise error.cause from None
-            except StudyError:  # a job of the last owner's may have got there first
+            except StudyError:  # a job of the previous run may have written this folder first
                 if not target.exists():
                     raise
         return row
 
     def finish(self) -> SweepFindings:
-        """Raises UnfinishedError unless every point has its row."""
+        """Write the results and complete the manifest. Raises UnfinishedError on a missing row."""
         self._check_claim()
         parts, grid = self.parts, self.sweep.grid
         findings = self.sweep.findings(parts.rows())
@@ -212,7 +212,7 @@ class SweepFolder:
 
 @dataclass(frozen=True)
 class _Job:
-    """It takes everything from the folder, so it works on another machine."""
+    """A launcher's job, which reads all input from the folder and so can run on any machine."""
 
     claim: Claim
     config_folders: tuple[str, ...]

@@ -1,4 +1,4 @@
-"""A fleet's components through a launcher: each job takes a batch, and leaves its answers."""
+"""Running a fleet's components through a launcher: each job saves the results of one batch."""
 
 import pickle
 import shutil
@@ -18,7 +18,10 @@ _TASK = "task.pickle"
 
 @dataclass(frozen=True)
 class Launched:
-    """`folder` is made for the jobs, and removed unless their logs are needed."""
+    """Applies a function to batches of items in a launcher's jobs, and collects the results.
+
+    `folder` is created for the jobs, and is removed unless the logs of a lost job are needed.
+    """
 
     launcher: Launcher
     catalog: Catalog
@@ -74,5 +77,5 @@ class _Job:
         for span in spans:
             for start in span[::BATCH_SIZE]:
                 block = range(start, min(start + BATCH_SIZE, span.stop))
-                if not (path := _file(self.folder, block)).exists():  # as after a requeue
+                if not (path := _file(self.folder, block)).exists():  # a requeued job skips these
                     replace_file(path, pickle.dumps(work(items[block.start : block.stop])))

@@ -12,7 +12,7 @@ from typing import Any
 from studyrunner.errors import StudyError
 
 RELATIVE_TOLERANCE = 1e-5
-# Shares, scores and counts have no unit, so near 0 they may differ by this much outright.
+# The absolute tolerance for fractions, scores and counts, which have no unit and may be near 0.
 SHARE_TOLERANCE = 1e-9
 _SHARES = (
     "saving",
@@ -70,7 +70,10 @@ def same(key: str, old: Any, new: Any, tolerance: float) -> bool:
 def differences(
     old: Any, new: Any, key: str = "", tolerance: float = RELATIVE_TOLERANCE
 ) -> Iterator[Difference]:
-    """Items of lists are paired by name where they have one. With a tolerance, prose is skipped."""
+    """The differences between two JSON values.
+
+    List items are paired by name if they have names. Messages are compared only at tolerance 0.
+    """
     if isinstance(old, list) and isinstance(new, list):
         if (named_old := by_name(old)) is not None and (named_new := by_name(new)) is not None:
             pairs = [
@@ -97,6 +100,7 @@ def differences(
 
 
 def by_name(items: list[Any]) -> dict[str, Any] | None:
+    """The items by name, or None if any item has no name. A repeated name gets an apostrophe."""
     if not all(isinstance(item, dict) for item in items):
         return None
     named: dict[str, Any] = {}
@@ -114,7 +118,7 @@ def by_name(items: list[Any]) -> dict[str, Any] | None:
 
 
 def records(value: Any) -> list[dict[str, Any]]:
-    """Those in what should be a list of them, in a file that may have been edited."""
+    """The dicts in a list. Anything else is ignored, as the file may have been edited."""
     return [each for each in value if isinstance(each, dict)] if isinstance(value, list) else []
 
 
@@ -133,7 +137,7 @@ def table_differences(
     new: Iterable[Sequence[str]],
     allowed: RowCheck,
 ) -> Iterator[Difference]:
-    """Row by row, over the old table's columns. `allowed` may excuse a row that differs."""
+    """The differing cells in the old table's columns, except in rows that `allowed` accepts."""
     old, new = iter(old), iter(new)
     headers, new_headers = next(old, ()), next(new, ())
     for header in headers:
@@ -157,8 +161,10 @@ def table_differences(
                     key = f"{name}, row {number}, {header}"
                     found.append(Difference(key, parsed(cell), parsed(other)))
             if found:
-                own = dict(zip(headers, before, strict=False))
-                rows = ({key: parsed(cell) for key, cell in row.items()} for row in (own, cells))
+                old_cells = dict(zip(headers, before, strict=False))
+                rows = (
+                    {key: parsed(cell) for key, cell in row.items()} for row in (old_cells, cells)
+                )
                 yield from () if allowed(name, number - 2, *rows) else found
 
 

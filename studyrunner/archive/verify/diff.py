@@ -19,7 +19,7 @@ from studyrunner.config.compose.yaml_text import parse_yaml
 from studyrunner.errors import StudyError
 from studyrunner.report.common import shown
 
-# The answer comes first, and the comparisons that follow from it are left out.
+# The main results are listed first, and the comparisons derived from them are left out.
 _FIRST = ("recommendation", "ranking", "total_cost", "total", "optima", "fit")
 _DERIVED = ("schemes", "sensitivity", "fits", "evaluated", "strategies", "checks")
 
@@ -41,7 +41,7 @@ def diff(old: Path, new: Path) -> dict[str, list[Difference]]:
 
 
 def _inputs(folder: Path, listed: dict[str, str]) -> dict[str, Any]:
-    """The data as it is now. A study file's changes show among the settings."""
+    """The current hash of each data file. Study files are compared as settings instead."""
     names = [
         name for name in listed if name.startswith("inputs/") and not name.endswith(STUDY_SUFFIXES)
     ]
@@ -52,7 +52,7 @@ def _inputs(folder: Path, listed: dict[str, str]) -> dict[str, Any]:
 
 
 def _points(folder: Path) -> dict[str, Any]:
-    """A sweep's rows by their swept values, so that two grids are compared where they meet."""
+    """A sweep's rows by their swept values, so that two sweeps are compared at shared points."""
     lines, keys = read_csv(needed(folder, SUMMARY)), read_json(folder, RESULT).get("keys")
     headers, swept, points = next(lines, []), len(keys) if isinstance(keys, list) else 0, {}
     for line in lines:

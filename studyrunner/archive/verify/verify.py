@@ -1,4 +1,4 @@
-"""Checking an output folder against its hashes, and against a fresh computation."""
+"""Checking an output folder against the manifest's hashes and a new computation."""
 
 import json
 import re
@@ -42,7 +42,7 @@ class Verdict:
     files: int
     problems: list[str]
     notes: list[str]
-    """What changed around the folder without making it wrong, such as package versions."""
+    """Changes that do not make the folder wrong, such as other package versions."""
     unchecked: list[Unchecked] = field(default_factory=list)
 
 
@@ -98,7 +98,7 @@ def _recomputed(
     read = [
         request.files.origin(p) for p in named_files(request.tree) if p in request.files.sources
     ]
-    needed = [CONFIG, RESULT, *[SUMMARY] * (SUMMARY in tables)]
+    needed = [CONFIG, RESULT, SUMMARY] if SUMMARY in tables else [CONFIG, RESULT]
     needed += [Path(path).resolve().relative_to(folder.resolve()).as_posix() for path in read]
     yield from (f"{name} isn't listed in the manifest." for name in needed if name not in listed)
     for key, value in (("kind", findings.kind), ("seed", request.tree.get("seed") or 0)):
@@ -127,7 +127,7 @@ def _recomputed(
 
 
 def _by_component(lines: Iterator[list[str]]) -> Iterator[list[str]]:
-    """A later release may rank a fleet's components by a better measure."""
+    """The lines, with a fleet's sorted by name, as a later release may rank them differently."""
     yield (header := next(lines, []))
     ranked = header[:1] == ["component"] and "overrides" not in header
     yield from sorted(lines, key=lambda line: line[:1]) if ranked else lines
