@@ -1,1 +1,1 @@
-"""A folder for each analysis, sweeps over any of them, and what they share."""
+"""The analyses, each in a folder, with sweeps over them and the code that they share."""

@@ -1,4 +1,4 @@
-"""What every analysis can do. A new one is a subclass in a folder, a YAML file and a page."""
+"""The base class of analyses. A new analysis is a subclass in a folder, a YAML file and a page."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -15,18 +15,22 @@ from studyrunner.study.records import Record
 class Analysis(AnalysisInputs, ABC):
     @abstractmethod
     def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:
-        """The whole study. Nothing is written."""
+        """Run the whole study and return the findings. No files are written."""
 
     @abstractmethod
     def sweep_row(self, study: Study, cache: Cache) -> Record:
-        """A point's columns in summary.csv, and its `warnings`."""
+        """One sweep point's columns in summary.csv, and the point's `warnings`."""
 
     def priced_rows(
         self, study: Study, cache: Cache, prices: FloatArray, alone: Callable[[int], Record]
     ) -> Sequence[Record | None]:
-        """For rows of Ck and Cp, what `alone` gives for each, if that can be had more quickly."""
+        """The sweep rows for many pairs of Ck and Cp, if a batch is faster than single runs.
+
+        Each row equals what `alone` returns for that index. None means that the row must be
+        computed by a single run.
+        """
         return [None] * len(prices)
 
     def sweep_warnings(self, study: Study, cache: Cache) -> list[Notice]:
-        """Those too costly for every point, which a sweep looks for at its first."""
+        """The warnings that are too slow to check at every point. A sweep checks its first only."""
         return []

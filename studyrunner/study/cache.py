@@ -1,4 +1,4 @@
-"""The costly steps of a study, each remembered for as long as its inputs stay the same."""
+"""A cache for the slow steps of a study, keyed by the inputs of each step."""
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
@@ -11,10 +11,10 @@ from studyrunner.errors import StudyError
 
 T = TypeVar("T")
 Progress = Callable[[int, int], None]
-"""Told how many are done, and of how many."""
+"""A callback that receives the number of items done and the total number."""
 Workers = Callable[[Callable[[Sequence[Any]], list[Any]], Sequence[Any], Progress], list[Any]]
-"""Does some work, which answers a block of items, for all of them."""
-BATCH_SIZE = 200  # items in a block; fewer than are remembered
+"""A function that applies `work` to all items, one block at a time, and reports progress."""
+BATCH_SIZE = 200  # items in a block; small enough that a block's fits stay in the cache
 _MOST_REMEMBERED = {
     "reading": 16,
     "table": 16,
@@ -27,7 +27,7 @@ _MOST_OTHERS = 50_000
 
 
 def silently(done: int, total: int) -> None:
-    """Progress that nobody watches."""
+    """A progress callback that does nothing."""
 
 
 def in_this_process(
@@ -46,11 +46,14 @@ class Cache:
         self._memory: dict[str, OrderedDict[Hashable, Any]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process starts with nothing remembered, and is given what was read."""
+        """Pickle as an empty cache. Another process receives the data that was read separately."""
         return Cache, (Files(),)
 
     def remember(self, step: str, inputs: Hashable, compute: Callable[[], T]) -> T:
-        """An error is remembered too, so that a sweep doesn't read a bad file at every point."""
+        """The cached value of a step for these inputs, computed on first use.
+
+        A StudyError is cached too, so that a sweep doesn't read a bad file at every point.
+        """
         memory = self._memory.setdefault(step, OrderedDict())
         if inputs in memory:
             memory.move_to_end(inputs)

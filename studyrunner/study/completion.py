@@ -1,4 +1,4 @@
-"""What parts and fleets get once their intervals are known: money for a year, and a plan."""
+"""Adding yearly amounts and a plan to the result of a part or a fleet."""
 
 from studyrunner import words
 from studyrunner.config.schema.quantities import dotted, quantities
@@ -38,16 +38,24 @@ def _items(study: Study, findings: PartFindings | FleetFindings) -> list[Item]:
 
 
 def _yearly(result: Record, year: float) -> Record:
-    """For one unit of a part, or for the whole of a fleet."""
+    """The cost and the savings per year, for one unit of a part or for a whole fleet."""
     if total := result.get("total"):
-        advised = [(own["units"], own["recommendation"] or {}) for own in result["components"]]
-        cost = sum(units * (own.get("cost") or 0.0) for units, own in advised)
+        advised = [(each["units"], each["recommendation"] or {}) for each in result["components"]]
+        cost = sum(units * (advice.get("cost") or 0.0) for units, advice in advised)
         rates = (cost, total["saving_rate"], total.get("saving_rate_vs_current"))
     else:
-        own, today = result["recommendation"], result["current"]
-        saving = None if own["saving"] is None else result["run_to_failure"]["cost"] - own["cost"]
-        known = today and own.get("saving_vs_current") is not None
-        rates = (own["cost"], saving, today["cost"] - own["cost"] if known else None)
+        recommended, today = result["recommendation"], result["current"]
+        saving = (
+            None
+            if recommended["saving"] is None
+            else result["run_to_failure"]["cost"] - recommended["cost"]
+        )
+        known = today and recommended.get("saving_vs_current") is not None
+        rates = (
+            recommended["cost"],
+            saving,
+            today["cost"] - recommended["cost"] if known else None,
+        )
     amounts = (None if rate is None else rate * year for rate in rates)
     return {"length": year} | dict(
         zip(("cost", "saving", "saving_vs_current"), amounts, strict=True)
@@ -55,13 +63,13 @@ def _yearly(result: Record, year: float) -> Record:
 
 
 def full_use(study: Study, unit: str | None) -> list[Notice]:
-    """For calendar time that was set against a life in hours."""
+    """A warning if calendar time was converted to operating hours by assuming continuous use."""
     keys = [
         dotted(path)
-        for own in (study, *study.components.values())
-        for path, (text, kind) in quantities(own.with_units).items()
+        for each_study in (study, *study.components.values())
+        for path, (text, kind) in quantities(each_study.with_units).items()
         if kind not in ("downtime", "labour")
-        and Units(unit, own.settings.usage).assumes_full_use(text)
+        and Units(unit, each_study.settings.usage).assumes_full_use(text)
     ]
     text = (
         f"For {words.listed(dict.fromkeys(keys), most=4)}, parts were taken to work round the "

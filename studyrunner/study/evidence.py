@@ -1,4 +1,4 @@
-"""Doubts, which make advice tentative, and the thresholds that all analyses judge them by."""
+"""Doubts, which make advice tentative, and the evidence thresholds that all analyses share."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,11 +9,11 @@ from studyrunner.errors import Notice
 SMALL_SAVING = 0.01
 """The share of the cost below which a saving isn't worth planning for."""
 HIGH_REGRET = 0.1
-"""The share by which advice may cost more than the best interval before it counts as wrong."""
+"""The regret (relative extra cost over the best interval) above which advice counts as wrong."""
 TOLERATED_RISK = 0.05
 """The probability of high regret up to which advice is still firm."""
 FEW_FAILURES = 5
-"""Below this number, even a fit with a known shape is only a rough guide."""
+"""The number of failures below which even a fit with a known shape is only a rough guide."""
 REGRET_FACTOR, COST_FACTOR = 1.02, 1.15
 """Factors on the regret and on the cost that count as a change of the answer."""
 _MISREAD = {
@@ -24,7 +24,7 @@ _MISREAD = {
 
 
 class Reason(NamedTuple):
-    """The words of a doubt: its fields after the code."""
+    """The text of a doubt: the fields of `Doubt` without the code."""
 
     clause: str
     next_step: str
@@ -35,16 +35,19 @@ class Reason(NamedTuple):
 class Doubt:
     code: str
     clause: str
-    """For the headline, after "but"."""
+    """The words that follow "but" in the headline."""
     next_step: str
     message: str | None
-    """Its warning; None if that is given elsewhere."""
+    """The text of the warning; None if the warning is given elsewhere."""
 
 
-def misread(reading: Sequence[Notice], own: Mapping[str, str]) -> list[Doubt]:
-    """For the warnings that put the data itself in question. `own` adds an analysis's clauses."""
+def misread(reading: Sequence[Notice], extra_clauses: Mapping[str, str]) -> list[Doubt]:
+    """A doubt for each warning from reading that suggests the data is wrong or was misread.
+
+    `extra_clauses` adds the clauses, by warning code, that are specific to one analysis.
+    """
     clauses, mend = (
-        {**_MISREAD, **own},
+        {**_MISREAD, **extra_clauses},
         "Mend the data as its warning says, and run the study again.",
     )
     codes = dict.fromkeys(notice.code for notice in reading if notice.code in clauses)

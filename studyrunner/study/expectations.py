@@ -1,4 +1,4 @@
-"""A study's `expect` checks against its result."""
+"""Comparing a study's result with the values listed in `expect`."""
 
 import re
 from decimal import Decimal
@@ -31,10 +31,13 @@ def check_expectations(checks: tuple[Check, ...], result: Record) -> list[Record
 
 
 def look_up(result: Record, key: str) -> Any:
-    """`a.b` is a key, `a.0` a position in a list, and `a[x]` the item of a list that is named x."""
+    """The value at a path in the result.
+
+    `a.b` is a key, `a.0` a position in a list, and `a[x]` the list item that is named x.
+    """
     node: Any = result
     for label, step in _STEP.findall(key):
-        if node is None:  # a part that this answer doesn't have
+        if node is None:  # this section of the result is null
             return None
         items = node if isinstance(node, dict) else {}
         if isinstance(node, list):
@@ -60,7 +63,7 @@ def _is_number(value: Any) -> bool:
 
 
 def _tolerance(check: Check) -> float | None:
-    """By default, half a unit in the last digit of the expected value."""
+    """The check's tolerance: by default, half a unit in the last digit of the expected value."""
     values = check.value if isinstance(check.value, list) else [check.value]
     digits = [int(Decimal(repr(v)).as_tuple().exponent) for v in values if _is_number(v)]
     if check.tolerance is not None or not digits:

@@ -1,4 +1,4 @@
-"""What an analysis hands to the archive and the report."""
+"""The output of an analysis, which the archive and the report use."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from studyrunner.study.records import Columns, Record
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """Each analysis has a subclass in its folder, with whatever else its page needs."""
+    """A study's result and tables. Each analysis has a subclass that adds what its page needs."""
 
     result: Record
     """The content of result.json."""

@@ -30,7 +30,7 @@ class ComponentResult(Generic[Answer]):
     """One entry of the result's `components`."""
 
     heading: Record = field(metadata=INLINE)
-    """The keys that begin any result, and those on the component's data."""
+    """The keys that begin every result, and the keys that describe the component's data."""
     units: float
     answer: Answer | NoAnswer = field(metadata=INLINE)
 
@@ -53,7 +53,7 @@ class FleetRun(Generic[Outcome]):
     errors: dict[str, str]
 
     def ranked(self, sort_key: Callable[[str], Any]) -> list[str]:
-        """All the names: those with an answer in the order of the key, and then the others."""
+        """All component names: the answered ones sorted by `sort_key`, then the failed ones."""
         return [*sorted(self.answered, key=sort_key), *self.errors]
 
     @property
@@ -69,7 +69,7 @@ def run_components(
     cache: Cache,
     progress: Progress,
 ) -> FleetRun[Outcome]:
-    """Analyse the components in batches. Raises ConfigError if the keys suit none of them."""
+    """Analyse the components in batches. Raises ConfigError if every component raises one."""
     found = cache.workers(analyse, list(components.values()), progress)
     outcomes = dict(zip(components, found, strict=True))
     errors = {name: each for name, each in outcomes.items() if isinstance(each, StudyError)}
@@ -80,7 +80,7 @@ def run_components(
 
 
 def outcome_or_error(step: Callable[..., Outcome], *arguments: object) -> Outcome | StudyError:
-    """What the step returns for one component, or any exception as that component's error."""
+    """The step's return value for one component, or any exception converted to a StudyError."""
     try:
         return step(*arguments)
     except Exception as error:
@@ -88,6 +88,9 @@ def outcome_or_error(step: Callable[..., Outcome], *arguments: object) -> Outcom
 
 
 def overall_evidence(levels: Iterable[str | None]) -> str | None:
-    """Tentative if any component's advice is; None if no advice rests on data."""
+    """The fleet's evidence level: tentative if any component's advice is tentative, else firm.
+
+    None if no advice is based on data.
+    """
     present = set(levels)
     return next((level for level in ("tentative", "firm") if level in present), None)

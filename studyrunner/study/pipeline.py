@@ -1,4 +1,4 @@
-"""Any single study, from its validated config to its findings."""
+"""Running a single study of any kind, from a validated config to findings."""
 
 from dataclasses import replace
 
@@ -34,7 +34,7 @@ def unit_in(study: Study, cache: Cache) -> str | None:
 
 
 def settled(study: Study, cache: Cache) -> Study:
-    """With its times in the unit of its data, if it names none itself."""
+    """The study with its times converted to the data's unit, if the study names no unit."""
     if study.in_unit is None:
         return study
     return replace(study.in_unit(unit_in(study, cache)), follows=study.follows)
@@ -45,7 +45,7 @@ def sweep_row(study: Study, cache: Cache, catalog: Catalog) -> Record:
     if not study.settings.plan:
         return analysis_of(study).sweep_row(study, cache)
     result = run_study(study, cache, catalog).result
-    # A fleet's row is its total, and needs no second study of every component.
+    # A fleet's row is its total, so the components don't need to be studied again.
     row: Record = result.get("total") or analysis_of(study).sweep_row(study, cache)
     planned = plan_row(result["plan"]) if "plan" in result else {}
     return row | planned | {"warnings": result["warnings"]}
@@ -59,5 +59,6 @@ def run_study(
     complete(study, findings)
     expect, result = study.settings.expect, findings.result
     result["checks"] = check_expectations(expect, result) if isinstance(expect, tuple) else []
-    result["warnings"] = result.pop("warnings") + [as_json(CHECKS_SKIPPED)] * (expect == "skipped")
+    skipped = [as_json(CHECKS_SKIPPED)] if expect == "skipped" else []
+    result["warnings"] = result.pop("warnings") + skipped
     return findings

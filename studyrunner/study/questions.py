@@ -1,4 +1,4 @@
-"""Every question that a study's data leaves open, and not only the first."""
+"""Collecting all the questions about ambiguous data, so that the user sees them in one run."""
 
 from studyrunner.config.building import build_study
 from studyrunner.config.compose.tree import Tree, apply, pruned
@@ -12,14 +12,17 @@ _MOST = 12
 
 
 def without_costs(tree: Tree, request: Request) -> Study:
-    """A study that is good enough to read the data with."""
+    """A study with placeholder costs and no sweep, cases or checks, for reading the data only."""
     varied = ("sweep", "cases", "expect")
-    own = {key: value for key, value in pruned(tree).items() if key not in varied}
-    return build_study({"Ck": 2, "Cp": 1} | own, request.catalog)
+    settings = {key: value for key, value in pruned(tree).items() if key not in varied}
+    return build_study({"Ck": 2, "Cp": 1} | settings, request.catalog)
 
 
 def open_questions(request: Request) -> list[AmbiguousDataError]:
-    """Each is given its likeliest answer in turn, to see what would be asked next."""
+    """The questions that the data leaves open.
+
+    Each question is given its most likely answer in turn, to find the next question.
+    """
     questions, tree, cache = list[AmbiguousDataError](), request.tree, Cache(request.files)
     while tree.get("data") and len(questions) < _MOST:
         try:
@@ -30,10 +33,10 @@ def open_questions(request: Request) -> list[AmbiguousDataError]:
                 if question.choices:
                     tree = apply(tree, question.choices[0].settings)
                     continue
-        except StudyError:  # it will be met again, unless it follows from a wrong guess
+        except StudyError:  # the real run raises this again, unless a wrong guess caused it
             pass
         else:
-            # Better known now than after one more run.
+            # Add this warning now, so that the user doesn't need another run to see it.
             pooled = (
                 [n.message for n in reading.notices if n.code == "pooled_work"] if reading else []
             )

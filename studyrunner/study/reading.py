@@ -1,4 +1,4 @@
-"""A study's data, read once, and what the result says of it."""
+"""Reading a study's data once, and describing the data in the result."""
 
 from dataclasses import replace
 
@@ -15,11 +15,14 @@ from studyrunner.study.records import Record
 
 
 class ReadsRepairs:
-    """Marks an analysis whose data is the failures of machines, and not the lives of parts."""
+    """A marker for analyses whose data is failures of repairable machines, not part lifetimes."""
 
 
 def reading_of(study: Study, cache: Cache) -> Reading | None:
-    """With each group's rows in canonical order, so that no result depends on the file's."""
+    """The study's data; None if the study has no data.
+
+    Each group's rows are in canonical order, so that no result depends on the order in the file.
+    """
     data, unit = study.settings.data, study.settings.unit
     if data is None:
         return None
@@ -57,7 +60,7 @@ def unit_of(study: Study, reading: Reading | None) -> str | None:
 
 
 def describe_reading(reading: Reading | None) -> Record:
-    """The result's keys on the data."""
+    """The result keys `data` and `read`, which describe the data and how it was read."""
     if reading is None:
         return {"data": None, "read": None}
     logs = reading.logs.values() if isinstance(reading, RepairReading) else ()

@@ -1,4 +1,4 @@
-"""Results as plain data. Typed results turn into JSON here, and nowhere else."""
+"""Results as plain data. Typed results are converted to JSON only here."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,15 +12,15 @@ Record = dict[str, Any]
 Columns = Mapping[str, Sequence[Any] | Any]
 
 OPTIONAL = {"json": "optional"}
-"""As a field's metadata: where it is None its key is left out, and isn't null."""
+"""Field metadata: if the value is None, the key is left out instead of being null."""
 INLINE = {"json": "inline"}
-"""As a field's metadata: its own keys, if it isn't None, stand in its place."""
+"""Field metadata: the value's keys take the place of the field. None adds no keys."""
 _PLAIN = frozenset([str, int, bool, type(None)])
 _fields: Callable[[Any], Any] = cache(fields)
 
 
 def as_json(value: Any) -> Any:
-    """Dicts, lists and plain numbers, with None for a number that is infinite or doesn't exist."""
+    """The value as dicts, lists and plain numbers. An infinite or NaN number becomes None."""
     if type(value) in _PLAIN:
         return value
     if isinstance(value, float):
@@ -33,8 +33,8 @@ def as_json(value: Any) -> Any:
         return as_json(value.tolist()) if hasattr(value, "tolist") else value
     record: Record = {}
     for field in _fields(type(value)):
-        item = as_json(own := getattr(value, field.name))
-        if own is not None or not field.metadata:
+        item = as_json(attribute := getattr(value, field.name))
+        if attribute is not None or not field.metadata:
             record |= item if field.metadata == INLINE else {field.name: item}
     return record
 
@@ -44,7 +44,7 @@ def heading(name: str, unit: str | None, analysis: str) -> Record:
 
 
 def as_columns(rows: Sequence[Record], last: Iterable[str] = ()) -> dict[str, list[Any]]:
-    """Keys in the order that they first appear, but for those to put last."""
+    """The rows as columns, in order of first appearance, with the columns in `last` at the end."""
     last = list(last)
     keys = dict.fromkeys(key for row in rows for key in row if key not in last)
     return {key: [row.get(key) for row in rows] for key in (*keys, *last)}

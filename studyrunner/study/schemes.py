@@ -21,14 +21,17 @@ _COMPARED = {
     "weighting": ("equal", "entropy", "critic", "std"),
     "ranking": ("weighted_sum", "weighted_product", "waspas", "topsis", "vikor", "promethee"),
 }
-_DOMINANT = 0.9  # of the weighted spread
-_INCONSISTENT = 0.1  # Saaty's limit
+_DOMINANT = 0.9  # one criterion's share of the weighted spread of the scores
+_INCONSISTENT = 0.1  # Saaty's limit for the AHP consistency ratio
 _MOST_PATHS = 15
 Label = Callable[[int], Any]
 
 
 def compare_schemes(study: Study, catalog: Catalog, ranked: Ranked, label: Label) -> Record | None:
-    """Each ranking with each normalization and with each weighting; None with nothing to choose."""
+    """The winners under each ranking method, with each normalization and with each weighting.
+
+    None if there are fewer than two alternatives or fewer than two criteria.
+    """
     rows, columns = ranked.matrix.values.shape
     if rows < 2 or columns < 2:
         return None
@@ -37,7 +40,7 @@ def compare_schemes(study: Study, catalog: Catalog, ranked: Ranked, label: Label
         | {study.options[group].name: study.options[group]}
         for group, names in _COMPARED.items()
     }
-    own_order, winners, seen = _centred_ranks(ranked.scores), list[Record](), set()
+    baseline_order, winners, seen = _centred_ranks(ranked.scores), list[Record](), set()
     for ranking in offered["ranking"].values():
         for group in ("normalization", "weighting"):
             for option in offered[group].values():
@@ -45,7 +48,7 @@ def compare_schemes(study: Study, catalog: Catalog, ranked: Ranked, label: Label
                 names = {key: other.options[key].name for key in _COMPARED}
                 if (key := tuple(names.values())) not in seen:
                     seen.add(key)
-                    winners.append(names | _winner(other, ranked, own_order, label))
+                    winners.append(names | _winner(other, ranked, baseline_order, label))
     agreements = [row["agreement"] for row in winners if row.get("agreement") is not None]
     return {
         "own": {group: study.options[group].name for group in _COMPARED},
@@ -61,22 +64,22 @@ def compare_schemes(study: Study, catalog: Catalog, ranked: Ranked, label: Label
     }
 
 
-def _winner(study: Study, own: Ranked, own_order: FloatArray, label: Label) -> Record:
+def _winner(study: Study, baseline: Ranked, baseline_order: FloatArray, label: Label) -> Record:
     try:
-        ranked = study.scheme.rank(own.matrix, own.precedence)
+        ranked = study.scheme.rank(baseline.matrix, baseline.precedence)
     except StudyError as error:
         return {"error": str(error)}
     order = _centred_ranks(ranked.scores)
-    scale = np.sqrt((order @ order) * (own_order @ own_order))
+    scale = np.sqrt((order @ order) * (baseline_order @ baseline_order))
     return {
         "winner": label(ranked.winner),
         "tied": int(ranked.leaders.sum()) > 1,
-        "agreement": order @ own_order / scale if scale else None,
+        "agreement": order @ baseline_order / scale if scale else None,
     }
 
 
 def _centred_ranks(scores: FloatArray) -> FloatArray:
-    """For Spearman's correlation: tied scores share the mean of their ranks."""
+    """The ranks minus their mean, for Spearman's correlation. Ties share their mean rank."""
     steps = np.round(scores / (np.abs(scores).max() or 1.0), 11)
     ordered = np.sort(steps)
     ranks = np.searchsorted(ordered, steps) + np.searchsorted(ordered, steps, side="right")
@@ -84,7 +87,10 @@ def _centred_ranks(scores: FloatArray) -> FloatArray:
 
 
 def _weight_path(study: Study, ranked: Ranked, column: int, label: Label) -> list[Record]:
-    """Where the winner changes as one weight goes from 0 to 1, the others keeping their ratios."""
+    """The weights at which the winner changes, as one criterion's weight goes from 0 to 1.
+
+    The other weights keep their ratios to each other.
+    """
     others = ranked.weights.copy()
     others[column] = 0
     if not others.any():

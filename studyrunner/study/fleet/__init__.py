@@ -1,4 +1,4 @@
-"""A part's study for each component."""
+"""The study of a fleet: one part study for each component."""
 
 from studyrunner.study.fleet.analysis import FleetAnalysis, FleetFindings
 from studyrunner.study.fleet.members import common_unit, members_of

@@ -1,4 +1,4 @@
-"""A study for each component in the data, and the plan that they add up to."""
+"""The fleet analysis: a study for each component, and the totals over all components."""
 
 import math
 from dataclasses import dataclass, replace
@@ -41,7 +41,7 @@ class FleetFindings(Findings):
 
 
 class FleetAnalysis(Analysis):
-    """Stands in for `analysis=interval` with several components, and takes the same keys."""
+    """The analysis that runs for `analysis=interval` with several components. Same keys."""
 
     def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:
         return _findings(study, cache, progress)
@@ -102,7 +102,7 @@ def _heading(name: str, member: Member, unit: str | None) -> Record:
 
 
 def _with_reading_warnings(part: PartOutcome, member: Member) -> PartResult:
-    """The part's result, with the warnings on its data file if it shares that with no other."""
+    """The part's result, plus the data file's warnings if no other component shares the file."""
     if member.reading is None or member.group:
         return part.result
     return replace(part.result, warnings=[*member.reading.notices, *part.result.warnings])
@@ -116,7 +116,7 @@ def _rank(savings: Savings) -> tuple[bool, float]:
 
 
 def _own_tables(members: dict[str, Member]) -> dict[str, Columns]:
-    """The skipped rows of components that have a file of their own."""
+    """The table of skipped rows, for the components that have a separate data file."""
     rows = [
         {"component": name} | dict(zip(skipped, row, strict=True))
         for name, member in members.items()

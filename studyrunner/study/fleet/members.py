@@ -1,4 +1,4 @@
-"""A fleet's components: those in the data's column, and those that the study lists."""
+"""A fleet's components, from the data's group column and from the study's `components`."""
 
 import re
 from dataclasses import dataclass
@@ -17,7 +17,11 @@ from studyrunner.study.reading import reading_of, unit_of
 @dataclass(frozen=True, eq=False)
 class Member(Subject):
     def units(self, planned: bool) -> float:
-        """In a plan, a table's running parts count too."""
+        """The number of units of the component.
+
+        With `planned`, the number of running parts in a table of lives is also used, if nothing
+        else gives the number.
+        """
         settings, reading = self.study.settings, self.reading
         logged = reading and reading.assets.get(self.group)
         running = reading.contexts[self.group].running if reading and planned else None
@@ -36,19 +40,21 @@ def members_of(study: Study, cache: Cache) -> dict[str, Member]:
         check_names(study, shared)
         found = {name: Member(study, shared, name) for name in shared.groups}
     spelled = {name_key(name): name for name in found}
-    for name, own in study.components.items():
+    for name, component_study in study.components.items():
         try:
-            if not own.is_grouped:
+            if not component_study.is_grouped:
                 found.pop(spelled.get(name_key(name), ""), None)
-                found[name] = Member(own, reading := reading_of(own, cache), "")
+                found[name] = Member(
+                    component_study, reading := reading_of(component_study, cache), ""
+                )
                 if reading:
-                    check_names(own, reading)
+                    check_names(component_study, reading)
             elif group := spelled.get(name_key(name)):
-                found[group] = Member(own, reading_of(own, cache), group)
-            elif not own.settings.params and not own.settings.prior:
+                found[group] = Member(component_study, reading_of(component_study, cache), group)
+            elif not component_study.settings.params and not component_study.settings.prior:
                 raise ConfigError(f"the data has no such component. {suggest(name, found)}")
             else:
-                found[name] = Member(alone := own.setting(data=None), None, "")
+                found[name] = Member(alone := component_study.setting(data=None), None, "")
                 check_life(alone)
         except StudyError as error:
             text = f"components.{name}.".join(
@@ -73,7 +79,10 @@ def common_unit(study: Study, members: dict[str, Member]) -> str | None:
 def with_costs(
     study: Study, cache: Cache, members: dict[str, Member], unit: str | None
 ) -> tuple[dict[str, Member], list[Notice]]:
-    """A table's row goes before the top-level keys, and after a component's own."""
+    """The members with the values from the `fleet.costs` table applied, and any warnings.
+
+    A row of the table overrides the top-level keys. A key set under `components` overrides the row.
+    """
     fleet, shared = study.settings.fleet, shared_reading(study, cache)
     if fleet is None or fleet.costs is None:
         return members, []
@@ -84,11 +93,15 @@ def with_costs(
         if value is not None and all(key in costs.get(name, ()) for name in members):
             text = f"{key} has no effect, as {table.name} gives it for every component."
             notices.append(Notice("unused_setting", text))
-    listed = {name_key(name): own for name, own in (study.settings.components or {}).items()}
+    listed = {name_key(name): keys for name, keys in (study.settings.components or {}).items()}
     priced = {}
     for name, member in members.items():
-        own = listed.get(name_key(name), {})
-        given = {key: value for key, value in costs.get(name, {}).items() if own.get(key) is None}
+        component_keys = listed.get(name_key(name), {})
+        given = {
+            key: value
+            for key, value in costs.get(name, {}).items()
+            if component_keys.get(key) is None
+        }
         study.refuse_left_behind(name, given, table.name)
         priced[name] = Member(member.study.setting(**given), member.reading, member.group)
     return priced, notices

@@ -1,4 +1,4 @@
-"""What a fleet of parts adds to the results of its components. Rates are money per unit of time."""
+"""The result types that a fleet adds to the part results. Rates are money per unit of time."""
 
 from dataclasses import dataclass, field
 
@@ -8,10 +8,10 @@ from studyrunner.study.records import INLINE, OPTIONAL
 
 @dataclass(frozen=True)
 class Savings:
-    """For all units of one component."""
+    """The saving rates of one component, summed over all units."""
 
     saving_rate: float | None = None
-    """Against running to failure."""
+    """The saving compared with running to failure."""
     saving_rate_vs_current: float | None = field(default=None, metadata=OPTIONAL)
 
 
@@ -23,7 +23,7 @@ class ComponentAnswer:
 
 @dataclass(frozen=True)
 class AgainstCurrent:
-    """Over the components that have a `current_interval`."""
+    """The saving compared with today, over the components that have a `current_interval`."""
 
     saving_rate_vs_current: float
     saving_vs_current: float | None

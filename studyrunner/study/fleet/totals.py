@@ -19,7 +19,7 @@ def savings_of(part: PartOutcome, units: float) -> Savings:
 
 
 def total_of(components: Sequence[tuple[PartOutcome, float]]) -> Total:
-    """The sums over the components that have an answer, each with its number of units."""
+    """The totals over the answered components, given as pairs of outcome and number of units."""
     costs, capped_costs, saved = list[float](), list[float](), list[tuple[str | None, float]]()
     current_costs, saved_on_current = list[float](), list[float]()
     for part, units in components:
@@ -27,7 +27,7 @@ def total_of(components: Sequence[tuple[PartOutcome, float]]) -> Total:
         if savings.saving_rate is not None and math.isfinite(savings.saving_rate):
             costs.append(cost)
             saved.append((part.evidence.level, savings.saving_rate))
-        elif part.advice.interval_capped:  # it has a cost, though its saving is unknown
+        elif part.advice.interval_capped:  # the cost is known, but the saving is not
             capped_costs.append(cost)
         gain = savings.saving_rate_vs_current
         if part.result.current and gain is not None and math.isfinite(gain):

@@ -1,6 +1,6 @@
-"""The best interval for one part.
+"""The best maintenance interval for one part.
 
-The types of its result are in `result`, which is open to fleets and reports.
+The result types are in `result`, which fleets and reports may import directly.
 """
 
 from studyrunner.study.evidence import SMALL_SAVING

@@ -41,10 +41,10 @@ class PartAnalysis(Analysis):
 
     def check(self, study: Study) -> None:
         if study.settings.components and not study.is_grouped:
-            return  # its keys only fill gaps, and each component is checked
+            return  # the top-level keys are only defaults; each component is checked separately
         validation.check_life(study)
         validation.check_policy(study)
-        if not (study.is_fleet or study.settings.fleet):  # a fleet's table may fill the gaps
+        if not (study.is_fleet or study.settings.fleet):  # a fleet's table may give missing keys
             validation.check_part(study)
 
     def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:

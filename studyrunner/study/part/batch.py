@@ -1,7 +1,7 @@
-"""Many parts' studies, with the fitting and resampling of all done at once.
+"""Studying many parts, with the fitting and the bootstrap done in batches.
 
-Each gets the digits that it gets alone. A step that fails for all is left to each, so that one
-part's fault stays its own.
+Each part gets exactly the same numbers as in a single study. If a batch step fails, each part
+repeats the step separately, so that one part's error doesn't affect the others.
 """
 
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,7 @@ class Subject:
     study: Study
     reading: Reading | None
     group: str
-    """Its name in the reading; "" if that is its own."""
+    """The part's group name in `reading`; "" if the reading holds only this part."""
 
 
 def study_parts(

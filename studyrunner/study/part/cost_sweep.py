@@ -1,7 +1,8 @@
-"""One part's row in a sweep under many prices at once, each equal to its single run.
+"""One part's sweep rows for many pairs of Ck and Cp at once, each equal to a single run.
 
-The numbers come from the same code as one study's, on columns of Ck and Cp. The evidence and the
-warnings depend on the prices only through a few tests, so each kind of row is weighed once.
+The numbers come from the same code as in a single study, applied to columns of Ck and Cp. The
+evidence and the warnings depend on the costs only through a few yes/no tests, so they are assessed
+once for each group of rows with the same test outcomes.
 """
 
 from bisect import bisect_left
@@ -26,11 +27,12 @@ from studyrunner.study.part.recommend.decide import decide_clear
 from studyrunner.study.part.recommend.search import IntervalSearch
 from studyrunner.study.records import Record
 
-_SEARCHED, _CELLS = 1024, 60_000  # prices, and candidates, at once: few enough to stay in a cache
+# The numbers of cost pairs and of candidates handled at once: few enough for the CPU cache.
+_SEARCHED, _CELLS = 1024, 60_000
 
 
 def can_price(advice: Advice) -> bool:
-    """Whether the prices bear on this study in no way but those that `priced_rows` follows."""
+    """Whether Ck and Cp affect this study only in the ways that `priced_rows` handles."""
     model, given, life_model = advice.model, advice.search.given, advice.life_model
     return (
         model.traits.is_scheduled_replacement
@@ -50,7 +52,10 @@ def can_price(advice: Advice) -> bool:
 def priced_rows(
     advice: Advice, prices: FloatArray, alone: Callable[[int], Record]
 ) -> list[Record | None]:
-    """For rows of Ck and Cp. `alone` gives one's row by itself; None stands where it has to."""
+    """The sweep row for each pair of Ck and Cp in `prices`; None where a single run is needed.
+
+    `alone` computes the row at one index by a single run.
+    """
     model = replace(advice.model, costs=_costs(advice, prices))
     found = [
         cost_optimum(replace(model, costs=_costs(advice, prices[start : start + _SEARCHED])))
@@ -79,8 +84,8 @@ def priced_rows(
         cells = np.where(np.isfinite(table), table, None).tolist()  # type: ignore[call-overload]
         if "error" not in first and cells[0] == [first[key] for key in keys]:
             for row, values in zip(alike.tolist(), cells, strict=True):
-                rows[row] = own = first.copy()
-                own.update(zip(keys, values, strict=False))
+                rows[row] = filled = first.copy()
+                filled.update(zip(keys, values, strict=False))
     return rows
 
 
@@ -89,7 +94,7 @@ def _costs(advice: Advice, prices: FloatArray) -> Costs:
 
 
 def _numbers(advice: Advice, prices: FloatArray, optimum: Optimum) -> tuple[Record, BoolArray]:
-    """The columns that the prices move, and the rows for which they are known."""
+    """The columns that depend on Ck and Cp, and a mask of the rows where the columns are valid."""
     numbers: Record = {
         key: np.full(len(prices), np.nan) for key in ("interval", "cost", "availability", "edge")
     }
@@ -111,7 +116,7 @@ def _numbers(advice: Advice, prices: FloatArray, optimum: Optimum) -> tuple[Reco
     if current := advice.study.settings.current_interval:
         today = free.model.cost(np.array([[current]]))[:, 0]
         numbers["saving_vs_current"] = 1 - cost / today
-    # The intervals that need more support from the data are the longest ones. They go alone.
+    # Only the longest intervals can lack support in the data. Their rows need single runs.
     ages = np.unique(numbers["interval"][np.isfinite(numbers["interval"])])
     supported = bisect_left(ages, True, key=partial(rules.needs_support, advice.life_model))
     return numbers, plain & ~np.isin(numbers["interval"], ages[supported:])
@@ -120,14 +125,14 @@ def _numbers(advice: Advice, prices: FloatArray, optimum: Optimum) -> tuple[Reco
 def _search(
     advice: Advice, prices: FloatArray, optimum: Optimum, rows: Numeric, longest: float
 ) -> IntervalSearch:
-    own = Optimum(optimum.interval[rows], optimum.value[rows], optimum.local_minima[rows])
-    zero = np.zeros(own.value.shape)
+    selected = Optimum(optimum.interval[rows], optimum.value[rows], optimum.local_minima[rows])
+    zero = np.zeros(selected.value.shape)
     optima = {
         name: Optimum(other.interval + zero, other.value + zero, other.local_minima + zero)
         for name, other in advice.search.optima.items()
     }
     model = replace(advice.model, costs=_costs(advice, prices[rows]))
-    return replace(advice.search, model=model, optima=optima | {"cost": own}, longest=longest)
+    return replace(advice.search, model=model, optima=optima | {"cost": selected}, longest=longest)
 
 
 def _decide(
@@ -138,28 +143,32 @@ def _decide(
     longest: float,
     numbers: Record,
 ) -> None:
-    """Fills these rows in. Those whose criteria agree have one candidate, so they go apart."""
+    """Write the decision for each of `rows` into `numbers`.
+
+    Rows whose criteria agree have only one candidate, so they are handled as a separate group.
+    """
     if not len(rows):
         return
     agreed = _search(advice, prices, optimum, rows, longest).agreed
     for alike in equal_rows(np.c_[np.isnan(agreed), np.isinf(agreed)]):
         width = _search(advice, prices, optimum, rows[alike[:1]], longest).candidates().shape[1]
         size = max(_CELLS // width, 1)
-        for own in (rows[alike[start : start + size]] for start in range(0, len(alike), size)):
-            search = _search(advice, prices, optimum, own, longest)
+        for block in (rows[alike[start : start + size]] for start in range(0, len(alike), size)):
+            search = _search(advice, prices, optimum, block, longest)
             ages, values = search.evaluated
-            chosen = decide_clear(search, advice.study.scheme, ages, values, np.arange(len(own)))
-            # With a gap among the candidates, their edges are another matter.
+            chosen = decide_clear(search, advice.study.scheme, ages, values, np.arange(len(block)))
+            # If a candidate has no finite value, the edges of the range may differ from those
+            # in a single run. Such a row gets NaN here, and so a single run.
             whole = np.isfinite([values[name] for name in ("cost", *search.criteria)]).all((0, 2))
             whole = (whole | np.isinf(search.agreed) & (not search.given)) & search.anchors.any(1)
-            numbers["edge"][own] = at_an_edge(search, search.anchors, ages, chosen["interval"])
+            numbers["edge"][block] = at_an_edge(search, search.anchors, ages, chosen["interval"])
             for key, column in chosen.items():
                 if key in numbers:
-                    numbers[key][own] = np.where(whole, column, np.nan)
+                    numbers[key][block] = np.where(whole, column, np.nan)
 
 
 def _tests(advice: Advice, prices: FloatArray, numbers: Record) -> list[Numeric]:
-    """All else that the action, the evidence and the warnings of a row hang on."""
+    """The other yes/no tests on which a row's action, evidence and warnings depend."""
     interval, held = numbers["interval"], numbers["held"]
     return [
         held,

@@ -23,7 +23,7 @@ class Quality:
 
 @dataclass(frozen=True)
 class Estimate:
-    """What a fit has only if there is data."""
+    """The keys that a fit has only if there is data."""
 
     fixed: list[str]
     quality: Quality = field(metadata=INLINE)
@@ -45,7 +45,7 @@ class Fit:
 
 @dataclass(frozen=True)
 class FitAdvice:
-    """A life, and what it would recommend."""
+    """A fitted life distribution, and the recommendation under that distribution."""
 
     params: dict[str, float]
     quality: Quality = field(metadata=INLINE)
@@ -90,7 +90,7 @@ class Best:
 
 @dataclass(frozen=True)
 class Counts:
-    """For one unit in one period. Spares must cover both."""
+    """The expected numbers of events for one unit in one period. Spares must cover both kinds."""
 
     replacements: float
     failures: float
@@ -101,7 +101,7 @@ class Recommendation:
     action: str
     interval: float
     services: float | None = field(metadata=OPTIONAL)
-    """Before the replacement; inf if there is none."""
+    """The number of services before the replacement; inf if the part is never replaced."""
     cost: float | None
     availability: float | None
     reliability: float | None
@@ -138,7 +138,7 @@ class Ranges:
     no_recommendation: int
     params: dict[str, Range | None]
     optima: dict[str, Range | None] = field(metadata=INLINE)
-    """By `cost_optimum` and `availability_optimum`."""
+    """The confidence intervals, under the keys `cost_optimum` and `availability_optimum`."""
     interval: Range | None
     saving: Range | None
     beats_run_to_failure: float | None
@@ -158,7 +158,7 @@ class Uncertainty:
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """With the input lower, and higher, by the share `change`."""
+    """The interval and the cost with one input lowered, then raised, by the share `change`."""
 
     input: str
     change: float
@@ -168,7 +168,7 @@ class Sensitivity:
 
 @dataclass(frozen=True)
 class Effect:
-    """The factor on the life: of `level` against another, or of a rise by `step`."""
+    """A covariate's factor on the lifetime: for `level` versus `against`, or per rise of `step`."""
 
     covariate: str
     factor: float
@@ -194,23 +194,23 @@ class Level:
 @dataclass(frozen=True)
 class ByConditions:
     conditions: dict[str, float | str]
-    """Those that the rest of the result holds for."""
+    """The covariate values for which the rest of the result holds."""
     effects: list[Effect]
     levels: list[Level]
-    """Empty unless the study leaves a named covariate open."""
+    """The advice by level. Empty unless a categorical covariate is missing from `conditions`."""
 
 
 @dataclass(frozen=True)
 class PriorResult:
     share: dict[str, float]
     action_without: str | None
-    """By the data alone; None if that has no fit."""
+    """The action from the data alone, without the prior; None if the data alone has no fit."""
     interval_without: float
 
 
 @dataclass(frozen=True)
 class Practice:
-    """What a log shows. `cost` is a rate for one unit, and `spent` the sum over them all."""
+    """The actual maintenance in a log. `cost` is a rate per unit; `spent` is the total amount."""
 
     typical_age: float
     replacements: int
@@ -221,7 +221,7 @@ class Practice:
 
 @dataclass(frozen=True)
 class WhatIf:
-    """Left out for a fleet's components."""
+    """The comparison of schemes and the sensitivity analysis. A fleet's components omit both."""
 
     schemes: Record | None
     sensitivity: list[Sensitivity]

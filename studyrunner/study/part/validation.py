@@ -1,4 +1,4 @@
-"""The keys that one part's study needs, and those that don't go together."""
+"""Validation of one part's study: required keys, and keys that conflict."""
 
 from studyrunner.config.study import Study
 from studyrunner.data.options import NO_COLUMN
@@ -55,7 +55,7 @@ def check_life(study: Study) -> None:
 
 
 def _check_knowledge(study: Study) -> None:
-    """A prior and covariates each need one Weibull, fitted by its likelihood."""
+    """Check a prior or covariates: each needs a single Weibull, fitted by its likelihood."""
     settings, priors = study.settings, priors_of(study)
     covariates = settings.data and settings.data.covariates
     if settings.conditions and not covariates:
@@ -153,7 +153,7 @@ def check_policy(study: Study) -> None:
 
 
 def check_part(study: Study) -> None:
-    """What one part needs beside its life: costs, and the inputs of its criteria."""
+    """Check the inputs other than the life distribution: costs, and what the criteria need."""
     settings = study.settings
     for key in study.traits.cost_keys:
         by_mode = key == "Ck" and any(mode.Ck for mode in settings.modes.values())

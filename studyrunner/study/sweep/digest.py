@@ -1,4 +1,4 @@
-"""What a sweep's result and page need of its rows."""
+"""A summary of a sweep's rows, for the result and the report page."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -12,13 +12,13 @@ from studyrunner.study.part import SUMMARY
 from studyrunner.study.records import Record
 
 _PLOTTED = ("interval", "cost", "saving", "yearly_cost", "total_cost", "score")
-_MOST_LISTED, _MOST_ERRORS = 20_000, 50  # rows, and kinds of error, that a report lists
+_MOST_LISTED, _MOST_ERRORS = 20_000, 50  # the most rows and distinct errors in a report
 _BLOCK = 10_000
 
 
 @dataclass(frozen=True)
 class Digest:
-    """What one pass over the rows keeps: little enough for millions of them."""
+    """A summary made in one pass over the rows, small enough for millions of rows."""
 
     answers: list[str]
     """The columns of summary.csv between the swept keys and `error`."""
@@ -30,7 +30,7 @@ class Digest:
     errors: dict[str, int]
     failed: int
     warnings: dict[str, tuple[int, int]]
-    """For each code, how many points have it, and the first that does."""
+    """For each warning code: the number of points with that code, and the index of the first."""
     first_rows: list[Record]
     first_good: int | None
 

@@ -1,4 +1,4 @@
-"""The rows of a sweep, and its result."""
+"""Computing the rows and the result of a sweep."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -36,19 +36,19 @@ class Sweep:
         self.grid, self.cache = grid, Cache(grid.request.files)
 
     def row(self, index: int) -> Record:
-        """A point's answers, or its error. `warnings` holds their codes."""
+        """One point's answers, or the error. `warnings` holds only the warning codes."""
         return with_codes(self._whole_row(index))
 
     def _whole_row(self, index: int) -> Record:
         try:
             study = self.grid.study(self.grid.point(index))
             row: Record = as_json(sweep_row(study, self.cache, self.grid.request.catalog))
-        except Exception as error:  # a plugin's fault at one point mustn't lose the others
+        except Exception as error:  # a plugin's error at one point must not stop the others
             return {"error": described(error)}
         return row
 
     def quick_rows(self, span: range) -> Iterator[Record | None]:
-        """Each point's row if it can be had with others', and else None."""
+        """Each point's row if the row can be computed in a batch, and otherwise None."""
         for start in range(span.start, span.stop, _WINDOW):
             window = range(start, min(start + _WINDOW, span.stop))
             found: dict[int, Record | None] = {}
@@ -60,7 +60,7 @@ class Sweep:
             }
             for place in range(len(window)):
                 if place in groups:
-                    # Each point then has its own error, if any.
+                    # If the batch fails, each point runs separately and reports any error itself.
                     with suppress(StudyError, ArithmeticError, ValueError, MemoryError):
                         found.update(self._batch(window, positions, groups[place]))
                 yield found.pop(place, None)
@@ -88,7 +88,7 @@ class Sweep:
             progress(index + 1, self.grid.size)
 
     def summary(self, findings: SweepFindings, rows: Iterable[Record]) -> Iterator[list[list[Any]]]:
-        """summary.csv, as the columns of its header and then of each block of lines."""
+        """The content of summary.csv, as columns: first the header, then each block of rows."""
         answers = findings.digest.answers
         yield [[name] for name in (*self.grid.columns, *answers, "error", "overrides")]
         rest, start = iter(rows), 0
@@ -125,13 +125,13 @@ class Sweep:
             **read,
             "outcomes": digest.outcomes,
             "checks": [],
-            "warnings": notices + [CHECKS_SKIPPED] * self.grid.has_checks,
+            "warnings": [*notices, CHECKS_SKIPPED] if self.grid.has_checks else notices,
         }
         return SweepFindings(as_json(result), {}, self, digest)
 
 
 def with_codes(row: Record) -> Record:
-    """With its warnings' codes in their place, if it has them with their messages."""
+    """The row, changed in place so that `warnings` holds codes instead of whole warnings."""
     if row.get("warnings") and type(row["warnings"][0]) is dict:
         row["warnings"] = list(dict.fromkeys(each["code"] for each in row["warnings"]))
     return row

@@ -1,4 +1,4 @@
-"""The study's fit, beside every other family's and the interval that each would recommend."""
+"""Comparing the study's fit with the other families, and the interval that each recommends."""
 
 from collections.abc import Iterator, Sequence
 
@@ -36,8 +36,8 @@ def describe_fit(advice: Advice) -> Fit:
     level = advice.study.settings.uncertainty.level
     method = fitted.method if len(fitted.fixed) < len(life.params) else "given"
     estimate = Estimate(list(fitted.fixed), _quality(fitted), level, fitted.bounds(level))
-    if own := advice.life_model.fit_at_covariates:
-        effects = (float(own.regression.estimate[1]), coefficients(own))
+    if covariate_fit := advice.life_model.fit_at_covariates:
+        effects = (float(covariate_fit.regression.estimate[1]), coefficients(covariate_fit))
         return Fit(fitted.distribution, method, *known, estimate, *effects)
     return Fit(fitted.distribution, method, *known, estimate)
 
@@ -53,7 +53,10 @@ def _quality(fitted: Fitted, tested: bool = True) -> Quality:
 
 
 def compare_fits(advice: Advice, *, brief: bool = False) -> list[ComparedFit]:
-    """Best AICc first. `brief` leaves out weibull3 and the other families' tests."""
+    """The fit and the recommendation for each family, lowest AICc first.
+
+    `brief` leaves out weibull3, and the goodness-of-fit tests of the other families.
+    """
     return compare_fits_batch([advice], brief=brief)[0]
 
 
@@ -62,7 +65,7 @@ def compare_fits_batch(advices: Sequence[Advice], *, brief: bool) -> list[list[C
     rows = [_own_row(advice) for advice in advices]
     names = [_other_families(advice, brief) for advice in advices]
     for name in (*FAMILIES, *COMPOUNDS):
-        places = [place for place, own in enumerate(names) if name in own]
+        places = [place for place, families in enumerate(names) if name in families]
         among = [
             basis.candidate_fits for place in places if (basis := advices[place].life_model.basis)
         ]
@@ -75,7 +78,7 @@ def compare_fits_batch(advices: Sequence[Advice], *, brief: bool) -> list[list[C
                 rows[place].append(ComparedFit(name, "mle", False, found))
             except StudyError as error:
                 rows[place].append(ComparedFit(name, "mle", chosen=False, error=str(error)))
-    return [sorted(own, key=_aicc) for own in rows]
+    return [sorted(part_rows, key=_aicc) for part_rows in rows]
 
 
 def _fit_advice(advice: Advice, quality: Quality) -> FitAdvice:
@@ -89,10 +92,10 @@ def _fit_advice(advice: Advice, quality: Quality) -> FitAdvice:
 def _own_row(advice: Advice) -> list[ComparedFit]:
     if (basis := advice.life_model.basis) is None:
         return []
-    own = basis.estimate
-    quality = _quality(own) if isinstance(own, Fitted) else _UNSCORED
+    estimate = basis.estimate
+    quality = _quality(estimate) if isinstance(estimate, Fitted) else _UNSCORED
     found = _fit_advice(advice, quality)
-    return [ComparedFit(own.distribution, own.method, True, found)]
+    return [ComparedFit(estimate.distribution, estimate.method, True, found)]
 
 
 def _other_families(advice: Advice, brief: bool) -> list[str]:
@@ -103,41 +106,46 @@ def _other_families(advice: Advice, brief: bool) -> list[str]:
         or not basis.candidate_fits.data.failures
     ):
         return []
-    own = basis.estimate
-    repeats = isinstance(own, Fitted) and type(own.estimator) is MaximumLikelihood and not own.fixed
-    # A study that names a simple family keeps the rows that its archives have.
-    compounds = advice.life_model.limit_extrapolation or own.distribution in COMPOUNDS
+    estimate = basis.estimate
+    repeats = (
+        isinstance(estimate, Fitted)
+        and type(estimate.estimator) is MaximumLikelihood
+        and not estimate.fixed
+    )
+    # A study that names a simple family gets no compound rows, so its saved results still match.
+    compounds = advice.life_model.limit_extrapolation or estimate.distribution in COMPOUNDS
     names = (*(Auto.candidates if brief else FAMILIES), *(COMPOUNDS if compounds else ()))
-    return [name for name in names if not (name == own.distribution and repeats)]
+    return [name for name in names if not (name == estimate.distribution and repeats)]
 
 
 def _aicc(row: ComparedFit) -> float:
-    """The basis comes first if it has none."""
+    """The row's AICc, as a sort key. A selected model with no AICc is first; a failed fit last."""
     return float(np.fmax(row.found.quality.aicc, -np.inf)) if row.found else np.inf
 
 
 def flat_fit(fit: Record) -> Record:
-    """A row of fits.csv, from one of the result's."""
+    """A row of fits.csv, made from one entry of the result's `fits`."""
     params: Record = fit.get("params", {})
     return {key: value for key, value in fit.items() if key != "params"} | params
 
 
 def fit_warnings(advice: Advice, fits: list[ComparedFit]) -> Iterator[Notice]:
-    own = advice.fitted
-    if own is None or advice.life_model.life is not own.life:
-        return  # the advice has answered these already
-    if own.params.get("location") == 0 and "location" not in own.fixed:
+    fitted = advice.fitted
+    if fitted is None or advice.life_model.life is not fitted.life:
+        return  # the advice isn't based on this fit, so these warnings don't apply
+    if fitted.params.get("location") == 0 and "location" not in fitted.fixed:
         yield Notice(
             "no_threshold", "The data shows no failure-free time: the location is held at 0."
         )
     best = next(row for row in fits if row.chosen or row.distribution != "weibull3")
-    if best.found and np.isfinite(own.aicc) and own.aicc - _aicc(best) >= _CLEARLY_BETTER:
+    if best.found and np.isfinite(fitted.aicc) and fitted.aicc - _aicc(best) >= _CLEARLY_BETTER:
         interval = best.found.interval
         instead = words.age(interval, advice.unit) if np.isfinite(interval) else best.found.action
-        mend = f"distribution={best.distribution}" + " fit=mle" * (own.method != "mle")
+        mend = f"distribution={best.distribution}" + (" fit=mle" if fitted.method != "mle" else "")
+        gap = fitted.aicc - _aicc(best)
         yield Notice(
             "better_fit",
             f"The {words.family(best.distribution)} distribution fits clearly better (AICc lower "
-            f"by {own.aicc - _aicc(best):.1f}). It recommends {words.spaced(instead)}. Try {mend}"
-            f"{', with no params' * bool(own.fixed)}.",
+            f"by {gap:.1f}). It recommends {words.spaced(instead)}. Try {mend}"
+            f"{', with no params' if fitted.fixed else ''}.",
         )

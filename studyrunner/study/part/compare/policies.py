@@ -1,4 +1,4 @@
-"""Which kind of maintenance to do: each policy at its own least cost."""
+"""Comparing maintenance policies, each at its cost-optimal interval."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,13 +26,13 @@ _WORTH_A_CHANGE = 0.01
 
 
 def period_of(advice: Advice) -> float:
-    """The time that spares are counted for: by default, a power of ten above the mean life."""
+    """The period for which spares are counted: by default, a power of ten above the mean life."""
     if period := advice.study.settings.period:
         return period
     model, life = advice.model, advice.model.life
     typical = float(life.mean)
     if model.traits.action == "inspect" and not model.traits.hidden_failures:
-        # The life is only a delay, so take the mean time between failures without inspections.
+        # The distribution is of the delay time only, so use the MTBF without inspections.
         never = model.failure_cycle()
         typical = float(f"{_one(never.length / never.corrective):.15g}")
     return float(
@@ -60,26 +60,32 @@ def _cycle(model: Model, interval: float) -> Cycle:
 
 @quiet
 def compare_policies(advice: Advice) -> list[ComparedPolicy]:
-    """Availability is the exact long-run one here, as the papers' own holds for one policy only."""
-    model, own = replace(advice.model, availability=Renewal()), advice.study.options["cost"]
+    """A row for each policy that applies, at the policy's cost optimum.
+
+    Availability is the exact long-run (renewal) value here, because the formula in the papers holds
+    only for age replacement.
+    """
+    model, configured = replace(advice.model, availability=Renewal()), advice.study.options["cost"]
     policies: dict[str, Policy] = {
         "age_replacement": AgeReplacement(),
         "block_replacement": BlockReplacement(),
     }
     if model.life.jump_times is not None or model.costs.by_mode or advice.life_model.posterior:
-        del policies["block_replacement"]  # no renewal function takes these
+        del policies["block_replacement"]  # the renewal function doesn't support these cases
     failing = model.failure_cycle()
     rows = [_row(advice, "run_to_failure", np.inf, advice.run_to_failure["cost"], failing)]
-    if model.traits.action == "inspect":  # the life is only a delay, or its end isn't seen
+    # With inspections, the distribution is of a delay time, or failures are hidden.
+    if model.traits.action == "inspect":
         policies = {}
-    if isinstance(own.strategy, ImperfectService):  # Ck buys no new part
-        policies, rows = {"minimal_repair": replace(own.strategy, services=0)}, []
-    for name, policy in (policies | {own.name: own.strategy}).items():
+    if isinstance(configured.strategy, ImperfectService):  # Ck pays for a repair, not a new part
+        policies, rows = {"minimal_repair": replace(configured.strategy, services=0)}, []
+    for name, policy in (policies | {configured.name: configured.strategy}).items():
         other = replace(model, policy=policy)
-        optimum = advice.search.optima["cost"] if name == own.name else cost_optimum(other)
+        optimum = advice.search.optima["cost"] if name == configured.name else cost_optimum(other)
         interval = optimum.interval.item() or np.nan
         cost = optimum.value.item()
-        if model.life.jump_times is not None and np.isfinite(interval):  # as it would be advised
+        if model.life.jump_times is not None and np.isfinite(interval):
+            # Apply the same margin and optimism correction as in a recommendation.
             interval *= 1 - MARGIN
             cost = other.cost(np.array([[interval]])).item() * (1 + advice.optimism)
         row = _row(advice, name, interval, cost, _cycle(other, interval))
@@ -102,10 +108,13 @@ def _agree(first: ComparedPolicy, second: ComparedPolicy) -> bool:
 
 
 def _monitored(advice: Advice, monitoring: Monitoring) -> ComparedPolicy:
-    """Cucu and Dumitru's eqs. 3 and 4: the part is renewed after K·MTTF, and never fails."""
+    """The row for condition monitoring: the part is renewed after K·MTTF, and never fails.
+
+    These are Cucu and Dumitru's equations 3 and 4.
+    """
     mean, costs = float(advice.model.life.mean), advice.model.costs
     cycle = Cycle(monitoring.K * mean, 1.0, 0.0, monitoring.A / monitoring.D * mean + monitoring.Ca)
-    # Paid at the end of each cycle.
+    # For discounting, the cost is paid at the end of each cycle.
     growth = costs.discount_rate * cycle.length
     cost = costs.rate(cycle) * (growth / np.expm1(growth) if growth else 1.0)
     return _row(advice, "condition_monitoring", cycle.length, cost, cycle)
@@ -126,12 +135,14 @@ def _one(value: Numeric) -> float:
 def policy_warnings(advice: Advice, rows: list[ComparedPolicy]) -> Iterator[Notice]:
     if advice.interval_capped:
         return
-    own = advice.search.optima["cost"].value.item()
+    optimal_cost = advice.search.optima["cost"].value.item()
     best = min(rows, key=lambda row: row.cost)
-    if advice.saving_at(own) is not None and best.cost < own * (1 - _WORTH_A_CHANGE):
+    if advice.saving_at(optimal_cost) is not None and best.cost < optimal_cost * (
+        1 - _WORTH_A_CHANGE
+    ):
         yield Notice(
             "better_strategy",
             f"{words.spaced(best.strategy).capitalize()} would cost "
-            f"{words.percent(1 - best.cost / own)} less than the best that "
+            f"{words.percent(1 - best.cost / optimal_cost)} less than the best that "
             f"cost={advice.study.options['cost'].name} can do.",
         )

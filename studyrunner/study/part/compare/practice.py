@@ -1,4 +1,4 @@
-"""What a log shows that the plant really did."""
+"""The maintenance that the plant actually did, according to the log."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The comparison of schemes for an interval: the range of winners, and what it hangs on."""
+"""How the recommended interval depends on the decision scheme and on the range of candidates."""
 
 from contextlib import suppress
 
@@ -13,7 +13,7 @@ from studyrunner.study.records import Record
 from studyrunner.study.schemes import compare_schemes
 
 _MOST_COMPARED = 2000  # candidates; more are thinned evenly
-_MOVED = 0.01  # of the interval
+_MOVED = 0.01  # a relative change of the interval above this gets a warning
 
 
 def compare_interval_schemes(

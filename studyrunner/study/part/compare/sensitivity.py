@@ -1,4 +1,4 @@
-"""Which input matters: the recommendation with each cost and downtime moved in turn."""
+"""Sensitivity analysis: the recommendation with each input changed, one at a time."""
 
 from dataclasses import replace
 

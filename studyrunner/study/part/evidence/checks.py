@@ -1,4 +1,4 @@
-"""How far the advice can be trusted: the table of checks, whose doubts make it tentative."""
+"""The table of evidence checks. A doubt from any check makes the advice tentative."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -21,20 +21,20 @@ _MISREAD = {
 
 @dataclass(frozen=True)
 class Check:
-    """A kind of doubt. A new one is a function and a row in CHECKS."""
+    """A check for one kind of doubt. A new check is a function and a row in CHECKS."""
 
     code: str
     find: Callable[[Advice], Iterable[Reason]]
     breakpoints: Callable[[Advice], Sequence[float] | None] = lambda advice: ()
     """The intervals at which the doubt appears or disappears as Ck and Cp change.
 
-    A sweep over costs runs the check once between each two. None, where the costs affect it in
-    any other way, makes the sweep run it at every point.
+    A sweep over costs runs the check once between neighbouring breakpoints. If the costs affect the
+    check in any other way, return None, and the sweep runs the check at every point.
     """
     only_if_planned: bool = False
-    """Whether it is only a warning where the interval isn't worth planning."""
+    """Whether the doubt becomes only a warning when the interval isn't worth planning."""
     whatever_the_costs: bool = False
-    """Whether it is a doubt even where no life distribution could make prevention pay."""
+    """Whether the doubt remains even if no life distribution could make prevention pay."""
 
 
 # The most serious first.
@@ -70,14 +70,14 @@ CHECKS = (
 @dataclass(frozen=True)
 class Evidence:
     level: str | None
-    """firm or tentative; None if nothing rests on data."""
+    """The evidence level, firm or tentative; None if nothing was estimated from data."""
     doubts: list[Doubt]
-    """The most serious first."""
+    """The reasons to doubt the advice, most serious first."""
     warnings: list[Notice]
 
 
 def assess_evidence(advice: Advice, reading: Sequence[Notice]) -> Evidence:
-    """The doubts about the advice, given the warnings from reading its data."""
+    """The evidence level, doubts and warnings, given the warnings from reading the data."""
     basis = advice.life_model.basis
     if basis is None:
         return Evidence(None, [], [])
@@ -85,7 +85,7 @@ def assess_evidence(advice: Advice, reading: Sequence[Notice]) -> Evidence:
     for check in CHECKS:
         counts = not check.only_if_planned or advice.is_worth_planning
         (doubts if counts else remarks).extend(Doubt(check.code, *r) for r in check.find(advice))
-    # The size of the sample comes last, as any doubt above says more.
+    # Sampling error comes last, because any doubt above is more informative.
     if basis.is_estimated and not doubts:
         doubts += sampling_doubts(advice)
     if not advice.life_model.posterior:

@@ -1,4 +1,4 @@
-"""How sure the answer is: resampled lives through the optima and the ranking."""
+"""Bootstrap confidence intervals: the optima and the ranking, recomputed for each resample."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -25,23 +25,23 @@ from studyrunner.study.part.result import (
 
 DEFAULT_SAMPLES = 1000
 _BATCH = 250  # resamples evaluated at once
-_MANY_LOST = 0.02  # of the resamples: enough to move the ends of an interval
+_MANY_LOST = 0.02  # share of the resamples: enough to move the confidence limits
 _LIKELY = 0.9
-_ENOUGH = 200  # failures for plain percentiles
+_ENOUGH = 200  # failures needed for uncalibrated percentile intervals
 
 
 @dataclass(frozen=True)
 class BootstrapResult:
     result: Uncertainty
     lives: list[Lifetime]
-    """The resamples: of the basis, and of any other life that the ranges allow for."""
+    """The resamples of the selected model, and of any other model that the intervals allow for."""
 
 
 @quiet
 def bootstrap(
     advice: Advice, samples: int, progress: Progress = silently
 ) -> BootstrapResult | None:
-    """None if nothing was estimated, or no resamples are wanted."""
+    """The bootstrap confidence intervals; None if nothing was estimated or `samples` is 0."""
     basis, settings = advice.life_model.basis, advice.study.settings
     if basis is None or not samples or not basis.is_estimated:
         return None
@@ -61,7 +61,8 @@ def bootstrap(
     acting = acting and not advice.interval_capped and not unpriced
     extra = np.maximum(each["cost"] - each["least"], 0.0)
     cost, claimed = advice.cost, each["cost"] * (1 + advice.optimism)
-    known = np.isfinite(extra) & (not advice.interval_capped)  # the least would rest on unseen ages
+    # With a capped interval, the minimum cost would depend on unobserved ages.
+    known = np.isfinite(extra) & (not advice.interval_capped)
     extra_cost = float(extra[known].mean()) if known.any() else None
     params = draws[0].lives.params.items()
     ranges = Ranges(
@@ -79,7 +80,11 @@ def bootstrap(
 
 
 def _saving(advice: Advice, ratios: FloatArray, level: float) -> Range | None:
-    """No pivot undoes a compound life's bias, so the low end allows for its optimism."""
+    """The confidence interval of the saving, corrected for optimism.
+
+    No pivotal quantity removes the bias of a compound distribution, so the lower limit allows for
+    that distribution's optimism.
+    """
     basis, model = advice.life_model.basis, advice.model
     low = high = advice.optimism
     if basis and isinstance(model.life.distribution, Compound):
@@ -108,7 +113,10 @@ def _resampled(advice: Advice, lives: Lifetime) -> dict[str, FloatArray]:
 
 
 def _between(values: FloatArray, level: float) -> Range | None:
-    """The central interval. Resamples that run to failure count as infinitely long intervals."""
+    """The equal-tailed percentile interval of the values, ignoring NaN.
+
+    Resamples that run to failure count as infinitely long maintenance intervals.
+    """
     ordered = np.sort(values[~np.isnan(values)])
     if not len(ordered):
         return None
@@ -136,9 +144,11 @@ def uncertainty_warnings(advice: Advice, resampled: BootstrapResult | None) -> I
             f"In {lost:,} of {samples:,} resamples no interval could be recommended, as a rule "
             "because none met the constraints. The interval's range covers only the others.",
         )
-    own = advice.fitted
-    named = own is not None and own.life is advice.model.life
-    rough = own is not None and len(own.coordinates.free) > 1 and own.data.failures < _ENOUGH
+    fitted = advice.fitted
+    named = fitted is not None and fitted.life is advice.model.life
+    rough = (
+        fitted is not None and len(fitted.coordinates.free) > 1 and fitted.data.failures < _ENOUGH
+    )
     if named and rough and not is_calibrated(advice.model.life.distribution):
         yield Notice(
             "rough_ranges",

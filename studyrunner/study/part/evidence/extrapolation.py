@@ -1,4 +1,4 @@
-"""Doubts about advice that rests on ages at which no part was observed."""
+"""Doubts about advice that depends on ages at which no part was observed."""
 
 from collections.abc import Iterator
 
@@ -13,8 +13,8 @@ from studyrunner.study.evidence import (
 from studyrunner.study.part.recommend import rules
 from studyrunner.study.part.recommend.advice import Advice
 
-_MUCH_UNSEEN = 0.2
-_EARLY = 0.1  # of the interval
+_MUCH_UNSEEN = 0.2  # probability of failure before the youngest observed age
+_EARLY = 0.1  # observation should begin within this share of the interval
 
 
 def _exceeds_replacement_age(advice: Advice) -> bool:
@@ -103,7 +103,8 @@ def unobserved_early_life(advice: Advice) -> Iterator[Reason]:
     basis, life = advice.life_model.basis, advice.life_model.life
     if basis is None or not basis.is_estimated or basis.candidate_fits.data.entry is None:
         return
-    if life.jump_times is not None:  # the data's own curve can't see them, so a family has to judge
+    # Kaplan-Meier shows no failures before the first left truncation age, so use a Weibull.
+    if life.jump_times is not None:
         life = next((fit.life for fit in basis.candidate_fits.ranked(["weibull"])), life)
     youngest = float(basis.candidate_fits.data.entry.min())
     unseen = life.failure_probability(youngest)

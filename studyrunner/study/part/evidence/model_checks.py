@@ -16,7 +16,7 @@ from studyrunner.study.part.evidence.warnings import repairs_weak_parts
 from studyrunner.study.part.model.life_model import FEWEST_FOR_A_SHAPE
 from studyrunner.study.part.recommend.advice import Advice
 
-_COARSE = 0.05  # of the interval
+_COARSE = 0.05  # a rounding step above this share of the interval is a doubt
 
 
 def silent_assets_breakpoints(advice: Advice) -> list[float] | None:
@@ -24,19 +24,22 @@ def silent_assets_breakpoints(advice: Advice) -> list[float] | None:
 
 
 def silent_assets(advice: Advice) -> Iterator[Reason]:
-    """One Weibull is fitted with them gone, and held against one with them in service."""
+    """A doubt if the answer depends on whether assets with no recent record were retired.
+
+    A Weibull fitted with those assets retired is compared with one fitted with them in service.
+    """
     life_model, interval = advice.life_model, advice.decision.interval
     if life_model.if_retired is None or np.isnan(interval):
         return
     losses = []
     for life in life_model.if_retired:
         model = replace(advice.model, life=life, costs=replace(advice.model.costs, by_mode=()))
-        own = (
+        cost = (
             model.cost(np.array([[interval]]))
             if np.isfinite(interval)
             else model.run_to_failure["cost"]
         )
-        losses.append([own.item(), cost_optimum(model).value.item()])
+        losses.append([cost.item(), cost_optimum(model).value.item()])
     (paid, least), (paid_if_gone, least_if_gone) = losses
     if (
         paid_if_gone * least > REGRET_FACTOR * paid * least_if_gone
@@ -83,7 +86,7 @@ def other_modes(advice: Advice) -> Iterator[Reason]:
 
 
 def _fits(advice: Advice) -> dict[str, Fitted]:
-    """Those that the advice rests on, each with the words that name its mode."""
+    """The fits on which the advice is based, keyed by the phrase that names the failure mode."""
     estimate = advice.life_model.basis and advice.life_model.basis.estimate
     if isinstance(estimate, FittedModes):
         return {f" of the mode {words.quoted(name)}": fit for name, fit in estimate.fits.items()}
@@ -139,18 +142,25 @@ def weak_parts(advice: Advice) -> Iterator[Reason]:
 
 
 def few_failures(advice: Advice, enough: int) -> Iterator[Reason]:
-    """With a held parameter, or for one mode among several, fewer will do."""
-    basis, own = advice.life_model.basis, advice.fitted
+    """A doubt if there are fewer than `enough` failures.
+
+    Fewer are needed with a fixed parameter, or for one mode among several. Covariates need more.
+    """
+    basis, fitted = advice.life_model.basis, advice.fitted
     if basis is None or not basis.is_estimated:
         return
-    enough = FEW_FAILURES if own and own.fixed else enough
+    enough = FEW_FAILURES if fitted and fitted.fixed else enough
     enough += FEW_FAILURES * len(fit.row) if (fit := advice.life_model.fit_at_covariates) else 0
     if (failures := basis.candidate_fits.data.failures) < enough:
         few = words.counted(failures, "failure")
-        holdable = own and "shape" in own.params and len(own.params) - len(own.fixed) > 1
-        mend = " Hold a known shape with params.shape, or give its range in prior.shape."
-        mend *= bool(holdable)
-        step = "Record more failures" + ", or hold a known shape with params.shape" * bool(mend)
+        holdable = (
+            fitted and "shape" in fitted.params and len(fitted.params) - len(fitted.fixed) > 1
+        )
+        hint = " Hold a known shape with params.shape, or give its range in prior.shape."
+        mend = hint if holdable else ""
+        step = "Record more failures" + (
+            ", or hold a known shape with params.shape" if holdable else ""
+        )
         message = f"The fit rests on {few}, so treat it as a rough guide.{mend}"
         yield Reason(f"that rests on {few}", f"{step}.", message)
     elif isinstance(basis.estimate, FittedModes):

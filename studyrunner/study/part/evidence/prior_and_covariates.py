@@ -1,4 +1,4 @@
-"""Doubts about what a study brings beside the lives: its prior, its covariates and conditions."""
+"""Doubts about a study's prior, covariates and conditions."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -18,16 +18,19 @@ from studyrunner.study.evidence import FEW_FAILURES, Reason
 from studyrunner.study.part.model.covariates import described
 from studyrunner.study.part.recommend.advice import Advice
 
-_CONFLICT = 2.58  # standard deviations: one sound prior in a hundred is doubted
-_LEAST_LEARNED = 0.05  # of the prior's variance
-_MISFIT, _CLEAR = 0.01, 0.001  # p-values, shared among the columns
-_MATTERS = 1.2  # a factor on the life
+_CONFLICT = 2.58  # standard deviations: a correct prior is doubted 1% of the time
+_LEAST_LEARNED = 0.05  # lower limit on the share of the prior variance that the data removes
+_MISFIT, _CLEAR = 0.01, 0.001  # significance levels, divided by the number of columns (Bonferroni)
+_MATTERS = 1.2  # a smaller factor on the lifetime is ignored
 _FEWEST_FAILURES = 10
-_DERIVED = 0.95  # a rank correlation with the age at which a column only restates it
+_DERIVED = 0.95  # above this rank correlation with age, a column only restates the age
 
 
 def prior_shares(posterior: Posterior) -> dict[str, float]:
-    """The share of what is known of each parameter that the prior gives."""
+    """For each parameter, the share of the information that comes from the prior.
+
+    The share is the posterior variance divided by the prior variance, and at most 1.
+    """
     return {
         name: min(variance / posterior.priors[name].spread ** 2, 1.0)
         for name, (_, variance) in posterior.moments.items()
@@ -35,7 +38,11 @@ def prior_shares(posterior: Posterior) -> dict[str, float]:
 
 
 def prior_conflict(advice: Advice) -> Iterator[Reason]:
-    """If the prior is sound, the posterior's mean moves by about what its variance loses."""
+    """A doubt if the data contradicts the prior.
+
+    If the prior is correct, the shift from the prior mean to the posterior mean has a variance of
+    about the prior variance minus the posterior variance.
+    """
     if (posterior := advice.life_model.posterior) is None:
         return
     for name, share in prior_shares(posterior).items():
@@ -54,7 +61,7 @@ def prior_conflict(advice: Advice) -> Iterator[Reason]:
 def outside_conditions(advice: Advice) -> Iterator[Reason]:
     if (fit := advice.life_model.fit_at_covariates) is None:
         return
-    numbers = [own for own in fit.covariates.each if not own.levels]
+    numbers = [covariate for covariate in fit.covariates.each if not covariate.levels]
     beyond = [
         c for c in numbers if not c.values.min() <= float(fit.conditions[c.name]) <= c.values.max()
     ]
@@ -98,10 +105,10 @@ def _misfit(covariates: Covariates, shape: float | None) -> str | None:
 
 @lru_cache(maxsize=64)
 def splits(unused: Covariates) -> list[Notice]:
-    """The one unused column that most clearly goes with longer or shorter lives, if any does."""
+    """A warning about the unused column most clearly associated with the lifetimes, if any is."""
     if unused.lives.failures < _FEWEST_FAILURES:
         return []
-    found = [(*split, own.name) for own in unused.each if (split := _split(unused, own))]
+    found = [(*split, column.name) for column in unused.each if (split := _split(unused, column))]
     if not found or min(found)[0] > _CLEAR / len(unused.each):
         return []
     _, factor, name = min(found)
@@ -113,14 +120,17 @@ def splits(unused: Covariates) -> list[Notice]:
     return [Notice("unused_covariate", message)]
 
 
-def _split(unused: Covariates, own: Covariate) -> tuple[float, float] | None:
-    """The p-value, and the factor between the extreme levels or between the outer tenths."""
-    alone = Covariates(unused.lives, (own,))
-    if own.levels:
-        failing = np.unique(own.values[unused.lives.failed])
-        alone = alone.take(np.isin(own.values, failing))
-    (own,), lives = alone.each, alone.lives
-    if not own.varies or len(own.terms) > lives.failures / 4 or _restates(own, alone):
+def _split(unused: Covariates, column: Covariate) -> tuple[float, float] | None:
+    """A column's likelihood-ratio p-value and factor on the lifetime; None if small or untestable.
+
+    The factor is between the extreme levels, or between the 10th and 90th percentiles of a number.
+    """
+    alone = Covariates(unused.lives, (column,))
+    if column.levels:
+        failing = np.unique(column.values[unused.lives.failed])
+        alone = alone.take(np.isin(column.values, failing))
+    (column,), lives = alone.each, alone.lives
+    if not column.varies or len(column.terms) > lives.failures / 4 or _restates(column, alone):
         return None
     try:
         regression = alone.regression()
@@ -128,18 +138,23 @@ def _split(unused: Covariates, own: Covariate) -> tuple[float, float] | None:
     except FitError:
         return None
     logs = regression.design @ regression.estimate[2:]
-    ends = np.quantile(logs, [0, 1] if own.levels else [0.1, 0.9])
+    ends = np.quantile(logs, [0, 1] if column.levels else [0.1, 0.9])
     factor = float(np.exp(np.ptp(ends)))
-    return (float(special.chdtrc(len(own.terms), 2 * gain)), factor) if factor > _MATTERS else None
+    return (
+        (float(special.chdtrc(len(column.terms), 2 * gain)), factor) if factor > _MATTERS else None
+    )
 
 
-def _restates(own: Covariate, among: Covariates) -> bool:
-    """As a row's number in a sorted table does, or the age in another unit."""
-    if own.levels:
+def _restates(column: Covariate, among: Covariates) -> bool:
+    """Whether a numeric column only restates the age.
+
+    Examples are the row number in a sorted table, and the age in another unit.
+    """
+    if column.levels:
         return False
     time = among.lives.time
     for rows in (slice(None), among.lives.failed):
-        ranks = [np.searchsorted(np.sort(c[rows]), c[rows]) for c in (own.values, time)]
+        ranks = [np.searchsorted(np.sort(c[rows]), c[rows]) for c in (column.values, time)]
         if all(map(np.ptp, ranks)) and np.abs(np.corrcoef(ranks)).min() > _DERIVED:
             return True
     return False

@@ -1,4 +1,4 @@
-"""What following an interval would cost in each of the lives that the data can't rule out."""
+"""The regret of an interval under each bootstrap model of the life distribution."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -15,22 +15,23 @@ from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.study.evidence import HIGH_REGRET, SMALL_SAVING
 from studyrunner.study.part.recommend.cost_curves import bootstrap_curves, curves_for
 
-_SLACK = 1e-6  # for rounding, and a renewal function's ripple
+_SLACK = 1e-6  # allows for rounding, and for numerical oscillation in the renewal function
 
 
 @dataclass(frozen=True)
 class RegretSummary:
-    """Numbers of possible lives. Regret is the share by which a loss exceeds the least.
+    """Counts of bootstrap models by regret, and the mean regret.
 
-    Under many prices, each has a value for each price.
+    Regret is the share by which a loss (cost or downtime) exceeds the lowest possible loss. With
+    many pairs of Ck and Cp, each field except `lives` has a value for each pair.
     """
 
     lives: int
     beats_failure: Numeric
     n_over_10pct: Numeric
-    """With a regret over DEAR."""
+    """The number of models with a regret above HIGH_REGRET."""
     n_over_1pct: Numeric
-    """With one over SMALL_SAVING."""
+    """The number of models with a regret above SMALL_SAVING."""
     mean_regret: Numeric
 
 
@@ -69,22 +70,25 @@ def downtime_regret(
 def _losses(
     loss: Function, everywhere: FloatArray, failing: Numeric, interval: float
 ) -> FloatArray:
-    """For each life: at the interval, at the best age, and when run to failure."""
+    """Three losses for each model: at the interval, at the best age, and when run to failure."""
     least = np.fmin.reduce(everywhere, axis=1, keepdims=True)
     failing = failing + np.zeros(least.shape)
-    own = failing if np.isinf(interval) else loss(np.full(least.shape, interval))
-    return np.hstack([own, least, failing])
+    at_interval = failing if np.isinf(interval) else loss(np.full(least.shape, interval))
+    return np.hstack([at_interval, least, failing])
 
 
 def _summary(losses: list[FloatArray], may_fail: bool) -> RegretSummary:
-    own, least, failing = np.concatenate([np.empty((0, 3)), *losses]).T
-    return _counted(own, np.fmin(least, failing) if may_fail else least, failing)
+    at_interval, least, failing = np.concatenate([np.empty((0, 3)), *losses]).T
+    return _counted(at_interval, np.fmin(least, failing) if may_fail else least, failing)
 
 
-def _counted(own: FloatArray, least: FloatArray, failing: FloatArray) -> RegretSummary:
-    """Over the lives, which lie along the last axis."""
-    regret, lives = np.where(own > least, own / least - 1, 0.0), own.shape[-1]
-    counts = np.sum([own < failing, regret > HIGH_REGRET, regret > SMALL_SAVING], axis=-1)
+def _counted(at_interval: FloatArray, least: FloatArray, failing: FloatArray) -> RegretSummary:
+    """The regret summary over the bootstrap models, which lie along the last axis."""
+    regret, lives = (
+        np.where(at_interval > least, at_interval / least - 1, 0.0),
+        at_interval.shape[-1],
+    )
+    counts = np.sum([at_interval < failing, regret > HIGH_REGRET, regret > SMALL_SAVING], axis=-1)
     return RegretSummary(
         lives, counts[0], counts[1], counts[2], regret.sum(axis=-1) / max(lives, 1)
     )
@@ -94,11 +98,12 @@ def _counted(own: FloatArray, least: FloatArray, failing: FloatArray) -> RegretS
 def cost_regret_bounds(
     model: Model, basis: SelectedModel, policy: Option, ratios: FloatArray, intervals: FloatArray
 ) -> tuple[RegretSummary, RegretSummary]:
-    """The mildest and the gravest that `cost_regret` can be within each of many spans.
+    """Lower and upper bounds on `cost_regret` within each of many ranges of cost ratios.
 
-    Each span has a row of two: its least and greatest Ck/Cp, and its shortest and longest interval,
-    which are both finite or both not. A cycle's length and failures only grow with the interval,
-    and its planned actions only shrink.
+    Each range has a row in `ratios`, with the lowest and highest Ck/Cp, and a row in `intervals`,
+    with the shortest and longest interval. The two intervals are both finite or both infinite. The
+    bounds hold because a cycle's length and failures never decrease with the interval, and its
+    preventive actions never increase.
     """
     ends: list[list[FloatArray]] = [[np.empty((3, 0, len(ratios)))] for _ in range(2)]
     for curves in curves_for(model, basis, policy):
@@ -111,10 +116,10 @@ def cost_regret_bounds(
         )
         for end, ratio in enumerate(ratios.T):
             failing = Costs(ratio, 1.0).rate(curves.failing) + np.zeros((lives.count, 1))
-            own = (planned[:, 1 - end] + ratio * failures[:, end]) / length[:, 1 - end]
+            at_interval = (planned[:, 1 - end] + ratio * failures[:, end]) / length[:, 1 - end]
             least = np.fmin.reduce(Costs(ratio[:, None, None], 1.0).rate(curves.cycle), axis=2).T
-            own = np.where(np.isinf(intervals[:, 0]), failing, own)
-            ends[end].append(np.array([own, np.fmin(least, failing), failing]))
+            at_interval = np.where(np.isinf(intervals[:, 0]), failing, at_interval)
+            ends[end].append(np.array([at_interval, np.fmin(least, failing), failing]))
     low, high = (
         np.concatenate(each, axis=1).transpose(0, 2, 1) * (1 + slack)
         for each, slack in zip(ends, (-_SLACK, _SLACK), strict=True)

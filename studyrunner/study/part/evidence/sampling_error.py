@@ -1,4 +1,4 @@
-"""Whether the scatter of the data leaves the decision open."""
+"""Doubts from sampling error: whether there is too little data to settle the decision."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,14 +21,16 @@ from studyrunner.study.part.evidence.regret import (
 )
 from studyrunner.study.part.recommend.advice import Advice
 
-_NEARLY_ALWAYS = 0.98  # must prevention pay: a plant has many parts, and some look worn by chance
-_WELL_SHORT = 1.5  # times the downtime that a target permits
-_MANY_LOST = 0.2  # of the resamples
-_SPANS = (256, 32, 4)  # prices that are judged together, in turn
+# The share of the resamples in which prevention must pay. It is high because a plant has many
+# parts, and some of them show wear-out by chance.
+_NEARLY_ALWAYS = 0.98
+_WELL_SHORT = 1.5  # a target is clearly missed at this multiple of the permitted downtime
+_MANY_LOST = 0.2  # share of the resamples that may have no fit
+_SPANS = (256, 32, 4)  # sizes of the groups of cost ratios judged together, in successive passes
 
 
 def sampling_doubts(advice: Advice) -> Iterator[Doubt]:
-    """Each criterion's own optimum is tried in every life that the data can't rule out."""
+    """At most one doubt, from evaluating each criterion's optimum under every bootstrap model."""
     basis, model, policy = advice.life_model.basis, advice.model, advice.study.options["cost"]
     assert basis is not None
     failures = basis.candidate_fits.data.failures
@@ -65,7 +67,7 @@ def sampling_doubts(advice: Advice) -> Iterator[Doubt]:
             and lost <= _MANY_LOST
             and n_over_10pct <= TOLERATED_RISK
         ):
-            continue  # testing needs no wear-out to pay
+            continue  # failure-finding tests can pay even without wear-out
         unfitted, may_wear, may_not_pay, is_open = _grounds(
             found, saving, can_run_to_failure(model)
         )
@@ -93,14 +95,18 @@ def sampling_doubts(advice: Advice) -> Iterator[Doubt]:
             )
         else:
             continue
-        if advice.search.limits:  # then it may not be the saving that sets the interval
+        if advice.search.limits:  # a constraint, not the saving, may then set the interval
             clause = f"{few} leave much of this life open"
         yield Doubt("uncertain_saving", clause, more, f"{detail}. More data would settle it.")
         return
 
 
 def _grounds(found: RegretSummary, saving: Numeric, may_fail: bool) -> tuple[Numeric, ...]:
-    """For doubt, the gravest first. Graver stakes never remove one."""
+    """Four flags for reasons to doubt the interval, most serious first.
+
+    They are: many resamples have no fit; the saving is small, but the part may wear out; prevention
+    may not pay; high regret is too likely. Higher regret never removes a reason.
+    """
     lost, small = 1 - found.lives / EVIDENCE_SAMPLES, np.less(saving, SMALL_SAVING)
     is_open = found.n_over_10pct / EVIDENCE_SAMPLES > TOLERATED_RISK
     unproven = found.beats_failure / EVIDENCE_SAMPLES + lost < _NEARLY_ALWAYS
@@ -109,9 +115,10 @@ def _grounds(found: RegretSummary, saving: Numeric, may_fail: bool) -> tuple[Num
 
 
 def is_uncertain_batch(advice: Advice, model: Model, optimum: Optimum) -> BoolArray:
-    """Whether the scatter puts the cost's optimum in doubt, under each of a model's prices.
+    """For each pair of Ck and Cp in the model, whether sampling error makes the optimum doubtful.
 
-    Neighbouring ratios of Ck to Cp are judged together, wherever bounds on their stakes agree.
+    Neighbouring ratios of Ck to Cp are judged together, wherever the lower and the upper bound on
+    their regret give the same answer.
     """
     basis, policy, costs = advice.life_model.basis, advice.study.options["cost"], model.costs
     assert basis is not None
@@ -123,8 +130,8 @@ def is_uncertain_batch(advice: Advice, model: Model, optimum: Optimum) -> BoolAr
         for size in _SPANS:
             starts = np.arange(0, len(open_rows), size)
             spans = [
-                np.c_[np.minimum.reduceat(own, starts), np.maximum.reduceat(own, starts)]
-                for own in (ratios[open_rows], intervals[open_rows])
+                np.c_[np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)]
+                for values in (ratios[open_rows], intervals[open_rows])
             ]
             surely, perhaps = (
                 reduce(np.logical_or, _grounds(regret, savings[alike[0]], True))
@@ -136,14 +143,14 @@ def is_uncertain_batch(advice: Advice, model: Model, optimum: Optimum) -> BoolAr
                 break
         for row in open_rows:
             amounts = (costs.corrective[row].item(), costs.preventive[row].item())
-            own = replace(model, costs=Costs(*amounts, costs.discount_rate))
-            found = cost_regret(own, basis, policy, intervals[row].item())
+            row_model = replace(model, costs=Costs(*amounts, costs.discount_rate))
+            found = cost_regret(row_model, basis, policy, intervals[row].item())
             doubted[row] = any(_grounds(found, savings[row], True))
     return doubted
 
 
 def _target_missed(advice: Advice) -> float:
-    """The share of possible lives in which a protective device is well short of its target."""
+    """The share of bootstrap models in which a protective device clearly misses its target."""
     limits, basis, interval = (
         advice.study.settings.constraints,
         advice.life_model.basis,
@@ -165,7 +172,7 @@ def _target_missed(advice: Advice) -> float:
 
 
 def _gain(advice: Advice, criterion: str) -> float:
-    """The share of running to failure's cost, or downtime, that the criterion's optimum saves."""
+    """The share of the run-to-failure cost, or downtime, that the criterion's optimum saves."""
     if np.isinf(advice.optimum(criterion)):
         return 0.0
     if not can_run_to_failure(advice.model):

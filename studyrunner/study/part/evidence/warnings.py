@@ -21,11 +21,11 @@ from studyrunner.study.part.recommend.advice import Advice
 from studyrunner.study.part.recommend.search import IntervalSearch
 from studyrunner.study.part.recommend.service_count import MOST_SERVICES
 
-_STEEP_DISCOUNT = 7.0  # over the median life, which leaves under a thousandth
+_STEEP_DISCOUNT = 7.0  # discount rate times median life; exp(-7) is under 0.001
 
 
 def quick_warnings(advice: Advice) -> Iterator[Notice]:
-    """Those cheap enough to look for at every point of a sweep."""
+    """The warnings that are fast enough to check at every point of a sweep."""
     unit = advice.unit
     rate = advice.model.costs.discount_rate
     if rate and rate * float(advice.model.life.quantile_of_failures(0.5)) > _STEEP_DISCOUNT:
@@ -128,7 +128,7 @@ def _edges(advice: Advice) -> Iterator[Notice]:
 def at_an_edge(
     search: IntervalSearch, anchors: FloatArray, ages: FloatArray, interval: Numeric
 ) -> Numeric:
-    """Whether a better interval may lie outside the candidates; for each row, if they have rows."""
+    """Whether a better interval may lie outside the candidates. 2-D inputs get one answer a row."""
     first, last = ages[..., 0], ages[..., -1]
     step = (last - first) / max(ages.shape[-1] - 1, 1) + 1e-6 * last
     too_long = (interval == first) & (anchors.min(axis=-1) < first - step)

@@ -1,1 +1,1 @@
-"""Step 1: the life distribution and the costs that the advice rests on."""
+"""Step 1: the life distribution and the costs on which the advice is based."""

@@ -1,4 +1,4 @@
-"""The conditions that a study advises for, and what its covariates do to the life."""
+"""The covariate values that a study advises for, and the covariates' effects on the lifetime."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -18,19 +18,19 @@ from studyrunner.life.estimation.covariates import (
 )
 from studyrunner.study.part.result import Effect
 
-MOST_LEVELS = 30  # combinations of them that get advice of their own
+MOST_LEVELS = 30  # the most combinations of levels that get separate advice
 
 
 def given_conditions(asked: Conditions, covariates: Covariates) -> dict[str, float | str]:
-    """`asked`, with the names and the levels spelled as in the data."""
+    """The conditions in `asked`, with the names and the levels spelled as in the data."""
     found = {}
     for key, value in asked.items():
         spellings = (str, headers.key, headers.bare_key)
         alike = (c for spell in spellings for c in covariates.each if spell(c.name) == spell(key))
-        if (own := next(alike, None)) is None:
+        if (matched := next(alike, None)) is None:
             names = [covariate.name for covariate in covariates.each]
             raise ConfigError(f"conditions.{key} isn't in data.covariates. {suggest(key, names)}")
-        found[own.name] = _value(own, key, value)
+        found[matched.name] = _value(matched, key, value)
     return found
 
 
@@ -60,7 +60,11 @@ def _plain(level: str) -> str:
 
 
 def choices(given: Conditions, covariates: Covariates) -> list[dict[str, float | str]]:
-    """Whole conditions: an open number is its mean, and open levels come commonest first."""
+    """The complete sets of conditions to advise for, the most common first.
+
+    A numeric covariate that isn't given takes its mean. Categorical covariates that aren't given
+    take each combination of levels in the data, up to MOST_LEVELS combinations.
+    """
     weight, each = covariates.lives.weight, covariates.each
     open_ = [c for c in each if c.levels and c.name not in given]
     means = {c.name: float(np.average(c.values, weights=weight)) for c in each if not c.levels}
@@ -92,19 +96,32 @@ def coefficients(fit: FitAtCovariates) -> dict[str, float]:
 
 
 def effects(fit: FitAtCovariates, level: float) -> list[Effect]:
-    """For a number, of a rise by a power of ten that suits its range."""
+    """Each covariate's factor on the lifetime, with a confidence interval.
+
+    For a numeric covariate, the factor is for a rise by a power of ten that suits its range.
+    """
     errors = special.ndtri(0.5 + level / 2) * np.linalg.norm(fit.regression.root[2:], axis=1)
     estimates, found = zip(fit.regression.estimate[2:], errors, strict=True), []
-    for own in fit.covariates.each:
-        for place, (estimate, error) in zip(range(len(own.terms)), estimates, strict=False):
-            step = 1.0 if own.levels else float(10 ** np.floor(np.log10(np.ptp(own.values))))
+    for covariate in fit.covariates.each:
+        for place, (estimate, error) in zip(range(len(covariate.terms)), estimates, strict=False):
+            step = (
+                1.0
+                if covariate.levels
+                else float(10 ** np.floor(np.log10(np.ptp(covariate.values))))
+            )
             factor, low, high = np.exp(step * (estimate + np.array([0, -error, error]))).tolist()
-            if own.levels:
+            if covariate.levels:
                 found.append(
-                    Effect(own.name, factor, (low, high), own.levels[place + 1], own.levels[0])
+                    Effect(
+                        covariate.name,
+                        factor,
+                        (low, high),
+                        covariate.levels[place + 1],
+                        covariate.levels[0],
+                    )
                 )
             else:
-                found.append(Effect(own.name, factor, (low, high), step=step))
+                found.append(Effect(covariate.name, factor, (low, high), step=step))
     return found
 
 

@@ -1,4 +1,4 @@
-"""Labelled failure modes in a study: their settings, their costs and their shares of the cost."""
+"""Labelled failure modes in a study: the settings, cost and cost share of each mode."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -20,7 +20,10 @@ def _spelling(name: str) -> str:
 
 
 def settings_of(study: Study, name: str) -> Mode:
-    """A key can't hold every name, so case, spaces and punctuation don't count."""
+    """The settings of the failure mode with this name.
+
+    Case, spaces and punctuation are ignored, because not every name can be written as a key.
+    """
     modes = study.settings.modes
     alike = (mode for key, mode in modes.items() if _spelling(key) == _spelling(name))
     return modes.get(name) or next(alike, Mode())
@@ -64,7 +67,10 @@ def _failure_costs(study: Study, names: Collection[str]) -> tuple[float, ...]:
 
 
 def describe_modes(modes: FittedModes, model: Model, interval: float) -> list[ModeResult]:
-    """The shares are of the whole cost at the interval; planned work has the rest."""
+    """The result for each failure mode.
+
+    A mode's share is of the total cost at the interval. The remaining share is preventive work.
+    """
     costs = model.costs.by_mode or (model.costs.corrective,) * len(modes.fits)
     shares = [np.nan] * len(costs)
     failing, ages = np.isinf(interval), np.array([[interval]])

@@ -1,4 +1,4 @@
-"""The life that a study gives, fits or chooses, with what else the data says of the part."""
+"""The life distribution that a study gives, fits or selects, with the context from the data."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -35,24 +35,24 @@ FEWEST_FOR_A_SHAPE = 3  # failures of one mode
 @dataclass(frozen=True, eq=False)
 class LifeModel:
     life: Lifetime
-    """The one that the advice rests on."""
+    """The distribution on which the advice is based."""
     fitted: Fitted | None = None
-    """The study's own family, whatever the basis."""
+    """The fit of the study's configured family, even if another model was selected."""
     basis: SelectedModel | None = None
-    """None without data."""
+    """The selected model; None if there is neither data nor a prior."""
     context: Context = field(default_factory=Context)
     limit_extrapolation: bool = False
-    """Whether the advice is held to the ages that were seen. A named family isn't."""
+    """Whether the advice is limited to the observed ages. False if the study names a family."""
 
     @property
     def data(self) -> LifeData | None:
-        """As it was read, or as it would be under the conditions."""
+        """The lifetimes as read or, with covariates, rescaled to the study's conditions."""
         return (self.fitted or self.basis.candidate_fits).data if self.basis else None
 
     @cached_property
     def follow_up(self) -> FollowUp | None:
-        data, own = self.data, self.fit_at_covariates
-        running = own.running if own else self.context.running
+        data, fit = self.data, self.fit_at_covariates
+        running = fit.running if fit else self.context.running
         return FollowUp(data, running) if data and data.rows else None
 
     @property
@@ -65,15 +65,18 @@ class LifeModel:
         return estimate if isinstance(estimate, Posterior) else None
 
     def under(self, conditions: Conditions) -> "LifeModel":
-        own = self.fit_at_covariates
-        assert own is not None
+        fit = self.fit_at_covariates
+        assert fit is not None
         return _at_covariates(
-            FitAtCovariates.at(own.covariates, own.regression, conditions), self.context
+            FitAtCovariates.at(fit.covariates, fit.regression, conditions), self.context
         )
 
     @cached_property
     def tail_is_unseen(self) -> bool:
-        """Most parts, or most of the mean life, lie past the data: failing's cost is a guess."""
+        """Whether most parts, or most of the mean life, lie beyond the oldest observed age.
+
+        The cost of running to failure is then an extrapolation.
+        """
         if self.basis is None or self.follow_up is None or not self.basis.is_estimated:
             return False
         seen = self.life.restricted_mean(self.follow_up.oldest)
@@ -81,7 +84,10 @@ class LifeModel:
 
     @cached_property
     def if_retired(self) -> list[Lifetime] | None:
-        """A Weibull for the lives as they were read, and one for them without the silent assets."""
+        """Two Weibull fits: to the data as read, and with the silent assets taken as retired.
+
+        A silent asset is one that has had no record in the log for an implausibly long time.
+        """
         if self.context.if_retired is None or self.data is None or self.fit_at_covariates:
             return None
         fits = [
@@ -95,7 +101,7 @@ class LifeModel:
 
 
 def family_of(study: Study) -> tuple[str, Distribution | Auto]:
-    """The study's own family, and its name."""
+    """The name and the distribution family that the study configures; Weibull for `adaptive`."""
     option = study.options["distribution"]
     if isinstance(option.strategy, Adaptive):
         return "weibull", FAMILIES["weibull"]
@@ -138,7 +144,7 @@ def candidate_fits_of(data: LifeData, cache: Cache) -> CandidateFits:
 
 
 def adapts(study: Study) -> bool:
-    """Whether its keys leave the choice of life to the data."""
+    """Whether the study's keys let the data select the life distribution."""
     settings, method = study.settings, study.options["fit"].strategy
     told = settings.params or settings.prior or (settings.data and settings.data.covariates)
     adaptive = isinstance(study.options["distribution"].strategy, Adaptive)
@@ -174,7 +180,9 @@ def _with_basis(
 ) -> LifeModel:
     strategy = study.options["distribution"].strategy
     if context.modes:
-        modes = {name: _mode_fit(study, name, own) for name, own in context.modes.items()}
+        modes = {
+            name: _mode_fit(study, name, mode_data) for name, mode_data in context.modes.items()
+        }
         basis = SelectedModel(
             FittedModes(modes), "The data labels each failure's mode.", candidate_fits
         )
@@ -193,7 +201,7 @@ def _with_basis(
 
 
 def _mode_fit(study: Study, name: str, data: LifeData) -> Fitted:
-    """A mode whose failures can't show a shape gets a constant rate."""
+    """The fit for one failure mode; exponential if the failures can't determine a shape."""
     mode, (label, family) = settings_of(study, name), family_of(study)
     params = study.settings.params | mode.params
     if isinstance(family, Distribution):

@@ -1,1 +1,1 @@
-"""Step 5: the result, its explanation and its tables."""
+"""Step 5: the result, the explanation and the tables."""

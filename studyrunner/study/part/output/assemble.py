@@ -1,4 +1,4 @@
-"""What a single study and each component of a fleet have in common: from advice to a result."""
+"""Building a part's result from the advice, for a single study or for a fleet's component."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -39,12 +39,12 @@ from studyrunner.study.part.result import (
 )
 from studyrunner.study.schemes import ranking_warnings, weights_used
 
-NEAR = 0.01  # of the least cost
+NEAR = 0.01  # a cost within this share of the minimum is near-optimal
 
 
 @dataclass(frozen=True, eq=False)
 class PartOutcome:
-    """A studied part: its result, and what its figures are drawn from."""
+    """One part's result, with the objects from which the report's figures are drawn."""
 
     advice: Advice
     evidence: Evidence
@@ -63,11 +63,11 @@ def study_part(
     compared = policies.compare_policies(advice)
     resampled, least = bootstrap(advice, samples, progress), advice.search.optima["cost"]
     today, evidence = settings.current_interval, assess_evidence(advice, reading)
-    # On a saw-toothed curve, or short of the optimum, the range would mislead.
+    # The near-optimal range would mislead on a saw-toothed cost curve or with a capped interval.
     smooth = advice.model.life.jump_times is None and not advice.interval_capped
     finite = smooth and np.isfinite(advice.optimum("cost"))
     estimate = advice.life_model.basis and advice.life_model.basis.estimate
-    # The resamples' own word on the saving adds nothing to a doubt that is stated already.
+    # Leave out the bootstrap's warning on the saving if a doubt already covers the same point.
     said = (
         evidence.doubts
         if advice.life_model.limit_extrapolation or advice.life_model.posterior
@@ -134,13 +134,24 @@ def _by_conditions(advice: Advice, reading: Sequence[Notice], samples: int) -> B
     settings, levels = advice.study.settings, []
     each = choices(given_conditions(settings.conditions, fit.covariates), fit.covariates)
     for conditions in each if len(each) > 1 else ():
-        own = advice.recompute(life_model=advice.life_model.under(conditions))
-        evidence, resampled = assess_evidence(own, reading), bootstrap(own, samples)
+        level_advice = advice.recompute(life_model=advice.life_model.under(conditions))
+        evidence, resampled = (
+            assess_evidence(level_advice, reading),
+            bootstrap(level_advice, samples),
+        )
         span = resampled.result.ranges.interval if resampled and resampled.result.ranges else None
-        plan = (own.action, own.decision.interval, span, own.cost, own.saving)
+        plan = (
+            level_advice.action,
+            level_advice.decision.interval,
+            span,
+            level_advice.cost,
+            level_advice.saving,
+        )
         doubts = [doubt.code for doubt in evidence.doubts]
         levels.append(
-            Level(conditions, own.model.life.params["scale"], *plan, evidence.level, doubts)
+            Level(
+                conditions, level_advice.model.life.params["scale"], *plan, evidence.level, doubts
+            )
         )
     return ByConditions(dict(fit.conditions), effects(fit, settings.uncertainty.level), levels)
 

@@ -1,4 +1,4 @@
-"""Why the recommendation is what it is, in plain words."""
+"""The reason for the recommendation, in plain words."""
 
 from dataclasses import replace
 
@@ -24,21 +24,22 @@ def reason(advice: Advice) -> str:
     free = np.array(
         [advice.optimum(name) if name in search.optima else np.nan for name in criteria]
     )
-    limits = ["the constraints"] * bool(search.limits)
-    limits += ["the tables' range"] * bool(advice.model.downtime and advice.model.downtime.tables)
+    limits = ["the constraints"] if search.limits else []
+    if advice.model.downtime and advice.model.downtime.tables:
+        limits.append("the tables' range")
     stepped = advice.model.life.jump_times is not None
-    free *= 1 - MARGIN * stepped
-    own = ~np.isnan(free)
-    bound = not np.allclose(free[own], search.anchors[0][own], rtol=1e-6, atol=0)
-    bound |= bool(search.limits) and not own.all()
+    free *= 1 - MARGIN if stepped else 1
+    has_optimum = ~np.isnan(free)
+    bound = not np.allclose(free[has_optimum], search.anchors[0][has_optimum], rtol=1e-6, atol=0)
+    bound |= bool(search.limits) and not has_optimum.all()
     within = f" within {words.series(limits)}" if bound and limits else ""
     among = " among the candidates" if search.given else ""
     if advice.model.traits.hidden_failures and not advice.run_to_failure["cost"] and not among:
         return "It is the cheapest that meets the constraints, as cost.Cd puts no price on failure."
     if len(criteria) == 1:
         best = "lowest" if criteria == ("cost",) else "highest"
-        margin = ", less a margin before the failures that set it" * (stepped and not among)
-        best += " expected" * bool(advice.life_model.posterior)
+        margin = ", less a margin before the failures that set it" if stepped and not among else ""
+        best += " expected" if advice.life_model.posterior else ""
         return f"It has the {best} {criteria[0]}{among}{within}{margin}."
     if np.isfinite(search.agreed[0]):
         return f"It is the best for {words.series(criteria)} alike{among}{within}."
@@ -149,9 +150,8 @@ def _why_infeasible(advice: Advice) -> str:
     if beyond:
         return f"No interval has {words.series(beyond)}. Relax the constraints."
     asked = words.series([_asked(limit) for limit in search.limits])
-    return (
-        f"No interval has {asked}{' together' * (len(search.limits) > 1)}. Relax the constraints."
-    )
+    together = " together" if len(search.limits) > 1 else ""
+    return f"No interval has {asked}{together}. Relax the constraints."
 
 
 def _asked(limit: Limit) -> str:

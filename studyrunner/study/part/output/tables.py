@@ -1,4 +1,4 @@
-"""One part's CSV files, and its row in a summary."""
+"""One part's CSV tables, and the part's row in summary.csv."""
 
 from dataclasses import asdict
 
@@ -26,7 +26,7 @@ SUMMARY = (
 
 
 def summary_row(advice: Advice, evidence: Evidence) -> Record:
-    """Its row in a sweep's or a fleet's summary.csv."""
+    """The part's row in the summary.csv of a sweep or a fleet."""
     values = (advice.action, advice.decision.interval, advice.cost)
     others = (advice.decision.value("availability"), advice.saving)
     optima = (advice.optimum("cost"), advice.optimum("availability"))
@@ -68,7 +68,7 @@ def _flat_level(level: Level) -> Record:
 
 
 def _candidates(advice: Advice) -> Columns:
-    """The ranked alternatives in order of interval, then the candidates that a constraint bars."""
+    """The table of candidates: the ranked ones in order of interval, then the infeasible ones."""
     decision, ranked = advice.decision, advice.decision.ranked
     ages, values = advice.search.evaluated
     unranked = np.isfinite(ages) & ~np.isin(ages, decision.intervals)

@@ -1,4 +1,4 @@
-"""The core of one part's study: its life, optima and interval. A sweep point is only this."""
+"""The core of a part's study: life model, optima and interval. A sweep point needs only this."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -35,7 +35,7 @@ class Advice:
     life_model: LifeModel
     unit: str | None = None
     interval_capped: bool = False
-    """Whether the life's own best was passed over, as it lies at ages that weren't seen."""
+    """Whether the model's best interval was rejected because it lies beyond the observed ages."""
 
     @classmethod
     def of(
@@ -48,10 +48,10 @@ class Advice:
     ) -> "Advice":
         life_model = life_model_of(study, cache, data, context or Context())
 
-        def on(own: Study) -> "Advice":
-            return cls._on(own, life_model, unit, partial(remembered_search, own, cache))
+        def on(variant: Study) -> "Advice":
+            return cls._on(variant, life_model, unit, partial(remembered_search, variant, cache))
 
-        return on(with_services(study, lambda own: on(own).decision.value("cost") or np.inf))
+        return on(with_services(study, lambda trial: on(trial).decision.value("cost") or np.inf))
 
     def recompute(
         self,
@@ -59,7 +59,7 @@ class Advice:
         fitted: Fitted | None = None,
         life_model: LifeModel | None = None,
     ) -> "Advice":
-        """The advice with another study's settings, from another fit alone, or for another life."""
+        """The advice recomputed with other settings, a single other fit, or another life model."""
         study, life_model = study or self.study, life_model or self.life_model
         if fitted:
             life_model = LifeModel(fitted.life, fitted, context=life_model.context)
@@ -76,7 +76,8 @@ class Advice:
         interval = advice.decision.interval
         if np.isfinite(longest := advice.longest_interval):
             return advice._within(longest) if interval > longest else advice
-        # Only observed ages may overturn the Weibull's verdict that prevention doesn't pay.
+        # If the Weibull says to run to failure, another model may overrule that only with an
+        # interval at ages that the data covers.
         if not study.traits.hidden_failures and rules.needs_support(life_model, interval):
             assert life_model.fitted is not None
             weibull = decide(search(life_model.fitted.life, pooled), study.scheme)
@@ -84,7 +85,7 @@ class Advice:
         return advice
 
     def _within(self, longest: float) -> "Advice":
-        """The same advice, if the candidates and constraints leave nothing within that limit."""
+        """The advice with the interval capped at `longest`; unchanged if nothing is feasible."""
         search = self.search.within(longest)
         decision = decide(search, self.study.scheme)
         if decision.ranked is None:
@@ -101,7 +102,7 @@ class Advice:
 
     @property
     def distribution(self) -> str:
-        """The name of the life that it rests on."""
+        """The name of the life distribution on which the advice is based."""
         basis = self.life_model.basis
         return basis.estimate.distribution if basis else family_of(self.study)[0]
 
@@ -118,7 +119,7 @@ class Advice:
 
     @cached_property
     def replacement_age(self) -> float | None:
-        """The age at which parts are replaced today, if that hides how long they would last."""
+        """The age at which parts are replaced today, if that censors nearly all longer lives."""
         if self.prevention_never_pays:
             return None
         return rules.replacement_age(self.study, self.life_model)
@@ -132,12 +133,15 @@ class Advice:
 
     @property
     def tail_is_unseen(self) -> bool:
-        """And that matters, as it doesn't for a device that each test renews."""
+        """Whether the advice depends on a tail of the distribution that the data doesn't cover.
+
+        The tail doesn't matter for a device that each test renews.
+        """
         return self.life_model.tail_is_unseen and not is_renewed_by_tests(self.model.policy)
 
     @property
     def services(self) -> float | None:
-        """Under imperfect service, before the replacement."""
+        """The number of imperfect services before the replacement; None for other policies."""
         policy = self.model.policy
         if not isinstance(policy, ImperfectService):
             return None
@@ -154,7 +158,10 @@ class Advice:
         return {name: column.item() for name, column in self.model.run_to_failure.items()}
 
     def optimum(self, criterion: str) -> float:
-        """inf if running to failure is best; NaN if there is no optimum, or no such criterion."""
+        """The optimal interval for one criterion.
+
+        inf if running to failure is best; NaN if there is no optimum, or no such criterion.
+        """
         found = self.search.optima.get(criterion)
         return (found and found.interval.item()) or np.nan
 
@@ -169,7 +176,10 @@ class Advice:
 
     @cached_property
     def optimism(self) -> float:
-        """Of an interval that was picked on the very data that prices it; 0 with a family."""
+        """The share by which the Kaplan-Meier cost is understated; 0 for a parametric model.
+
+        The cost is understated because the interval was chosen on the same data.
+        """
         picked = np.isfinite(self.decision.interval) and not self.interval_capped
         return self.optimism_under(self.model.costs) if picked else 0.0
 
@@ -185,12 +195,19 @@ class Advice:
 
     @property
     def saving(self) -> float | None:
-        """None where a set age is kept: the cost of dropping it is just what isn't known."""
+        """The share of the cost of running to failure that the recommendation saves.
+
+        None if today's replacement age caps the interval, because the cost of running to failure is
+        then unknown.
+        """
         return None if self.interval_capped and self.replacement_age else self.saving_at(self.cost)
 
     @property
     def saving_vs_current(self) -> float | None:
-        """None without a current interval, and NaN if it can't be told."""
+        """The share of the cost at `current_interval` that the recommendation saves.
+
+        None without a current interval, and NaN if the saving can't be computed.
+        """
         if not (current := self.study.settings.current_interval):
             return None
         today = self.model.cost(np.array([[current]])).item()
@@ -198,7 +215,10 @@ class Advice:
 
     @property
     def is_worth_planning(self) -> bool:
-        """False if the interval gains under 1% on running to failure, and nothing calls for it."""
+        """Whether the interval gains at least 1% on running to failure, or is otherwise needed.
+
+        `rules.is_worth_planning` has the details.
+        """
         saved = np.nan if self.saving is None or self.replacement_age else self.saving
         availability = self.decision.value("availability") or np.nan
         return bool(

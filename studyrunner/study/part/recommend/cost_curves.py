@@ -1,4 +1,4 @@
-"""Cost curves of the bootstrap models, and the optimism of an optimum that they show."""
+"""Cost curves of the bootstrap models, and the optimism (bias) of the estimated minimum cost."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -20,7 +20,7 @@ _SHARES_FAILED = (1e-4, 0.999)
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """All that doesn't depend on the amounts, so that a sweep over them is quick."""
+    """The parts of the cost curves that don't depend on Ck and Cp, reused in a sweep over costs."""
 
     model: Model
     ages: FloatArray
@@ -36,7 +36,7 @@ def bootstrap_curves(
     found, life = [], basis.estimate.life
     for lives in basis.bootstrap_models():
         if (ages := safe_ages(lives)) is None:
-            # Far past the data a family's tail is only its formula.
+            # Far beyond the data, a distribution's tail is pure extrapolation, so stop earlier.
             reach = oldest_age_factor(policy.strategy)
             known = life.landmarks[life.landmarks < 2 * _oldest(basis) / reach]
             shares = life.failure_probability(known)
@@ -49,7 +49,7 @@ def bootstrap_curves(
 
 
 def _oldest(basis: SelectedModel) -> float:
-    """A prior speaks for every age."""
+    """The oldest age in the data; inf with a prior, which gives information on every age."""
     return np.inf if isinstance(basis.estimate, Posterior) else basis.candidate_fits.data.time.max()
 
 
@@ -59,10 +59,10 @@ def curves_for(model: Model, basis: SelectedModel, policy: Option) -> list[Curve
 
 @quiet
 def optimism(model: Model, basis: SelectedModel, policy: Option) -> float:
-    """The share by which the least cost on a flexible life understates the true cost there.
+    """The share by which a flexible model's minimum cost understates the true cost there.
 
-    It is what each resample's optimum costs on the real curve, over what that resample claims
-    (Efron, 1983).
+    This is the bootstrap estimate of optimism (Efron, 1983): the cost of each resample's optimum
+    under the original model, relative to the cost under that resample.
     """
     real = claimed = 0.0
     for curves in curves_for(model, basis, policy):

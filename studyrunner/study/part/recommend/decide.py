@@ -37,7 +37,7 @@ class Decision:
 
 
 def decide(search: IntervalSearch, scheme: Scheme, ages: FloatArray | None = None) -> Decision:
-    """For one life, among the study's candidates or the row of `ages`."""
+    """The decision for one distribution, among the study's candidates or the row of `ages`."""
     if ages is not None:
         return _decide(search, scheme, ages, search.model.values(ages), 0)
     if not search.anchors.any() and not search.given:
@@ -49,7 +49,7 @@ def decide(search: IntervalSearch, scheme: Scheme, ages: FloatArray | None = Non
 
 
 def decide_batch(search: IntervalSearch, scheme: Scheme) -> FloatArray:
-    """The interval chosen for each resampled life: inf to run to failure, NaN if there is none."""
+    """The interval chosen for each resample: inf to run to failure, NaN if there is none."""
     chosen = search.agreed.copy()
     if search.given:
         chosen[np.isfinite(chosen)] = np.nan
@@ -69,7 +69,10 @@ def decide_batch(search: IntervalSearch, scheme: Scheme) -> FloatArray:
 def decide_clear(
     search: IntervalSearch, scheme: Scheme, ages: FloatArray, everywhere: Values, rows: IntArray
 ) -> Values:
-    """The `interval` that `_decide` gives each of these rows, and its values; NaN if in doubt."""
+    """The `interval` that `_decide` would choose for each of `rows`, and the criteria there.
+
+    All rows are ranked in one batch. A row gets NaN if its winner isn't clear, as with a near tie.
+    """
     table = {"interval": ages, **everywhere}
     chosen = {name: np.full(len(rows), np.nan) for name in table}
     if not scheme.takes_stacks:
@@ -79,12 +82,13 @@ def decide_clear(
     wanted = np.isinf(search.anchors[rows])
     may_fail = rules.may_run_to_failure(search)[rows]
     for alike in equal_rows(np.packbits(passes, axis=1)):
-        own, columns = rows[alike], np.flatnonzero(passes[alike[0]])
+        group, columns = rows[alike], np.flatnonzero(passes[alike[0]])
         some = {
-            name: _taken(np.broadcast_to(v, ages.shape), own, columns) for name, v in table.items()
+            name: _taken(np.broadcast_to(v, ages.shape), group, columns)
+            for name, v in table.items()
         }
-        failing = {name: column[own] for name, column in model.run_to_failure.items()}
-        failing["interval"] = np.full((len(own), 1), np.inf)
+        failing = {name: column[group] for name, column in model.run_to_failure.items()}
+        failing["interval"] = np.full((len(group), 1), np.inf)
         with suppress(StudyError):
             picked = _clear(scheme, criteria, some, failing, wanted[alike], may_fail[alike])
             for name, values in picked.items():
@@ -105,12 +109,15 @@ def _clear(
     wanted: BoolArray,
     may_fail: BoolArray,
 ) -> Values:
-    """The winners among equally many candidates: without running to failure, and then with it."""
+    """The winner of each row, for rows that have the same number of candidates.
+
+    The rows are ranked first without running to failure, and then with it where it could win.
+    """
     picked = {name: np.full(len(wanted), np.nan) for name in some}
     again = wanted.any(axis=1) | (not some["cost"].shape[1])
     if (first := ~again).any():
-        own = some if first.all() else {name: values[first] for name, values in some.items()}
-        for name, values in _winners(scheme, criteria, own).items():
+        candidates = some if first.all() else {name: values[first] for name, values in some.items()}
+        for name, values in _winners(scheme, criteria, candidates).items():
             picked[name][first] = values
         again |= _ties_with(picked, failing, criteria)
         for name in criteria:
@@ -131,7 +138,7 @@ def _winners(scheme: Scheme, criteria: tuple[str, ...], values: Values) -> Value
     minimize = np.array([name == "cost" for name in criteria])
     best = scheme.clear_winners(DecisionMatrix(stack, criteria, minimize))
     clear, each = (best >= 0) & values["cost"].all(axis=1), np.arange(len(best))
-    return {name: np.where(clear, own[each, best], np.nan) for name, own in values.items()}
+    return {name: np.where(clear, column[each, best], np.nan) for name, column in values.items()}
 
 
 def _decide(
@@ -160,25 +167,31 @@ def _decide(
 def _is_rival(failing: Values, decision: Decision, criteria: tuple[str, ...]) -> bool:
     """Whether running to failure beats every candidate on one criterion, or the winner on all."""
     assert decision.ranked is not None
-    matrix, own = decision.ranked.matrix, np.concatenate([failing[name] for name in criteria])
-    lead = np.where(matrix.minimize, matrix.low - own, own - matrix.high)
+    matrix, failure_values = (
+        decision.ranked.matrix,
+        np.concatenate([failing[name] for name in criteria]),
+    )
+    lead = np.where(matrix.minimize, matrix.low - failure_values, failure_values - matrix.high)
     return bool(lead.max() > 0) or _gains_nothing(decision, failing, criteria)
 
 
 def _gains_nothing(decision: Decision, failing: Values, criteria: tuple[str, ...]) -> bool:
-    own = {name: decision.values[name][decision.row] for name in criteria}
-    return bool(_ties_with(own, failing, criteria))
+    winner = {name: decision.values[name][decision.row] for name in criteria}
+    return bool(_ties_with(winner, failing, criteria))
 
 
-def _ties_with(own: Values, failing: Values, criteria: tuple[str, ...]) -> Numeric:
-    """An interval that no part lives to see ties with running to failure, but for rounding."""
+def _ties_with(values: Values, failing: Values, criteria: tuple[str, ...]) -> Numeric:
+    """Whether `values` is no better than running to failure in any criterion, up to rounding.
+
+    An interval so long that no part reaches it differs from running to failure only by rounding.
+    """
     ties: Numeric = True
     for name in criteria:
         other = failing[name][..., 0]
         if name == "cost":
-            ties = ties & (own[name] >= other * (1 - REAL_GAIN))
+            ties = ties & (values[name] >= other * (1 - REAL_GAIN))
         else:
-            ties = ties & (own[name] <= other + REAL_GAIN * (1 - other))
+            ties = ties & (values[name] <= other + REAL_GAIN * (1 - other))
     return ties
 
 
@@ -187,9 +200,10 @@ def _ranked(
 ) -> Decision:
     criteria = search.criteria
     minimize = np.array([name == "cost" for name in criteria])
-    if not values["cost"].all():  # an endless mean life makes failing free, and 0 has no reciprocal
+    # With an infinite mean life, running to failure costs 0, and 0 has no reciprocal.
+    if not values["cost"].all():
         values = values | {"cost": np.maximum(values["cost"], 1e-15 * values["cost"].max())}
-    # Built by rows and transposed, each criterion's values lie together in memory.
+    # Build by rows and transpose, so that each criterion's values are contiguous in memory.
     matrix = DecisionMatrix(np.array([values[name] for name in criteria]).T, criteria, minimize)
     ranked = scheme.rank(matrix, precedence=values["cost"])
     return Decision(intervals, values, ranked, ranked.winner)

@@ -20,7 +20,7 @@ from studyrunner.study.part.recommend.search import IntervalSearch
 def permits_failure(search: IntervalSearch, criteria: Sequence[str] = ()) -> BoolArray:
     """For each row, whether the constraints and the cap on the interval allow running to failure.
 
-    Each of `criteria` must have a value there too.
+    Each of `criteria` must also have a value when running to failure.
     """
     uncapped = search.longest in (0, np.inf)
     return allowed(search.model.run_to_failure, criteria, search.limits)[:, 0] & uncapped
@@ -36,7 +36,7 @@ def may_run_to_failure(search: IntervalSearch) -> BoolArray:
 
 
 def prevention_never_pays(search: IntervalSearch) -> Numeric:
-    """Whether a planned action costs as much as any failure, and nothing but cost counts."""
+    """Whether Cp is at least as high as every failure cost, and cost is the only consideration."""
     costs = search.model.costs
     expensive = costs.preventive >= max(costs.by_mode, default=costs.corrective)
     only_cost = search.criteria == ("cost",) and not search.limits
@@ -57,7 +57,7 @@ def longest_interval(study: Study, life_model: LifeModel) -> float:
 
 
 def needs_support(life_model: LifeModel, interval: float) -> bool:
-    """Whether a distribution other than the Weibull puts this interval at ages too seldom seen."""
+    """Whether a model selected over the Weibull puts this interval at ages with too little data."""
     fitted, follow_up = life_model.fitted, life_model.follow_up
     if not (life_model.limit_extrapolation and fitted and follow_up and np.isfinite(interval)):
         return False
@@ -66,7 +66,7 @@ def needs_support(life_model: LifeModel, interval: float) -> bool:
 
 @quiet
 def saving(cost: Numeric, baseline: Numeric) -> Numeric:
-    """The share of the baseline's cost that is saved; NaN against a baseline that is free."""
+    """The share of the baseline's cost that is saved; NaN if only the baseline costs 0."""
     share = np.where(baseline > 0, 1 - np.divide(cost, baseline), np.nan)
     return np.where(cost == baseline, 0.0, share)
 
@@ -74,9 +74,10 @@ def saving(cost: Numeric, baseline: Numeric) -> Numeric:
 def is_worth_planning(
     search: IntervalSearch, interval: Numeric, saved: Numeric, availability: Numeric
 ) -> Numeric:
-    """False if the interval gains under 1% on running to failure in every criterion.
+    """Whether the interval gains at least 1% on running to failure in some criterion.
 
-    A constraint, or a saving that isn't known (NaN), makes any finite interval worth planning.
+    A constraint, reliability as a criterion, or an unknown (NaN) saving makes any finite interval
+    worth planning.
     """
     gains = ~np.less(saved, SMALL_SAVING) | bool(search.limits or "reliability" in search.criteria)
     if "availability" in search.criteria:

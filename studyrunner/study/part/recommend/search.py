@@ -1,4 +1,4 @@
-"""From a model to its candidate intervals, for one life or for a column of resampled ones."""
+"""Finding a model's candidate intervals, for one life distribution or for many resamples."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -23,8 +23,8 @@ from studyrunner.study.cache import Cache
 
 MOST_CANDIDATES = 1_000_000
 DEFAULT_CANDIDATES = 201
-_MOST_KEPT_CANDIDATES = 2000  # for each remembered search
-_SAME_OPTIMUM = 1e-6  # well above the search's own error
+_MOST_KEPT_CANDIDATES = 2000  # a search with more candidates isn't cached
+_SAME_OPTIMUM = 1e-6  # relative difference; well above the optimizer's numerical error
 # Where a criterion has no finite optimum, the span reaches to these failure probabilities, or to
 # these multiples of the other criteria's optima.
 _EARLY, _LATE = 0.01, 0.999
@@ -48,7 +48,7 @@ FindOptima = Callable[[Model], dict[str, Optimum]]
 
 @dataclass(frozen=True, eq=False)
 class IntervalSearch:
-    """All that the choice rests on, but for the scheme that makes it."""
+    """All the inputs to the choice of an interval, except the decision scheme."""
 
     model: Model
     optima: dict[str, Optimum]
@@ -56,7 +56,11 @@ class IntervalSearch:
     limits: list[Limit]
     given: Candidates | None
     longest: float = np.inf
-    """If finite, it rules out longer intervals and running to failure; 0 leaves only the latter."""
+    """The cap on the interval.
+
+    A finite cap rules out longer intervals and running to failure. The special value 0 allows only
+    running to failure.
+    """
 
     @classmethod
     def of(
@@ -73,7 +77,7 @@ class IntervalSearch:
 
     @cached_property
     def evaluated(self) -> tuple[FloatArray, Values]:
-        """One life's candidates, and the criteria at each."""
+        """The candidate intervals, and the values of the criteria at each."""
         ages = self.candidates()
         return ages, self.model.values(ages)
 
@@ -87,7 +91,7 @@ class IntervalSearch:
     @cached_property
     @quiet
     def agreed(self) -> FloatArray:
-        """The interval that every criterion wants, inf for none; NaN where they differ."""
+        """The interval that is best for every criterion; inf to run to failure, NaN if none is."""
         anchors = self.anchors
         low, high = anchors.min(axis=1), anchors.max(axis=1)
         return np.where((low > 0) & (high <= low * (1 + _SAME_OPTIMUM)), anchors[:, 0], np.nan)
@@ -108,7 +112,10 @@ class IntervalSearch:
 
     @quiet
     def candidates(self, most: int | None = None) -> FloatArray:
-        """A row of intervals for each life, padded with NaN. `most` thins a longer row."""
+        """A row of candidate intervals for each distribution, padded with NaN.
+
+        A row from `candidates.step` with more than `most` intervals is thinned evenly.
+        """
         if (given := self.given) is None:
             return self._default_candidates()
         column = 0 * self.anchors[:, :1].astype(bool)
@@ -136,7 +143,8 @@ class IntervalSearch:
         if not np.isnan(self.agreed).any():
             return np.where(np.isinf(self.agreed), np.nan, self.agreed)[:, None]
         ages = _evenly(*self._span())
-        if self.anchors.shape[1] > 2:  # an optimum between two others takes its neighbour's place
+        # An optimum that lies between two other optima replaces the nearest candidate.
+        if self.anchors.shape[1] > 2:
             for anchor in self.anchors.T:
                 rows = np.flatnonzero((anchor > ages[:, 0]) & (anchor < ages[:, -1]))
                 ages[rows, np.abs(ages[rows] - anchor[rows, None]).argmin(axis=1)] = anchor[rows]
@@ -144,7 +152,10 @@ class IntervalSearch:
 
 
 def _snapped(ages: FloatArray, safe: FloatArray) -> FloatArray:
-    """Each moved up to the next safe age within its row's span, and NaN in place of repeats."""
+    """The ages, each moved up to the next of the `safe` ages, but not past the end of the row.
+
+    Repeated ages become NaN.
+    """
     moved = np.minimum(np.append(safe, np.inf)[np.searchsorted(safe, ages)], ages[:, -1:])
     return np.where(np.diff(moved, prepend=0.0) > 0, moved, np.nan)
 

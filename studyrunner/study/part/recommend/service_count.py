@@ -16,12 +16,18 @@ MOST_SERVICES = 2**16
 
 @lru_cache(maxsize=1024)
 def _option(option: Option, services: float) -> Option:
-    """The same object each time, so that what is remembered of it is found again."""
+    """The policy option with this number of services.
+
+    The same object is returned each time, so that cached results keyed by the option are found.
+    """
     return replace(option, strategy=replace(option.strategy, services=services))
 
 
 def with_services(study: Study, cost_of: Callable[[Study], float]) -> Study:
-    """The study with its cheapest number. `cost_of` is inf where no interval is allowed."""
+    """The study with the number of services that costs least.
+
+    `cost_of` must return inf where no interval is feasible.
+    """
     option = study.options["cost"]
     if not isinstance(option.strategy, ImperfectService) or option.strategy.services is not None:
         return study
@@ -33,7 +39,8 @@ def with_services(study: Study, cost_of: Callable[[Study], float]) -> Study:
     def gains(services: float, on: float) -> bool:
         return cost(services) < cost(on) * (1 - REAL_GAIN)
 
-    # Where a service is as good as a new part, only the cheaper of the two is ever wanted.
+    # If a service makes the part as good as new (q = 0), only the cheaper of service and
+    # replacement is ever used.
     best: float = _first_local_minimum(gains) if option.strategy.q else 0
     if option.strategy.may_last and gains(np.inf, on=0) and not gains(best, on=np.inf):
         best = np.inf
@@ -41,7 +48,10 @@ def with_services(study: Study, cost_of: Callable[[Study], float]) -> Study:
 
 
 def _first_local_minimum(gains: Callable[[float, float], bool]) -> int:
-    """A family whose failure rate falls at great ages has a false one beyond it."""
+    """The number of services at the first local minimum of the cost.
+
+    If the hazard rate falls at high ages, there is a spurious minimum beyond the first.
+    """
     low, high = 0, 1
     while high < MOST_SERVICES and gains(high + 1, high):
         low, high = high, 2 * high
