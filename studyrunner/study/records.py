@@ -19,6 +19,11 @@ _PLAIN = frozenset([str, int, bool, type(None)])
 _fields: Callable[[Any], Any] = cache(fields)
 
 
+def json_key(name: str) -> dict[str, str]:
+    """Field metadata that sets the JSON key, for a key such as `lambda` that can't name a field."""
+    return {"json_key": name}
+
+
 def as_json(value: Any) -> Any:
     """The value as dicts, lists and plain numbers. An infinite or NaN number becomes None."""
     if type(value) in _PLAIN:
@@ -34,8 +39,9 @@ def as_json(value: Any) -> Any:
     record: Record = {}
     for field in _fields(type(value)):
         item = as_json(attribute := getattr(value, field.name))
-        if attribute is not None or not field.metadata:
-            record |= item if field.metadata == INLINE else {field.name: item}
+        if attribute is not None or "json" not in field.metadata:
+            key = field.metadata.get("json_key", field.name)
+            record |= item if field.metadata == INLINE else {key: item}
     return record
 
 

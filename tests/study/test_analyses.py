@@ -8,7 +8,7 @@ import pytest
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.tree import FILE_KEYS
 from studyrunner.config.schema.schema import Settings
-from studyrunner.study.records import INLINE, OPTIONAL, as_json
+from studyrunner.study.records import INLINE, OPTIONAL, as_json, json_key
 
 CATALOG = Catalog()
 ANALYSES = [CATALOG.choose("analysis", {"name": n}).strategy for n in CATALOG.options("analysis")]
@@ -40,3 +40,13 @@ def test_typed_results_turn_into_strict_json():
     assert as_json(Outer(None, None, None)) == {"kept": None}
     full = as_json(Outer(np.int64(2), Inner((1.0, np.inf)), np.nan))
     assert list(full.items()) == [("kept", 2), ("ends", [1.0, None]), ("extra", None)]
+
+
+def test_a_renamed_field_keeps_its_place_and_its_null():
+    @dataclass
+    class Stage:
+        rate: object = field(metadata=json_key("lambda"))
+        beta: float
+
+    assert list(as_json(Stage(0.5, 2.0)).items()) == [("lambda", 0.5), ("beta", 2.0)]
+    assert as_json(Stage(None, 2.0)) == {"lambda": None, "beta": 2.0}

@@ -1,4 +1,4 @@
-"""Periodic control of a vehicle."""
+"""Periodic control: checking a vehicle for defects at fixed intervals."""
 
 from studyrunner.study.control.analysis import ControlAnalysis, ControlFindings
 

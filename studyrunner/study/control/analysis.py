@@ -1,6 +1,6 @@
-"""Periodic control of a vehicle: each check's cost, stage by stage, over its life."""
+"""Periodic control of a vehicle: the expected cost of each check, in each stage of life."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from studyrunner.policy import periodic_control as model
 from studyrunner.study.analysis import Analysis
 from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.control.calibration import Stage, calibrate
+from studyrunner.study.control.result import CheckCost, ControlResult, StageResult
 from studyrunner.study.findings import Findings
 from studyrunner.study.records import Record, as_columns, as_json, heading
 
@@ -22,7 +23,7 @@ _CALIBRATION_KEYS = {"records", "stages", "tau_from", "tau_step", *TableFile.mod
 
 
 class ControlFindings(Findings):
-    """The result and checks.csv hold all that the page shows."""
+    """The findings of periodic control. The page needs only the result and checks.csv."""
 
 
 class ControlAnalysis(Analysis):
@@ -65,57 +66,58 @@ def _findings(study: Study, cache: Cache) -> Findings:
         control.c_i,
         control.C_ps,
     )
-    records, checks = zip(*(_costed(s, shop, right, control) for s in life), strict=True)
-    costs = {cause: sum(r["costs"][cause] for r in records) for cause in records[0]["costs"]}
+    stages, checks = zip(*(_costed(s, shop, right, control) for s in life), strict=True)
+    costs = {cause: sum(stage.costs[cause] for stage in stages) for cause in stages[0].costs}
     sound, faulty = sum(
         shop.costs(np.array([0.0, 1.0]), right, control.equation).values(), np.zeros(2)
     )
     years = sum(len(stage.tau) for stage in life) / control.checks_per_year
-    result = heading(study.settings.name, study.settings.unit, "periodic_control") | {
-        "total_cost": sum(costs.values()),
-        "years": years,
-        "yearly_cost": sum(costs.values()) / years,
-        "costs": costs,
-        "check_cost": {"fixed": sound, "per_defect": faulty - sound},
-        "equation": control.equation,
-        "p": right,
-        "p_from_counts": measured,
-        "stages": records,
-        "warnings": [*notices, *_warnings(records, right, measured, control)],
-    }
+    result = ControlResult(
+        total_cost=sum(costs.values()),
+        years=years,
+        yearly_cost=sum(costs.values()) / years,
+        costs=costs,
+        check_cost=CheckCost(fixed=sound, per_defect=faulty - sound),
+        equation=control.equation,
+        p=right,
+        p_from_counts=measured,
+        stages=list(stages),
+        warnings=[*notices, *_warnings(stages, right, measured, control)],
+    )
+    record = heading(study.settings.name, study.settings.unit, "periodic_control") | as_json(result)
     flat = [
-        {key: value for key, value in record.items() if not isinstance(value, dict)}
-        | {f"{cause}_cost": value for cause, value in record["costs"].items()}
-        for record in records
+        {key: value for key, value in stage.items() if not isinstance(value, dict)}
+        | {f"{cause}_cost": value for cause, value in stage["costs"].items()}
+        for stage in record["stages"]
     ]
     by_check = {key: np.concatenate([each[key] for each in checks]) for key in checks[0]}
-    return ControlFindings(as_json(result), {"stages": as_columns(flat), "checks": by_check})
+    return ControlFindings(record, {"stages": as_columns(flat), "checks": by_check})
 
 
 def _costed(
     stage: Stage, shop: model.Workshop, right: float, control: Control
-) -> tuple[Record, Record]:
-    """The stage's part of the result, and its columns of checks.csv."""
+) -> tuple[StageResult, Record]:
+    """One stage's result, and the stage's columns of checks.csv."""
     intensity = model.defect_intensity(stage.tau, stage.rate, stage.shape)
     defect = np.minimum(intensity, 1.0)
     causes, outcomes = shop.costs(defect, right, control.equation), model.outcomes(defect, right)
     each = np.sum(list(causes.values()), axis=0)
     waiting = control.T_d * control.c_inl * len(each) / control.checks_per_year
-    record = {
-        "name": stage.name,
-        "checks": len(each),
-        "lambda": stage.rate,
-        "beta": stage.shape,
-        "source": stage.source,
-        "counted": stage.counts and sum(stage.counts),
-        "capped": int((intensity > 1).sum()),
-        "first_capped": int((intensity > 1).argmax()) + 1 if (intensity > 1).any() else None,
-        "first_check": each[0],
-        "last_check": each[-1],
-        "outcomes": {name: chance.sum() for name, chance in outcomes.items()},
-        "costs": {cause: cost.sum() for cause, cost in causes.items()} | {"waiting": waiting},
-        "total": each.sum() + waiting,
-    }
+    result = StageResult(
+        name=stage.name,
+        checks=len(each),
+        rate=stage.rate,
+        beta=stage.shape,
+        source=stage.source,
+        counted=sum(stage.counts) if stage.counts else None,
+        capped=int((intensity > 1).sum()),
+        first_capped=int((intensity > 1).argmax()) + 1 if (intensity > 1).any() else None,
+        first_check=each[0],
+        last_check=each[-1],
+        outcomes={name: chance.sum() for name, chance in outcomes.items()},
+        costs={cause: cost.sum() for cause, cost in causes.items()} | {"waiting": waiting},
+        total=each.sum() + waiting,
+    )
     columns = {
         "stage": np.full(len(each), stage.name, dtype=object),
         "check": stage.number.astype(int),
@@ -126,19 +128,19 @@ def _costed(
         **{f"{cause}_cost": cost for cause, cost in causes.items()},
         "cost": each,
     }
-    return record, columns
+    return result, columns
 
 
 def _warnings(
-    records: tuple[Record, ...], right: float, measured: float | None, control: Control
+    stages: Sequence[StageResult], right: float, measured: float | None, control: Control
 ) -> Iterator[Notice]:
-    for record in records:
-        if record["capped"]:
+    for stage in stages:
+        if stage.capped:
             yield Notice(
                 "probability_capped",
-                f"In the stage '{record['name']}' the chance of a defect passes 1 at "
-                f"{words.counted(record['capped'], 'check')}, the first being its check "
-                f"{record['first_capped']}. It is capped at 1 there.",
+                f"In the stage '{stage.name}' the chance of a defect passes 1 at "
+                f"{words.counted(stage.capped, 'check')}, the first being its check "
+                f"{stage.first_capped}. It is capped at 1 there.",
             )
     if measured is not None and abs(measured - right) > _P_DIFFERS:
         source = "records" if control.records else "stages' counts"

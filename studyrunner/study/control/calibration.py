@@ -16,7 +16,7 @@ from studyrunner.study.cache import Cache
 class Stage:
     name: str
     number: FloatArray
-    """Of each check, since the vehicle was new."""
+    """The number of each check, counted from when the vehicle was new."""
     tau: FloatArray
     rate: float
     shape: float
@@ -25,7 +25,10 @@ class Stage:
 
 
 def calibrate(control: Control, cache: Cache) -> tuple[list[Stage], list[Notice]]:
-    """Each stage with its λ and β: from the records if there are any, else as given."""
+    """The stages with their λ and β, and any warnings.
+
+    λ and β are fitted to the records where possible. Otherwise the given values are used.
+    """
     step, total = control.tau_step, sum(stage.checks for stage in control.stages.values())
     seen = None
     if control.records:

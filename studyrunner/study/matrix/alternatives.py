@@ -1,4 +1,4 @@
-"""The alternatives and their criteria, from a file or from the study itself."""
+"""Reading the alternatives and their criteria, from a file or from `matrix.rows`."""
 
 import re
 from collections import Counter
@@ -34,7 +34,7 @@ class Alternatives:
 
     @property
     def precedence(self) -> FloatArray:
-        """By name, so that the order of the rows can't break a tie."""
+        """The order for breaking ties: by name, so that the order of the rows doesn't matter."""
         return np.argsort(np.argsort(self.names)).astype(float)
 
 
@@ -77,7 +77,11 @@ def read_alternatives(study: Study, cache: Cache) -> Alternatives:
 
 
 def criterion_named(key: str, name: str, headers: Sequence[str]) -> str:
-    """The header itself, or the only one that differs just by case or by a unit in brackets."""
+    """The header that `name` refers to.
+
+    This is the exact match, or else the only header that differs just by case or by a unit in
+    brackets.
+    """
     if name in headers:
         return name
     wanted = name.casefold().strip()
@@ -90,7 +94,7 @@ def criterion_named(key: str, name: str, headers: Sequence[str]) -> str:
 
 
 class _Inline:
-    """Rows written in the study file, with as much of a Table's interface as is needed."""
+    """The rows written in the study file, with the part of the `Table` interface that is needed."""
 
     name = "matrix.rows"
     notices: Sequence[Notice] = ()

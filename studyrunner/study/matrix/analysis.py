@@ -1,4 +1,4 @@
-"""A table of alternatives, ranked under the study's scheme and under the others."""
+"""Ranking a table of alternatives under the study's decision scheme, and under other schemes."""
 
 from contextlib import suppress
 
@@ -15,6 +15,7 @@ from studyrunner.study.analysis import Analysis
 from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.findings import Findings
 from studyrunner.study.matrix.alternatives import Alternatives, criterion_named, read_alternatives
+from studyrunner.study.matrix.result import MatrixResult, RankedAlternative
 from studyrunner.study.records import Record, as_json, heading
 from studyrunner.study.schemes import (
     compare_schemes,
@@ -25,7 +26,7 @@ from studyrunner.study.schemes import (
 
 
 class MatrixFindings(Findings):
-    """The result and candidates.csv hold all that the page shows."""
+    """The findings of a ranking. The page needs only the result and candidates.csv."""
 
 
 class MatrixAnalysis(Analysis):
@@ -42,7 +43,10 @@ class MatrixAnalysis(Analysis):
 
 
 def _rank(study: Study, cache: Cache) -> tuple[Study, Alternatives, Ranked]:
-    """The study comes back with its weights under the table's own spelling of the criteria."""
+    """The study, the alternatives and their ranking.
+
+    In the returned study, the weights use the table's spelling of the criteria.
+    """
     settings = study.settings
     inputs = (repr(settings.matrix), settings.criteria)
     found = cache.remember("matrix", inputs, lambda: read_alternatives(study, cache))
@@ -78,23 +82,20 @@ def _findings(study: Study, cache: Cache, catalog: Catalog) -> Findings:
         if not ranked.leaders[other]:
             text = "The winner hangs on which alternatives are listed: without the dominated ones"
             notices.append(Notice("range_dependent", f"{text} it would be {names[other]}."))
-    result = heading(study.settings.name, study.settings.unit, "matrix") | {
-        "ranking": [
-            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
-        ],
-        **as_json(weights_used(study, ranked)),
-        "minimize": [
-            name for name, low in zip(matrix.criteria, matrix.minimize, strict=True) if low
-        ],
-        "best": {
+    result = MatrixResult(
+        ranking=[RankedAlternative(*row) for row in zip(*columns.values(), strict=True)],
+        weights=weights_used(study, ranked),
+        minimize=[name for name, low in zip(matrix.criteria, matrix.minimize, strict=True) if low],
+        best={
             name: names[np.lexsort((precedence, -merit))[0]]
             for name, merit in zip(matrix.criteria, matrix.merit.T, strict=True)
         },
-        "schemes": compare_schemes(study, catalog, ranked, names.__getitem__),
-        "warnings": notices,
-    }
+        schemes=compare_schemes(study, catalog, ranked, names.__getitem__),
+        warnings=notices,
+    )
     values = {
         f"{name} (criterion)" if name in columns else name: column[order]
         for name, column in zip(matrix.criteria, matrix.values.T, strict=True)
     }
-    return MatrixFindings(as_json(result), {"candidates": columns | values})
+    record = heading(study.settings.name, study.settings.unit, "matrix") | as_json(result)
+    return MatrixFindings(record, {"candidates": columns | values})
