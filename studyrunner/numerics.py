@@ -13,7 +13,7 @@ from studyrunner.arrays import FloatArray, Numeric
 
 Function = Callable[[FloatArray], FloatArray]
 
-# A bracket narrowed this much leaves a parabola's vertex right to about nine digits.
+# After a bracket shrinks by this factor, parabolic interpolation is right to about nine digits.
 _NARROWING = 2000
 _MOST_MINIMA = 4
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
@@ -37,11 +37,13 @@ def find_local_minima(
     as_if_alone: bool = False,
     rise: float = 0.0,
 ) -> tuple[FloatArray, FloatArray]:
-    """Places and values of each row's lowest interior minima, best first; inf where none.
+    """The positions and values of each row's lowest interior minima, best first.
 
-    `values` is `function(grid)`, and `noise` their relative rounding error. `as_if_alone` gives
-    each row the very digits that it would get by itself, for twice the points. After a minimum
-    the function must `rise` by that share, so that the start of a level end isn't taken for one.
+    The value is inf where a row has no more minima. `values` is `function(grid)`, and `noise` is
+    their relative rounding error. With `as_if_alone`, each row gets exactly the result that it
+    would get in a call with that row only, at twice the number of evaluations. After a minimum the
+    function must increase by the fraction `rise`, so that the start of a flat tail is not taken for
+    a minimum.
     """
     middle, left, right = values[:, 1:-1], values[:, :-2], values[:, 2:]
     local_minima = (middle < left) & (middle <= right)
@@ -49,13 +51,12 @@ def find_local_minima(
     if rise:
         later = np.where(np.isfinite(right), right, -np.inf)[:, ::-1]
         later = np.maximum.accumulate(later, axis=1)[:, ::-1]
-        local_minima &= later - middle > rise / 100 * np.abs(
-            middle
-        )  # it may be deeper between points
+        # A looser test than the final one, as the minimum may be deeper between grid points.
+        local_minima &= later - middle > rise / 100 * np.abs(middle)
     kept = min(max(int(local_minima.sum(axis=1).max()), 1), _MOST_MINIMA)
     rows = np.arange(len(values))[:, None]
     index = np.argsort(np.where(local_minima, middle, np.inf), axis=1, kind="stable")[:, :kept]
-    # One function is cheapest in few calls, many functions in few points.
+    # For one function, few calls are fastest. For many functions, few points are fastest.
     points = 33 if as_if_alone or len(values) == 1 else 7
     places, least = _refine(function, grid[rows, index], grid[rows, index + 2], points)
     # A minimum at a kink is exactly on its grid point.
@@ -91,7 +92,10 @@ def _refine(
 
 
 def bisect(holds: Callable[[FloatArray], Numeric], good: Numeric, bad: Numeric) -> FloatArray:
-    """The point between two positive ends where `holds` stops being true, on its true side."""
+    """The point between two positive ends where `holds` changes from true to false.
+
+    `holds` is true at `good` and at the returned point, and false at `bad`.
+    """
     for _ in range(64):
         middle = np.sqrt(good) * np.sqrt(bad)
         inside = holds(middle)
@@ -104,7 +108,7 @@ def bisect(holds: Callable[[FloatArray], Numeric], good: Numeric, bad: Numeric) 
 def boundary(
     holds: Callable[[FloatArray], Numeric], good: FloatArray, bad: FloatArray
 ) -> FloatArray:
-    """As `bisect`, for rows of narrow brackets, in fewer calls when there is one row."""
+    """The result of `bisect` for rows of narrow brackets, in fewer calls if there is one row."""
     if len(good) > 1:
         return bisect(holds, good, bad)
     each, good, bad = np.arange(good.size), good[0], bad[0]
@@ -118,16 +122,16 @@ def boundary(
 
 
 def join(*parts: Numeric) -> FloatArray:
-    """Side by side along the last axis, broadcasting the others."""
+    """The arrays concatenated along the last axis, with the other axes broadcast."""
     arrays = [np.atleast_1d(part) for part in parts]
-    lead = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
-    return np.concatenate([np.broadcast_to(a, lead + a.shape[-1:]) for a in arrays], axis=-1)
+    leading = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
+    return np.concatenate([np.broadcast_to(a, leading + a.shape[-1:]) for a in arrays], axis=-1)
 
 
 class RunningIntegral:
     """The integral of a function from 0 to any age, by Gauss-Legendre panels in log time.
 
-    The function must be smooth between `edges`, and count for nothing beyond the last.
+    The function must be smooth between `edges`, and negligible beyond the last.
     """
 
     def __init__(self, function: Function, edges: FloatArray) -> None:

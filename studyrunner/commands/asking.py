@@ -1,4 +1,7 @@
-"""Open questions: asked on a terminal, or else listed with a command to paste."""
+"""Questions about ambiguous data or missing costs.
+
+On a terminal they are asked. Otherwise they are listed, with a command to paste.
+"""
 
 import math
 import re
@@ -28,7 +31,7 @@ def with_questions(
     request_of: Callable[[Arguments], Request],
     run: Callable[[Arguments, Request], T],
 ) -> T:
-    """Runs, and whenever the user could settle what stopped it, asks and runs again."""
+    """Call `run`. If it stops on something that the user can answer, ask and call it again."""
     asked = False
     while True:
         request = request_of(arguments)
@@ -57,14 +60,18 @@ def with_questions(
 
 
 def _missing_costs(request: Request, error: StudyError) -> dict[str, str]:
-    """With their meanings. A fleet's table, a mode or a sweep may give those that a study lacks."""
+    """The cost keys to ask the user for, each with its meaning.
+
+    A cost that a fleet's table, a failure mode or a sweep may supply is left out, unless the error
+    names that cost.
+    """
     tree = request.tree
     if not tree.get("data") and not isinstance(error, MissingCostError):
         return {}
     elsewhere = any(tree.get(key) for key in ("fleet", "modes", "cases", "components"))
     try:
         needed = traits_of(request.catalog.class_of("cost", tree.get("cost") or {})).cost_keys
-    except StudyError:  # an unknown policy has a message of its own
+    except StudyError:  # an unknown policy is reported elsewhere
         needed = tuple(COSTS)
     missing = [k for k in needed if tree.get(k) is None and k not in (tree.get("sweep") or ())]
     meanings = REPAIR_COSTS if (tree.get("analysis") or {}).get("name") == "repairable" else COSTS
@@ -88,9 +95,11 @@ def _listed(
     wanted = " and ".join(f"{key} (the cost of {meaning})" for key, meaning in costs.items())
     text = str(as_one(questions)) + (f"\nAlso give {wanted}." if costs else "")
     blanks = not all(question.safe for question in questions) or costs
-    lead = "Put your answers in place of the capitals, and run:" if blanks else "To do so, run:"
+    instruction = (
+        "Put your answers in place of the capitals, and run:" if blanks else "To do so, run:"
+    )
     gap = "\n" if "\n" in text else " "
-    return ConfigError(f"{text}{gap}{lead}{gap}{_command(_with(arguments, settings))}")
+    return ConfigError(f"{text}{gap}{instruction}{gap}{_command(_with(arguments, settings))}")
 
 
 def _with(arguments: Arguments, settings: Mapping[str, str]) -> Arguments:
@@ -99,7 +108,7 @@ def _with(arguments: Arguments, settings: Mapping[str, str]) -> Arguments:
 
 
 def _value(key: str, value: str) -> str:
-    """In quotes where the override grammar would take it for something else."""
+    """The value as override text, in quotes if the override grammar would misread it."""
     if key == "data.failed_value" and value.startswith("["):
         return value
     plain = re.fullmatch(
@@ -129,7 +138,7 @@ def _reply(prompt: str) -> str:
 
 def _ask(question: AmbiguousDataError) -> Mapping[str, str]:
     choices = question.choices
-    # The choices take the place of the sentences on which keys to set.
+    # Drop the sentences that say which keys to set, because the numbered choices replace them.
     cause = re.split(r" (?=Set |If (?:it|column) |Name |To go on )", str(question))[0]
     _say("\n" + textwrap.fill(cause, 96))
     if question.several:

@@ -1,4 +1,4 @@
-"""The options of each group, found in Hydra's layout of folders, and made into strategy objects."""
+"""The catalog of each config group's options: finding their YAML files and building strategies."""
 
 import copy
 import dataclasses
@@ -52,12 +52,12 @@ class AnalysisInputs:
     """The keys that an analysis reads, and their validation before any file is read."""
 
     keys: ClassVar[frozenset[str]]
-    """The top-level keys that it reads, beside those that every study has."""
+    """The top-level keys that the analysis reads, in addition to the keys of every study."""
     main_file: ClassVar[str]
-    """The key that a data file named on the command line stands for."""
+    """The key that receives a data file named on the command line."""
 
     def check(self, study: Study) -> None:
-        """Raise ConfigError if the keys, each valid alone, don't make a study together."""
+        """Raise ConfigError if the keys are valid one by one, but not in combination."""
 
 
 _PROTOCOLS: dict[str, tuple[type, ...]] = {
@@ -74,7 +74,7 @@ _NAMING = ("name", "_target_", "object")
 
 
 class Catalog:
-    """The packaged options, after those of any config folders and plugins."""
+    """All available options. Config folders and plugins take precedence over packaged options."""
 
     def __init__(self, folders: Sequence[str] = (), plugins: Sequence[str] = ()) -> None:
         self.folders = [str(Path(folder).resolve()) for folder in folders]
@@ -129,18 +129,18 @@ class Catalog:
         return path
 
     def load(self, group: str, name: str) -> Tree:
-        """An option's file. One with a defaults list is composed with the files that it names."""
+        """The keys of an option's YAML file, merged with any files in its defaults list."""
         if (group, name) not in self._files:
             document = self._search_path.document(self.locate(group, name), group)
             merged: Tree = {}
             for layer in DefaultsList(document, self._search_path).layers:
                 merged |= layer.keys
-            under = merged.pop(group, None)  # where the file is of the package _global_
+            under = merged.pop(group, None)  # present if the file has `@package _global_`
             self._files[group, name] = (under if isinstance(under, dict) else {}) | merged
         return self._files[group, name]
 
     def class_of(self, group: str, spec: Tree) -> type:
-        """The class that a study's keys for this group name, whatever its settings."""
+        """The strategy class that `spec` selects for a group. The settings are not checked."""
         if "object" in spec:
             return type(spec["object"])
         name = str(spec.get("name") or self.defaults[group])
@@ -156,7 +156,7 @@ class Catalog:
             if len(self._chosen) > 10_000:  # a sweep over a setting makes one for each value
                 self._chosen.clear()
             option = self._choose(group, pruned(spec))
-            # An unset setting must be one of its own too.
+            # A setting that is null must also be one that the strategy has.
             named = sorted(set(spec) - set(_NAMING))
             _refuse_unknown(type(option.strategy), named, group, option.name)
             self._chosen[key] = option
@@ -171,13 +171,13 @@ class Catalog:
             name, strategy = None, spec["object"]
             kind = type(strategy)
             if isinstance(strategy, _PROTOCOLS.get(group, ())):
-                own = {
+                current = {
                     key: getattr(strategy, key) for key in _settings(kind) if hasattr(strategy, key)
                 }
                 strategy = (
-                    _built(kind, own | settings, group, kind.__name__) if settings else strategy
+                    _built(kind, current | settings, group, kind.__name__) if settings else strategy
                 )
-                settings = plain(own, group) | settings
+                settings = plain(current, group) | settings
         else:
             file = pruned(self.load(group, name)) if name else {"_target_": spec["_target_"]}
             kind = self._class(group, file.pop("_target_", None))
@@ -199,7 +199,7 @@ class Catalog:
         return Option(written, strategy, {"name": written, **settings} if settings else written)
 
     def _class(self, group: str, target: Any) -> type:
-        """Only a packaged strategy of this group, or a class defined in a plugin."""
+        """The class that `target` names, which must be packaged for this group or in a plugin."""
         target = _current_target(group, str(target))
         module, _, attribute = target.rpartition(".")
         trusted = [plugin.__name__ for plugin in self._modules]
@@ -232,7 +232,7 @@ def _packaged(group: str) -> dict[str, str]:
 
 
 def _current_target(group: str, target: str) -> str:
-    """Today's path of a packaged class that has moved since a release. Others are unchanged."""
+    """The current path of a packaged class that has moved. Any other target is unchanged."""
     module, _, name = target.rpartition(".")
     if module not in _RELEASED_MODULES:
         return target
@@ -264,7 +264,7 @@ def _built(kind: type, settings: Tree, group: str, name: str) -> Any:
 
 
 def _import_plugin(plugin: str, home: str) -> Any:
-    """A module by name, from the environment or the working folder, or a .py file."""
+    """Import a plugin: an installed module, a module in the working folder, or a .py file."""
     name = plugin
     if plugin.endswith(".py"):
         name, home = Path(plugin).stem, str(Path(plugin).parent)

@@ -22,13 +22,16 @@ class Study:
     options: dict[str, Option]
     components: dict[str, "Study"] = field(default_factory=dict)
     is_member: bool = False
-    """Whether it is one of another study's components."""
+    """Whether this study is a component of another study."""
     with_units: Tree = field(default_factory=dict)
     """The keys that hold a value with a unit, as they were given."""
     follows: dict[str, set[str]] = field(default_factory=dict)
     """The keys that each key refers to. A component's are under `components.NAME.KEY`."""
     in_unit: Callable[[str | None], "Study"] | None = None
-    """Where only the data can tell the unit: the study once it has. Until then, those are wrong."""
+    """A function that rebuilds the study in a given unit, if only the data can tell the unit.
+
+    Until the study is rebuilt, the values of the keys in `with_units` are placeholders.
+    """
 
     @property
     def is_fleet(self) -> bool:
@@ -48,7 +51,10 @@ class Study:
 
     @cached_property
     def downtime(self) -> Downtime | None:
-        """Hidden failures are downtime even without tp and tk."""
+        """The downtimes; None if tp or tk is missing and failures aren't hidden.
+
+        Hidden failures cause downtime even without tp and tk.
+        """
         given = self.settings
         if given.tp is None or given.tk is None:
             return Downtime(0.0, 0.0) if self.traits.hidden_failures else None
@@ -56,7 +62,11 @@ class Study:
 
     @property
     def criteria(self) -> tuple[str, ...]:
-        """By default, availability counts too, unless the cost of hidden failures covers it."""
+        """The criteria that the intervals are ranked on.
+
+        The default is cost, and also availability if there are downtimes. With hidden failures it
+        is cost alone, as the cost already includes the time spent failed.
+        """
         return (
             self.settings.criteria
             or CRITERIA[: 2 if self.downtime and not self.traits.hidden_failures else 1]
@@ -73,11 +83,14 @@ class Study:
         return replace(self, options=self.options | options)
 
     def setting(self, **values: object) -> "Study":
-        """With other values, which the caller has checked."""
+        """A copy of the study with other settings. The caller must validate the values."""
         return replace(self, settings=self.settings.model_copy(update=values))
 
     def refuse_left_behind(self, component: str, given: Collection[str], table: str) -> None:
-        """A table gives some of a component's keys, after the references were resolved."""
+        """Raise ConfigError if a key refers to another key that a table sets for this component.
+
+        The table is read after references are resolved, so the reference would keep the old value.
+        """
         for key, followed in self.follows.items():
             owner, _, key = key.removeprefix("components.").rpartition(".")
             if owner in ("", component) and key not in given:
@@ -88,7 +101,7 @@ class Study:
                     )
 
     def written(self) -> Tree:
-        """As a study file, with every default spelled out."""
+        """The study as the contents of a study file, with every default written out."""
         tree = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
         tree["output"].pop("dir", None)
         tail = {key: tree.pop(key, None) for key in ("output", "expect")}

@@ -1,4 +1,4 @@
-"""Availability models. Each gives downtime over uptime, which keeps its digits near 100%."""
+"""Availability models. Each returns downtime over uptime, which stays precise near 100%."""
 
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
@@ -13,7 +13,7 @@ Schedule = float | tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True)
 class Downtime:
-    """How long actions take, and how long the part waits in working order."""
+    """The durations of preventive and corrective actions, and the idle time in working order."""
 
     preventive: float
     corrective_time: Schedule
@@ -24,7 +24,7 @@ class Downtime:
         return _read(self.corrective_time, interval)
 
     def uptime(self, length: Numeric) -> Numeric:
-        """Operating time with the waiting that goes with it."""
+        """The operating time plus the idle time in working order."""
         return length * (1 + self.waiting_ratio) + _read(self.waiting_time, length)
 
     @property
@@ -33,7 +33,7 @@ class Downtime:
 
     @property
     def limits(self) -> tuple[float, float]:
-        """The intervals that the tables cover."""
+        """The shortest and the longest interval that all the downtime tables cover."""
         return (
             max((table[0][0] for table in self.tables), default=0.0),
             min((table[-1][0] for table in self.tables), default=np.inf),
@@ -62,7 +62,11 @@ class Renewal:
 
 @dataclass(frozen=True)
 class Operational:
-    """Krstić's equation: a whole interval of work, and F/R failures to each preventive action."""
+    """Krstić's operational availability.
+
+    It assumes that the part works for the whole interval, and counts F/R failures for each
+    preventive action.
+    """
 
     def down_per_up(self, cycle: Cycle, interval: FloatArray, downtime: Downtime) -> Numeric:
         corrective = downtime.corrective(interval)
@@ -75,7 +79,7 @@ class Operational:
 
 @dataclass(frozen=True)
 class OperationalCompound(Operational):
-    """What the clutch paper's table computes: it counts the odds F/R twice."""
+    """The availability in the clutch paper's table, which counts the odds F/R twice."""
 
     def failures(self, cycle: Cycle) -> Numeric:
         return super().failures(cycle) ** 2

@@ -13,20 +13,23 @@ from studyrunner.life.distributions.base import Lifetime
 
 @dataclass(frozen=True)
 class Cycle:
-    """Expected operating time, counts of actions, and any cost beside theirs."""
+    """The expected operating time, numbers of actions and other costs of one renewal cycle."""
 
     length: Numeric
     preventive: Numeric
     corrective: Numeric
     other_cost: Numeric = 0.0
     mode_shares: tuple[Numeric, ...] = ()
-    """Of the corrective actions, where modes differ in cost. The model fills it in."""
+    """Each failure mode's share of the corrective actions, if the modes differ in cost.
+
+    `Model` fills this in.
+    """
     services: Numeric = 0.0
-    """Planned stops beside the preventive actions. `other_cost` pays for them."""
+    """The number of planned stops other than preventive actions. Their cost is in `other_cost`."""
     hidden: Numeric = 0.0
-    """The part of the length that is spent failed."""
+    """The part of `length` that is spent in an undetected failed state."""
     clean: Numeric | None = None
-    """The chance of no failure in an interval, where that isn't the life's reliability."""
+    """The probability of no failure in an interval. None: the reliability R(interval)."""
 
 
 @dataclass(frozen=True)
@@ -85,11 +88,14 @@ class PolicyUse:
     """The policy's name in the study."""
     constant_failure_rate: bool
     has_target: bool
-    """Whether a least availability or reliability is required."""
+    """Whether a minimum availability or reliability is required."""
     has_monitoring: bool
 
     def refuse_monitoring(self) -> None:
-        """For a policy that never replaces at failure."""
+        """Raise ConfigError if the study has `monitoring`.
+
+        A policy that never replaces at failure calls this from `validate`.
+        """
         if self.has_monitoring:
             raise ConfigError(
                 f"monitoring is priced against replacing at failure, which cost={self.name} never "
@@ -99,7 +105,7 @@ class PolicyUse:
 
 @runtime_checkable
 class Policy(Protocol):
-    """A kind of maintenance. It may also have `traits`, and any method of the protocols below."""
+    """A maintenance policy, which may also have `traits` and the methods of the protocols below."""
 
     def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
         """One cycle for each interval. Must broadcast."""
@@ -121,7 +127,7 @@ class Inspection(Protocol):
     """A policy that is compared with never inspecting, and not with running to failure."""
 
     def never(self, life: Lifetime) -> Cycle:
-        """One cycle so long that nothing charged by the cycle counts."""
+        """The cycle without inspections, so long that costs charged per cycle are negligible."""
 
 
 Curve = Callable[[Lifetime, FloatArray], Numeric]
@@ -130,7 +136,7 @@ Curve = Callable[[Lifetime, FloatArray], Numeric]
 def at_multiples(
     life: Lifetime, curve: Curve, interval: FloatArray, factors: FloatArray
 ) -> FloatArray:
-    """With a new last axis for the factors."""
+    """The curve at `interval` times each factor, with the factors along a new last axis."""
     ages = np.asarray(interval)[..., None] * factors
     return np.reshape(curve(life, ages.reshape(len(ages) if life.many else 1, -1)), ages.shape)
 

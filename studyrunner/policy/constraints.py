@@ -12,24 +12,27 @@ from studyrunner.numerics import boundary, finite_or_worst, join
 from studyrunner.policy.model import Model, Values
 from studyrunner.policy.optimum import Optimum, can_run_to_failure, search_grid
 
-MARGIN = 0.01  # twice what rounding to three digits can add
+MARGIN = 0.01  # twice the relative error of rounding an interval to three digits
 _MOST_BOUNDARIES = 6
-_SLACK = 1e-13  # a boundary stays allowed when it is evaluated again
+_SLACK = 1e-13  # relative; keeps a boundary feasible despite rounding error
 
 
 def safe_ages(life: Lifetime) -> FloatArray | None:
-    """The intervals worth advising for a life that moves in steps: a margin short of each."""
+    """The candidate intervals for a step-function reliability: `MARGIN` before each jump.
+
+    None for a smooth distribution.
+    """
     return None if life.jump_times is None else life.jump_times * (1 - MARGIN)
 
 
 def loss(values: Values, criterion: str) -> Numeric:
-    """Lower is better."""
+    """A criterion's values, with the sign chosen so that lower is better."""
     return values[criterion] if criterion == "cost" else -values[criterion]
 
 
 @dataclass(frozen=True)
 class Limit:
-    """At most this cost, or at least this availability or reliability."""
+    """A constraint: a maximum cost, or a minimum availability or reliability."""
 
     criterion: str
     bound: float
@@ -41,7 +44,7 @@ class Limit:
 
 
 def allowed(values: Values, criteria: Sequence[str], limits: Sequence[Limit]) -> BoolArray:
-    """Where every limit holds and every criterion has a value."""
+    """A mask that is true where every constraint holds and every criterion is finite."""
     passes = np.isfinite(values["cost"])
     for criterion in criteria:
         passes = passes & np.isfinite(values[criterion])
@@ -58,9 +61,10 @@ def best_allowed(
     limits: Sequence[Limit],
     longest: float = np.inf,
 ) -> FloatArray:
-    """A column for each criterion: an interval as in an Optimum, or NaN if none is allowed.
+    """The best feasible interval for each criterion, one column each; NaN if none is feasible.
 
-    A finite `longest` rules out longer intervals, and running to failure.
+    0 and inf mean the same as in `Optimum.interval`. A finite `longest` rules out longer intervals,
+    and running to failure.
     """
     zero = 0 * optima["cost"].value
     tables = model.downtime is not None and model.downtime.tables
@@ -69,7 +73,7 @@ def best_allowed(
     if not limits and not tabled and np.isinf(longest) and safe is None:
         return np.hstack([optima[c].interval if c in optima else zero for c in criteria])
     grid = (search_grid(model) if tabled else model.life.landmarks) + zero
-    # A best allowed interval is an end of the range, a local optimum, or on a limit.
+    # A constrained optimum is at an end of the range, a local optimum or a constraint boundary.
     if safe is None:
         inner = _minima_and_boundaries(model, optima, limits, grid)
     else:
@@ -98,7 +102,10 @@ def best_allowed(
 def allowed_spans(
     model: Model, limits: Sequence[Limit], ages: FloatArray
 ) -> list[tuple[float, float]]:
-    """Where one life meets every limit. 0 and inf stand for the ends of these ages."""
+    """The ranges of intervals that meet every constraint, for a single life distribution.
+
+    0 and inf stand for the first and the last of `ages`.
+    """
     edges = [_boundaries(model, limit, ages[None])[0] for limit in limits]
     cuts = np.unique(np.concatenate([ages[[0, -1]], *edges]))
     passes = allowed(model.values(np.sqrt(cuts[1:] * cuts[:-1])[None]), (), limits)[0]
@@ -116,7 +123,10 @@ def _minima_and_boundaries(
 
 
 def _boundaries(model: Model, limit: Limit, ages: FloatArray) -> FloatArray:
-    """Where the limit starts or stops holding; the first age in places that a row doesn't need."""
+    """The ages at which a constraint starts or stops holding.
+
+    A row with fewer boundaries than the others is padded with its first age.
+    """
     holds = partial(_holds, model, limit)
     passes = holds(ages)
     flips = passes[:, 1:] != passes[:, :-1]

@@ -11,13 +11,16 @@ from studyrunner.errors import ConfigError
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.policy.base import Cycle, PolicyTraits, PolicyUse, at_multiples
 
-_TERMS, _TERMS_FOR_RESAMPLES = 256, 24  # of the sum over missed inspections
-_MOST_CELLS = 100_000  # of that sum at once
+_TERMS, _TERMS_FOR_RESAMPLES = 256, 24  # terms in the sum over missed inspections
+_MOST_CELLS = 100_000  # array elements of that sum that are computed at once
 
 
 @dataclass(frozen=True)
 class DelayTime:
-    """Inspect every `interval` for defects, which fail after a delay: the study's distribution."""
+    """Inspect every `interval` for defects, which become failures after a random delay.
+
+    The study's distribution is the distribution of that delay.
+    """
 
     defect_rate: float
     Ci: float  # named as in the config
@@ -61,7 +64,10 @@ class DelayTime:
 
 @lru_cache(maxsize=64)
 def _geometric(chance: float, most: int) -> tuple[FloatArray, FloatArray]:
-    """Numbers of tries to a first success, with probabilities; neighbours pooled beyond `most`."""
+    """The values and probabilities of a geometric distribution: tries until the first success.
+
+    If more than `most` values are needed, neighbouring values are merged at their mean.
+    """
     if chance == 1:
         return np.ones(1), np.ones(1)
     decay = -np.log1p(-chance)

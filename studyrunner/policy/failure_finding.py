@@ -12,19 +12,19 @@ from studyrunner.life.distributions.base import Lifetime
 from studyrunner.numerics import RunningIntegral
 from studyrunner.policy.base import Cycle, PolicyTraits, PolicyUse, at_multiples
 
-_TESTS, _TESTS_FOR_RESAMPLES = 96, 24  # summed one by one; the rest by Euler and Maclaurin
+_TESTS, _TESTS_FOR_RESAMPLES = 96, 24  # summed exactly; the rest by the Euler-Maclaurin formula
 _MOST_DEVICES = 100
 _EVER = 1e18
 
 
 @dataclass(frozen=True)
 class FailureFinding:
-    """Test every `interval`, and repair what has failed. The costs are named as in the config."""
+    """Test every `interval`, and repair any failed device. Costs are named as in the config."""
 
     Ci: float
     Cd: float | None = None
     renews: bool | None = None
-    """None only where it makes no difference."""
+    """Whether each test leaves the device as good as new. None only if the hazard is constant."""
     devices: int = 1
     traits: ClassVar[PolicyTraits] = PolicyTraits(
         action="inspect", hidden_failures=True, cost_keys=("Ck",)
@@ -84,7 +84,7 @@ class FailureFinding:
         )
 
     def never(self, life: Lifetime) -> Cycle:
-        """In the long run, an untested device is a failed one."""
+        """The cycle without tests: in the long run, an untested device is always failed."""
         return Cycle(_EVER, 0.0, 0.0, (self.Cd or 0.0) * _EVER, hidden=np.array(_EVER))
 
 
@@ -94,9 +94,10 @@ def _all_failed(life: Lifetime, devices: int) -> RunningIntegral:
 
 
 def _left_to_age(life: Lifetime, interval: FloatArray) -> tuple[Numeric, Numeric]:
-    """The chance that a test finds a failure, and the time spent failed in an interval.
+    """The probability that a test finds a failure, and the time spent failed per interval.
 
-    A device serves for T·Σ R(kT), which is its life and then its wait for the next test.
+    This is for a device that keeps its age through a test. Its mean time between renewals is T·Σ
+    R(kT): its life plus the wait for the next test.
     """
     tests = _TESTS_FOR_RESAMPLES if life.many else _TESTS
     last = tests * interval

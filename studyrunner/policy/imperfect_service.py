@@ -17,13 +17,16 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 @dataclass(frozen=True)
 class ImperfectService:
-    """Service every `interval`; after `services` of them, replace at the next."""
+    """Service every `interval`. After `services` services, replace at the next interval."""
 
     Cs: float  # named as in the config
     q: float
     kijima: int = 1
     services: float | None = None
-    """inf never replaces. None: a study chooses, and puts its choice here."""
+    """The number of services between replacements.
+
+    inf: never replace. None: the study finds the best number, and then sets this field.
+    """
     sensitivity_settings: ClassVar[tuple[str, ...]] = ("Cs", "q")
 
     def __post_init__(self) -> None:
@@ -57,7 +60,7 @@ class ImperfectService:
 
     @property
     def may_last(self) -> bool:
-        """Whether the age stays bounded, so that never replacing is a choice."""
+        """Whether the virtual age stays bounded, so that never replacing is possible."""
         return self.q == 0 or (self.kijima == 2 and self.q < 1)
 
     @property
@@ -66,7 +69,7 @@ class ImperfectService:
         return float(self._begun_at(np.array(self.services or 0.0))) + 1
 
     def _begun_at(self, period: FloatArray) -> FloatArray:
-        """The virtual age, in intervals, after this many services."""
+        """The virtual age, in intervals, after `period` services."""
         if self.q == 0:
             return np.zeros_like(period)
         return self.q * ((1 - self.q**period) / (1 - self.q) if self.may_last else period)
@@ -90,7 +93,7 @@ class ImperfectService:
 
 @lru_cache(maxsize=256)
 def _periods(services: float) -> tuple[FloatArray, FloatArray]:
-    """Periods from 0 to `services`, with weights that sum over them all."""
+    """The nodes and weights for a sum over the periods from 0 to `services`."""
     if np.isinf(services):
         return np.array([np.inf]), np.ones(1)
     if services < 2 * _PERIODS:

@@ -29,13 +29,16 @@ Values = dict[str, Numeric]
 
 @dataclass(frozen=True)
 class Costs:
-    """The amounts are numbers, or for one life under many prices, columns."""
+    """The cost of a corrective and of a preventive action, and the discount rate.
+
+    Each cost is a number, or a column when one life distribution is evaluated at many costs.
+    """
 
     corrective: Numeric
     preventive: Numeric
     discount_rate: float = 0.0
     by_mode: tuple[float, ...] = ()
-    """Where labelled modes differ in cost. `corrective` is then their mean."""
+    """The corrective cost of each failure mode, if they differ. `corrective` is then the mean."""
 
     def rate(self, cycle: Cycle) -> Numeric:
         failure: Numeric = self.corrective
@@ -73,7 +76,10 @@ class Model:
         return self.costs.rate(self.priced_cycle(interval, cycle))
 
     def priced_cycle(self, interval: FloatArray, cycle: Cycle | None = None) -> Cycle:
-        """As the costs need it: discounted, and by mode. Their amounts play no part in it."""
+        """The cycle used for costs: discounted and split by failure mode, where that applies.
+
+        It doesn't depend on the values of the corrective and preventive costs.
+        """
         if rate := self.costs.discount_rate:
             discounted = cast(Discountable, self.policy).discounted
             cycle = _expected(self.life, partial(discounted, rate=rate), interval)
@@ -92,7 +98,7 @@ class Model:
         return replace(cycle, mode_shares=shares)
 
     def down_per_up(self, interval: FloatArray, cycle: Cycle | None = None) -> Numeric:
-        """NaN where the tables of downtimes don't reach."""
+        """Downtime over uptime; NaN at intervals outside the downtime tables."""
         assert self.downtime is not None
         cycle = cycle or self.cycle(interval)
         ratio = self.availability.down_per_up(cycle, interval, self.downtime)
@@ -104,7 +110,10 @@ class Model:
 
     @quiet
     def values(self, interval: FloatArray) -> Values:
-        """Every criterion that the inputs allow. Reliability is the chance of a clean interval."""
+        """The value of each criterion that the inputs allow, at each interval.
+
+        Reliability is the probability of no failure in an interval.
+        """
         if (padding := np.isnan(interval)).any():  # no policy should have to expect NaN
             filled = self.values(np.where(padding, self.life.quantile_of_failures(0.5), interval))
             return {name: np.where(padding, np.nan, value) for name, value in filled.items()}
@@ -113,7 +122,7 @@ class Model:
         if self.downtime is not None:
             found["availability"] = 1 / (1 + self.down_per_up(interval, cycle))
         clean = self.life.reliability(interval) if cycle.clean is None else cycle.clean
-        # Rounding mustn't make a part look certain to last.
+        # Rounding error must not give a reliability of exactly 1 where failure is possible.
         ceiling = np.where(interval > self.life.failure_free_time, _BELOW_ONE, 1.0)
         return found | {"reliability": np.minimum(clean, ceiling)}
 
@@ -126,14 +135,18 @@ class Model:
     @cached_property
     @quiet
     def failure_down_per_up(self) -> Numeric:
-        """The exact value, as the operational models have none for an endless interval."""
+        """Downtime over uptime when running to failure.
+
+        It always uses the exact renewal model, because the operational models are undefined for an
+        infinite interval.
+        """
         assert self.downtime is not None
         return Renewal().down_per_up(self.failure_cycle(), np.array(np.inf), self.downtime)
 
     @cached_property
     @quiet
     def run_to_failure(self) -> Values:
-        """Each criterion as a column, with a row for each resample."""
+        """Each criterion's value when running to failure, as a column with a row per resample."""
         found = {"cost": self.costs.rate(self.priced_failure_cycle())}
         if self.downtime is not None:
             found["availability"] = 1 / (1 + self.failure_down_per_up)
@@ -146,7 +159,10 @@ class Model:
 def _expected(
     life: Lifetime, cycle_of: Callable[[Lifetime, FloatArray], Cycle], interval: FloatArray
 ) -> Cycle:
-    """For an uncertain life, a cycle whose every rate is the mean of its members' rates."""
+    """The cycle at each interval, averaged over the posterior for an `UncertainLife`.
+
+    Each rate of the averaged cycle is the weighted mean of the members' rates.
+    """
     if not isinstance(life, UncertainLife):
         shared = np.ndim(interval) == 2 and min(interval.shape) > 1 and not life.many
         return (
@@ -169,7 +185,10 @@ def _expected(
 def _cycle_of_distinct_rows(
     life: Lifetime, cycle_of: Callable[[Lifetime, FloatArray], Cycle], interval: FloatArray
 ) -> Cycle:
-    """One life's search under many prices tries the same row of intervals for most of them."""
+    """The cycle at each interval, with repeated rows of intervals computed only once.
+
+    A search at many costs for one life distribution tries the same intervals in most rows.
+    """
     keys = interval[:, 0] + np.pi * interval[:, -1]
     _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
     if 2 * len(first) > len(interval) or not (interval[first][inverse] == interval).all():

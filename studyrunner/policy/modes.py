@@ -13,7 +13,7 @@ from studyrunner.policy.replacement import discount_edges
 
 
 def divides_by_mode(traits: PolicyTraits) -> bool:
-    """Whether each mode's share of the failures is known: not under block replacement."""
+    """Whether each mode's share of the failures can be computed. Not so for block replacement."""
     minimal = traits.is_scheduled_replacement and traits.repair == "minimal"
     return minimal or traits.is_age_replacement
 

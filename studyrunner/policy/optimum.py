@@ -1,7 +1,7 @@
-"""The one search for a best interval, whatever the policy and the criterion.
+"""The search for the optimal interval, shared by all policies and criteria.
 
-It scans ages set by the life's own quantiles, so the time unit doesn't matter; refines every dip;
-and keeps the best only if it beats running to failure.
+It scans a grid of quantiles of the life distribution, so the time unit doesn't matter. It then
+refines every local minimum, and keeps the best only if that beats running to failure.
 """
 
 from dataclasses import dataclass
@@ -20,13 +20,13 @@ _JUST_BEFORE = 1 - 1e-12
 
 @dataclass(frozen=True)
 class Optimum:
-    """Columns with a row for each resample."""
+    """The optimum of one criterion. Each field has a row for each resample."""
 
     interval: FloatArray
-    """Infinite: run to failure. 0: the shorter the better, without end."""
+    """The optimal interval. inf: run to failure. 0: a shorter interval is always better."""
     value: FloatArray
     local_minima: FloatArray
-    """Every local optimum, best first; NaN in unused places."""
+    """The intervals of all local optima, best first, padded with NaN."""
 
 
 def highest_cost_ratio(traits: PolicyTraits) -> float:
@@ -53,7 +53,7 @@ def cost_optimum(model: Model) -> Optimum:
     if (jump_times := model.life.jump_times) is not None:
         return _among(model.cost, jump_times * _JUST_BEFORE, baseline)
     rival, alone = can_run_to_failure(model), not model.life.many
-    # A discounted curve ends level, as what happens late enough counts for nothing.
+    # A discounted cost curve is flat at long intervals, because late costs are discounted to 0.
     rise = REAL_GAIN if model.costs.discount_rate else 0.0
     return _search(model.cost, alone, model.life.landmarks, baseline, rival, rise=rise)
 
@@ -82,14 +82,14 @@ def availability_optimum(model: Model) -> Optimum:
 
 
 def search_grid(model: Model) -> FloatArray:
-    """Ages that resolve every criterion, within any tables of downtimes."""
+    """A grid of ages fine enough for every criterion, within the range of any downtime tables."""
     if model.downtime is None or not model.downtime.tables:
         return model.life.landmarks
     low, high = model.downtime.limits
     low = max(low, high * 1e-9)
     knots = np.array([age for table in model.downtime.tables for age, _ in table])
     between = np.r_[np.linspace(low, high, 129), np.geomspace(low, high, 48)]
-    # Points just inside the ends tell an optimum at an end from one next to it.
+    # Points just inside the ends distinguish an optimum at an end from one close to the end.
     ages = np.r_[knots, low, low * (1 + 1e-6), high * (1 - 1e-6), high]
     apart = np.abs(between[:, None] / ages - 1).min(axis=1) > 1e-5
     ages = np.r_[ages, between[apart]]
@@ -97,7 +97,10 @@ def search_grid(model: Model) -> FloatArray:
 
 
 def _among(loss: Function, ages: FloatArray, baseline: FloatArray) -> Optimum:
-    """Between the steps of a life the loss only falls, so the best is just before one."""
+    """The optimum among `ages`, for a step-function reliability.
+
+    The loss only decreases between jumps, so the optimum is just before a jump.
+    """
     values = finite_or_worst(loss(ages + np.zeros(baseline.shape)))
     best, least = ages[values.argmin(axis=1)][:, None], values.min(axis=1, keepdims=True)
     pays = least < baseline * (1 - REAL_GAIN)
@@ -135,11 +138,11 @@ def _search(
 
 @quiet
 def near_optimal(model: Model, optimum: Optimum, margin: float) -> tuple[float, float]:
-    """The unbroken range around one finite cost optimum that costs at most `margin` more."""
+    """The range of intervals around a finite cost optimum that cost at most `margin` more."""
     best, ceiling = optimum.interval.item(), optimum.value.item() * (1 + margin)
     ages = model.life.landmarks
-    dear = ages[~(model.cost(ages) <= ceiling)]
-    shorter, longer = dear[dear < best], dear[dear > best]
+    too_costly = ages[~(model.cost(ages) <= ceiling)]
+    shorter, longer = too_costly[too_costly < best], too_costly[too_costly > best]
     outer = np.array([[shorter.max(initial=ages[0]), longer.min(initial=ages[-1])]])
     low, high = boundary(lambda age: model.cost(age) <= ceiling, np.full((1, 2), best), outer)[0]
     return float(low), float(high) if len(longer) else np.inf

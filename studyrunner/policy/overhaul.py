@@ -1,4 +1,4 @@
-"""Overhauls that make a machine as new, with repairs between them that leave it as old."""
+"""Periodic overhauls to as good as new, with minimal repairs between them."""
 
 from dataclasses import dataclass
 
@@ -16,13 +16,13 @@ class Overhauls:
 
     @quiet
     def cost(self, interval: Numeric) -> Numeric:
-        """For each unit of time."""
+        """The long-run cost per unit of time."""
         return (self.overhaul_cost + self.repair_cost * self.law.expected(interval)) / interval
 
     @property
     @quiet
     def best_interval(self) -> Numeric:
-        """inf unless the rate of failure rises."""
+        """The interval with the lowest cost rate; inf unless the failure intensity increases."""
         shape = np.asarray(self.law.shape, float)
         repairs = self.overhaul_cost / (self.repair_cost * (shape - 1))
         return np.where(shape > 1, self.law.scale * repairs ** (1 / shape), np.inf)

@@ -13,7 +13,7 @@ OUTCOMES = ("found", "missed", "passed", "false_alarm")
 
 @dataclass(frozen=True)
 class Workshop:
-    """Durations in hours, rates by the hour."""
+    """A workshop's durations (in hours), hourly rates and cost of parts."""
 
     check_hours: float
     repair_hours: float
@@ -28,11 +28,11 @@ class Workshop:
         return self.replacement_vehicle_rate + self.management_rate
 
     def costs(self, defect: FloatArray, right: float, equation: int) -> dict[str, FloatArray]:
-        """Each check's expected cost by cause. `right` is the chance of a right diagnosis."""
+        """Each check's expected cost by cause. `right` is P(the diagnosis is correct)."""
         check = self.check_hours * (self.check_rate + self.idle_rate)
         repair = self.repair_hours * (self.repair_rate + self.idle_rate)
         repairs = defect * (repair + self.parts)
-        if equation == 13:  # as printed, it drops a factor p on the management of repairs
+        if equation == 13:  # the paper's equation 13 omits a factor p on repair management
             repairs = repairs + defect * (1 - right) * self.repair_hours * self.management_rate
         return {
             "checks": np.full(len(defect), check),
@@ -54,13 +54,16 @@ def outcomes(defect: FloatArray, right: float) -> dict[str, FloatArray]:
 
 
 def share_right(counts: Numeric) -> float:
-    """The share of right diagnoses among counts in the order of OUTCOMES."""
+    """The share of correct diagnoses, from counts in the order of OUTCOMES."""
     return float((counts[0] + counts[2]) / np.sum(counts))
 
 
 @quiet
 def fit_defects(tau: FloatArray, defects: FloatArray, checks: FloatArray) -> tuple[float, float]:
-    """λ and β by maximum likelihood from the defects among the checks at each τ, with z capped."""
+    """The maximum likelihood λ and β, from the numbers of defects and checks at each τ.
+
+    The defect probability z is capped at 1.
+    """
     from scipy.optimize import minimize
 
     sound = checks - defects
@@ -75,13 +78,13 @@ def fit_defects(tau: FloatArray, defects: FloatArray, checks: FloatArray) -> tup
     log_tau = np.log(tau) - centre
 
     def loss(point: FloatArray) -> float:
-        """Convex in ln z at the centre and β."""
+        """The mean negative log-likelihood, which is convex in (ln z at the centre, β)."""
         log_z = np.minimum(point[0] + (point[1] - 1) * log_tau, 0.0)
         spared = np.where(sound > 0, sound * np.log(-np.expm1(log_z)), 0.0)
         return float(-(defects @ log_z + spared.sum()) / checks.sum())
 
     point = np.array([np.log(defects.sum() / checks.sum()), 1.0])
-    for _ in range(3):  # the cap leaves kinks, on which one simplex can stall
+    for _ in range(3):  # restart, as Nelder-Mead can stall at the kinks that the cap causes
         simplex = point + np.array([[0, 0], [-0.1, 0], [-0.1, 0.05]])
         options: Any = {"xatol": 1e-10, "fatol": 1e-14, "maxiter": 2000, "initial_simplex": simplex}
         point = minimize(loss, point, method="Nelder-Mead", options=options).x

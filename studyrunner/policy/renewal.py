@@ -1,4 +1,4 @@
-"""The renewal function: the failures to expect by an age when each failed part is renewed.
+"""The renewal function: the expected number of failures by an age, if each failure is renewed.
 
 It solves F(t) = ∫ R(t - u) dm(u). With m linear in each of many cells and R averaged exactly over
 them, that is a triangular Toeplitz system, solved as a division of power series. Two cell widths
@@ -14,10 +14,10 @@ from studyrunner.life.distributions.base import Lifetime
 from studyrunner.numerics import Function
 
 _CELLS, _CELLS_FOR_RESAMPLES = 2048, 256
-_LONGEST = 64  # mean lives; beyond it the function follows its asymptotic slope
+_LONGEST = 64  # in mean lives; beyond this, the function follows its asymptotic slope
 _LEVEL_RATIO = 8
 _MOST_LEVELS = 14
-# Below this failure probability a second failure is rare enough to scale as its square.
+# Below this failure probability F, the expected number of later failures is taken to scale as F².
 _RARE, _RARE_FOR_RESAMPLES = 1e-3, 2e-2
 
 
@@ -26,7 +26,8 @@ _RARE, _RARE_FOR_RESAMPLES = 1e-3, 2e-2
 def renewal_function(life: Lifetime) -> Function:
     cells, rare = (_CELLS_FOR_RESAMPLES, _RARE_FOR_RESAMPLES) if life.many else (_CELLS, _RARE)
     mean = np.reshape(life.mean, (-1, 1))
-    # Where some parts never fail, the age by which nearly all the others have stands in.
+    # If some parts never fail, use the age by which nearly all the others have failed, in place of
+    # the mean.
     ending = np.minimum(12.0, 0.99 * life.cumulative_hazard(1e290))
     longest = _LONGEST * np.minimum(mean, np.reshape(life.age_at(ending), (-1, 1)))
     horizons = [longest]
@@ -56,7 +57,8 @@ def renewal_function(life: Lifetime) -> Function:
         extra = np.maximum(_cubic(place - cell, *near), 0.0)
         first = life.failure_probability(ages)
         extra = np.where(first < at_shortest, extra * (first / at_shortest) ** 2, extra)
-        # k failures by an age need k lives shorter than it; this bound clears the FFT's noise.
+        # k failures by age t need k lives shorter than t, so m - F ≤ F²/(1 - F). This bound removes
+        # the FFT's rounding noise.
         extra = np.minimum(extra, first**2 / (1 - first))
         total = first + extra + np.maximum(ages - longest, 0.0) * slope
         return np.asarray(total if life.many else total.reshape(np.shape(age)))
@@ -65,13 +67,13 @@ def renewal_function(life: Lifetime) -> Function:
 
 
 def _cubic(x: Numeric, before: Numeric, start: Numeric, end: Numeric, after: Numeric) -> Numeric:
-    """Through values at -1, 0, 1 and 2."""
+    """The cubic polynomial through the values at -1, 0, 1 and 2, evaluated at `x`."""
     outer = x * (x - 1) * (after * (x + 1) - before * (x - 2)) / 6
     return outer + (x + 1) * (x - 2) * (start * (x - 1) - end * x) / 2
 
 
 def _later_failures(life: Lifetime, horizon: FloatArray, cells: int) -> FloatArray:
-    """m - F at cells/2 + 1 equally spaced ages from 0 to the horizon."""
+    """The expected failures after the first, m - F, at cells/2 + 1 even steps up to `horizon`."""
     ages = horizon * np.arange(1, cells + 1) / cells
     served = _from_zero(life.restricted_mean(ages))
     failed = life.failure_probability(ages)
@@ -85,16 +87,20 @@ def _from_zero(values: FloatArray) -> FloatArray:
 
 
 def _solve(reliability: FloatArray, failed: FloatArray) -> FloatArray:
-    """The running total of the series `failed` over `reliability`, whose length is a power of 2."""
+    """The cumulative sum of the power series quotient `failed` / `reliability`.
+
+    The length of the series must be a power of 2.
+    """
     rfft, irfft, size = np.fft.rfft, np.fft.irfft, reliability.shape[1]
     inverse = 1 / reliability[:, :1]
-    # Newton's step doubles the terms that are right. Only those known already wrap around.
+    # Each Newton step doubles the number of correct terms of the inverse. The FFT's wrap-around
+    # affects only terms that are already known.
     while (known := inverse.shape[1]) < size // 2:
         spectrum = rfft(inverse, 2 * known)
         residual = irfft(rfft(reliability[:, : 2 * known]) * spectrum, 2 * known)[:, known:]
         more = irfft(rfft(residual, 2 * known) * spectrum, 2 * known)[:, :known]
         inverse = np.concatenate([inverse, -more], axis=1)
-    # The last step goes straight to the quotient.
+    # The last Newton step computes the quotient directly, without the full inverse.
     spectrum = rfft(inverse, size)
     early = irfft(rfft(failed[:, :known], size) * spectrum)[:, :known]
     residual = failed[:, known:] - irfft(rfft(reliability) * rfft(early, size))[:, known:]

@@ -1,4 +1,4 @@
-"""Maintenance policies: what happens in one cycle, given the interval."""
+"""Replacement policies: age replacement, block replacement and minimal repair."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,7 +12,7 @@ from studyrunner.numerics import Function, RunningIntegral, join
 from studyrunner.policy.base import Curve, Cycle, PolicyTraits
 from studyrunner.policy.renewal import renewal_function
 
-# Ages, times the discount rate, that resolve the discount factor until nothing is left of it.
+# Grid values of age × discount rate, up to where the discount factor is negligible.
 _DISCOUNT_AGES = np.geomspace(1e-3, 60, 18)
 
 
@@ -77,7 +77,7 @@ def discount_edges(life: Lifetime, rate: float) -> FloatArray:
 
 
 def _discounted_calendar(life: Lifetime, interval: FloatArray, rate: float, count: Curve) -> Cycle:
-    """A cycle of fixed length, in which `count` failures are expected by each age."""
+    """The discounted cycle of fixed length, where `count` gives the expected failures by an age."""
     factor = np.exp(-rate * interval)
     earlier = rate * _discounted_integral(life, rate, count)(interval)
     failures = factor * count(life, interval) + earlier
@@ -85,7 +85,7 @@ def _discounted_calendar(life: Lifetime, interval: FloatArray, rate: float, coun
 
 
 def failure_cycle(life: Lifetime, rate: float = 0.0) -> Cycle:
-    """Running to failure: age replacement with no age limit."""
+    """The cycle of running to failure, which is age replacement with no age limit."""
     if not rate:
         return Cycle(length=life.mean, preventive=0.0, corrective=1.0)
     end = np.full((len(np.atleast_2d(life.landmarks)), 1), np.inf)

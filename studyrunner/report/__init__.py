@@ -1,1 +1,1 @@
-"""Findings for people: one page model, shown in the terminal and as HTML with figures."""
+"""Reports: findings become a `Page`, which is shown in the terminal or as HTML with figures."""

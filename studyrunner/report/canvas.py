@@ -1,4 +1,4 @@
-"""Imports Matplotlib, so import it only to draw."""
+"""A Matplotlib figure for notebooks. Importing Matplotlib is slow, so import this only to draw."""
 
 import io
 

@@ -14,7 +14,7 @@ from studyrunner.words import spaced
 
 MOST_DRAWN = 12  # components with full figures; the others get a sketch, which is far quicker
 NO_ANSWERS = "No component has an answer: each row says why"
-_TABLE_ERROR = 1e-7  # relative, of a cost that the page interpolates
+_TABLE_ERROR = 1e-7  # the relative error of a cost that the page's script interpolates
 
 
 def what_was_read(result: Record) -> list[str]:
@@ -56,7 +56,7 @@ def known_differences(result: Record) -> list[str]:
 
 
 def shown(value: Any, digits: int = 4) -> str:
-    """Any value of a result."""
+    """Any value of a result, as text."""
     if isinstance(value, list):
         return f"[{', '.join(shown(item, digits) for item in value)}]"
     if isinstance(value, bool):
@@ -68,9 +68,13 @@ def scheme_tables(
     schemes: Record, label: Callable[[Any], str], shade: Callable[[Any], float]
 ) -> list[Block]:
     """Heat maps of the winner: rankings against normalizations, then against weightings."""
-    own, blocks = schemes["own"], list[Block]()
+    study_scheme, blocks = schemes["own"], list[Block]()
     for varied, held in (("normalization", "weighting"), ("weighting", "normalization")):
-        cells = {(w["ranking"], w[varied]): w for w in schemes["winners"] if w[held] == own[held]}
+        cells = {
+            (w["ranking"], w[varied]): w
+            for w in schemes["winners"]
+            if w[held] == study_scheme[held]
+        }
         rankings, options = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
         grid = [[cells[ranking, option] for option in options] for ranking in rankings]
         blocks.append(
@@ -80,10 +84,14 @@ def scheme_tables(
                     [spaced(ranking), *(_cell(cell, label) for cell in row)]
                     for ranking, row in zip(rankings, grid, strict=True)
                 ],
-                f"The winner under each ranking and {varied}, with the {held} {spaced(own[held])}. "
-                "Under it is the rank correlation with this study's own order."
-                + " A star marks a tie."
-                * any(cell.get("tied") for cell in cells.values()),
+                f"The winner under each ranking and {varied}, with the {held} "
+                f"{spaced(study_scheme[held])}. Under it is the rank correlation with this "
+                "study's own order."
+                + (
+                    " A star marks a tie."
+                    if any(cell.get("tied") for cell in cells.values())
+                    else ""
+                ),
                 shades=[
                     [None, *(shade(c["winner"]) if "winner" in c else None for c in r)]
                     for r in grid
@@ -97,7 +105,8 @@ def _cell(cell: Record, label: Callable[[Any], str]) -> str:
     if "winner" not in cell:
         return "n/a"
     agreement = words.NOTHING if cell["agreement"] is None else f"{cell['agreement']:.2f}"
-    return f"{label(cell['winner'])}{'*' * cell['tied']}\n{agreement}"
+    star = "*" if cell["tied"] else ""
+    return f"{label(cell['winner'])}{star}\n{agreement}"
 
 
 def weights_sentence(weights: dict[str, float], consistency_ratio: float | None) -> str:
@@ -115,7 +124,7 @@ def what_if_block(
     rival: str,
     note: str,
 ) -> WhatIf:
-    """`costs` are the labels of those that can be moved."""
+    """The interactive cost curve. `costs` has the label of each cost that the reader can change."""
     units = {
         "unit": [words.age(n, unit or words.TIME_UNIT).partition(" ")[2] for n in (1, 2)],
         "rate": f"{currency or ''} {words.per(unit)}".strip(),

@@ -40,7 +40,7 @@ def page(findings: FleetFindings) -> Page:
         [
             "Component",
             "Interval",
-            *["Today", "On today"] * today,
+            *(["Today", "On today"] if today else []),
             "On failing" if today else f"Saves {words.per(unit)}",
             "Saving",
             "Evidence",
@@ -54,9 +54,9 @@ def page(findings: FleetFindings) -> Page:
         text_columns=(0, 4 + 2 * today),
     )
     sections = []
-    lead = _VS_CURRENT if today else "saving_rate"
-    if saving := [c for c in components[:MOST_DRAWN] if (c.get(lead) or 0) > 0]:
-        names, rates = ([c[key] for c in saving] for key in ("name", lead))
+    saving_key = _VS_CURRENT if today else "saving_rate"
+    if saving := [c for c in components[:MOST_DRAWN] if (c.get(saving_key) or 0) > 0]:
+        names, rates = ([c[key] for c in saving] for key in ("name", saving_key))
         over = "against today" if today else "over all units"
         quantity = plotting.label(f"Saved {words.per(unit)}, {over}", 45)
         draw = partial(plotting.bars, names=names, values=rates, quantity=quantity)
@@ -64,7 +64,7 @@ def page(findings: FleetFindings) -> Page:
             Section("Where the money is", [Figure("savings", "The largest savings.", draw)])
         )
     plan, details = component_pages(components, plan, partial(_blocks, parts))
-    curves = {name: part.curves(own)[0] for name, own in parts.items()}
+    curves = {name: part.curves(outcome)[0] for name, outcome in parts.items()}
     facts = facts if any(actions) else []
     return Page(result, f"{headline}.", "", facts, [plan], sections + details, curves=curves)
 
@@ -84,16 +84,17 @@ def _headline(findings: FleetFindings) -> str:
         return text
     firm, perhaps = (total[f"{level}_saving_rate"] for level in ("firm", "tentative"))
     if any(p.advice.tail_is_unseen and p.advice.saving for p in planned):
-        perhaps = 0.0  # it rests on a guess, so it isn't quoted
+        perhaps = 0.0  # not quoted, because it depends on extrapolating the fit
     if unsure == len(planned):
         text = f"Probably service {unsure:,} of {among} on a schedule, but no saving is firm"
-        return text + f": it may be {_rate(perhaps, result)}" * bool(perhaps > 0)
+        return text + (f": it may be {_rate(perhaps, result)}" if perhaps > 0 else "")
     text = (
         f"Service {len(planned) - unsure:,} of {among} on a schedule, and probably {unsure:,} more"
     )
     if firm > 0:
         text += f": that saves a firm {_rate(firm, result)} against running to failure"
-        text += f", and a tentative {words.number(perhaps)}" * (perhaps > 0)
+        if perhaps > 0:
+            text += f", and a tentative {words.number(perhaps)}"
     return text
 
 
@@ -113,7 +114,9 @@ def _against_today(findings: FleetFindings, planned: str) -> str:
     unsure = [c[_VS_CURRENT] for c in known if c["recommendation"]["evidence"] == "tentative"]
     if len(unsure) == len(known):
         return f"{text}, but none of that is firm"
-    return text + f", of which {words.number(sum(unsure))} is tentative" * (sum(unsure) > 0)
+    if sum(unsure) > 0:
+        text += f", of which {words.number(sum(unsure))} is tentative"
+    return text
 
 
 def _row(component: Record, studied: PartOutcome | None, today: bool) -> list[str]:
@@ -130,9 +133,9 @@ def _row(component: Record, studied: PartOutcome | None, today: bool) -> list[st
     return [
         component["name"],
         interval,
-        *[now, words.number(component.get(_VS_CURRENT))] * today,
+        *([now, words.number(component.get(_VS_CURRENT))] if today else []),
         words.number(component["saving_rate"]),
-        words.percent(recommended and recommended["saving"]) + " (a guess)" * guessed,
+        words.percent(recommended and recommended["saving"]) + (" (a guess)" if guessed else ""),
         (recommended and recommended["evidence"]) or "",
         words.number(component["units"]),
         words.number(component["data"] and component["data"]["failures"]),
@@ -147,7 +150,7 @@ def _blocks(
     headline = part.headline(studied)
     recommended, costs = studied.result.recommendation, studied.advice.model.costs
     facts = part.facts(studied)
-    planned = f", Cp {words.number(costs.preventive)}" * bool(costs.preventive)
+    planned = f", Cp {words.number(costs.preventive)}" if costs.preventive else ""
     facts.append(("Costs used", f"Ck {words.number(costs.corrective)}{planned}"))
     counts = recommended.counts
     if math.isfinite(counts.failures):

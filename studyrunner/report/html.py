@@ -34,15 +34,18 @@ def _template(name: str) -> Any:
 
 
 def fragment(title: str, text: str, tables: Sequence[Table], remarks: Sequence[str] = ()) -> str:
-    """For a notebook, whose own style it takes."""
+    """An HTML fragment for a notebook. It takes its style from the notebook."""
     shown = {"title": title, "text": text, "tables": tables, "remarks": remarks}
     return words.printable(_template("notebook").render(**shown, most=_MOST_IN_A_NOTEBOOK))
 
 
 def _script(page: Page, sections: Sequence[Section]) -> str:
     blocks = [*page.overview, *(block for section in sections for block in section.blocks)]
-    names = ["tables"] * any(isinstance(block, Table) and block.sortable for block in blocks)
-    names += ["what_if"] * any(isinstance(block, WhatIf) for block in blocks)
+    names = []
+    if any(isinstance(block, Table) and block.sortable for block in blocks):
+        names.append("tables")
+    if any(isinstance(block, WhatIf) for block in blocks):
+        names.append("what_if")
     files = (_HERE / "scripts" / f"{name}.js" for name in ("numbers", *names))
     return "\n".join(path.read_text("utf-8") for path in files) if names else ""
 
@@ -77,6 +80,6 @@ def _made(section: Section) -> Section:
 
 
 def _rows(section: Section) -> list[list[Block]]:
-    """Neighbouring figures share a row."""
+    """A section's blocks grouped into rows. Neighbouring figures share a row."""
     runs = groupby(section.blocks, key=lambda block: isinstance(block, Figure) or object())
     return [list(blocks) for _, blocks in runs]

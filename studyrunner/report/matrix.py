@@ -20,9 +20,8 @@ def page(findings: MatrixFindings) -> Page:
         f"Choose {leaders[0]}: it ranks first of {words.counted(len(ranking), 'alternative')}."
     )
     if len(leaders) > 1:
-        headline = (
-            f"{words.series(leaders[:5])}{' and others' * (len(leaders) > 5)} tie for first place."
-        )
+        others = " and others" if len(leaders) > 5 else ""
+        headline = f"{words.series(leaders[:5])}{others} tie for first place."
     rows = [
         [
             row["alternative"],
@@ -34,7 +33,8 @@ def page(findings: MatrixFindings) -> Page:
         for index, row in enumerate(ranking[:_MOST_ROWS])
     ]
     caption = "The ranking. An alternative is in the Pareto set if no other beats it all round."
-    caption += " candidates.csv has the rest." * (len(ranking) > _MOST_ROWS)
+    if len(ranking) > _MOST_ROWS:
+        caption += " candidates.csv has the rest."
     headers = ["Alternative", "Rank", "Score", "Pareto set", *list(columns)[4:]]
     facts = [
         ("Weights", common.weights_sentence(result["weights"], result.get("consistency_ratio"))),
@@ -57,7 +57,8 @@ def _tally(schemes: Record) -> str:
     rows = [row for row in schemes["winners"] if "winner" in row]
     wins = Counter(row["winner"] for row in rows if not row["tied"])
     parts = [f"{name} wins {count}" for name, count in wins.most_common()]
-    parts += [f"{len(rows) - wins.total()} end in a tie"] * (wins.total() < len(rows))
+    if wins.total() < len(rows):
+        parts += [f"{len(rows) - wins.total()} end in a tie"]
     return f"Of {len(rows)} schemes, {words.series(parts)}"
 
 

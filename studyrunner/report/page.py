@@ -1,4 +1,4 @@
-"""A report as plain text in a structure. The terminal and the HTML template both show it."""
+"""The structure of a report, as plain text. The terminal and the HTML template both show it."""
 
 import math
 from collections.abc import Callable, Collection, Sequence
@@ -15,26 +15,29 @@ class Table:
     rows: Sequence[Sequence[str]]
     caption: str = ""
     text_columns: Collection[int] = (0,)
-    """The others hold numbers, and are set flush right."""
+    """The columns that hold text. The other columns hold numbers, and are aligned right."""
     marked: Collection[int] = ()
-    """Rows to stand out."""
+    """The rows to highlight."""
     shades: Sequence[Sequence[float | None]] | None = None
-    """For a heat map: from 0 to 1 for each cell."""
+    """Each cell's shade from 0 to 1, if the table is a heat map."""
     links: Sequence[str] | None = None
     """The anchor that each row's first cell leads to."""
     sortable: bool = False
-    """Whether the reader can sort and filter it."""
+    """Whether the reader can sort and filter the table."""
     every_row: Record | None = None
-    """If `rows` are only the first: the `columns` of all, and the `digits` to show in each."""
+    """The full data, if `rows` holds only the first rows.
+
+    The key `columns` has all the values, and `digits` has the digits to show in each column.
+    """
 
 
 @dataclass(frozen=True)
 class Figure:
     name: str
-    """Of its file. Never users' text."""
+    """The name of the figure's file. It never contains text from the user."""
     caption: str
     draw: Callable[[Any], None]
-    """Takes Matplotlib axes. Called only if a report is written."""
+    """A function that draws on Matplotlib axes. It is called only if a report is written."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Listing:
 
 @dataclass(frozen=True)
 class Sketch:
-    """A plain cost curve, for pages that have too many for each to be a Figure."""
+    """A simple cost curve, for pages with too many curves to draw each as a Figure."""
 
     ages: FloatArray
     costs: FloatArray
@@ -56,11 +59,11 @@ class Sketch:
 
 @dataclass(frozen=True)
 class WhatIf:
-    """A cost curve that the reader can move. Without scripts its section is left out."""
+    """An interactive cost curve. Its section is hidden if the browser runs no scripts."""
 
     curve: Record
     inputs: dict[str, str]
-    """Their labels, by their keys in the curve."""
+    """The label of each input field, by its key in `curve`."""
     axes: tuple[str, str]
     rival: str
     note: str
@@ -91,12 +94,12 @@ class Page:
     explanation: str = ""
     facts: Sequence[tuple[str, str]] = ()
     overview: Sequence[Table] = ()
-    """Tables that belong with the decision, in the terminal too."""
+    """The tables shown next to the decision, in the terminal too."""
     sections: Sequence[Section] = field(default_factory=list)
     in_brief: Sequence[tuple[str, str]] = ()
-    """Facts that stand for whole sections, where those aren't shown."""
+    """Short facts that replace whole sections where sections aren't shown, as in the terminal."""
     curves: dict[str, Figure] = field(default_factory=dict)
-    """Each component's cost curve in full, by its name, whether or not the page has it."""
+    """Each component's full cost curve by name, including curves that the page doesn't show."""
 
     @property
     def figures(self) -> dict[str, Figure]:
@@ -109,14 +112,17 @@ class Page:
 
 
 def worth_showing(result: Record) -> list[Record]:
-    """Without those that the headline or another warning covers. Programs still get them all."""
+    """The warnings to show, without any that the headline or another warning already covers.
+
+    The result itself keeps all the warnings.
+    """
     warnings = result["warnings"]
     codes = {warning["code"] for warning in warnings}
     covered = {"small_saving"}
     if codes & {"small_saving", "set_age", "unseen_ages"}:
         covered.add("extrapolation")
     if "small_saving" in codes and result.get("recommendation", {}).get("evidence") == "firm":
-        covered.add("uncertain_saving")  # whether it pays a little or not at all
+        covered.add("uncertain_saving")  # the only doubt is between a small saving and none
     if result.get("levels"):
         covered.add("assumed_conditions")
     if "unused_covariate" in codes:

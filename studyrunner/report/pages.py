@@ -1,4 +1,4 @@
-"""The page for any findings."""
+"""The table that maps each kind of findings to the module that builds its page."""
 
 from importlib import import_module
 from weakref import WeakKeyDictionary

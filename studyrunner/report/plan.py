@@ -1,4 +1,4 @@
-"""What a plan, and money for a year, add to the page of a part or a fleet."""
+"""The sections and facts that a plan and the yearly costs add to a part's or a fleet's page."""
 
 from dataclasses import replace
 from functools import partial
@@ -38,7 +38,7 @@ def _time(time: float | None, result: Record) -> str:
 
 
 def _span(time: float, result: Record) -> str:
-    """In years or months, if it is a whole number of them."""
+    """A duration as text: in years, months or weeks if it is a whole number of them."""
     year = result.get("yearly", {}).get("length")
     for name, size in (
         (("year", year), ("month", year / 12), ("week", year * 7 / 365.25)) if year else ()
@@ -49,12 +49,13 @@ def _span(time: float, result: Record) -> str:
 
 
 def _yearly(result: Record) -> list[tuple[str, str]]:
-    yearly, own = result.get("yearly"), result.get("recommendation") or result.get("total") or {}
+    yearly = result.get("yearly")
+    advice = result.get("recommendation") or result.get("total") or {}
     if not yearly or not yearly["cost"] or yearly["length"] == 1:
         return []
-    text = _money(yearly["cost"], result) + " for each unit" * ("total" not in result)
+    text = _money(yearly["cost"], result) + (" for each unit" if "total" not in result else "")
     today, saved = yearly["saving_vs_current"], yearly["saving"]
-    perhaps = "probably " * (own["evidence"] == "tentative")
+    perhaps = "probably " if advice["evidence"] == "tentative" else ""
     if today is not None:
         text += (
             f", {perhaps}{_money(abs(today), result)} {'less' if today >= 0 else 'more'} than today"
@@ -97,7 +98,7 @@ def _in_brief(result: Record) -> list[tuple[str, str]]:
     plan, fleet = result["plan"], result["analysis"] == "fleet"
 
     def some(texts: list[str]) -> str:
-        return "; ".join(texts[:_MOST_IN_BRIEF]) + "; ..." * (len(texts) > _MOST_IN_BRIEF)
+        return "; ".join(texts[:_MOST_IN_BRIEF]) + ("; ..." if len(texts) > _MOST_IN_BRIEF else "")
 
     def part(row: Record) -> str:
         asset = _asset(row, plan)
@@ -105,7 +106,9 @@ def _in_brief(result: Record) -> list[tuple[str, str]]:
         return f"{row['component'] if fleet else 'the part'} {which}"
 
     urgent = [row for row in plan["due"][:1] if row["due_in"] is not None]
-    stocks = [f"{each['component']} " * fleet + f"{each['stock']:,}" for each in plan["spares"]]
+    stocks = [
+        (f"{each['component']} " if fleet else "") + f"{each['stock']:,}" for each in plan["spares"]
+    ]
     found = [("Most urgent", f"{part(row)}, {_wait(row, result)}") for row in urgent]
     found.append(("Spares to hold", some(stocks)))
     if shared := plan.get("grouping"):
@@ -121,7 +124,10 @@ def _in_brief(result: Record) -> list[tuple[str, str]]:
 
 
 def _asset(row: Record, plan: Record) -> str:
-    """Its name in the data. A number that we gave it could be taken for another asset's."""
+    """The asset's name in the data; empty if the asset has only a generated number.
+
+    A generated number could be mistaken for the name of another asset.
+    """
     return "" if row["component"] in plan.get("numbered", ()) else str(row["asset"])
 
 
@@ -131,20 +137,27 @@ def _due_table(result: Record) -> Table:
     named = any(_asset(row, plan) for row in due)
     rows = [
         [
-            *[_asset(row, plan) or words.NOTHING] * named,
-            *[row["component"]] * fleet,
+            *([_asset(row, plan) or words.NOTHING] if named else []),
+            *([row["component"]] if fleet else []),
             words.age(row["age"], result["unit"]),
             _when(row, result),
             words.percent(row["risk"]),
         ]
         for row in due
     ]
-    caption = "The most urgent parts" + f"; due.csv has all {parts:,}" * (parts > len(due)) + "."
+    rest = f"; due.csv has all {parts:,}" if parts > len(due) else ""
+    caption = f"The most urgent parts{rest}."
     if "numbered" in plan:
         caption += (
             " Tell those without an asset by their age: due.csv and plan.xlsx just number them."
         )
-    headers = [*["Asset"] * named, *["Component"] * fleet, "Age", "Due", "Chance of failing first"]
+    headers = [
+        *(["Asset"] if named else []),
+        *(["Component"] if fleet else []),
+        "Age",
+        "Due",
+        "Chance of failing first",
+    ]
     late = [place for place, row in enumerate(due) if row["overdue"]]
     return Table(
         headers,
@@ -175,7 +188,7 @@ def _due(result: Record) -> list[Block]:
     timeline = Figure("timeline", caption, partial(plan_figures.timeline, result))
     step, horizon = (_span(time, result) for time in (plan["forecast"][0]["end"], plan["horizon"]))
     return [
-        *[timeline] * (plan["due"][0]["due_in"] is not None),
+        *([timeline] if plan["due"][0]["due_in"] is not None else []),
         _due_table(result),
         f"For an overdue part the chance is that of failing within {step}, and for one that is run "
         f"to failure, within {horizon}.",
@@ -271,6 +284,6 @@ def _cap(result: Record) -> list[Table]:
         Table(
             ["Component", "Interval"],
             rows,
-            caption + " The cap doesn't bind." * (cap["status"] == "free"),
+            caption + (" The cap doesn't bind." if cap["status"] == "free" else ""),
         )
     ]

@@ -28,15 +28,17 @@ def timeline(result: Record, axes: Any) -> None:
             waits.setdefault(row["component"], []).append(row["due_in"])
     names = list(waits)[:_MOST_ROWS]
     for place, name in enumerate(names):
-        own = np.array(waits[name][:: -(-len(waits[name]) // _MOST_MARKS)])
-        # Each part has a height of its own, so that those due together can be counted.
-        heights = place + 0.7 * ((np.arange(len(own)) + 0.5) / len(own) - 0.5)
+        due_in = np.array(waits[name][:: -(-len(waits[name]) // _MOST_MARKS)])
+        # Each part is drawn at a different height, so that parts due together can be counted.
+        heights = place + 0.7 * ((np.arange(len(due_in)) + 0.5) / len(due_in) - 0.5)
         for late, style in (
             (True, {"color": plot.RED, "marker": "X"}),
             (False, {"color": plot.BLUE, "marker": "o"}),
         ):
-            rows, label = (own < 0) == late, ("due", "overdue")[late] if not place else None
-            axes.plot(np.maximum(own[rows], 0), heights[rows], ls="", ms=4.5, label=label, **style)
+            rows, label = (due_in < 0) == late, ("due", "overdue")[late] if not place else None
+            axes.plot(
+                np.maximum(due_in[rows], 0), heights[rows], ls="", ms=4.5, label=label, **style
+            )
     plot.name_rows(axes, names)
     _time_axis(result, axes)
     plot.legend(axes)

@@ -107,7 +107,7 @@ def cost_label(unit: str | None) -> str:
 
 
 def legend(axes: Any, columns: int = 3) -> None:
-    """Above the plot, where it hides nothing."""
+    """Add the legend above the plot, where it hides nothing."""
     if handles := axes.get_legend_handles_labels()[0]:
         if len(handles) > 2 * columns:
             axes.figure.subplots_adjust(top=0.8)

@@ -21,16 +21,16 @@ def remarks(page: Page) -> list[str]:
     lines = [_line(title, found) for (title, _), found in kinds.items()]
     if len(lines) > _MOST_KINDS:
         lines[_MOST_KINDS:] = [f"The folder has {len(lines) - _MOST_KINDS} more kinds of warning."]
-    # The lines on the components say which have no answer.
-    own = [w for w in page.warnings if w["code"] != "components_without_answer"]
-    return [*(f"Warning ({w['code']}): {w['message']}" for w in own), *lines]
+    # The components' lines already say which components have no answer.
+    overall = [w for w in page.warnings if w["code"] != "components_without_answer"]
+    return [*(f"Warning ({w['code']}): {w['message']}" for w in overall), *lines]
 
 
 def _line(title: str, found: list[tuple[str, str]]) -> str:
     names, messages = zip(*found, strict=True)
     shown = [
         *names[:_MOST_NAMED],
-        *[f"{len(names) - _MOST_NAMED:,} more"] * (len(names) > _MOST_NAMED),
+        *([f"{len(names) - _MOST_NAMED:,} more"] if len(names) > _MOST_NAMED else []),
     ]
-    lead = ": " if len(set(messages)) == 1 else f". For {names[0]}: "
-    return f"{title} for {words.series(shown)}{lead}{messages[0]}"
+    separator = ": " if len(set(messages)) == 1 else f". For {names[0]}: "
+    return f"{title} for {words.series(shown)}{separator}{messages[0]}"

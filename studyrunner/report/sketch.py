@@ -1,4 +1,4 @@
-"""A cost curve as a few lines of SVG: a thousand take less time than one of Matplotlib's."""
+"""A cost curve as a few lines of SVG. A thousand are faster than one Matplotlib figure."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 72, 486, 14, 296  # as in scripts/what_if.js
 
 @dataclass(frozen=True)
 class Drawn:
-    """Places in the picture, for the template."""
+    """The SVG coordinates of a sketch, for the template."""
 
     grid: str
     across: list[tuple[int, str]]

@@ -1,4 +1,4 @@
-"""The report of a sweep: what moved the answer."""
+"""The report of a sweep: how each swept key changes the answer."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class _Axis:
     key: str
     labels: Sequence[Any]
     positions: Sequence[int]
-    """In the grid, of the values that are drawn: in rising order if they are numbers."""
+    """The grid indices of the values that are drawn. Numeric values are in increasing order."""
 
     @property
     def numeric(self) -> bool:
@@ -72,7 +72,7 @@ def page(findings: SweepFindings) -> Page:
         draw, caption = (_line, "against") if len(axes) == 1 else (_heat_map, "over")
         keys = " and ".join(axis.key for axis in axes)
         for key, grid in grids.items():
-            gaps = " Gaps are points that have none." * bool(np.isnan(grid).any())
+            gaps = " Gaps are points that have none." if np.isnan(grid).any() else ""
             text = f"{quantities[key]} {caption} {keys}.{gaps}"
             blocks.append(Figure(key, text, partial(draw, axes, grid, quantities[key])))
     errors = [[message, f"{count:,}"] for message, count in digest.errors.items()]
@@ -150,7 +150,7 @@ def _axes(sweep: Sweep) -> list[_Axis]:
 
 
 def _effects(axes: list[_Axis], grid: FloatArray) -> list[tuple[_Axis, FloatArray]]:
-    """The mean answer at each value of each key, the key that moves it most first."""
+    """The main effects: the mean answer at each value of each key, the largest effect first."""
     known, effects = np.isfinite(grid), []
     for dimension, axis in enumerate(axes):
         others = tuple(d for d in range(grid.ndim) if d != dimension)
@@ -165,7 +165,7 @@ def _main_effects(
 ) -> list[Block]:
     ends = np.array([(np.nanmin(means), np.nanmax(means)) for _, means in effects])
     margin = np.ptp(ends) * 0.08 or abs(ends.max()) * 0.05 or 1.0
-    gaps = " Points that have none are left out." * bool(np.isnan(grid).any())
+    gaps = " Points that have none are left out." if np.isnan(grid).any() else ""
 
     def draw(axis: _Axis, means: FloatArray, axes: Any) -> None:
         _line([axis], means, quantity, axes, (ends.min() - margin, ends.max() + margin))
@@ -197,7 +197,7 @@ def _line(
 
 
 def _names(axis: _Axis, most: int = _MOST_NAMED) -> list[str]:
-    """A label for every value that there is room for."""
+    """The tick labels of an axis, with some left empty so that at most `most` are shown."""
     stride = -(-len(axis.labels) // most)
     return [common.shown(value) if i % stride == 0 else "" for i, value in enumerate(axis.labels)]
 

@@ -10,7 +10,7 @@ from studyrunner.report.page import Table
 from studyrunner.study.part import SMALL_SAVING
 from studyrunner.study.sweep import Digest, Sweep
 
-_MOST_PRINTED = 50  # rows that need no script
+_MOST_PRINTED = 50  # rows written as HTML, which can be read without scripts
 _SHARES = ("availability", "saving", "saving_vs_current")
 
 
@@ -28,7 +28,7 @@ def points_table(sweep: Sweep, digest: Digest) -> Table:
     return Table(
         [*sweep.grid.columns, *answers],
         rows,
-        caption * (listed < sweep.grid.size),
+        caption if listed < sweep.grid.size else "",
         text_columns=[c for c, cells in enumerate(columns) if str in set(map(type, cells))],
         sortable=True,
         every_row=every_row if listed > len(rows) else None,
@@ -36,12 +36,13 @@ def points_table(sweep: Sweep, digest: Digest) -> Table:
 
 
 def _readable(answers: dict[str, list[Any]], errors: list[Any]) -> dict[str, list[Any]]:
-    """By their headers: shares as percentages, and no column that says nothing."""
+    """The answer columns by header, with shares as percentages and no empty or duplicate column."""
     if "action" in answers and "saving" in answers:
         answers["action"] = [
             "failed"
             if error
-            else words.spaced(action) + " (saves under 1%)" * bool(age and saved < SMALL_SAVING)
+            else words.spaced(action)
+            + (" (saves under 1%)" if age and saved < SMALL_SAVING else "")
             for error, action, age, saved in zip(
                 errors,
                 answers["action"],
@@ -53,16 +54,16 @@ def _readable(answers: dict[str, list[Any]], errors: list[Any]) -> dict[str, lis
     if answers.get("cost_optimum") == answers.get("interval"):
         answers.pop("cost_optimum", None)
     return {
-        words.spaced(name) + " (%)" * (name in _SHARES): [value and 100 * value for value in values]
-        if name in _SHARES
-        else values
+        (f"{words.spaced(name)} (%)" if name in _SHARES else words.spaced(name)): (
+            [value and 100 * value for value in values] if name in _SHARES else values
+        )
         for name, values in answers.items()
         if any(value is not None for value in values)
     }
 
 
 def _for_a_script(column: list[Any]) -> list[Any]:
-    """Numbers to about nine digits, which keeps the page small."""
+    """A column for the page's script. Numbers keep about nine digits, so the page stays small."""
     if not set(map(type, column)) <= {int, float, type(None)}:
         texts = {value: words.printable(common.shown(value, 6)) for value in set(column)}
         return [texts[value] for value in column]

@@ -1,4 +1,4 @@
-"""A page's decision in the terminal. Nothing is read as markup."""
+"""Showing a page's decision in the terminal. No text is interpreted as Rich markup."""
 
 import sys
 import time
@@ -14,7 +14,7 @@ from studyrunner.report.page import Page, Table
 from studyrunner.report.remarks import remarks
 from studyrunner.study.cache import Progress, silently
 
-_SCREEN, _FEWEST_ROWS = 30, 6  # lines, to which the tables are cut
+_SCREEN, _FEWEST_ROWS = 30, 6  # the fewest screen lines assumed; the fewest rows a table is cut to
 _PATIENCE = 0.5  # seconds
 
 
@@ -44,8 +44,8 @@ def show(page: Page, path: Path) -> None:
         ]
     elif checks:
         read = [*read, checks.caption]
-    if console.is_terminal:  # where lines wrap, notes that are run together take fewer
-        read = [" ".join(read)] * bool(read)
+    if console.is_terminal:  # a terminal wraps lines, so one paragraph takes less room
+        read = [" ".join(read)] if read else []
     lines = [page.headline, page.explanation, *map("  ".join, facts.rows), *read, *said]
     spare = max(console.height * console.is_terminal, _SCREEN) - 4
     spare -= sum(-(-len(line) // console.width) for line in lines)
@@ -70,7 +70,7 @@ def _show_table(console: Any, table: Table, most: int) -> None:
 
     if not table.rows:
         return
-    most += len(table.rows) == most + 1  # a last row takes no more room than the line about it
+    most += len(table.rows) == most + 1  # showing one more row is as short as saying it is left out
     grid = Grid(box=None, show_header=bool(table.headers), pad_edge=False, header_style="bold")
     for column, header in enumerate(table.headers or ("", "")):
         side: Any = "left" if column in table.text_columns else "right"
@@ -92,7 +92,7 @@ def _show_table(console: Any, table: Table, most: int) -> None:
 
 @contextmanager
 def progress_bar(description: str) -> Iterator[Progress]:
-    """On a terminal only, and only once the work has taken long enough to wonder about."""
+    """A progress bar that appears only on a terminal, and only after `_PATIENCE` seconds."""
     if not (sys.stderr and sys.stderr.isatty()):
         yield silently
         return

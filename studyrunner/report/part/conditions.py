@@ -16,7 +16,7 @@ _MOST_IN_A_HEADLINE, _MOST_FACTS, _MOST_DRAWN = 3, 6, 15
 
 
 def _own(level: Level, levels: list[Level]) -> dict[str, float | str]:
-    """Those of its conditions in which the levels differ."""
+    """The level's values of the covariates that differ between the levels."""
     pairs = level.conditions.items()
     return {n: v for n, v in pairs if any(other.conditions[n] != v for other in levels)}
 
@@ -40,7 +40,11 @@ def headline(part: PartOutcome, levels: list[Level], digits: int) -> str:
             "run to failure (planning saves under 1%)"
             if _is_idle(part, level)
             else names.get(level.action, words.spaced(level.action))
-            + f" every {words.age(level.interval, unit, digits)}" * math.isfinite(level.interval)
+            + (
+                f" every {words.age(level.interval, unit, digits)}"
+                if math.isfinite(level.interval)
+                else ""
+            )
         )
         + f" where {described(_own(level, levels))}"
         for level in ordered

@@ -33,11 +33,11 @@ _INPUTS = {
     "prior.scale": "prior on the scale",
 }
 _MOST_STEPS = 400
-_MOST_CURVES = 400  # resamples behind a band
+_MOST_CURVES = 400  # resamples used for a confidence band
 
 
 def _ages(part: PartOutcome, count: int = 160) -> FloatArray:
-    """A range that shows the optima, and what lies to either side."""
+    """The intervals to plot: a range that includes the optima, with room on both sides."""
     advice = part.advice
     marks = [advice.decision.interval, advice.study.settings.current_interval or np.nan]
     marks += [advice.optimum(name) for name in advice.search.optima]
@@ -49,7 +49,10 @@ def _ages(part: PartOutcome, count: int = 160) -> FloatArray:
 
 
 def _steps_among(life: Lifetime, ages: FloatArray) -> FloatArray:
-    """The ages, with both sides of each of the life's steps, up to the last that it knows."""
+    """The ages to plot, with a point on each side of every jump of a step-function reliability.
+
+    Ages after the last jump are dropped, because the estimate is undefined there.
+    """
     if (jump_times := life.jump_times) is None:
         return ages
     steps = jump_times[:: max(len(jump_times) // _MOST_STEPS, 1)]
@@ -67,7 +70,7 @@ def _draw_curve(
 
 
 def _cross_checks(part: PartOutcome, ages: FloatArray, axes: Any) -> None:
-    """The cost by the data's own curve, and by the fit that was passed over."""
+    """Draw the cost curves of the nonparametric estimate, and of the fit that wasn't selected."""
     model, data = part.advice.model, part.advice.life_model.data
     if data is None or model.costs.by_mode or not data.failures:
         return
@@ -105,12 +108,14 @@ def criterion_curve(part: PartOutcome, criterion: str, axes: Any) -> None:
             lw=0,
             label=f"{words.percent(level, 0)} band",
         )
-    own = (
+    curve_label = (
         plot.life_label(advice.distribution)
         if criterion == "cost" and advice.life_model.basis
         else None
     )
-    _draw_curve(advice.model, advice.model.life, criterion, ages, axes, color=plot.BLUE, label=own)
+    _draw_curve(
+        advice.model, advice.model.life, criterion, ages, axes, color=plot.BLUE, label=curve_label
+    )
     if criterion == "cost":
         _cross_checks(part, ages, axes)
     if (follow_up := advice.life_model.follow_up) and follow_up.oldest < ages[-1]:
@@ -126,13 +131,12 @@ def criterion_curve(part: PartOutcome, criterion: str, axes: Any) -> None:
     _mark_recommendation(part, axes)
     if current := advice.study.settings.current_interval:
         axes.axvline(current, color=plot.ORANGE, ls=":", label="current interval")
-    # The ends of a curve can be far off the scale on which the choice is made.
+    # Scale the axis to the region of the optimum, as the ends of the curve can be far worse.
     perfect = 0 if criterion == "cost" else 100
     loss = np.abs(np.r_[values[np.isfinite(values)], best] - perfect)
     least, rival = abs(best - perfect), abs(baseline - perfect)
-    rival = (
-        least if advice.study.traits.hidden_failures else rival
-    )  # never testing is far off the scale
+    # The cost of never testing is far off the scale.
+    rival = least if advice.study.traits.hidden_failures else rival
     chosen = np.fmax(least, abs(factor * (advice.decision.value(criterion) or np.nan) - perfect))
     worst = max(min(loss.max(), 3 * chosen), min(rival, 4 * chosen)) * 1.1
     if worst > 0:
@@ -192,11 +196,11 @@ def weight_paths(part: PartOutcome, paths: dict[str, Any], axes: Any) -> None:
         axes.step(
             weights, winners, where="post", color=colour, ls=dashes, label=f"weight of {name}"
         )
-    own = result.weights.weights or {}
+    study_weights = result.weights.weights or {}
     for name in paths if np.isfinite(result.recommendation.interval) else ():
         marked = "this study" if name == next(iter(paths)) else None
         axes.plot(
-            own[name],
+            study_weights[name],
             result.recommendation.interval,
             "o",
             color=plot.RED,

@@ -31,9 +31,8 @@ def probability_plot(part: PartOutcome, prefix: str = "") -> Figure:
 def life_blocks(part: PartOutcome, classes: Columns | None) -> list[Block]:
     result, data = part.result, part.advice.life_model.data
     caption = "The failure rate."
-    caption += " Prevention can only pay where it rises with age." * (
-        not part.advice.study.traits.hidden_failures
-    )
+    if not part.advice.study.traits.hidden_failures:
+        caption += " Prevention can only pay where it rises with age."
     rate = Figure("failure_rate", caption, partial(life_figures.failure_rate, part))
     if data is None:
         given = f"{words.family(result.fit.distribution)}, {summary.params_text(result.fit.params)}"
@@ -93,7 +92,7 @@ def _estimates(part: PartOutcome) -> list[Block]:
         return [Table(headers, rows, "What was known before the data, and after it.")]
     if fit.estimate is None:
         return []
-    if life_figures.passed_over(part):  # then the ranges are the basis's
+    if life_figures.passed_over(part):  # the bootstrap intervals are then for the selected model
         rows = [
             [name, words.number(value), " to ".join(map(words.number, ranges.get(name) or ()))]
             for name, value in part.result.basis.params.items()
@@ -150,8 +149,11 @@ def _families(part: PartOutcome) -> Table:
         ],
         "The families side by side; the advice rests on the marked one. A lower AICc is better, "
         "and a p below 0.01 means that the data contradicts the family."
-        + " Only the marked row is held to the ages that were seen."
-        * part.advice.interval_capped,
+        + (
+            " Only the marked row is held to the ages that were seen."
+            if part.advice.interval_capped
+            else ""
+        ),
         text_columns=(0, 1),
         marked=[row for row, fit in enumerate(fits) if fit.chosen],
     )
@@ -169,5 +171,6 @@ def _life_table(classes: Columns, unit: str | None) -> Table:
         "Life table. Reliability is at the middle of each class; density and hazard are "
         f"{words.per(unit)}."
     )
-    caption += " life_table.csv has the other classes." * (len(classes["start"]) > _MOST_CLASSES)
+    if len(classes["start"]) > _MOST_CLASSES:
+        caption += " life_table.csv has the other classes."
     return Table(["Age", *(spaced(key).capitalize() for key in keys)], rows, caption)

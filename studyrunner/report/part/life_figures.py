@@ -24,7 +24,10 @@ _PROBABILITIES = np.array(
 
 
 def _thinned(*columns: FloatArray) -> list[FloatArray]:
-    """Evenly in rank and in log rank, so that the sparse early points all stay."""
+    """At most `_MOST_MARKERS` rows of the columns, to plot.
+
+    They are spaced evenly in rank and in log rank, so that the sparse early points are kept.
+    """
     size = len(columns[0])
     if size <= _MOST_MARKERS:
         return list(columns)
@@ -34,7 +37,7 @@ def _thinned(*columns: FloatArray) -> list[FloatArray]:
 
 
 def passed_over(part: PartOutcome) -> Fitted | None:
-    """The study's own fit, if the advice rests on another life."""
+    """The fit of the study's distribution, if the advice uses another model; otherwise None."""
     fitted = part.advice.fitted
     return fitted if fitted and fitted.life is not part.advice.model.life else None
 
@@ -127,9 +130,9 @@ def failure_rate(part: PartOutcome, axes: Any) -> None:
         oldest, highest = edges[-1], np.nanmax(rates, initial=0.0)
     ages = np.linspace(oldest / 400, oldest, 200)
     if life.jump_times is None:
-        own = life.hazard(ages)
-        axes.plot(ages, own, color=plot.BLUE, label=plot.life_label(part.advice.distribution))
-        highest = highest or np.nanmax(own[10:])
+        hazard = life.hazard(ages)
+        axes.plot(ages, hazard, color=plot.BLUE, label=plot.life_label(part.advice.distribution))
+        highest = highest or np.nanmax(hazard[10:])
     if other := passed_over(part):
         axes.plot(
             ages,

@@ -35,7 +35,7 @@ def page(findings: PartFindings) -> Page:
     assert tried is not None
     effects = conditions.effect_blocks(part)
     sections = [
-        *[Section("What the conditions change", effects)] * bool(effects),
+        *([Section("What the conditions change", effects)] if effects else []),
         Section("What the interval changes", [*curves(part), *_evaluated(part)]),
         Section("What if the costs were different?", [Later(partial(what_if, part))]),
         Section("How sure is it?", [*_uncertainty(part), *_tornadoes(part, tried.sensitivity)]),
@@ -86,7 +86,8 @@ def _uncertainty(part: PartOutcome) -> list[Block]:
     resampled, recommended = result.uncertainty, result.recommendation
     if not resampled or not (ranges := resampled.ranges):
         return ["No ranges are given: the life was not estimated from data, or not resampled."]
-    # On the data's own curve an optimum is a failure's very age, which nobody should aim at.
+    # With a nonparametric estimate, an optimum is exactly an observed failure age. That is not a
+    # safe interval, so it isn't shown.
     optima = result.optima if part.advice.model.life.jump_times is None else {}
     rows = []
     for name, estimate, span in (
@@ -122,7 +123,7 @@ def _uncertainty(part: PartOutcome) -> list[Block]:
 
 def _caveat(part: PartOutcome) -> str:
     unseen = part.advice.interval_capped or part.advice.tail_is_unseen
-    return " These figures take the fit at its word at ages that nobody has seen." * unseen
+    return " These figures take the fit at its word at ages that nobody has seen." if unseen else ""
 
 
 def _tornadoes(part: PartOutcome, inputs: list[Sensitivity]) -> list[Block]:
@@ -151,7 +152,7 @@ def policies_table(part: PartOutcome) -> Table:
             words.age(row.interval, unit),
             words.number(row.cost),
             words.percent(row.saving),
-            *[words.near_one(row.availability)] * timed,
+            *([words.near_one(row.availability)] if timed else []),
             words.number(row.counts.replacements, 3),
             words.number(row.counts.failures, 3),
         ]
@@ -162,17 +163,20 @@ def policies_table(part: PartOutcome) -> Table:
         "Interval",
         f"Cost {words.per(unit)}",
         "Saving",
-        *["Availability"] * timed,
+        *(["Availability"] if timed else []),
     ]
     caption = (
         "Each strategy at its own least cost. Planned actions and failures are for one unit in "
         f"{words.age(result.period, unit or words.TIME_UNIT)}: spares must cover both."
     )
     caption += _caveat(part)
-    caption += " Availability is the exact long-run value." * timed
+    if timed:
+        caption += " Availability is the exact long-run value."
     cheapest = min(range(len(compared)), key=lambda row: compared[row].cost)
-    marked = [cheapest] * (
-        compared[cheapest].saving is not None and not part.advice.interval_capped
+    marked = (
+        [cheapest]
+        if compared[cheapest].saving is not None and not part.advice.interval_capped
+        else []
     )
     return Table([*headers, "Planned actions", "Failures"], rows, caption, marked=marked)
 

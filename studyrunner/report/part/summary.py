@@ -10,12 +10,18 @@ from studyrunner.words import spaced
 
 
 def digits(advice: Advice) -> int:
-    """Of an interval to act on. More where rounding could miss a candidate or cross a limit."""
+    """The number of significant digits to show in a recommended interval.
+
+    There are more if rounding could miss a given candidate or break a constraint.
+    """
     return 5 if advice.search.given or advice.search.limits else 3
 
 
 def headline(part: PartOutcome) -> str:
-    """Tentative advice quotes no saving, which would be the least certain thing about it."""
+    """The decision in one sentence.
+
+    Tentative advice quotes no saving, because the saving is its least certain figure.
+    """
     advice, recommended = part.advice, part.result.recommendation
     if (found := part.result.by_conditions) and found.levels:
         return conditions.headline(part, found.levels, digits(advice))
@@ -59,12 +65,12 @@ def _plan(part: PartOutcome) -> tuple[str, str]:
 def _service_plan(part: PartOutcome, every: str, services: float) -> tuple[str, str]:
     if not services:
         chosen = "services" not in part.advice.study.options["cost"].written
-        return f"replace {every}, with no services", ": they don't pay" * chosen
+        return f"replace {every}, with no services", ": they don't pay" if chosen else ""
     recommended, alone = part.result.recommendation, part.result.strategies[0]
     ending = ""
-    if math.isfinite(alone.interval):  # else there is no such plan to set it against
+    if math.isfinite(alone.interval):  # otherwise there is no replacement-only plan to compare with
         saving = 1 - (recommended.cost or 0) / alone.cost
-        if saving >= 0 or not part.advice.search.limits:  # which that plan is free to break
+        if saving >= 0 or not part.advice.search.limits:  # that plan may break the constraints
             ending = f": that {_against(saving)} replacing alone"
     if math.isinf(services):
         return f"service {every}, and never replace", ending
@@ -86,7 +92,7 @@ def _against(saving: float) -> str:
 
 
 def advice_text(row: Recommendation | FitAdvice, unit: str | None, digits: int = 4) -> str:
-    """For a table: the interval, or the action that has none."""
+    """The advice as a table cell: the interval, or the action if there is no interval."""
     return (
         words.age(row.interval, unit, digits) if math.isfinite(row.interval) else spaced(row.action)
     )
@@ -104,7 +110,7 @@ def facts(part: PartOutcome) -> list[tuple[str, str]]:
         found.append(("Why", recommended.reason))
     if recommended.cost is not None:
         cost = f"{words.money(recommended.cost, currency)} {words.per(unit)}"
-        guess = "a guessed " * part.advice.tail_is_unseen
+        guess = "a guessed " if part.advice.tail_is_unseen else ""
         if acting and recommended.saving is not None:
             failing = words.number(result.run_to_failure["cost"])
             cost += f", against {guess}{failing} when "
@@ -116,10 +122,10 @@ def facts(part: PartOutcome) -> list[tuple[str, str]]:
         found.append(("Cost", cost))
     if recommended.evidence:
         doubts = ", ".join(map(spaced, recommended.doubts))
-        found.append(("Evidence", recommended.evidence + f" ({doubts})" * bool(doubts)))
+        found.append(("Evidence", recommended.evidence + (f" ({doubts})" if doubts else "")))
     saving, current = recommended.saving_vs_current, result.current
     if current and saving is not None and math.isfinite(saving):
-        text = "if the fit holds there, " * part.advice.interval_capped
+        text = "if the fit holds there, " if part.advice.interval_capped else ""
         text += f"{_against(saving)} the current {words.age(current.interval, unit)}"
         found.append(
             (
@@ -128,13 +134,13 @@ def facts(part: PartOutcome) -> list[tuple[str, str]]:
             )
         )
     if did := result.practice:
-        age = f", typically at {words.age(did.typical_age, unit, 3)}" * bool(did.replacements)
+        age = f", typically at {words.age(did.typical_age, unit, 3)}" if did.replacements else ""
         text = f"{words.counted(did.replacements, 'planned replacement')}{age}; "
         text += f"{words.counted(did.failures, 'failure')}; "
         text += f"{words.money(did.cost, currency)} {words.per(unit)}"
         found.append(("What the log shows", text))
     if result.near_optimal:
-        free = ", if the constraints are ignored" * bool(part.advice.search.limits)
+        free = ", if the constraints are ignored" if part.advice.search.limits else ""
         found.append(("Within 1% of the least cost", words.ages(result.near_optimal, unit) + free))
     resampled = result.uncertainty
     if (
@@ -167,7 +173,11 @@ def facts(part: PartOutcome) -> list[tuple[str, str]]:
     if result.modes:
         modes = (
             f"{mode.name}: {words.counted(mode.failures, 'failure')}"
-            + f", {words.percent(mode.cost_share, 0)} of the cost" * math.isfinite(mode.cost_share)
+            + (
+                f", {words.percent(mode.cost_share, 0)} of the cost"
+                if math.isfinite(mode.cost_share)
+                else ""
+            )
             for mode in result.modes
         )
         found.append(("Failure modes", "; ".join(modes)))
@@ -192,7 +202,11 @@ def _prior(part: PartOutcome) -> list[tuple[str, str]]:
 
 
 def _overstates(part: PartOutcome, span: Range) -> bool:
-    """A range that a limit or the model's form has closed up says nothing of the doubts."""
+    """Whether the confidence interval would make the advice look more certain than it is.
+
+    That is so if the interval is capped, or if there are doubts and the model's form has reduced
+    the confidence interval to a single point.
+    """
     return part.advice.interval_capped or (bool(part.evidence.doubts) and span[0] == span[1])
 
 
@@ -204,7 +218,5 @@ def _life(part: PartOutcome) -> str:
         text = f"{words.family(basis.distribution)} ({method}): {params_text(basis.params)}"
     if not math.isfinite(mean):
         return f"{text}; mean infinite"
-    return (
-        f"{text}; mean {words.age(mean, part.advice.unit)}"
-        + " (a guess)" * part.advice.tail_is_unseen
-    )
+    guess = " (a guess)" if part.advice.tail_is_unseen else ""
+    return f"{text}; mean {words.age(mean, part.advice.unit)}{guess}"

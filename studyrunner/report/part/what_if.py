@@ -1,6 +1,6 @@
-"""What the page needs to price any interval under any Ck and Cp.
+"""The data from which the page's script computes the cost of any interval at any Ck and Cp.
 
-The cost is linear in both, so one table of what happens in a cycle serves for all.
+The cost is linear in Ck and Cp, so one table of the expected events in a cycle is enough.
 """
 
 from dataclasses import replace
@@ -17,8 +17,8 @@ from studyrunner.report.page import WhatIf
 from studyrunner.study.part import Advice, PartOutcome, permits_failure
 
 _DIGITS = 10
-_REACH = 100  # times the starting interval, either way, that the table must cover
-_STEP, _FEWEST_STEPS = 0.03, 4  # in ln age; between two of the life's landmarks
+_REACH = 100  # the table covers the starting interval divided and multiplied by this
+_STEP, _FEWEST_STEPS = 0.03, 4  # the step in ln age; the fewest steps between two landmarks
 _MOST_JUMPS = 3000
 
 
@@ -59,7 +59,7 @@ def what_if(part: PartOutcome) -> WhatIf | None:
         "optimism": None if steps is None else _optimism(advice, len(steps)),
         "never": never,
     }
-    inputs = {"Ck": "Ck, a failure" + " (mean of the modes)" * bool(model.costs.by_mode)}
+    inputs = {"Ck": "Ck, a failure" + (" (mean of the modes)" if model.costs.by_mode else "")}
     inputs |= {"Cp": "Cp, a planned action"} if model.costs.preventive else {}
     units = (advice.unit, advice.study.settings.currency)
     return what_if_block(curve, inputs, *units, advice.doing_nothing, _note(part))
@@ -94,7 +94,7 @@ def _thinned(ages: FloatArray) -> FloatArray:
 
 
 def _amounts(advice: Advice, cycle: Cycle, size: int) -> list[FloatArray]:
-    """Its length, and what it costs for each unit of Cp, of Ck, and besides."""
+    """A cycle's length, the coefficients of Cp and Ck in its cost, and its other cost."""
     costs = advice.model.costs
     scaled = tuple(cost / costs.corrective for cost in costs.by_mode)
     failing = replace(costs, corrective=1.0, preventive=0.0, by_mode=scaled)
@@ -104,7 +104,11 @@ def _amounts(advice: Advice, cycle: Cycle, size: int) -> list[FloatArray]:
 
 
 def _optimism(advice: Advice, steps: int) -> list[list[float]]:
-    """Ratios of Ck to Cp around the study's, and at each the share that the least cost is short."""
+    """Ratios Ck/Cp around the study's ratio, and the optimism of the lowest cost at each.
+
+    The optimism is the share by which the nonparametric cost is understated, because the interval
+    was chosen on the same data.
+    """
     costs, count = advice.model.costs, 61 if steps <= _MOST_JUMPS else 5
     ratios = costs.corrective / costs.preventive * np.geomspace(1 / 30, 30, count)
     priced = (replace(costs, corrective=ratio, preventive=1.0) for ratio in ratios.tolist())

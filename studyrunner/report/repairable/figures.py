@@ -38,7 +38,7 @@ def histories(studied: RepairableOutcome) -> Figure:
 
 
 def worst_first(studied: RepairableOutcome) -> list[int]:
-    """The machines, by their failures beyond those expected."""
+    """The machines' indices: outliers first, then by observed minus expected failures."""
     fitted = studied.advice.fitted
     assert fitted is not None
     excess = fitted.repairs.counts - np.nan_to_num(fitted.peers.expected)
@@ -46,7 +46,7 @@ def worst_first(studied: RepairableOutcome) -> list[int]:
 
 
 def _span(studied: RepairableOutcome) -> tuple[float, float, float]:
-    """A typical interval, the longest worth showing, and the oldest age watched."""
+    """A typical interval, the longest interval to plot, and the oldest observed age."""
     advice, current = studied.advice, studied.result.current
     oldest = advice.fitted.repairs.oldest if advice.fitted else math.inf
     middle = advice.interval if advice.overhauls else oldest / 2.5
@@ -61,7 +61,7 @@ def cost_sketch(studied: RepairableOutcome) -> Sketch:
 
 
 def what_if(studied: RepairableOutcome) -> WhatIf:
-    """For a machine that is worth overhauling."""
+    """The interactive cost curve. The advice must be to overhaul."""
     advice, model = studied.advice, studied.advice.model
     ages = advice.interval * np.exp(np.arange(-5, 5, 0.025) / max(model.law.shape / 3, 1))
     curve = {
@@ -134,11 +134,15 @@ def _histories(studied: RepairableOutcome, axes: Any) -> None:
     assert fitted is not None
     repairs, shown = fitted.repairs, worst_first(studied)[:_MOST_MACHINES]
     for row, machine in enumerate(shown):
-        own, ages = (
-            repairs.machine == machine,
-            repairs.age[repairs.machine[repairs.spell] == machine],
+        periods = repairs.machine == machine
+        ages = repairs.age[repairs.machine[repairs.spell] == machine]
+        axes.hlines(
+            np.full(periods.sum(), row),
+            repairs.start[periods],
+            repairs.end[periods],
+            "#bbbbbb",
+            lw=2,
         )
-        axes.hlines(np.full(own.sum(), row), repairs.start[own], repairs.end[own], "#bbbbbb", lw=2)
         ages = ages[:: len(ages) // _MOST_MARKS + 1]
         colour = plot.RED if fitted.peers.outlier[machine] else plot.BLUE
         axes.plot(ages, np.full(len(ages), row), "|", color=colour, ms=9, mew=1.5)

@@ -21,7 +21,8 @@ def page(findings: RepairableFindings) -> Page:
     if fitted := studied.advice.fitted:
         drawn.append(figures.cumulative_failures(studied))
         machines = [figures.histories(studied)]
-        machines += [_machines(studied)] * (fitted.repairs.machines > 1)
+        if fitted.repairs.machines > 1:
+            machines += [_machines(studied)]
     moved = [figures.what_if(studied)] if studied.advice.overhauls else []
     return Page(
         findings.result,
@@ -53,7 +54,8 @@ def _machines(studied: RepairableOutcome) -> Table:
         "Each machine against the others at the same ages. p is for so many failures or more, and "
         "allows for the number of machines."
     )
-    caption += f" machines.csv has all {len(order):,}." * (len(shown) < len(order))
+    if len(shown) < len(order):
+        caption += f" machines.csv has all {len(order):,}."
     marked = [row for row, place in enumerate(shown) if columns["outlier"][place]]
     return Table(["Machine", "Watched", "Failures", "Expected", "p"], rows, caption, marked=marked)
 
@@ -70,8 +72,8 @@ def _fleet(findings: RepairableFindings) -> Page:
     plan, sections = component_pages(components, plan, partial(_blocks, answered))
     cost = f"{words.number(result['total']['cost'])} {per}"
     cost += f", for the units of {words.counted(len(answered), 'component')}"
-    facts = [("Cost of the plan", cost)] * bool(answered)
-    curves = {name: figures.cost_curve(own) for name, own in answered.items()}
+    facts = [("Cost of the plan", cost)] if answered else []
+    curves = {name: figures.cost_curve(outcome) for name, outcome in answered.items()}
     headline = _headline(answered, len(components))
     return Page(result, headline, "", facts, [plan], sections, curves=curves)
 
@@ -86,7 +88,7 @@ def _headline(answered: dict[str, RepairableOutcome], components: int) -> str:
         return f"{'Probably overhaul' if doubted else 'Overhaul'} none of {among}."
     if not firm:
         return f"Probably overhaul {len(unsure):,} of {among} on a schedule."
-    more = f", and probably {sum(unsure):,} more" * any(unsure)
+    more = f", and probably {sum(unsure):,} more" if any(unsure) else ""
     return f"Overhaul {firm:,} of {among} on a schedule{more}."
 
 
@@ -95,7 +97,7 @@ def _row(component: Record, studied: RepairableOutcome | None) -> list[str]:
     if studied:
         advice = studied.advice
         answer = [
-            "every " * advice.overhauls + advice.age(advice.interval),
+            ("every " if advice.overhauls else "") + advice.age(advice.interval),
             words.number(advice.cost * component["units"]),
             studied.result.recommendation.evidence or "",
         ]

@@ -13,7 +13,7 @@ _TRENDS = {
 
 
 def headline(studied: RepairableOutcome) -> str:
-    """Tentative advice quotes no saving."""
+    """The decision in one sentence. Tentative advice quotes no saving."""
     advice, current = studied.advice, studied.result.current
     if advice.overhauls:
         decision = f"overhaul every {words.age(advice.interval, advice.unit or words.TIME_UNIT, 3)}"
@@ -44,7 +44,7 @@ def facts(studied: RepairableOutcome) -> list[tuple[str, str]]:
         found.append(("Cost", _cost(studied)))
     if recommended.evidence:
         doubts = ", ".join(map(words.spaced, recommended.doubts))
-        found.append(("Evidence", recommended.evidence + f" ({doubts})" * bool(doubts)))
+        found.append(("Evidence", recommended.evidence + (f" ({doubts})" if doubts else "")))
     if result.current:
         found.append(("Against current practice", _against_current(studied).removeprefix("that ")))
     if spread and math.isfinite(spread.interval[0]):
@@ -72,7 +72,7 @@ def _cost(studied: RepairableOutcome) -> str:
     advice, model = studied.advice, studied.advice.model
     text = f"{_rate(studied, advice.cost)} for each machine"
     if not advice.overhauls:
-        return text + ", over the ages watched" * bool(advice.fitted)
+        return text + (", over the ages watched" if advice.fitted else "")
     text += f", with {words.number(model.law.expected(advice.interval), 2)} repairs to an overhaul"
     return text
 

@@ -1,4 +1,4 @@
-"""From the intervals of one part, or of a fleet's, to a plan."""
+"""A maintenance plan, made from the recommended intervals of one part or of a fleet."""
 
 from studyrunner.study.plan.assembly import make_plan, plan_row
 from studyrunner.study.plan.items import Calendar, Item

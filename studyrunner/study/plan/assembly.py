@@ -1,4 +1,4 @@
-"""The parts of a plan that a study asks for, or that its data allows."""
+"""Assembling a plan from the sections that the study asks for, or that its data allows."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ from studyrunner.study.plan.result import Period, Plan, Stock
 from studyrunner.study.records import Columns, Record, as_columns, as_json
 
 _STEPS, _MOST_STEPS = 12, 600
-_MOST_CYCLES = 400  # of one part, in a horizon or a lead time
+_MOST_CYCLES = 400  # renewal cycles of one part, within the horizon or the lead time
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,10 @@ class Planned:
 
 
 def make_plan(study: Study, items: Sequence[Item], calendar: Calendar) -> Planned:
-    """A log of dates, and `ages`, get one without being asked."""
+    """The plan, with its tables and warnings. The result is None if there is nothing to plan.
+
+    A study with a dated log or with `ages` gets a plan even without the key `plan`.
+    """
     asked = study.settings.plan or schema.Plan()
     wanted = study.settings.plan or any(item.advice.study.settings.ages for item in items)
     if not items or not (wanted or calendar.as_of is not None):
@@ -93,7 +96,7 @@ def _obstacle(item: Item, follow: str, reach: float) -> str | None:
 
 
 def _left_out(left: dict[str, str], ageless: Sequence[Item]) -> list[Notice]:
-    reasons = {why: [n for n, own in left.items() if own == why] for why in left.values()}
+    reasons = {why: [n for n, reason in left.items() if reason == why] for why in left.values()}
     texts = [
         f"The plan leaves out {words.listed(n, most=4)}, as {why}." for why, n in reasons.items()
     ]
@@ -106,18 +109,20 @@ def _left_out(left: dict[str, str], ageless: Sequence[Item]) -> list[Notice]:
 def _partial_knowledge(
     running: Sequence[Item], asked: schema.Plan, calendar: Calendar
 ) -> Iterator[Notice]:
-    parts = [(item, item.in_service) for item in running if item.in_service]
-    given = [(item, len(own.ages)) for item, own in parts if item.advice.study.settings.units]
+    in_service = [(item, item.in_service) for item in running if item.in_service]
+    given = [
+        (item, len(parts.ages)) for item, parts in in_service if item.advice.study.settings.units
+    ]
     if uneven := [f"{n:,} for '{i.name}', of {i.units:,g}" for i, n in given if n != i.units]:
         text = "The due list and the forecast cover only the parts with an age, and not all units"
         yield Notice("ages_differ", f"{text}: {'; '.join(uneven[:4])}.")
-    if asked.as_of and any(not (item.is_numbered or own.as_of) for item, own in parts):
+    if asked.as_of and any(not (item.is_numbered or parts.as_of) for item, parts in in_service):
         yield Notice(
             "assumed_readings",
             "Each machine's last meter reading was taken as its reading on plan.as_of. If they "
             "have run since, add a row of the type 'reading' for each.",
         )
-    if later := [item.name for item, own in parts if calendar.precedes(own)]:
+    if later := [item.name for item, parts in in_service if calendar.precedes(parts)]:
         yield Notice(
             "later_ages",
             f"The ages of {words.listed(later, most=4)} are from after plan.as_of, so its parts "
@@ -139,8 +144,10 @@ def _plan(
     plan = replace(plan, numbered=[item.name for item in running if item.is_numbered] or None)
     how = (ends, (level, asked.service_level), settings.seed)
     if running:
-        own = forecast(running, calendar, asked.follow, *how)
-        plan = replace(plan, forecast=own.periods, total=own.total, spares=own.stocks)
+        followed = forecast(running, calendar, asked.follow, *how)
+        plan = replace(
+            plan, forecast=followed.periods, total=followed.total, spares=followed.stocks
+        )
     if asked.follow != "current" and running and all(item.has_practice for item in running):
         today = forecast(running, calendar, "current", *how)
         plan = replace(plan, current_forecast=today.periods, current_total=today.total)
@@ -165,7 +172,7 @@ def _stock(item: Item, asked: schema.Plan, lead_time: float) -> Stock:
 
 def _tables(plan: Plan, due: list[Record]) -> dict[str, Columns]:
     followed = [(plan.follow, plan.forecast), ("current", plan.current_forecast or [])]
-    periods = [{"follow": name} | _flat(period) for name, own in followed for period in own]
+    periods = [{"follow": name} | _flat(period) for name, rows in followed for period in rows]
     tables: dict[str, Columns] = {
         "due": {key: [row[key] for row in due] for key in COLUMNS},
         "forecast": as_columns(periods),
@@ -183,9 +190,9 @@ def _flat(period: Period) -> Record:
 
 
 def plan_row(plan: Record) -> Record:
-    """Its columns in a sweep's summary.csv."""
+    """The plan's columns in a sweep's summary.csv."""
     total, shared = plan["total"] or {}, {name: plan.get(name) for name in ("grouping", "cap")}
     row = {f"plan_{key}": total[key] for key in ("failures", "replacements", "cost") if total}
     row |= {"plan_stock": sum(each["stock"] for each in plan["spares"])} if plan["spares"] else {}
-    row |= {f"{name}_cost": own["cost"] for name, own in shared.items() if own}
+    row |= {f"{name}_cost": section["cost"] for name, section in shared.items() if section}
     return row | ({"cap_price": shared["cap"]["price"]} if shared["cap"] else {})

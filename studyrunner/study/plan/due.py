@@ -1,4 +1,4 @@
-"""Each part in service, the most urgent first."""
+"""The due list: when each part in service is due for replacement."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,11 @@ COLUMNS = ("asset", "component", "age", "due_in", "due_date", "overdue", "risk")
 def due_list(
     items: Sequence[Item], calendar: Calendar, follow: str, step: float, horizon: float
 ) -> list[Record]:
-    """`risk` is of failing before it is due; if overdue, in a step; if never, in the horizon."""
+    """A row for each part in service, the most urgent first.
+
+    `risk` is the probability that the part fails before it is due. For an overdue part it is the
+    probability of failure within `step`, and for a part that is never due, within `horizon`.
+    """
     assets, names, blocks = list[str](), list[str](), [np.empty((3, 0))]
     for item in items:
         assert item.in_service is not None

@@ -1,4 +1,4 @@
-"""Failures, replacements and cost in each coming period, with ranges."""
+"""The forecast of failures, replacements and cost in each period, with prediction intervals."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -19,9 +19,9 @@ from studyrunner.policy.modes import mode_shares
 from studyrunner.study.plan.items import Calendar, Item
 from studyrunner.study.plan.result import Period, Stock
 
-_DRAWS = 2e6  # for one forecast, unless that leaves too few futures
-_FUTURES = (200, 40_000)
-_MOST_CELLS = 1e6  # futures times periods
+_DRAWS = 2e6  # random draws for one forecast, unless that gives too few simulation runs
+_FUTURES = (200, 40_000)  # the fewest and the most simulation runs
+_MOST_CELLS = 1e6  # simulation runs times periods
 _LIVES = 400
 
 
@@ -30,7 +30,7 @@ class Forecast:
     periods: list[Period]
     total: Period
     stocks: list[Stock]
-    """Enough for the whole horizon, with no resupply."""
+    """The spares needed for the whole horizon, with no resupply."""
 
 
 def forecast(
@@ -41,7 +41,10 @@ def forecast(
     levels: tuple[float, float],
     seed: int,
 ) -> Forecast:
-    """`levels` are those of the ranges and of the stock."""
+    """The forecast for the periods that end at `ends`.
+
+    `levels` holds the level of the prediction intervals, and the service level of the stock.
+    """
     schedules = [i.schedule(follow, calendar.ages(i.in_service)) for i in items if i.in_service]
     afforded = min(_DRAWS / sum(work(r, ends[-1]) for r in schedules), _MOST_CELLS / len(ends))
     futures, rng = int(np.clip(afforded, *_FUTURES)), np.random.default_rng(seed)
@@ -55,12 +58,12 @@ def forecast(
         prices, shares = _failure_costs(item, schedule)
         amounts = _amounts(item, schedule, prices @ shares)
         means += amounts @ expected
-        own = np.tensordot(amounts, drawn, 1)
+        simulated = np.tensordot(amounts, drawn, 1)
         if len(prices) > 1:
             by_mode = rng.spawn(1)[0].multinomial(drawn[0].astype(np.int64), shares)
-            own[2] += by_mode @ (prices - prices @ shares)
-        each += own
-        demand = own[1].sum(axis=1)
+            simulated[2] += by_mode @ (prices - prices @ shares)
+        each += simulated
+        demand = simulated[1].sum(axis=1)
         stock = np.quantile(demand, levels[1], method="inverted_cdf")
         stocks.append(Stock(item.name, int(stock), float((demand <= stock).mean())))
     edges = np.r_[0.0, ends]
@@ -79,7 +82,7 @@ def _possible_lives(item: Item) -> list[Lifetime]:
         and (fit.distribution, fit.method) == ("weibull", "mle")
         and "scale" not in fit.fixed
     ):
-        # With few failures among many units, a bootstrap forecasts far too wide a range.
+        # With few failures among many units, the bootstrap's prediction interval is far too wide.
         with suppress(FitError):
             plain = Regression(fit.data, np.zeros((fit.data.rows, 0)), fit.fixed.get("shape"))
             logs = plain.draws(_LIVES, np.random.default_rng(settings.seed))
@@ -89,7 +92,7 @@ def _possible_lives(item: Item) -> list[Lifetime]:
 
 
 def _failure_costs(item: Item, schedule: ReplacementSchedule) -> tuple[FloatArray, FloatArray]:
-    """Each mode's cost, and its long-run share of the failures that this regime leaves."""
+    """Each failure mode's cost, and its long-run share of the failures under the schedule."""
     costs, life = item.advice.model.costs, schedule.life
     if not costs.by_mode:
         return np.array([costs.corrective], float), np.ones(1)
@@ -104,7 +107,7 @@ def _failure_costs(item: Item, schedule: ReplacementSchedule) -> tuple[FloatArra
 
 
 def _amounts(item: Item, schedule: ReplacementSchedule, failure: FloatArray) -> FloatArray:
-    """From failures and planned replacements, to failures, all replacements and cost."""
+    """The matrix that maps (failures, planned replacements) to (failures, replacements, cost)."""
     planned = item.advice.model.costs.preventive
     return np.array([[1, 0], [not schedule.minimal_repair, 1], [failure, planned]], float)
 

@@ -1,4 +1,4 @@
-"""What a plan is made of: each component's advice with its parts in service, and a calendar."""
+"""The inputs of a plan: each component's advice and parts in service, and a calendar."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ class Item:
 
     @cached_property
     def in_service(self) -> InService | None:
-        """`ages`, or else what the data says is running."""
+        """The parts in service: from the key `ages` if given, and otherwise from the data."""
         context = self.advice.life_model.context
         if given := self.advice.study.settings.ages:
             ages, as_of = np.array(given), None
@@ -46,12 +46,12 @@ class Item:
 
     @property
     def is_numbered(self) -> bool:
-        """Whether its parts have numbers of our own, for want of assets' names."""
+        """Whether the parts have generated numbers, because there are no asset names for them."""
         return self.in_service is not self.advice.life_model.context.in_service
 
     @property
     def obstacle(self) -> str | None:
-        """Why it has no place in a plan."""
+        """The reason why the component can't be planned; None if it can be."""
         advice = self.advice
         if not advice.model.traits.is_scheduled_replacement:
             return f"cost={advice.study.options['cost'].name} isn't a plan of replacements"
@@ -66,7 +66,11 @@ class Item:
         )
 
     def schedule(self, follow: str, ages: FloatArray) -> ReplacementSchedule:
-        """Today's practice is the current interval, or else removals as the log's, or else none."""
+        """The replacement schedule for parts of these ages, as recommended or as done today.
+
+        Today's practice is `current_interval` if given. Otherwise it is the distribution of planned
+        removals in the log, or running to failure if the log has none.
+        """
         advice, interval = self.advice, self.advice.decision.interval
         if follow == "current":
             interval = advice.study.settings.current_interval or np.inf
@@ -86,7 +90,7 @@ class Item:
 @dataclass(frozen=True)
 class Calendar:
     year: float | None
-    """Its length in the study's unit, if that is known."""
+    """The length of a year in the study's unit; None if unknown."""
     as_of: float | None
 
     @classmethod
@@ -96,11 +100,11 @@ class Calendar:
         units, plan = Units(unit, study.settings.usage), study.settings.plan
         given = plan.as_of if plan else None
         logged = max(ends, default=None)
-        if ends or given:  # dates of fitting join a calendar, but make none of their own
-            own = (
+        if ends or given:  # installation dates can extend a calendar, but don't create one
+            dated = (
                 item.in_service for item in items if item.advice.life_model.context.running_as_of
             )
-            ends += [parts.as_of for parts in own if parts and parts.as_of is not None]
+            ends += [parts.as_of for parts in dated if parts and parts.as_of is not None]
         year, as_of = units.year(dated=bool(ends or given)), max(ends, default=None)
         if ends and year != Units(unit).year(dated=True):
             raise ConfigError(
@@ -123,17 +127,17 @@ class Calendar:
         return cls(year, as_of)
 
     def ages(self, parts: InService) -> FloatArray:
-        """Parts with dates have aged since their file's end."""
+        """The parts' ages at the plan's start. Dated parts have aged since their data ended."""
         if parts.as_of is None or self.as_of is None or self.year is None:
             return parts.ages
         return parts.ages + max(self.as_of - parts.as_of, 0.0) / YEAR * self.year
 
     def precedes(self, parts: InService) -> bool:
-        """Whether their ages are of a later day than the first."""
+        """Whether the plan starts on an earlier day than the day of the parts' ages."""
         return self.as_of is not None and (parts.as_of or -np.inf) >= (self.as_of // DAY + 1) * DAY
 
     def dates(self, times: FloatArray) -> list[str | None]:
-        """The day on which each falls."""
+        """The date of each time, counted from the start of the plan; None if unknown."""
         if self.as_of is None or self.year is None:
             return [None] * len(times)
         seconds = self.as_of + times / self.year * YEAR + 1e-3

@@ -1,4 +1,4 @@
-"""The result under `plan`. Times count from `as_of`; dates are there where that is known."""
+"""The result's key `plan`. Times count from `as_of`, and dates are given if `as_of` is known."""
 
 from dataclasses import dataclass, field
 
@@ -26,7 +26,10 @@ class Stock:
     component: str
     stock: int
     fill_rate: float
-    """Without a lead time: the chance that the stock lasts the horizon."""
+    """The share of demand met from stock.
+
+    Without a lead time, it is the probability that the stock lasts for the whole horizon.
+    """
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class Plan:
     level: float
     due: list[Record] = field(default_factory=list)
     numbered: list[str] | None = field(default=None, metadata=OPTIONAL)
-    """The components whose `asset` in `due` is a running number, and no name from the data."""
+    """The components whose `asset` in `due` is a generated number, not a name from the data."""
     forecast: list[Period] = field(default_factory=list)
     total: Period | None = None
     current_forecast: list[Period] | None = field(default=None, metadata=OPTIONAL)

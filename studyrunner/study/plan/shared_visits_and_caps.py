@@ -1,4 +1,4 @@
-"""A schedule that a crew can keep: shared visits, and a cap on hours or money."""
+"""Grouping replacements into shared visits, and keeping a plan within a cap on hours or money."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,7 +22,10 @@ _CHOICES = 240
 
 
 def _cost(item: Item, model: Model, ages: FloatArray) -> FloatArray:
-    """For all its units; NaN where the constraints, or the ages that were seen, rule it out."""
+    """The cost rate of all the component's units at each interval.
+
+    NaN where the interval breaks a constraint, or exceeds the limit set by the observed ages.
+    """
     search = item.advice.search
     values = model.values(ages) if search.limits else {"cost": model.cost(ages)}
     passes = allowed(values, (), search.limits) & (ages <= search.longest * (1 + 1e-12))
@@ -30,7 +33,7 @@ def _cost(item: Item, model: Model, ages: FloatArray) -> FloatArray:
 
 
 def _undone(item: Item) -> float:
-    """The cost of running all its units to failure; inf if that is ruled out."""
+    """The cost rate of running all the component's units to failure; inf if that isn't allowed."""
     advice = item.advice
     may = can_run_to_failure(advice.model) and permits_failure(advice.search).item()
     idle = np.isinf(advice.decision.interval)
@@ -38,7 +41,11 @@ def _undone(item: Item) -> float:
 
 
 def _job(item: Item) -> Job | None:
-    """By the calendar, as age replacement drifts off it at each failure."""
+    """The component as a job for shared visits; None if it has no finite best interval.
+
+    Age replacement is costed as block replacement, because visits follow the calendar, and each
+    failure would shift an age-based schedule away from them.
+    """
     model, search = item.advice.model, item.advice.search
     if model.traits.is_age_replacement and model.life.jump_times is None:
         model = replace(model, policy=BlockReplacement())
@@ -55,16 +62,20 @@ def grouping(items: Sequence[Item], setup: float) -> Grouping:
     jobs = {item.name: job for item in items if (job := _job(item))}
     base, multiples, cost = group(list(jobs.values()), setup) if jobs else (np.inf, [], 0.0)
     found = {name: k if np.isinf(k) else int(k) for name, k in zip(jobs, multiples, strict=True)}
-    # Those that join no visit go on alone in both plans.
+    # Components that join no shared visit have the same cost with and without grouping.
     alone = {item.name: _alone(item, jobs.get(item.name), setup) for item in items}
-    cost += sum(own for name, own in alone.items() if name not in jobs)
+    cost += sum(rate for name, rate in alone.items() if name not in jobs)
     return Grouping(
         base, {name: found.get(name, np.inf) for name in alone}, cost, sum(alone.values())
     )
 
 
 def _alone(item: Item, job: Job | None, setup: float) -> float:
-    """With visits of its own: one for all its units, or one for each part as it comes of age."""
+    """The component's lowest cost rate without shared visits.
+
+    The choices are one visit for all its units, a visit for each part when it reaches the
+    replacement age, and running to failure.
+    """
     model, interval = item.advice.model, item.advice.decision.interval
     costs = [job.undone if job else _undone(item)]
     if job:
@@ -72,11 +83,11 @@ def _alone(item: Item, job: Job | None, setup: float) -> float:
             least(lambda ages: job.cost(ages) + setup / ages, job.best / 2, job.best * 1e3)[1]
         )
     if np.isfinite(interval):
-        dearer = replace(
+        with_setup = replace(
             model, costs=replace(model.costs, preventive=model.costs.preventive + setup)
         )
         costs.append(
-            least(lambda ages: _cost(item, dearer, ages), interval / 10, interval * 100)[1]
+            least(lambda ages: _cost(item, with_setup, ages), interval / 10, interval * 100)[1]
         )
     return min(costs)
 

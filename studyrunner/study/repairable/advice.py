@@ -20,7 +20,7 @@ class Advice:
     unit: str | None
     model: Overhauls
     fitted: Fitted | None
-    """None if the law is given."""
+    """The fit to the log; None if the power law's parameters are given."""
 
     @classmethod
     def of(cls, study: Study, cache: Cache, log: RepairLog | None, unit: str | None) -> "Advice":
@@ -33,7 +33,12 @@ class Advice:
 
     @cached_property
     def interval(self) -> float:
-        """A shape just over 1 by chance has a best interval too, far beyond the data."""
+        """The recommended overhaul interval; inf for no overhauls.
+
+        A shape that is just above 1 by chance also gives an optimum, far beyond the data. So
+        without a significant trend or a given shape, an optimum beyond the observed ages is
+        ignored.
+        """
         best, fitted = float(self.model.best_interval), self.fitted
         if fitted is None:
             return best
@@ -52,7 +57,11 @@ class Advice:
 
     @property
     def cost(self) -> float:
-        """Without overhauls, a changing rate has no long-run cost, so it is that of the log."""
+        """The cost per unit of time for one machine that follows the advice.
+
+        Without overhauls, a changing failure intensity has no long-run cost rate. The average over
+        the log is then used, or NaN if there is no log.
+        """
         model = self.model
         if self.overhauls:
             return float(model.cost(self.interval))
@@ -63,7 +72,10 @@ class Advice:
 
     @property
     def saving_vs_current(self) -> float | None:
-        """NaN if one of the two costs is that of ages which the other doesn't cover."""
+        """The share of the cost saved against `current_interval`; None if that isn't given.
+
+        NaN if the two costs aren't comparable, because they cover different ranges of age.
+        """
         if (current := self.study.settings.current_interval) is None:
             return None
         if self.fitted and (not self.overhauls or self.current_is_unseen):
@@ -72,7 +84,10 @@ class Advice:
 
     @property
     def current_is_unseen(self) -> bool:
-        """A little slack, as overhauls are seldom on the very day."""
+        """Whether `current_interval` is well beyond the oldest observed age.
+
+        There is a margin of 20%, because overhauls are seldom done exactly on time.
+        """
         current = self.study.settings.current_interval
         return bool(current and self.fitted and current > 1.2 * self.fitted.repairs.oldest)
 

@@ -1,4 +1,4 @@
-"""The whole study of a log of repairs."""
+"""The analysis of a repairable system from a log of repairs."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ from studyrunner.study.repairable.fleet import fleet_tables, study_fleet
 @dataclass(frozen=True, eq=False)
 class RepairableFindings(Findings):
     studied: dict[str, RepairableOutcome]
-    """The components that have an answer; one entry named "" if this is no fleet."""
+    """The outcome of each component that has an answer. A single study has one, named ""."""
 
 
 class RepairableAnalysis(Analysis, ReadsRepairs):
@@ -28,7 +28,7 @@ class RepairableAnalysis(Analysis, ReadsRepairs):
 
     def check(self, study: Study) -> None:
         validation.check_keys(study)
-        if not study.is_fleet:  # a fleet's table may fill the gaps
+        if not study.is_fleet:  # a fleet's cost table may supply the missing costs
             validation.costs_of(study)
 
     def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:

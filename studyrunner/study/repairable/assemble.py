@@ -1,4 +1,4 @@
-"""One kind of machine's advice, with its evidence, ranges and tables."""
+"""The outcome for one kind of machine: advice, evidence, confidence intervals and tables."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -63,7 +63,7 @@ class RepairableOutcome:
 
     @property
     def row(self) -> Record:
-        """In a sweep's or a fleet's summary.csv."""
+        """The outcome's row in the summary.csv of a sweep or a fleet."""
         recommended, spread = self.result.recommendation, self.result.uncertainty
         row: Record = {"action": recommended.action, "interval": recommended.interval}
         if spread:
@@ -90,7 +90,10 @@ class RepairableOutcome:
         }
 
     def expected_while_watched(self, age: FloatArray) -> FloatArray:
-        """The law's counterpart of the mean cumulative function, blind where nobody watched."""
+        """The power law's expected failures by each age, counting only ages under observation.
+
+        This makes it comparable with the nonparametric mean cumulative function.
+        """
         assert self.advice.fitted
         repairs, law = self.advice.fitted.repairs, self.advice.model.law
         edges = np.unique(np.r_[repairs.start, repairs.end])
@@ -123,7 +126,7 @@ def _outliers(advice: Advice) -> list[keys.Outlier]:
 
 
 def _remarks(advice: Advice, outliers: list[keys.Outlier]) -> Iterator[Notice]:
-    """The warnings that are no doubts."""
+    """The warnings that don't make the advice tentative."""
     if (fitted := advice.fitted) is None:
         return
     if outliers:

@@ -1,4 +1,4 @@
-"""Doubts that the log means what it was read to mean."""
+"""Checks for signs that the repair log was misread, or is incomplete."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -16,9 +16,10 @@ _MISREAD = {
     "stray_date": "one stray date lengthens every machine's watching",
     "pooled_work": "work of several kinds was all counted as failures",
 }
-_MUCH_LIKELIER = 2.0  # in log-likelihood, between two readings with as many parameters
-_STILL_RISING = 1.88  # a normal score at 3%
-_LONG_SILENCE, _MANY_MISSED = 0.4, 4.0  # of the time watched; failures, where none came at 2%
+_MUCH_LIKELIER = 2.0  # log-likelihood gain between two models with equally many parameters
+_STILL_RISING = 1.88  # the standard normal quantile for a one-sided test at 3%
+_LONG_SILENCE = 0.4  # of the observed time
+_MANY_MISSED = 4.0  # expected failures; the probability of then seeing none is 2%
 _MANY_CLOSING, _MANY_MISSING = 0.1, 0.05  # of the failures; of the machines
 
 
@@ -65,7 +66,11 @@ def _may_have_begun_late(fitted: Fitted) -> bool:
 
 
 def _ends(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
-    """Both faults make machines look worse than they are, so neither casts doubt on no overhaul."""
+    """Doubts that observation ends at a failure, or that machines without failures are missing.
+
+    Both biases make the machines look worse than they are, so neither weakens advice against
+    overhauls.
+    """
     repairs, spells = fitted.repairs, fitted.log.spells
     if repairs.machines == 1 or not advice.overhauls:
         return

@@ -20,17 +20,18 @@ from studyrunner.study.repairable.advice import Advice
 from studyrunner.study.repairable.data_checks import log_doubts
 from studyrunner.study.repairable.nhpp_fit import Fitted
 
-_MANY_OVERHAULED = 0.2  # of the spells
-_FEWEST_WATCHED = 0.1  # of the spells must reach the interval, or three of them
+_MANY_OVERHAULED = 0.2  # of the observation periods
+_FEWEST_WATCHED = 0.1  # this share of observation periods, or three, must reach the interval
 
 
 def doubts_of(advice: Advice, reading: Sequence[Notice]) -> list[Doubt]:
-    """The gravest first."""
+    """The reasons to doubt the advice, most serious first."""
     if (fitted := advice.fitted) is None:
         return []
     doubts = [*log_doubts(advice, fitted, reading), *_poor_fit(fitted)]
     doubts += [*_uncertain_trend(advice, fitted), *_unseen(advice, fitted), *_few_failures(fitted)]
-    # Any of those says more than the sampling error does.
+    # Sampling error is reported only if there is no other doubt, as the others are more
+    # informative.
     return doubts or list(_sampling_error(advice, fitted))
 
 
@@ -56,7 +57,11 @@ def _poor_fit(fitted: Fitted) -> Iterator[Doubt]:
 
 
 def _uncertain_trend(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
-    """The fit alone is not enough: it takes old machines that are merely worse for ageing ones."""
+    """A doubt if the trend tests don't support the advice.
+
+    The fitted shape alone is not enough. If the older machines are simply worse than the others,
+    the fit mistakes that for ageing.
+    """
     if fitted.held is not None or fitted.trend.direction == "improving":
         return
     rising = fitted.trend.holds(fitted.bunching)
@@ -67,7 +72,11 @@ def _uncertain_trend(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
             "the rise in failures with age may be chance",
             more,
             "The trend tests don't show that each machine fails more often as it ages"
-            + ", once it is allowed for that failures come in bunches" * (fitted.bunching > 1)
+            + (
+                ", once it is allowed for that failures come in bunches"
+                if fitted.bunching > 1
+                else ""
+            )
             + ". If it doesn't, every overhaul is wasted.",
         )
     elif not advice.overhauls and (rising or fitted.law.shape > 1):
@@ -122,16 +131,20 @@ def _few_failures(fitted: Fitted) -> Iterator[Doubt]:
     failures, free = fitted.repairs.failures, fitted.held is None
     if failures < (FEWEST_FAILURES if free else FEW_FAILURES):
         few = words.counted(failures, "failure")
+        or_hold = ", or hold a known shape with params.shape" if free else ""
         yield Doubt(
             "few_failures",
             f"that rests on {few}",
-            f"Record more failures{', or hold a known shape with params.shape' * free}.",
+            f"Record more failures{or_hold}.",
             f"The fit rests on {few}, so treat it as a rough guide.",
         )
 
 
 def _sampling_error(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
-    """Each plausible law is judged within the ages watched, where it has support."""
+    """A doubt if the sampling error of the power law makes the regret too high.
+
+    Each posterior draw is compared only at or near the observed ages, where data supports it.
+    """
     model, oldest = replace(advice.model, law=fitted.plausible), fitted.repairs.oldest
     more = "Record more failures, and run the study again."
     if advice.overhauls:

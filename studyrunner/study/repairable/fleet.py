@@ -30,7 +30,7 @@ _LAST = ("units", "failures", "warnings", "error")
 def study_fleet(
     study: Study, cache: Cache, reading: RepairReading, progress: Progress
 ) -> tuple[Record, dict[str, RepairableOutcome]]:
-    """The result, and the components that have an answer."""
+    """The fleet's result, and the outcome of each component that has an answer."""
     studies, notices = _component_studies(study, cache, reading)
     unit = unit_of(study, reading)
     analyse = partial(_study_batch, cache=cache, reading=reading, unit=unit)
@@ -98,10 +98,10 @@ def _component_studies(
         cache.table(fleet.costs, fleet, "fleet"), reading.logs, header, units
     )
     studies = {name: study.setting(**given.get(name, {})) for name in reading.logs}
-    for name, own in studies.items():
+    for name, component_study in studies.items():
         study.refuse_left_behind(name, given.get(name, {}), "fleet.costs")
         try:
-            check_keys(own)
+            check_keys(component_study)
         except ConfigError as error:
             raise ConfigError(f"In fleet.costs, the column {error}") from None
     return studies, notices

@@ -1,4 +1,4 @@
-"""All that a log says of its machines whatever the costs, so a sweep works it out once."""
+"""The power-law NHPP fit and its tests. They don't depend on costs, so a sweep does them once."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -36,9 +36,13 @@ class Fitted:
 
     @cached_property
     def bunching(self) -> float:
-        """By the log's own shape, as a wrong one that is held would pass for bunching."""
-        own = self.law if self.held is None else _fit_if_possible(self.repairs, None)
-        return trend_tests.bunching_of(self.repairs, own or self.law)
+        """The mean size of a cluster of failures.
+
+        It uses the estimated shape even if a shape is given, as a wrong given shape would look like
+        clustering.
+        """
+        free_fit = self.law if self.held is None else _fit_if_possible(self.repairs, None)
+        return trend_tests.bunching_of(self.repairs, free_fit or self.law)
 
     @cached_property
     def loglik(self) -> float:
@@ -54,7 +58,10 @@ class Fitted:
 
     @cached_property
     def later_trend(self) -> RepairTrend:
-        """Where nothing says that a machine was watched from new, from its first failure on."""
+        """The trend tests without the time that may have been unobserved.
+
+        A machine that is only assumed to be observed from new counts from its first failure.
+        """
         return trend_tests.repair_trend(self.repairs.after_first_failures(self.log.spells.assumed))
 
     @cached_property
@@ -84,7 +91,7 @@ class Fitted:
         return self._gain(self.repairs.restarted(self.repairs.spell, self.repairs.age))
 
     def _gain(self, restarted: Repairs) -> float:
-        """In log-likelihood, of wear that starts again at each restart."""
+        """The gain in log-likelihood if age restarts as in `restarted`; 0 if that shows no wear."""
         law = _fit_if_possible(restarted, self.held)
         return law.loglik(restarted) - self.loglik if law and law.shape > 1 else 0.0
 

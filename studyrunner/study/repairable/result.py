@@ -14,7 +14,7 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class Estimate:
-    """What a fit has only if there is data."""
+    """The keys of a fit that exist only if the power law was estimated from data."""
 
     fixed: list[str]
     loglik: float
@@ -33,7 +33,7 @@ class Recommendation:
     interval: float
     cost: float
     saving: float | None
-    """None for an overhaul: without any, the cost of a worsening machine has no limit."""
+    """None if overhauls are advised: without them, a worsening machine's cost rate is unbounded."""
     saving_vs_current: float | None = field(metadata=OPTIONAL)
     reason: str
     evidence: str | None
@@ -76,5 +76,5 @@ class RepairableResult:
 @dataclass(frozen=True)
 class FleetTotal:
     cost: float | None
-    """For all units of the components that have an answer."""
+    """The cost rate of all units of the components that have an answer."""
     evidence: str | None

@@ -44,7 +44,7 @@ _GROUPS = {
 KEYS = frozenset(
     {"data", "params", "Ck", "Cp", "current_interval", "fleet", "units", "usage", *_REFUSED}
 )
-"""With those that it refuses, so that the reason is its own."""
+"""The keys that the analysis accepts. Refused keys are included, so `check_keys` can say why."""
 
 
 def _refusal(what: str, key: str) -> ConfigError:
@@ -90,7 +90,7 @@ def _check_params(study: Study) -> None:
 
 
 def costs_of(study: Study) -> tuple[float, float]:
-    """Of a repair and of an overhaul."""
+    """The cost of a repair (Ck) and the cost of an overhaul (Cp)."""
     for key, meaning in REPAIR_COSTS.items():
         if getattr(study.settings, key) is None:
             raise MissingCostError(f"{key} is missing. Give the cost of {meaning}: {key}=AMOUNT.")
