@@ -27,14 +27,14 @@ function tests(query, headers) {
     const [, name, sign, wanted] = /^(.+?)([<>]=?|=)(.+)$/.exec(term) ?? [];
     if (!name) return (row) => row.cells.some((c) => String(c ?? "").toLowerCase().includes(term));
     const names = headers.map(squeezed);
-    const columns = names.flatMap((own, column) => (own.startsWith(squeezed(name)) ? [column] : []));
+    const columns = names.flatMap((header, column) => (header.startsWith(squeezed(name)) ? [column] : []));
     if (!columns.length) return Object.assign(() => false, { unknown: name });
     const bound = amount(wanted);
     if (isMissing(bound)) return ({ cells }) => columns.some((c) => squeezed(String(cells[c])).startsWith(squeezed(wanted)));
     const column = columns.find((c) => names[c].replace("(%)", "") === squeezed(name)) ?? columns[0];
     return ({ cells }) => {
-      const own = amount(cells[column]);
-      return (sign.includes("=") && own === bound) || (sign[0] === "<" && own < bound) || (sign[0] === ">" && own > bound);
+      const value = amount(cells[column]);
+      return (sign.includes("=") && value === bound) || (sign[0] === "<" && value < bound) || (sign[0] === ">" && value > bound);
     };
   });
 }

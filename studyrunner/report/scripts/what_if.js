@@ -29,7 +29,7 @@ function priced(curve, Ck, Cp) {
   const rival = curve.failing && Cp <= (curve.highest_cost_ratio ?? Infinity) * Ck ? failing : null;
   const isAllowed = (age) => curve.allowed.some(([low, high]) => low <= age && age <= (high ?? Infinity));
   const costs = ages.map(cost);
-  // The start of a discounted curve's level end is no dip.
+  // Where a discounted curve turns flat, there is no local minimum.
   const risesAfter = (i) => costs.some((later, j) => j > i && later > costs[i] * (1 + curve.real_gain));
   const isDip = (i) => costs[i] < costs[i - 1] && costs[i] <= costs[i + 1] && risesAfter(i);
   const dips = curve.steps ?? ages.flatMap((_, i) => (isDip(i) ? [refined(ages[i - 1], ages[i + 1])] : []));
@@ -44,7 +44,7 @@ function priced(curve, Ck, Cp) {
   return { cost, best, rival, isAllowed, held, least, expected: least * (1 + flattery) };
 }
 
-// The share by which the best age on the data's own curve looks cheaper than it is.
+// The share by which the least Kaplan-Meier cost is understated.
 function optimism(curve, ratio) {
   if (!curve.optimism) return 0;
   const [ratios, shares] = curve.optimism;
@@ -110,7 +110,7 @@ function explore(holder) {
   function update() {
     const model = priced(curve, values.Ck, values.Cp);
     const { best, least, expected, rival } = model;
-    const own = model.cost(values.interval);
+    const chosenCost = model.cost(values.interval);
     const rate = (cost) => `${number(cost)} ${curve.rate}`;
     const saving = (cost) => (rival ? 1 - cost / rival : MISSING);
     const against = (cost) => {
@@ -126,10 +126,10 @@ function explore(holder) {
     say("least", expected, Number.isFinite(least) ? rate(expected) : "");
     say("best_saving", saving(expected), Number.isFinite(best) ? against(expected) : "");
     const barred = curve.constrained && !model.isAllowed(values.interval) ? ", outside the constraints" : "";
-    const extra = own > least * 1.0005 && least > 0 ? `, ${percent(own / least - 1)} over the least` : "";
+    const extra = chosenCost > least * 1.0005 && least > 0 ? `, ${percent(chosenCost / least - 1)} over the least` : "";
     const raw = curve.optimism ? " on the curve" : "";
-    say("cost", own, rate(own) + raw + extra + doubt(values.interval) + barred);
-    say("saving", saving(own), against(own) && against(own) + raw);
+    say("cost", chosenCost, rate(chosenCost) + raw + extra + doubt(values.interval) + barred);
+    say("saving", saving(chosenCost), against(chosenCost) && against(chosenCost) + raw);
     const chart = holder.querySelector("svg g");
     draw(chart, curve, model, values.interval);
     holder.querySelectorAll("[data-of]").forEach((key) => (key.hidden = !chart.querySelector(key.dataset.of)));
