@@ -73,3 +73,19 @@ def test_what_is_missing(refused, worn):
     assert "the cost of an overhaul" in refused(f"{worn} Ck=5")
     assert "only params.shape" in refused(f"{worn} Ck=5 Cp=1 params.scale=3")
     assert "needs params.scale" in refused("analysis=repairable Ck=5 Cp=1 params.shape=2")
+
+
+def test_any_exception_in_one_component_leaves_the_others_answered(cli, fleet, monkeypatch):
+    from studyrunner.study.repairable.advice import Advice
+
+    advise = Advice.of
+
+    def failing(study, cache, log, unit):
+        if log.spells.repairs.failures == 1:
+            raise ZeroDivisionError("a fault")
+        return advise(study, cache, log, unit)
+
+    monkeypatch.setattr(Advice, "of", failing)
+    components = {c["name"]: c for c in cli(f"{fleet} Ck=1 Cp=5 --json").result["components"]}
+    assert "a fault" in components["horn"]["error"]
+    assert components["engine"]["recommendation"]
