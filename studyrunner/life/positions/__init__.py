@@ -1,0 +1,1 @@
+"""The positions in a log: places that each hold one part, which is replaced again and again."""
