@@ -9,7 +9,7 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.life.distributions.base import Lifetime
-from studyrunner.life.estimation.bayesian import UncertainLife
+from studyrunner.life.distributions.uncertain import UncertainLife
 from studyrunner.policy.availability import Availability, Downtime, Renewal
 from studyrunner.policy.base import (
     Cycle,
@@ -159,27 +159,35 @@ class Model:
 def _expected(
     life: Lifetime, cycle_of: Callable[[Lifetime, FloatArray], Cycle], interval: FloatArray
 ) -> Cycle:
-    """The cycle at each interval, averaged over the posterior for an `UncertainLife`.
+    """The cycle at each interval, averaged over the members of an `UncertainLife`.
 
     Each rate of the averaged cycle is the weighted mean of the members' rates.
     """
-    if not isinstance(life, UncertainLife):
-        shared = np.ndim(interval) == 2 and min(interval.shape) > 1 and not life.many
-        return (
-            _cycle_of_distinct_rows(life, cycle_of, interval)
-            if shared
-            else cycle_of(life, interval)
-        )
-    size = (len(life.weights), np.size(interval))
-    each = cycle_of(life.members, np.broadcast_to(np.reshape(interval, (1, -1)), size))
+    if isinstance(life, UncertainLife):
+        cycle_of = partial(_mean_cycle, life, cycle_of)
+    if np.ndim(interval) == 2 and min(interval.shape) > 1 and not life.many:
+        return _cycle_of_distinct_rows(life, cycle_of, interval)
+    return cycle_of(life, interval)
 
-    def mean(values: Numeric) -> FloatArray:
-        return np.reshape(life.weights @ np.broadcast_to(values, size), np.shape(interval))
 
-    length = 1 / mean(1 / each.length)
-    amounts = ("preventive", "corrective", "other_cost", "services", "hidden")
-    means: dict[str, Numeric] = {n: length * mean(getattr(each, n) / each.length) for n in amounts}
-    return Cycle(length, clean=None if each.clean is None else mean(each.clean), **means)
+def _mean_cycle(
+    life: UncertainLife,
+    cycle_of: Callable[[Lifetime, FloatArray], Cycle],
+    _: Lifetime,
+    interval: FloatArray,
+) -> Cycle:
+    cycles = [cycle_of(*pair) for pair in life.ages_by_member(interval)]
+
+    def mean_rate(name: str) -> Numeric:
+        amounts = [getattr(cycle, name) for cycle in cycles]
+        if not any(np.ndim(amount) or amount for amount in amounts):
+            return 0.0
+        return life.mean_of((a / c.length for a, c in zip(amounts, cycles, strict=True)), interval)
+
+    length = 1 / life.mean_of((1 / cycle.length for cycle in cycles), interval)
+    names = ("preventive", "corrective", "other_cost", "services", "hidden")
+    clean = None if cycles[0].clean is None else life.mean_of((c.clean for c in cycles), interval)
+    return Cycle(length, clean=clean, **{name: length * mean_rate(name) for name in names})
 
 
 def _cycle_of_distinct_rows(

@@ -11,6 +11,7 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.uncertain import Member
 from studyrunner.numerics import Function
 
 _CELLS, _CELLS_FOR_RESAMPLES = 2048, 256
@@ -21,10 +22,11 @@ _MOST_LEVELS = 14
 _RARE, _RARE_FOR_RESAMPLES = 1e-3, 2e-2
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=12)
 @quiet
 def renewal_function(life: Lifetime) -> Function:
-    cells, rare = (_CELLS_FOR_RESAMPLES, _RARE_FOR_RESAMPLES) if life.many else (_CELLS, _RARE)
+    rough = life.many or isinstance(life, Member)
+    cells, rare = (_CELLS_FOR_RESAMPLES, _RARE_FOR_RESAMPLES) if rough else (_CELLS, _RARE)
     mean = np.reshape(life.mean, (-1, 1))
     # If some parts never fail, use the age by which nearly all the others have failed, in place of
     # the mean.

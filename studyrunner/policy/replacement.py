@@ -63,7 +63,7 @@ def _renewals(life: Lifetime, age: FloatArray) -> Numeric:
     return renewal_function(life)(age)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _discounted_integral(life: Lifetime, rate: float, curve: Curve) -> Function:
     def weighted(age: FloatArray) -> FloatArray:
         factor = np.exp(-rate * age)

@@ -12,10 +12,13 @@ from studyrunner.errors import FitError
 from studyrunner.life.data import LifeData
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.distributions.families import FAMILIES, weibulls_of_logs
+from studyrunner.life.distributions.uncertain import UncertainLife
+from studyrunner.life.positions.stationary import Positions
 
 _NEGLIGIBLE = 20.0  # below the peak of the log density
 _FOR_MEANS, _FOR_DRAWS = (22, 40), (200, 200)  # shapes, and scales for each
 _SCAN = np.linspace(0.0, 1.0, 33)
+_LOG_SCALES = (-20, 3)  # ln(oldest age/scale): the widest range that first periods can support
 _MOST_ROWS, _MOST_WINDOWS = 5000, 300
 
 
@@ -37,28 +40,6 @@ class Prior:
 
 
 @dataclass(frozen=True, eq=False)
-class UncertainLife(Lifetime):
-    """The posterior predictive distribution: the weighted mean reliability of `members`.
-
-    The parameter values are the posterior medians.
-    """
-
-    members: Lifetime
-    weights: FloatArray
-
-    def average(self, of: Callable[[FloatArray], Numeric], age: Numeric) -> FloatArray:
-        """The weighted mean of `of(age)`, where `of` returns a row for each member."""
-        rows = np.broadcast_to(np.reshape(age, (1, -1)), (len(self.weights), np.size(age)))
-        return np.reshape(self.weights @ of(rows), np.shape(age))
-
-    @quiet
-    def cumulative_hazard(self, age: Numeric) -> Numeric:
-        failed = self.average(self.members.failure_probability, age)
-        alive = self.average(self.members.reliability, age)
-        return np.where(failed < 0.5, -np.log1p(-failed), -np.log(alive))
-
-
-@dataclass(frozen=True, eq=False)
 class Posterior:
     """The posterior distribution of the Weibull shape and scale, computed on a grid.
 
@@ -68,20 +49,29 @@ class Posterior:
     data: LifeData
     priors: Mapping[str, Prior]
     held: float | None = None
+    positions: Positions | None = None
+    """A log's positions, whose first periods are then part of the likelihood."""
     distribution = "weibull"
     method = "posterior"
 
     def __post_init__(self) -> None:
         data = self.data
         # Left-censored failures alone don't rule out a scale of 0.
-        if "scale" not in self.priors and not (
-            data.failures and (data.last_seen > data.entered).any()
-        ):
-            lack = "no failures" if not data.failures else "no part that was seen to work"
+        worked = (data.last_seen > data.entered).any() or self._first_exposure
+        if "scale" not in self.priors and not (self.failures and worked):
+            lack = "no failures" if not self.failures else "no part that was seen to work"
             raise FitError(
                 f"The data has {lack}, so a prior on the shape alone leaves the life open. Give "
                 "prior.scale=[LOW,HIGH] too: a range for the age by which 63% of parts fail."
             )
+
+    @property
+    def failures(self) -> int:
+        return self.data.failures + (self.positions.first.failures if self.positions else 0)
+
+    @property
+    def _first_exposure(self) -> float:
+        return float(self.positions.first.length.sum()) if self.positions else 0.0
 
     @cached_property
     def _binned(self) -> LifeData:
@@ -92,9 +82,8 @@ class Posterior:
     @cached_property
     def _log_reference_age(self) -> float:
         """The logarithm of a reference age, chosen so that no power of a relative age overflows."""
-        return (
-            float(np.log(self.data.time.max())) if self.data.rows else self.priors["scale"].centre
-        )
+        oldest = self.data.time.max(initial=0.0) or self._first_exposure
+        return float(np.log(oldest)) if oldest else self.priors["scale"].centre
 
     def _given_shape(
         self, log_shape: FloatArray
@@ -112,8 +101,7 @@ class Posterior:
             weight @ (np.log(data.time) - self._log_reference_age)
         )
         shape_terms = shape_terms - log_shape  # from ln scale to ln H
-        if "shape" in self.priors:
-            shape_terms = shape_terms + self.priors["shape"].log_density(log_shape)
+        shape_terms = shape_terms + self._log_shape_prior(log_shape)
 
         def density(level: FloatArray) -> FloatArray:
             total = shape_terms + weight.sum() * level - np.exp(level + np.log(exposure))
@@ -122,6 +110,10 @@ class Posterior:
             total = total + (
                 prior.log_density(self._log_reference_age - level / shape) if prior else 0.0
             )
+            if self.positions:
+                logs = np.broadcast_arrays(log_shape, self._log_reference_age - level / shape)
+                lives = weibulls_of_logs(np.stack(logs, axis=-1).reshape(-1, 2))
+                total = total + self.positions.loglik(lives).reshape(level.shape)
             return np.where(np.isnan(total), -np.inf, total)
 
         marks = [np.log((data.failures + 1) / exposure)] if exposure.all() else []
@@ -129,9 +121,14 @@ class Posterior:
             marks += [
                 shape * (self._log_reference_age - prior.centre + k * prior.spread) for k in (-8, 8)
             ]
+        if self.positions:
+            marks += [shape * k for k in _LOG_SCALES]
         ends = np.hstack(marks or [0 * shape])
         low, high = ends.min(axis=1, keepdims=True), ends.max(axis=1, keepdims=True)
         return density, _support(density, low - 40, high + 10)
+
+    def _log_shape_prior(self, log_shape: FloatArray) -> Numeric:
+        return self.priors["shape"].log_density(log_shape) if "shape" in self.priors else 0.0
 
     def _log_marginal(self, log_shapes: FloatArray) -> FloatArray:
         density, ends = self._given_shape(log_shapes.T)
@@ -179,7 +176,7 @@ class Posterior:
         points, weights = self._grid(_FOR_MEANS)
         shape, scale = (np.exp(self.quantile(column, 0.5)) for column in self._fine_grid[0].T)
         medians = (self.held or float(shape), float(scale))
-        return UncertainLife(FAMILIES["weibull"], medians, weibulls_of_logs(points), weights)
+        return UncertainLife(FAMILIES["weibull"], medians, (weibulls_of_logs(points),), weights)
 
     def quantile(self, values: FloatArray, share: float) -> float:
         """A posterior quantile of a quantity, given its value at each point of the fine grid."""
@@ -190,6 +187,14 @@ class Posterior:
     def draws(self, samples: int, rng: np.random.Generator) -> Lifetime:
         points, weights = self._fine_grid
         return weibulls_of_logs(points[rng.choice(len(weights), samples, p=weights)])
+
+    @property
+    def prior_shares(self) -> dict[str, float]:
+        """For each parameter, the share of what is known about it that comes from the prior."""
+        return {
+            name: min(variance / self.priors[name].spread ** 2, 1.0)
+            for name, (_, variance) in self.moments.items()
+        }
 
     @cached_property
     def moments(self) -> dict[str, tuple[float, float]]:

@@ -68,8 +68,8 @@ def require_estimable(
     if not data.failures:
         raise FitError(
             f"The data has no failures (suspended: {data.suspensions:,}), so no life can be "
-            "fitted. Check the status column, wait for a failure, or give every "
-            "parameter in params."
+            "fitted. Check the status column, or wait for a failure. For a lower bound on a "
+            "Weibull life, give its shape in params.shape."
         )
     if data.after is not None:
         cause = "One failure age would explain every inspection"

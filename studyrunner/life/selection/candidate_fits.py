@@ -37,7 +37,7 @@ class CandidateFits:
         self._fits: dict[str, Fitted | FitError] = {}
 
     @cached_property
-    def _binned(self) -> LifeData:
+    def binned(self) -> LifeData:
         return self.data.condensed() if self.data.rows > _MOST_EXACT_ROWS else self.data
 
     def fit(self, name: str) -> Fitted:
@@ -52,7 +52,7 @@ class CandidateFits:
             return binned
         if name == "chance_or_wear" and binned.params["shape2"] <= 1:
             return FitError("Neither mode wears out.")
-        if self._binned is self.data:
+        if self.binned is self.data:
             return binned
         fitted = replace(binned, data=self.data)
         missed = f"Its fit to binned ages misses some data. Run distribution={name} to see it."
@@ -69,9 +69,7 @@ class CandidateFits:
         exact = data.after is None and data.entry is None
         if not (exact and data.failures >= FEWEST_FAILURES and 0 < location < first[0]):
             return FitError("The data shows no failure-free time.")
-        return fit_batch([self._binned], "weibull3", FAMILIES["weibull3"], {"location": location})[
-            0
-        ]
+        return fit_batch([self.binned], "weibull3", FAMILIES["weibull3"], {"location": location})[0]
 
     def ranked(self, names: Iterable[str]) -> list[Fitted]:
         """The credible fits of the named candidates, best `score` first."""
@@ -86,7 +84,7 @@ class CandidateFits:
         if not np.isfinite(selected.aicc):
             return [(1.0, selected)]
         # The failure-free time is chosen from the data, so its AICc is too optimistic for a weight.
-        skipped = (_name(selected), "failure_free")
+        skipped = (candidate_name(selected), "failure_free")
         others = self.ranked(name for name in ("weibull", *AICC_MARGINS) if name not in skipped)
         # Half the AICc margin: it takes less evidence to doubt a model than to replace it.
         scores = [(score(fit) + fit.aicc) / 2 for fit in (selected, *others)]
@@ -113,7 +111,7 @@ def _fits(among: Sequence[CandidateFits], name: str) -> list[Fitted | FitError]:
     if name == "failure_free":  # each data set has a different fixed location
         return [candidate_fits._fit_failure_free() for candidate_fits in among]
     family, fixed = ("competing", {"shape1": 1.0}) if name == "chance_or_wear" else (name, {})
-    sets = [candidate_fits._binned for candidate_fits in among]
+    sets = [candidate_fits.binned for candidate_fits in among]
     return fit_batch(sets, family, (FAMILIES | COMPOUNDS)[family], fixed) if sets else []
 
 
@@ -128,8 +126,8 @@ def _is_credible(fit: Fitted) -> bool:
 
 def score(fit: Fitted) -> float:
     """The AICc plus the candidate's AICc margin. Lower is better."""
-    return fit.aicc + AICC_MARGINS.get(_name(fit), 0.0)
+    return fit.aicc + AICC_MARGINS.get(candidate_name(fit), 0.0)
 
 
-def _name(fit: Fitted) -> str:
+def candidate_name(fit: Fitted) -> str:
     return _NAMES_WHEN_FIXED[fit.distribution] if fit.fixed else fit.distribution

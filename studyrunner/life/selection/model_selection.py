@@ -26,7 +26,7 @@ _PREFERRED, _PREFERRED_MARGIN = ("mixture", "competing"), 3.0
 
 
 class Adaptive:
-    """The Weibull, or the best supported life distribution if the data contradicts the Weibull."""
+    """The plausible life distributions, or with `inference=best_fit` the best supported one."""
 
 
 def best_supported(

@@ -11,15 +11,18 @@ from studyrunner.life.estimation.bayesian import Posterior
 from studyrunner.life.estimation.covariates import FitAtCovariates
 from studyrunner.life.estimation.fit import Fitted
 from studyrunner.life.estimation.modes import FittedModes
+from studyrunner.life.estimation.refit import Refitted
+from studyrunner.life.estimation.weibayes import LowerBound
 from studyrunner.life.nonparametric.empirical_distribution import EmpiricalDistribution
 from studyrunner.life.selection.candidate_fits import CandidateFits
+from studyrunner.life.selection.model_average import Weighted, average_of
 from studyrunner.life.uncertainty.parameter_draws import (
     Draws,
     draw_parameters,
     draw_parameters_batch,
 )
 
-Estimated = Fitted | EmpiricalDistribution | FittedModes | Posterior
+Estimated = Fitted | EmpiricalDistribution | FittedModes | Posterior | LowerBound
 EVIDENCE_SAMPLES = 200  # resamples, with a fixed seed: no setting may change the evidence
 
 
@@ -30,10 +33,20 @@ class SelectedModel:
     candidate_fits: CandidateFits
     replaced_weibull: bool = False
     """Whether the model replaced the Weibull, so confidence intervals must allow for the choice."""
+    weighted: Weighted = ()
+    """The fits whose costs are averaged, with `estimate` first. Empty if only `estimate` counts."""
+    drawn: Weighted = ()
+    """With `weighted`: the fits that share the resamples."""
     _bootstrap_cache: list[list[Lifetime]] = field(default_factory=list, init=False)
 
     @cached_property
+    def life(self) -> Lifetime:
+        return average_of(self.weighted) if self.weighted else self.estimate.life
+
+    @cached_property
     def _plausible(self) -> Sequence[tuple[float, Estimated]]:
+        if self.drawn:
+            return self.drawn
         estimate = self.estimate
         if type(estimate) is not Fitted or (estimate.fixed and not self.replaced_weibull):
             return [(1, estimate)]  # a study's fixed parameters are trusted without a test
@@ -41,7 +54,8 @@ class SelectedModel:
 
     def draws(self, samples: int, seed: int) -> list[Draws]:
         """Parameter draws for confidence intervals. The selected model's draws come first."""
-        weighted = self._plausible if self.replaced_weibull else [(1, self.estimate)]
+        several = self.replaced_weibull or self.weighted
+        weighted = self._plausible if several else [(1, self.estimate)]
         return [
             _draws(estimate, count, seed)
             for estimate, count in _allocate_samples(weighted, samples)
@@ -60,9 +74,7 @@ class SelectedModel:
 def _is_estimated(estimate: Estimated) -> bool:
     if isinstance(estimate, FittedModes):
         return any(map(_is_estimated, estimate.fits.values()))
-    return isinstance(estimate, EmpiricalDistribution | Posterior) or len(estimate.fixed) < len(
-        estimate.params
-    )
+    return not isinstance(estimate, Fitted) or estimate.free > 0
 
 
 def draw_models_batch(bases: Sequence[SelectedModel]) -> None:
@@ -97,8 +109,8 @@ def _allocate_samples(
 def _draws(estimate: Estimated, samples: int, seed: int) -> Draws:
     if isinstance(estimate, EmpiricalDistribution):
         return Draws("nonparametric", estimate.resampled(samples, np.random.default_rng(seed)), 0)
-    if isinstance(estimate, Posterior | FitAtCovariates):
-        method = "posterior" if isinstance(estimate, Posterior) else "likelihood"
+    if isinstance(estimate, Posterior | LowerBound | FitAtCovariates | Refitted):
+        method = "likelihood" if isinstance(estimate, Fitted) else "posterior"
         return Draws(method, estimate.draws(samples, np.random.default_rng(seed)), 0)
     if not _is_estimated(estimate):
         rows = np.tile(estimate.life.values, (samples, 1))
