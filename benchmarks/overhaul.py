@@ -15,6 +15,7 @@ from studyrunner.config.study import Study
 from studyrunner.data.logs import RepairLog
 from studyrunner.data.logs.clock import Clock
 from studyrunner.data.logs.event_kinds import Kind
+from studyrunner.data.logs.last_seen import Records
 from studyrunner.data.logs.observation_periods import observation_periods_of
 from studyrunner.errors import StudyError
 from studyrunner.study.cache import Cache
@@ -122,7 +123,11 @@ def simulated_log(design: Design, seed: int) -> RepairLog:
     ends = np.zeros(design.machines)
     np.maximum.at(ends, asset, when)
     spells = observation_periods_of(
-        asset, when, kind, Clock(when, None, ends, ends, 1.0, None, False), ends
+        asset,
+        when,
+        kind,
+        Clock(when, None, ends, ends, 1.0, None, False, Records(asset, when)),
+        ends,
     )
     names = [f"M{place}" for place in spells.assets]
     return RepairLog(spells, names, "unread" in twist, Kind.START in kind, [], None)

@@ -8,7 +8,7 @@ from studyrunner.data.lives import Roles, has_spans, read_life_table, read_warra
 from studyrunner.data.logs import is_log, read_log, read_repairs
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Reading
-from studyrunner.data.selection import select, select_failures
+from studyrunner.data.selection import select, select_assets, select_failures
 from studyrunner.data.tables import BadRowsError, Source, Table, read_table, refuse_shifted
 from studyrunner.errors import AmbiguousDataError, DataError
 
@@ -18,6 +18,7 @@ def read_lives(
     options: DataOptions,
     *,
     failure_log: Source | None = None,
+    assets: Source | None = None,
     unit: str | None = None,
     archived: Mapping[str, str] | None = None,
     repairs: bool = False,
@@ -31,7 +32,7 @@ def read_lives(
     if archived is not None:
         with suppress(DataError):
             reading = read_lives(
-                source, options, failure_log=failure_log, unit=unit, repairs=repairs
+                source, options, failure_log=failure_log, assets=assets, unit=unit, repairs=repairs
             )
             if reading.columns == archived:
                 return reading
@@ -46,7 +47,14 @@ def read_lives(
         )
     ]
     if failure_log is not None:
-        tables.append(_failures(failure_log, source, options, faults))
+        if failure_log.content == source.content:
+            raise DataError(
+                f"data.failure_log is the same as {source.name}, which would make every event a "
+                "failure. Save the failures as a file of their own."
+            )
+        tables.append(_other_file(failure_log, "failures", source, options, faults))
+    if assets is not None:
+        tables.append(_other_file(assets, "assets", source, options, faults))
 
     def read(tables: list[Table]) -> Reading:
         if archived is None or options.bad_rows == "skip":
@@ -56,28 +64,37 @@ def read_lives(
         failures = select_failures(tables[1], tables[0], options) if failure_log else None
         if repairs:
             return read_repairs(roles, options, failures, unit)
-        if failures is None and (warranty := read_warranty(roles, options)):
+        if failures is None and assets is None and (warranty := read_warranty(roles, options)):
             return warranty
         spans = failures is None and has_spans(roles)
         if not spans and is_log(roles, options, failures is not None):
-            return read_log(roles, options, failures, unit)
+            listed = select_assets(tables[-1], options) if assets else None
+            return read_log(roles, options, failures, unit, listed)
+        if assets is not None:
+            raise DataError(
+                f"data.assets is for a log of events, but {source.name} is a table of lifetimes. "
+                "Add the parts that haven't failed to it as suspensions, and remove data.assets."
+            )
         return read_life_table(roles, options, unit)
 
     return read_around(read, tables, faults, options.bad_rows == "skip")
 
 
-def _failures(log: Source, main: Source, options: DataOptions, faults: list[BadRowsError]) -> Table:
-    if log.content == main.content:
-        raise DataError(
-            f"data.failure_log is the same as {main.name}, which would make every event a "
-            "failure. Save the failures as a file of their own."
-        )
+def _other_file(
+    log: Source, rows: str, main: Source, options: DataOptions, faults: list[BadRowsError]
+) -> Table:
     try:
-        return read_table(log, decimal=options.decimal, encoding=options.encoding, faults=faults)
+        return read_table(
+            log,
+            decimal=options.decimal,
+            encoding=options.encoding,
+            faults=faults,
+            of_names=rows == "assets",
+        )
     except AmbiguousDataError as error:
         if error.key != "data.sheet":
             raise
         raise DataError(
             f"{log.name} has data on several sheets, and data.sheet applies only to "
-            f"{main.name}. Save the failures as a file of their own."
+            f"{main.name}. Save the {rows} as a file of their own."
         ) from None

@@ -8,6 +8,7 @@ from studyrunner.arrays import FloatArray
 from studyrunner.errors import Notice
 from studyrunner.life.data import LifeData
 from studyrunner.life.estimation.covariates import Covariates
+from studyrunner.life.positions.first_periods import FirstPeriods
 from studyrunner.life.recurrent.renewal_trend import History
 
 
@@ -37,6 +38,8 @@ class Context:
     """For a log: the failure history of each machine."""
     removals: LifeData | None = None
     """For a log: the lifetimes with planned replacements, not failures, as the events."""
+    first_periods: FirstPeriods | None = None
+    """For a log: the time before each position's first event, and the positions without one."""
     in_service: InService | None = None
     silent: tuple[str, ...] = ()
     """The assets that have had no record for an implausibly long time."""

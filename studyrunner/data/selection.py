@@ -78,6 +78,20 @@ def select_failures(failures: Table, log: Table, options: DataOptions) -> Table:
     return replace(failures.take(chosen), rest=failures.take(~chosen), chosen_by=used)
 
 
+def select_assets(assets: Table, options: DataOptions) -> Table:
+    """The list of assets, without those that `data.where` excludes by a column that it has."""
+    chosen = np.ones(assets.rows, bool)
+    for condition in options.where:
+        if assets.find(condition.column) is not None:
+            chosen &= _holds(assets, condition)
+    if not chosen.any():
+        raise DataError(f"No row of {assets.name} meets data.where. Loosen it.")
+    if not chosen.all():
+        ignored = counted(int((~chosen).sum()), "row")
+        assets.notes.append(f"Passed over {ignored} of {assets.name}, by data.where.")
+    return assets.take(chosen)
+
+
 def _naming(options: DataOptions) -> list[tuple[str, str]]:
     given = (("asset", options.asset), ("group", options.group))
     return [(key, name) for key, name in given if name and name.strip().lower() != NO_COLUMN]

@@ -51,7 +51,7 @@ def _parts(parts: Any) -> Any:
 
 
 class Data(TableFile):
-    files = ("path", "failure_log")
+    files = ("path", "failure_log", "assets")
     sheet: int | str | tuple[int | str, ...] | None = None  # type: ignore[assignment]
     path: str
     time: Text | None = None
@@ -69,6 +69,7 @@ class Data(TableFile):
     removed: Text | None = None
     time_of_day: Text | None = None
     failure_log: str | None = None
+    assets: str | None = None
     start: str | None = None
     end: str | None = None
     failed_value: Words | None = None

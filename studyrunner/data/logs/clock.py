@@ -7,7 +7,7 @@ import numpy as np
 from studyrunner.arrays import FloatArray, IntArray
 from studyrunner.data.lives import Ages, Roles, moments
 from studyrunner.data.logs import odometer
-from studyrunner.data.logs.last_seen import last_record_times
+from studyrunner.data.logs.last_seen import Records, all_records
 from studyrunner.data.options import LAST_RECORD, DataOptions
 from studyrunner.data.tables.dates import DAY, Dates, as_text
 from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
@@ -30,6 +30,7 @@ class Clock:
     per_unit: float
     unit: str | None
     dated: bool
+    records: Records
 
 
 def by_calendar(
@@ -49,7 +50,8 @@ def by_calendar(
     elif len({column.zoned for column in dates}) > 1:
         message = "Only one of the two files has time zones. The other's times were read as UTC."
         table.notices.append(Notice("time_zones", message))
-    last, seen = last_record_times(files, options, [d.order for d in dates], assets, asset, when)
+    records = all_records(files, options, [d.order for d in dates], assets, asset, when)
+    last, seen = records.last_times(len(assets)), records.when
     ends_per_asset = options.end == LAST_RECORD
     given = None if ends_per_asset else options.end
     start, end = moments.window(options.start, given, options.date_format, dates[0].order)
@@ -63,7 +65,7 @@ def by_calendar(
     source = "its asset's last record" if ends_per_asset else source
     table.notes.append(f"{ending} {source}.")
     ends = last if ends_per_asset else np.full(len(assets), end)
-    return Clock(when, start, ends, last, per_unit, name, dated=True)
+    return Clock(when, start, ends, last, per_unit, name, dated=True, records=records)
 
 
 def _joined_dates(dates: list[Dates]) -> FloatArray:
@@ -118,7 +120,8 @@ def by_meter(
 
     given = None if options.end == LAST_RECORD else options.end
     start, end = moments.reading(options.start, "data.start"), moments.reading(given, "data.end")
-    last, _ = last_record_times(files, options, [None] * len(files), assets, asset, when)
+    records = all_records(files, options, [None] * len(files), assets, asset, when)
+    last = records.last_times(len(assets))
     if end is None:
         table.notes.append(f"{ending} its asset's highest reading.")
     else:
@@ -126,7 +129,7 @@ def by_meter(
     ends = last if end is None else np.full(len(assets), end)
     if start is not None and start >= ends.max():
         raise DataError(f"data.start must be below the last reading, {ends.max():g}.")
-    return Clock(when, start, ends, last, 1.0, found or unit, dated=False)
+    return Clock(when, start, ends, last, 1.0, found or unit, dated=False, records=records)
 
 
 def _checked_readings(

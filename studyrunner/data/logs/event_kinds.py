@@ -28,11 +28,14 @@ _REPAIRS = {"repair", "repaired", "reparatur", "reparation", "reparacion"}
 _OVERHAULS = {"overhaul", "overhauled", "majoroverhaul", "rebuild", "rebuilt", "uberholung"}
 TELLING = frozenset(_REPAIRS | _OVERHAULS)
 """Words that mark a column as the event type."""
+INSTALLATIONS = frozenset(
+    {"install", "installed", "installation", "new", "fitted", "einbau"}
+    | {"commissioned", "commissioning"}
+)
 _WORDS = {
     Kind.FAILURE: (status.FAILURE | _REPAIRS) - status.VERDICTS - {"event"},
     Kind.OVERHAUL: _OVERHAULS,
-    Kind.INSTALL: {"install", "installed", "installation", "new", "fitted", "einbau"}
-    | {"commissioned", "commissioning"},
+    Kind.INSTALL: INSTALLATIONS,
     Kind.START: {"start", "begin", "entry", "startofobservation"},
     Kind.END: {"end", "e", "endofobservation", "censored", "censor", "rightcensored"}
     | {"retired", "scrapped", "sold", "decommissioned"},

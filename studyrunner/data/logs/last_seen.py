@@ -1,6 +1,6 @@
 """The time of each asset's last record, and the assets that seem to have left service."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,29 +15,36 @@ _FEWEST_GAPS = 5
 _LONG_GAP, _TOO_LONG = 0.95, 2.0  # a quantile of the gaps between records, and a multiple of it
 
 
-def last_record_times(
+@dataclass(frozen=True)
+class Records:
+    """All rows of a log, including those that `data.where` or `data.parts` did not select."""
+
+    asset: IntArray
+    """-1 for an asset that has no selected row."""
+    when: FloatArray
+
+    def last_times(self, assets: int) -> FloatArray:
+        last, known = np.full(assets, -np.inf), self.asset >= 0
+        np.maximum.at(last, self.asset[known], self.when[known])
+        return last
+
+
+def all_records(
     files: list[Roles],
     options: DataOptions,
     orders: list[str | None],
     assets: list[str],
     asset: IntArray,
     when: FloatArray,
-) -> tuple[FloatArray, FloatArray]:
-    """The time of each asset's last record, and the times of all records.
-
-    Both include the rows that `data.where` or `data.parts` did not select.
-    """
-    last = np.full(len(assets), -np.inf)
-    np.maximum.at(last, asset, when)
+) -> Records:
     places = {name_key(name): place for place, name in enumerate(assets)}
     for file, order in zip(files, orders, strict=True):
         names, seen = _unselected_records(
             file, replace(options, date_format=options.date_format or order)
         )
         known = np.array([places.get(name_key(name), -1) for name in names], np.intp)
-        np.maximum.at(last, known[known >= 0], seen[known >= 0])
-        when = np.r_[when, seen]
-    return last, when
+        asset, when = np.r_[asset, known], np.r_[when, seen]
+    return Records(asset, when)
 
 
 def _unselected_records(roles: Roles, options: DataOptions) -> tuple[list[str], FloatArray]:

@@ -9,11 +9,14 @@ import numpy as np
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
 from studyrunner.data.lives import Roles, covariates, grouping, modes, orders
 from studyrunner.data.lives.status import READING, read_status, token
+from studyrunner.data.logs.asset_list import Plant, with_asset_list
 from studyrunner.data.logs.clock import Clock, by_calendar, by_meter
+from studyrunner.data.logs.first_periods import first_periods, installations
 from studyrunner.data.logs.histories import history
 from studyrunner.data.logs.in_service import in_service
 from studyrunner.data.logs.last_seen import silent_assets
 from studyrunner.data.logs.layout import log_files
+from studyrunner.data.logs.observation import Observation
 from studyrunner.data.logs.renewals import Events, Renewals, renewals
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Context, Reading
@@ -25,8 +28,6 @@ from studyrunner.life.estimation.covariates import Covariates
 from studyrunner.words import counted, listed
 
 _LEFT_OUT = {
-    "before_first_event": ("stretch", "stretches", "before a part's first event, of unknown age"),
-    "failures_without_start": ("failure", "", "that ended such a stretch"),
     "duplicates": ("duplicate record", "", "of an event"),
     "zero_length": ("life", "lives", "of zero length"),
     "before_start": ("life", "lives", "that had ended by data.start"),
@@ -35,7 +36,11 @@ _LEFT_OUT = {
 
 
 def read_log(
-    roles: Roles, options: DataOptions, failures: Table | None, unit: str | None
+    roles: Roles,
+    options: DataOptions,
+    failures: Table | None,
+    unit: str | None,
+    asset_list: Table | None = None,
 ) -> Reading:
     table = roles.table
     orders.drop_cancelled(roles)
@@ -52,26 +57,37 @@ def read_log(
         clock = by_calendar(files, options, assets, asset, unit)
 
     events = Events(asset, group, clock.when, failed, np.arange(len(failed))).take(~reading)
+    plant, installed = Plant(assets, groups, clock, events), installations(roles, events)
+    if asset_list is not None:
+        plant = with_asset_list(plant, asset_list, roles, options)
+        installed = np.r_[installed, plant.events.row[len(events.row) :]]
+        assets, groups, clock, events = plant.assets, plant.groups, plant.clock, plant.events
     found = renewals(events, clock.start, clock.ends)
     if not len(found.end):
         raise DataError(
             f"{table.name} gives no lives: no replacement is followed by any time in service. "
-            "Check data.asset, data.start and data.end."
+            "Check data.asset, and give the time that the log covers in data.start and data.end."
         )
     if failures is not None:
         check_failure_log(files, clock, asset=(assets, asset), group=(groups, group))
     if clock.dated:
         _warn_of_double_records(table, found)
+    _note_first_periods(table, found)
     for reason, (one, many, ending) in _LEFT_OUT.items():
         if number := found.left_out[reason]:
             table.notes.append(f"Left out {counted(number, one, many)} {ending}.")
 
     data = _lives(found, clock)
-    if data.entry is not None:
+    if data.entry is not None and data.entry.any():
         late = counted(int(np.count_nonzero(data.entry)), "life", "lives")
         table.notes.append(f"{late} under way at data.start entered late, at the age reached.")
     pairs = np.unique(events.group * len(assets) + events.asset)
     fleet = np.bincount(pairs // len(assets), minlength=len(groups))
+    without_event = dict.fromkeys(groups)
+    if plant.without_event is not None:
+        fleet += plant.without_event
+        without_event = dict(zip(groups, plant.without_event.tolist(), strict=True))
+    observation = Observation.of(clock, "asset" in roles.chosen)
     for file in files:
         file.note_unused()
     rows, event_rows = grouping.split(groups, found.group), grouping.split(groups, events.group)
@@ -84,6 +100,9 @@ def read_log(
             covariates=given and given.take(life_rows).in_order(),
             running=lives[name].take(closing < 0),
             removals=replace(lives[name], failed=(closing >= 0) & ~lives[name].failed),
+            first_periods=first_periods(
+                events.take(event_rows[name]), clock, observation, installed, without_event[name]
+            ),
             modes=modes.lives_by_mode(lives[name], labels.take(closing)) if labels else {},
             ignored_modes=ignored.take(closing[(closing >= 0) & (closing < table.rows)]).present,
             history=history(
@@ -106,18 +125,27 @@ def read_log(
     if labels:
         codes = np.where(found.failed, labels.codes[found.ended_by], -1).tolist()
         listing["mode"] = [labels.names[code] if code >= 0 else "" for code in codes]
+    tables = [*(file.table for file in files), *([asset_list] if asset_list else [])]
     return Reading(
-        groups=lives,
+        groups=dict(sorted(lives.items())),
         contexts=contexts,
         columns=roles.headers_used(),
         settings=roles.settings(options),
         unit=clock.unit,
-        notes=[note for file in files for note in file.table.notes],
-        notices=[notice for file in files for notice in file.table.notices],
+        notes=[note for each in tables for note in each.notes],
+        notices=[notice for each in tables for notice in each.notices],
         assets=dict(zip(groups, fleet.tolist(), strict=True)),
         left_out=found.left_out,
         lives=listing,
     )
+
+
+def _note_first_periods(table: Table, found: Renewals) -> None:
+    if failures := found.left_out["failures_without_start"]:
+        table.notes.append(
+            f"Not among the lifetimes: {counted(failures, 'failure')} at an unknown age, as no "
+            "earlier event of the part is in the log."
+        )
 
 
 def _lives(found: Renewals, clock: Clock) -> LifeData:
@@ -132,8 +160,8 @@ def _covariates(roles: Roles, found: Renewals, data: LifeData) -> Covariates | N
         return None
     if unlogged := int((found.begun_by >= roles.table.rows).sum()):
         raise DataError(
-            f"{counted(unlogged, 'life', 'lives')} began at a failure that {roles.table.name} has "
-            "no row for, and so lack their data.covariates. Put the failures into that file."
+            f"{counted(unlogged, 'life', 'lives')} began at an event that {roles.table.name} has "
+            "no row for, and so lack their data.covariates. Put those events into that file."
         )
     return Covariates(
         data, tuple(covariate.take(found.begun_by) for covariate in named), found.ended_by < 0

@@ -18,9 +18,14 @@ _DECLARED = re.compile(rb'"?sep=([^\n"])"?[,;\t ]*\n', re.IGNORECASE)
 
 
 def split(
-    name: str, content: bytes, decimal: str | None, section: str, notices: list[Notice]
+    name: str,
+    content: bytes,
+    decimal: str | None,
+    section: str,
+    notices: list[Notice],
+    spaces: bool = True,
 ) -> tuple[Iterator[list[str]], str]:
-    """Every row of the file, empty ones too, and the separator."""
+    """Every row of the file, empty ones too, and the separator, which with `spaces` may be one."""
     if content.count(b"\n") > limits.MAX_ROWS + _SAMPLE_LINES:
         raise DataError(
             f"{name} has more than {limits.MAX_ROWS:,} rows, which is the limit. Merge equal "
@@ -33,7 +38,7 @@ def split(
     else:
         filled = filter(None, (line.strip(" \n") for line in _lines(content)))
         sample = [line[:20_000] for line in islice(filled, _SAMPLE_LINES)]
-        separator = _separator(sample)
+        separator = _separator(sample, spaces)
         if separator == "," and _commas_in_numbers(name, sample, decimal, section, notices):
             separator = ONE_COLUMN
     return _rows(name, content, separator), separator
@@ -48,7 +53,7 @@ def _fields(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in row]
 
 
-def _separator(sample: list[str]) -> str:
+def _separator(sample: list[str], spaces: bool) -> str:
     """The separator that leaves a clean number or date in most rows.
 
     Counting separators would be misled by decimal commas and by commas in comments.
@@ -63,6 +68,8 @@ def _separator(sample: list[str]) -> str:
         if True in wide or named or (wide and not any(valued) and len(rows[-1]) > 1):
             scores[separator] = (sum(valued), False in wide)
     best = max(scores, key=scores.__getitem__, default=ONE_COLUMN)
+    if not spaces:
+        return best
     whole = sum(any(map(is_value, _fields(line, ONE_COLUMN))) for line in sample)
     found = scores[best][0] if scores else whole
     spaced = [_fields(line, " ") for line in sample]

@@ -25,11 +25,13 @@ def read_table(
     encoding: str | None = None,
     section: str = "data",
     faults: list[BadRowsError] | None = None,
+    of_names: bool = False,
 ) -> Table:
     """Read a text file or a workbook into a `Table`.
 
     `section` is the prefix of the keys that messages name, as in `matrix.decimal`. Rows that are
-    too long go into `faults` if that is given, and are an error if not.
+    too long go into `faults` if that is given, and are an error if not. A table `of_names`, such
+    as 'Pump 1', is never split at spaces.
     """
     name = source.name
     check_size(name, len(source.content))
@@ -45,7 +47,7 @@ def read_table(
         sheets = read_sheets(source, sheet, section, notes)
     else:
         text = decoding.as_utf8(source, encoding, section, notes, notices)
-        rows, separator = delimited.split(name, text, mark, section, notices)
+        rows, separator = delimited.split(name, text, mark, section, notices, not of_names)
         sheets = [(rows, None)]
         if sheet is not None:
             notes.append(f"{name} is a text file, so {section}.sheet has no effect.")

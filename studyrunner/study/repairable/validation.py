@@ -28,6 +28,7 @@ _REFUSED = {
 _REFUSED_DATA = {
     **dict.fromkeys(("count", "lower", "upper", "installed", "removed"), _EVENTS),
     "entry": "a row of the type 'start', or data.start, says when watching began",
+    "assets": "a row of the type 'reading' shows that a machine was in service",
     "mode": _ONE_COST,
     "covariates": _ONE_LAW,
 }
