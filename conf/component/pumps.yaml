@@ -21,4 +21,4 @@ plan:
   step: 1 month
   lead_time: 6 weeks
   setup_cost: 1200  # of a visit that jobs can share
-  max_hours: 385  # of labour in each period
+  max_hours: 445  # of labour in each period

@@ -1,2 +1,2 @@
-# A Weibull, unless the data contradicts it; then the best supported life.
+# The interval of least expected cost, over all the distributions that the data allows.
 _target_: studyrunner.life.selection.model_selection.Adaptive

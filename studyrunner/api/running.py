@@ -10,7 +10,7 @@ from studyrunner.api.containers import as_study, as_values
 from studyrunner.api.result import Result
 from studyrunner.api.tables import with_tables_held
 from studyrunner.archive.output.folder import save_study
-from studyrunner.archive.output.reopen import refuse_newer, with_archived_reading
+from studyrunner.archive.output.reopen import as_archived, refuse_newer
 from studyrunner.archive.running.sweep_folder import SweepFolder, resume_command
 from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
@@ -117,7 +117,7 @@ def _request(
             refuse_newer(path)
             given = with_tables_held(overrides, files)
             request = make_request(_catalog(), path, given, grid=grid, files=files)
-            return with_archived_reading(request, path)
+            return as_archived(request, path)
         if study in _catalog().options("component") or not (path.suffix or path.exists()):
             if "component" in overrides:
                 raise ConfigError(f"Both '{study}' and component are given. Keep one.")

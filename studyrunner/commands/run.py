@@ -7,7 +7,7 @@ from typing import Any
 
 from studyrunner.archive.output.atomic_write import staging_beside
 from studyrunner.archive.output.folder import destination, save_study
-from studyrunner.archive.output.reopen import refuse_newer, with_archived_reading
+from studyrunner.archive.output.reopen import as_archived, refuse_newer
 from studyrunner.archive.running.launch import Launcher
 from studyrunner.archive.running.workers import Launched
 from studyrunner.commands.arguments import COMMANDS, Arguments
@@ -95,7 +95,7 @@ def _request(arguments: Arguments, catalog: Catalog) -> Request:
         grid=grid if arguments.flags.multirun else None,
         implied=implied is not None,
     )
-    return with_archived_reading(request, next(iter(studies), None))
+    return as_archived(request, next(iter(studies), None))
 
 
 def _refuse_misplaced(word: str, catalog: Catalog) -> None:

@@ -11,13 +11,13 @@ from studyrunner.config.compose.tree import GROUPS, Tree, apply, option, pruned
 from studyrunner.config.interpolate.resolving import Resolver, UnsetError, has_references
 from studyrunner.config.schema.messages import UnknownKeyError, explain
 from studyrunner.config.schema.quantities import quantities, replaced
-from studyrunner.config.schema.schema import Settings
+from studyrunner.config.schema.schema import EARLIER_DEFAULTS, Settings
 from studyrunner.config.schema.values import BuildUp
 from studyrunner.config.study import Study
 from studyrunner.data.units import Kind, Units, known
 from studyrunner.errors import ConfigError, StudyError
 
-_ALWAYS = {"name", "unit", "seed", "uncertainty", "expect", "output"}
+_ALWAYS = {"name", "unit", "seed", "uncertainty", "expect", "output", *EARLIER_DEFAULTS}
 _OF_THE_FLEET = ("components", "plan", "name", "expect", "output", "sweep", "cases")
 
 

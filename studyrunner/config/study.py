@@ -6,7 +6,7 @@ from functools import cached_property
 
 from studyrunner.config.compose.tree import Tree
 from studyrunner.config.option import Option
-from studyrunner.config.schema.schema import Settings
+from studyrunner.config.schema.schema import EARLIER_DEFAULTS, Settings
 from studyrunner.data.options import NO_COLUMN
 from studyrunner.data.units import has_unit
 from studyrunner.decision.scheme import Scheme
@@ -104,6 +104,8 @@ class Study:
         """The study as the contents of a study file, with every default written out."""
         tree = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
         tree["output"].pop("dir", None)
+        if self.options["analysis"].name != "interval":
+            tree = {key: value for key, value in tree.items() if key not in EARLIER_DEFAULTS}
         tail = {key: tree.pop(key, None) for key in ("output", "expect")}
         groups = {group: chosen.written for group, chosen in self.options.items()}
         for key, given in self.with_units.items():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from studyrunner.arrays import FloatArray, IntArray, quiet
+from studyrunner.arrays import FloatArray, IntArray, Numeric, quiet
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.planning.schedule import ReplacementSchedule, risk
 
@@ -27,10 +27,12 @@ class _Hazards:
     table: FloatArray
 
     @classmethod
-    def of(cls, lives: Sequence[Lifetime], oldest: float, typical: float) -> "_Hazards":
+    def of(
+        cls, lives: Sequence[Lifetime], oldest: float, typical: float, more: Numeric = ()
+    ) -> "_Hazards":
         early = np.geomspace(1e-4, 0.1, _EARLY_AGES) * min(typical, oldest)
         near = np.linspace(0, min(4 * typical, oldest), _AGES // 2)
-        ages = np.unique(np.r_[early, near, np.linspace(0, oldest, _AGES)])
+        ages = np.unique(np.r_[early, near, np.linspace(0, oldest, _AGES), more])
         rows = [life.cumulative_hazard(np.tile(ages[1:], (life.count, 1))) for life in lives]
         table = np.minimum(np.nan_to_num(np.vstack(rows), nan=np.inf), MOST_HAZARD)
         table = np.maximum.accumulate(np.pad(table, ((0, 0), (1, 0))), axis=1)
@@ -66,22 +68,32 @@ def simulate(
     ends: FloatArray,
     futures: int,
     rng: np.random.Generator,
+    parts: tuple[FloatArray, FloatArray] | None = None,
 ) -> tuple[FloatArray, FloatArray]:
-    """Failures and planned replacements: a row for each future, and a column for each period."""
-    (ages, counts), horizon = schedule.classes, float(ends[-1])
-    hazards = _Hazards.of(lives, min(ages[-1] + horizon, schedule.interval), schedule.typical_cycle)
-    tally = np.zeros((2, futures * len(ends)))
-    batch = max(int(_AT_ONCE / work(schedule, horizon)), 1)
+    """Failures and planned replacements: a row for each future, and a column for each period.
+
+    `parts` replaces the schedule's parts by ages and their counts, with a row for each life.
+    """
+    (ages, counts), horizon = parts or schedule.classes, float(ends[-1])
+    ages = np.minimum(ages, schedule.interval)
+    oldest = min(ages.max() + horizon, schedule.interval)
+    spread = np.geomspace(min(horizon, oldest) / 10, oldest, _AGES) if parts else ()
+    hazards = _Hazards.of(lives, oldest, schedule.typical_cycle, spread)
+    classes, tally = ages.shape[-1], np.zeros((2, futures * len(ends)))
+    draws = classes + counts.sum(axis=-1).max() if parts else work(schedule, horizon)
+    ages, counts = (np.broadcast_to(each, (len(hazards.table), classes)) for each in (ages, counts))
+    batch = max(int(_AT_ONCE / draws), 1)
     for start in range(0, futures, batch):
-        future = np.repeat(np.arange(start, min(start + batch, futures)), len(ages))
-        life, age = future * len(hazards.table) // futures, np.resize(ages, len(future))
+        future = np.repeat(np.arange(start, min(start + batch, futures)), classes)
+        life, column = future * len(hazards.table) // futures, np.arange(len(future)) % classes
+        age = ages[life, column]
         # Only the parts that fail or are replaced within the horizon are simulated.
         p_event = -np.expm1(hazards.at(life, age) - hazards.at(life, age + horizon))
         certain = hazards.at(life, age + horizon) % (2 * MOST_HAZARD) >= MOST_HAZARD
         p_event[
             (schedule.interval - age <= horizon / _ON_TIME) | certain | bool(schedule.removals)
         ] = 1.0
-        active = rng.binomial(np.resize(counts, len(age)).astype(np.int64), p_event)
+        active = rng.binomial(counts[life, column].astype(np.int64), p_event)
         future, age, p_event = (
             np.repeat(future, active),
             np.repeat(age, active),

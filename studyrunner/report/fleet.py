@@ -11,134 +11,143 @@ from studyrunner.study.fleet import FleetFindings
 from studyrunner.study.part import PartOutcome
 from studyrunner.study.records import Record
 
-_VS_CURRENT = "saving_rate_vs_current"
+_SAVED = "saving_rate_vs_today"
+_MOST_AT_STAKE, _MOST_IN_BRIEF = 10, 3
 
 
 def page(findings: FleetFindings) -> Page:
     result, parts = findings.result, findings.parts
-    components, unit, total = result["components"], result["unit"], result["total"]
+    components, unit = result["components"], result["unit"]
     actions = [c["recommendation"]["action"] if c["recommendation"] else None for c in components]
-    headline = _headline(findings)
-    priced = sum(p.advice.interval_capped or p.advice.saving is not None for p in parts.values())
-    covered = (
-        "all units"
-        if priced == len(components)
-        else f"the units of {words.counted(priced, 'component')}"
-    )
-    if not any(actions):
-        headline = NO_ANSWERS
-    facts = [("Cost of the plan", f"{_rate(total['cost'], result)}, for {covered}")]
-    for name, action in (
-        ("Run to failure", "run_to_failure"),
-        ("Infeasible", "infeasible"),
-        ("No answer", None),
-    ):
-        if action in actions:
-            facts.append((name, words.counted(actions.count(action), "component")))
-    today = _VS_CURRENT in total
+    today = any(outcome.result.today.source != "run_to_failure" for outcome in parts.values())
     plan = Table(
         [
-            "Component",
-            "Interval",
-            *(["Today", "On today"] if today else []),
-            "On failing" if today else f"Saves {words.per(unit)}",
-            "Saving",
-            "Evidence",
-            "Units",
-            "Failures",
-            "Warnings",
+            *("Component", "Interval", *(["Today"] if today else []), f"Saves {words.per(unit)}"),
+            *("Saving", "Evidence", "Units", "Failures", "Warnings"),
         ],
         [_row(c, parts.get(c["name"]), today) for c in components],
         f"The plan, by the {result.get('currency', 'money')} saved {words.per(unit)} on each "
-        "component's units.",
-        text_columns=(0, 4 + 2 * today),
+        f"component's units, against {_baseline(today)}.",
+        text_columns=(0, 4 + today),
     )
-    sections = []
-    saving_key = _VS_CURRENT if today else "saving_rate"
-    if saving := [c for c in components[:MOST_DRAWN] if (c.get(saving_key) or 0) > 0]:
-        names, rates = ([c[key] for c in saving] for key in ("name", saving_key))
-        over = "against today" if today else "over all units"
-        quantity = plotting.label(f"Saved {words.per(unit)}, {over}", 45)
-        draw = partial(plotting.bars, names=names, values=rates, quantity=quantity)
-        sections.append(
-            Section("Where the money is", [Figure("savings", "The largest savings.", draw)])
-        )
+    sections = [Section("Where the money is", [*_largest_savings(result), *_at_stake(result)])]
     plan, details = component_pages(components, plan, partial(_blocks, parts))
     curves = {name: part.curves(outcome)[0] for name, outcome in parts.items()}
-    facts = facts if any(actions) else []
+    headline, facts = NO_ANSWERS, []
+    if any(actions):
+        headline, facts = _headline(findings, today), _facts(findings, actions)
+    sections = [section for section in sections if section.blocks]
     return Page(result, f"{headline}.", "", facts, [plan], sections + details, curves=curves)
 
 
-def _headline(findings: FleetFindings) -> str:
+def _baseline(today: bool) -> str:
+    return "today's practice" if today else "running to failure"
+
+
+def _headline(findings: FleetFindings, today: bool) -> str:
     result, total = findings.result, findings.result["total"]
     planned = [p for p in findings.parts.values() if p.advice.is_worth_planning]
-    unsure = sum(p.evidence.level == "tentative" for p in planned)
+    unsure = bool(planned) and all(p.evidence.level == "tentative" for p in planned)
     among = words.counted(len(result["components"]), "component")
-    if total.get(_VS_CURRENT) is not None:
-        return _against_today(findings, f"{len(planned):,} of {among}")
-    if not unsure:
-        text = f"Service {len(planned):,} of {among} on a schedule"
-        if planned and (total["saving"] or 0) > 0:
-            saved = f"{_rate(total['saving_rate'], result)}, or {words.percent(total['saving'])}"
-            text += f": that saves {saved}, against running to failure"
-        return text
-    firm, perhaps = (total[f"{level}_saving_rate"] for level in ("firm", "tentative"))
-    if any(p.advice.tail_is_unseen and p.advice.saving for p in planned):
-        perhaps = 0.0  # not quoted, because it depends on extrapolating the fit
-    if unsure == len(planned):
-        text = f"Probably service {unsure:,} of {among} on a schedule, but no saving is firm"
-        return text + (f": it may be {_rate(perhaps, result)}" if perhaps > 0 else "")
     text = (
-        f"Service {len(planned) - unsure:,} of {among} on a schedule, and probably {unsure:,} more"
+        f"{'Probably service' if unsure else 'Service'} {len(planned):,} of {among} on a schedule"
     )
-    if firm > 0:
-        text += f": that saves a firm {_rate(firm, result)} against running to failure"
-        if perhaps > 0:
-            text += f", and a tentative {words.number(perhaps)}"
-    return text
+    if not (saved := total[_SAVED]) or not (planned or today):
+        return text
+    change = f"{_rate(abs(saved), result)} ({words.percent(abs(total['saving_vs_today']))})"
+    text += f": against {_baseline(today)}, that "
+    text += f"saves {change}" if saved > 0 else f"costs {change} more"
+    levels = [
+        (c["recommendation"]["evidence"], c[_SAVED]) for c in result["components"] if c[_SAVED]
+    ]
+    if all(level == "tentative" for level, _ in levels):
+        return f"{text}, but no saving is firm"
+    tentative = sum(rate for level, rate in levels if level == "tentative")
+    return f"{text}, of which {words.number(tentative)} is tentative" if tentative > 0 else text
 
 
-def _rate(amount: float, result: Record) -> str:
-    return f"{words.money(amount, result.get('currency'))} {words.per(result['unit'])}"
-
-
-def _against_today(findings: FleetFindings, planned: str) -> str:
+def _facts(findings: FleetFindings, actions: list[str | None]) -> list[tuple[str, str]]:
     result, total = findings.result, findings.result["total"]
-    known = [c for c in result["components"] if c.get(_VS_CURRENT) is not None]
-    saved, share = total[_VS_CURRENT], abs(total["saving_vs_current"] or 0)
-    some = words.counted(len(known), "current interval")
-    some = "the current intervals" if len(known) == len(findings.parts) else some
-    change = f"{_rate(abs(saved), result)} ({words.percent(share)})"
-    text = f"Service {planned} on a schedule: against {some}, that "
-    text += f"saves {change}" if saved >= 0 else f"costs {change} more"
-    unsure = [c[_VS_CURRENT] for c in known if c["recommendation"]["evidence"] == "tentative"]
-    if len(unsure) == len(known):
-        return f"{text}, but none of that is firm"
-    if sum(unsure) > 0:
-        text += f", of which {words.number(sum(unsure))} is tentative"
-    return text
+    priced = [c for c in result["components"] if c[_SAVED] is not None]
+    some = f"the units of {words.counted(len(priced), 'component')}"
+    cost = f"{_rate(total['cost_today'] - total[_SAVED], result)}, against "
+    cost += f"{words.number(total['cost_today'])} today, "
+    facts = [
+        ("Cost of the plan", f"{cost}for {some if len(priced) < len(actions) else 'all units'}")
+    ]
+    low, high = total[f"{_SAVED}_range"]
+    if low < high:
+        level = next(iter(findings.parts.values())).advice.study.settings.uncertainty.level
+        text = f"{words.number(low, 3)} to {_rate(high, result, 3)} ({words.percent(level, 0)})"
+        facts.append(("Range of the saving", text))
+    if ranked := result.get("at_stake"):
+        names = (f"{row['name']} ({_stake(row, result)})" for row in ranked[:_MOST_IN_BRIEF])
+        facts.append(("Look first into", f"{', '.join(names)}: {_stake_name(result)}"))
+    kept = sum(bool(outcome.advice.life_model.lower_bound) for outcome in findings.parts.values())
+    counts = {"Run to failure": actions.count("run_to_failure"), "Never failed": kept}
+    counts |= {"Infeasible": actions.count("infeasible"), "No answer": actions.count(None)}
+    return facts + [(name, words.counted(n, "component")) for name, n in counts.items() if n]
+
+
+def _rate(amount: float, result: Record, digits: int = 4) -> str:
+    currency = f" {result['currency']}" if result.get("currency") else ""
+    return f"{words.number(amount, digits)}{currency} {words.per(result['unit'])}"
+
+
+def _stake(row: Record, result: Record) -> str:
+    return words.number(row.get("regret_per_year", row["regret_rate"]), 3)
+
+
+def _stake_name(result: Record) -> str:
+    time = "a year" if "yearly" in result else words.per(result["unit"])
+    return f"{result.get('currency', 'money')} at stake {time}"
+
+
+def _largest_savings(result: Record) -> list[Block]:
+    if not (saving := [c for c in result["components"][:MOST_DRAWN] if (c[_SAVED] or 0) > 0]):
+        return []
+    names, rates = ([c[key] for c in saving] for key in ("name", _SAVED))
+    quantity = plotting.label(f"Saved {words.per(result['unit'])}, against today", 45)
+    draw = partial(plotting.bars, names=names, values=rates, quantity=quantity)
+    return [Figure("savings", "The largest savings.", draw)]
+
+
+def _at_stake(result: Record) -> list[Block]:
+    rows = [
+        [row["name"], _stake(row, result), row["next_step"]]
+        for row in result.get("at_stake", ())[:_MOST_AT_STAKE]
+    ]
+    stake = _stake_name(result)
+    caption = (
+        "The tentative advice that is most worth looking into. At stake is what the advice is "
+        "expected to cost more than the best interval would, if the life were known exactly."
+    )
+    headers = ["Component", stake[0].upper() + stake[1:], "Next step"]
+    return [Table(headers, rows, caption, text_columns=(0, 2))] if rows else []
 
 
 def _row(component: Record, studied: PartOutcome | None, today: bool) -> list[str]:
-    recommended, interval = component["recommendation"], "no answer"
-    current = component.get("current")
-    now = words.age(current["interval"], component["unit"]) if current else words.NOTHING
-    guessed = bool(studied and studied.advice.tail_is_unseen and studied.advice.saving)
+    unit, data = component["unit"], component["data"]
+    interval, now, share, evidence = "no answer", words.NOTHING, words.NOTHING, ""
     if studied:
-        interval = part.advice_text(
-            studied.result.recommendation, component["unit"], part.digits(studied.advice)
-        )
-        if math.isfinite(studied.advice.decision.interval) and not studied.advice.is_worth_planning:
+        advice, practice = studied.advice, studied.result.today
+        interval = part.advice_text(studied.result.recommendation, unit, part.digits(advice))
+        idle = math.isfinite(advice.decision.interval) and not advice.is_worth_planning
+        if idle and practice.source == "run_to_failure":
             interval += " (not worth it)"
+        if practice.source != "run_to_failure":
+            now = (
+                words.age(practice.interval, unit, 3) if practice.interval < math.inf else "varies"
+            )
+        if practice.cost and practice.saving_rate is not None:
+            guessed = advice.tail_is_unseen and practice.saving_rate
+            share = words.percent(practice.saving_rate / practice.cost)
+            share += " (a guess)" if guessed else ""
+        evidence = studied.evidence.level or ""
     return [
-        component["name"],
-        interval,
-        *([now, words.number(component.get(_VS_CURRENT))] if today else []),
-        words.number(component["saving_rate"]),
-        words.percent(recommended and recommended["saving"]) + (" (a guess)" if guessed else ""),
-        (recommended and recommended["evidence"]) or "",
-        words.number(component["units"]),
-        words.number(component["data"] and component["data"]["failures"]),
+        *(component["name"], interval, *([now] if today else [])),
+        *(words.number(component[_SAVED]), share, evidence, words.number(component["units"])),
+        words.number(data and data["failures"] + data.get("first_failures", 0)),
         str(len(worth_showing(component)) or ""),
     ]
 

@@ -55,6 +55,8 @@ def _yearly(result: Record) -> list[tuple[str, str]]:
         return []
     text = _money(yearly["cost"], result) + (" for each unit" if "total" not in result else "")
     today, saved = yearly["saving_vs_current"], yearly["saving"]
+    if any(c["today"]["source"] != "run_to_failure" for c in _answered(result)):
+        today = yearly["saving_vs_today"]
     perhaps = "probably " if advice["evidence"] == "tentative" else ""
     if today is not None:
         text += (
@@ -63,6 +65,10 @@ def _yearly(result: Record) -> list[tuple[str, str]]:
     elif saved and saved > 0 and not perhaps:
         text += f", {_money(saved, result)} less than when run to failure"
     return [("Long-run cost of a year", text)]
+
+
+def _answered(result: Record) -> list[Record]:
+    return [each for each in result.get("components", [result]) if each.get("today")]
 
 
 def _ranged(period: Record, key: str, digits: int = 3) -> str:

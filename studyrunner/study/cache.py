@@ -20,7 +20,8 @@ _MOST_REMEMBERED = {
     "table": 16,
     "rivals": 512,
     "fit": 512,
-    "life": 512,
+    "life": 1024,
+    "posterior": 1024,
     "search": 2048,
 }
 _MOST_OTHERS = 50_000

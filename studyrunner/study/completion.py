@@ -21,6 +21,8 @@ def complete(study: Study, findings: Findings) -> None:
         result["currency"] = currency
     if calendar.year:
         result["yearly"] = as_json(_yearly(result, calendar.year))
+        for row in result.get("at_stake", ()):
+            row["regret_per_year"] = row["regret_rate"] * calendar.year
     planned = make_plan(study, items, calendar)
     if planned.result:
         result["plan"] = planned.result
@@ -57,9 +59,24 @@ def _yearly(result: Record, year: float) -> Record:
             today["cost"] - recommended["cost"] if known else None,
         )
     amounts = (None if rate is None else rate * year for rate in rates)
-    return {"length": year} | dict(
-        zip(("cost", "saving", "saving_vs_current"), amounts, strict=True)
+    return (
+        {"length": year}
+        | _against_today(result, year)
+        | dict(zip(("cost", "saving", "saving_vs_current"), amounts, strict=True))
     )
+
+
+def _against_today(result: Record, year: float) -> Record:
+    if total := result.get("total"):
+        rates = {
+            "cost_today": total["cost_today"],
+            "saving_vs_today": total["saving_rate_vs_today"],
+            "regret": total["regret_rate"],
+        }
+    else:
+        today = result["today"]
+        rates = {"cost_today": today["cost"], "saving_vs_today": today["saving_rate"]}
+    return {key: None if rate is None else rate * year for key, rate in rates.items()}
 
 
 def full_use(study: Study, unit: str | None) -> list[Notice]:

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from studyrunner.errors import ConfigError, Notice, StudyError, described
 from studyrunner.study.cache import Cache, Progress
-from studyrunner.study.records import INLINE, Record
+from studyrunner.study.records import INLINE, OPTIONAL, Record
 
 Input = TypeVar("Input")
 Outcome = TypeVar("Outcome")
@@ -43,6 +43,7 @@ class FleetResult(Generic[Answer, Total]):
     total: Total
     components: list[ComponentResult[Answer]]
     warnings: list[Notice]
+    at_stake: Sequence[object] | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True)

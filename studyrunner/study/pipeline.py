@@ -10,7 +10,7 @@ from studyrunner.study.cache import Cache, Progress, silently
 from studyrunner.study.completion import complete
 from studyrunner.study.expectations import check_expectations
 from studyrunner.study.findings import Findings
-from studyrunner.study.fleet import FleetAnalysis, common_unit, members_of
+from studyrunner.study.fleet import FleetAnalysis, common_unit, members_of, total_row
 from studyrunner.study.part import PartAnalysis
 from studyrunner.study.plan import plan_row
 from studyrunner.study.reading import reading_of, unit_of
@@ -46,7 +46,7 @@ def sweep_row(study: Study, cache: Cache, catalog: Catalog) -> Record:
         return analysis_of(study).sweep_row(study, cache)
     result = run_study(study, cache, catalog).result
     # A fleet's row is its total, so the components don't need to be studied again.
-    row: Record = result.get("total") or analysis_of(study).sweep_row(study, cache)
+    row = total_row(result) if "total" in result else analysis_of(study).sweep_row(study, cache)
     planned = plan_row(result["plan"]) if "plan" in result else {}
     return row | planned | {"warnings": result["warnings"]}
 

@@ -34,6 +34,7 @@ def reading_of(study: Study, cache: Cache) -> Reading | None:
             cache.files[data.path],
             _options(data),
             failure_log=log,
+            assets=cache.files[data.assets] if data.assets else None,
             unit=unit,
             archived=cache.files.columns,
             repairs=repairs,
@@ -51,7 +52,7 @@ def _options(data: Data) -> DataOptions:
         for test, values in tests
         if values is not None
     )
-    plain = data.model_dump(exclude={"path", "failure_log", "where", "parts"})
+    plain = data.model_dump(exclude={*Data.files, "where", "parts"})
     return DataOptions(**plain, where=where, parts=tuple((data.parts or {}).items()))
 
 
@@ -59,13 +60,18 @@ def unit_of(study: Study, reading: Reading | None) -> str | None:
     return study.settings.unit or (reading.unit if reading else None)
 
 
-def describe_reading(reading: Reading | None) -> Record:
-    """The result keys `data` and `read`, which describe the data and how it was read."""
+def describe_reading(reading: Reading | None, first_failures: int = 0) -> Record:
+    """The result keys `data` and `read`, which describe the data and how it was read.
+
+    `first_failures` is the number of failures at unknown ages that the study uses.
+    """
     if reading is None:
         return {"data": None, "read": None}
     logs = reading.logs.values() if isinstance(reading, RepairReading) else ()
     lives = [*reading.groups.values(), *(log.spells.repairs for log in logs)]
     counts = {key: sum(getattr(each, key) for each in lives) for key in ("failures", "suspensions")}
+    if any(context.first_periods for context in reading.contexts.values()):
+        counts["first_failures"] = first_failures
     left_out = {"left_out": reading.left_out} if reading.left_out else {}
     return {"data": counts, "read": {"columns": reading.columns, "notes": reading.notes} | left_out}
 

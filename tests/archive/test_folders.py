@@ -190,3 +190,15 @@ def test_a_folder_goes_through_git_unchanged(autocrlf, cli, archived, tmp_path):
     assert (old.code, "Only the line ends differ" in old.out) == (0, True)
     edit(tmp_path / "clone/old/config.yaml", "Ck", "Ck ")
     assert "config.yaml was altered" in cli("verify clone/old").out
+
+
+def test_an_older_folder_keeps_the_defaults_of_its_release(cli, archived):
+    folder = archived("adaptive")
+    old = json.loads((folder / "result.json").read_text("utf-8"))["recommendation"]["interval"]
+    again = cli([str(folder / "config.yaml")]).folder
+    assert {"max_extension: 1.2", "inference: best_fit"} <= set(
+        (again / "config.yaml").read_text("utf-8").splitlines()
+    )
+    averaged = cli([str(folder / "config.yaml"), "inference=averaged", "--json"]).result
+    assert averaged["basis"]["averaged"]
+    assert averaged["recommendation"]["interval"] != old

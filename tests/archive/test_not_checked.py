@@ -129,14 +129,14 @@ def test_a_sweep_counts_the_points(cli, rewrite, verified):
             {"fits": lambda old: [*old, STALLED]},
             "Not checked: the compared fits that had stalled.",
         ),
-        (
-            PART,
-            {"strategies": lambda old: old[:-1]},
-            "Not checked: entries that this release gives and the folder lacks.",
-        ),
     ],
 )
 def test_lesser_exceptions_are_named(cli, edited, verified, study, edits, said):
     line, listed = verified(edited(cli(study).folder, edits))
     assert line.startswith(f"Verified, with exceptions. {said}")
     assert len(listed) == 1
+
+
+def test_entries_that_the_folder_lacks_are_no_exception(cli, edited, verified):
+    line, listed = verified(edited(cli(PART).folder, {"strategies": lambda old: old[:-1]}))
+    assert (line.startswith("Verified: "), listed) == (True, [])

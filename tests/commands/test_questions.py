@@ -101,7 +101,11 @@ def test_init_writes_each_open_question_as_choices(cli, tmp_path):
     study = tmp_path / "odometer_two_dates.yaml"
     text = study.read_text().replace("# meter: Mileage", "meter: Mileage", 1)
     study.write_text(text.replace("failed_value:  #", "failed_value: BREAKDOWN  #"))
-    assert cli([study.name, "--json"]).result["data"] == {"failures": 11, "suspensions": 4}
+    assert cli([study.name, "--json"]).result["data"] == {
+        "failures": 11,
+        "suspensions": 4,
+        "first_failures": 0,
+    }
 
 
 def test_init_writes_its_file_for_data_that_needs_mending(cli, tmp_path):

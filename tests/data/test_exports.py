@@ -36,7 +36,11 @@ RIGHT = {
 
 
 def figures(result):
-    return (*result["data"].values(), *result["fit"]["params"].values())
+    return (
+        result["data"]["failures"],
+        result["data"]["suspensions"],
+        *result["fit"]["params"].values(),
+    )
 
 
 @pytest.fixture

@@ -37,15 +37,14 @@ def test_what_if_gives_what_a_run_gives(study, cli, opened):
         interval = usual * factor
         for name, value in {"Ck": Ck, "Cp": Cp, "interval": interval}.items():
             page.fill(f"input[name={name}]", repr(value))
-        result = cli(f"{line} Ck={Ck} Cp={Cp} current_interval={interval} --json").result
-        # A current interval can change the advice, so that is taken without one.
-        advised = cli(f"{line} Ck={Ck} Cp={Cp} --json").result["recommendation"]
-        assert shown(page, "cost") == approx(result["current"]["cost"], rel=1e-4)
+        result = cli(f"{line} Ck={Ck} Cp={Cp} evaluate_at={interval} --json").result
+        advised, cost = result["recommendation"], result["evaluated"][0]["cost"]
+        assert shown(page, "cost") == approx(cost, rel=1e-4)
         assert shown(page, "best") == approx(advised["interval"] or math.inf, rel=2e-3)
         assert shown(page, "least") == approx(advised["cost"], rel=1e-4)
         if advised["saving"] is not None:
             assert shown(page, "best_saving") == approx(advised["saving"], abs=1e-4)
-            saving = 1 - result["current"]["cost"] / result["run_to_failure"]["cost"]
+            saving = 1 - cost / result["run_to_failure"]["cost"]
             assert shown(page, "saving") == approx(saving, abs=3e-4)
 
 

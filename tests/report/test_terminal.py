@@ -1,3 +1,4 @@
+import re
 import webbrowser
 from pathlib import Path
 
@@ -25,7 +26,7 @@ def test_checks_show_their_count_and_their_misses(cli):
 
 def test_one_line_for_each_kind_of_warning(cli):
     (line,) = [line for line in cli(FLEET).out.splitlines() if line.startswith("Warning")]
-    assert line.startswith("Warning (uncertain_saving) for t13, t8, t19, t2 and 9 more.")
+    assert re.match(r"Warning \(uncertain_saving\) for (t\d+, ){3}t\d+ and \d+ more\.", line)
 
 
 def test_one_time_unit(cli):

@@ -16,7 +16,16 @@ ANALYSES = [CATALOG.choose("analysis", {"name": n}).strategy for n in CATALOG.op
 
 def test_every_key_belongs_to_an_analysis_or_to_all():
     claimed = set().union(*(analysis.keys for analysis in ANALYSES))
-    general = {"name", "unit", "seed", "uncertainty", "expect", "output"}
+    general = {
+        "name",
+        "unit",
+        "seed",
+        "uncertainty",
+        "expect",
+        "output",
+        "max_extension",
+        "inference",
+    }
     assert claimed | general == set(Settings.model_fields)
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from studyrunner.archive.output.release import VERSION, source
+from studyrunner.config.schema.schema import EARLIER_DEFAULTS, Settings
 from studyrunner.errors import StudyError
 from studyrunner.study.records import FORMAT, Record
 
@@ -49,6 +50,7 @@ def new_manifest(kind: str, seed: Any, command: Sequence[str], status: str = "co
         "time": datetime.now(UTC).isoformat(timespec="seconds"),
         "command": list(command),
         "seed": seed,
+        "default_settings": {key: Settings.model_fields[key].default for key in EARLIER_DEFAULTS},
         "versions": versions(),
         **source(),
     }

@@ -1,6 +1,7 @@
 """Rebuilding the request that made an output folder, from the folder alone."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from studyrunner.archive.output.folder import CONFIG, RESULT
@@ -10,6 +11,7 @@ from studyrunner.config.compose.tree import Tree, pruned
 from studyrunner.config.compose.yaml_text import parse_yaml
 from studyrunner.config.files import Files
 from studyrunner.config.request import Request, make_request
+from studyrunner.config.schema.schema import EARLIER_DEFAULTS
 from studyrunner.errors import StudyError
 
 # For folders that record no defaults: the first release's, where they differ from today's.
@@ -21,18 +23,21 @@ def reopen(folder: Path, catalog: Catalog) -> Request:
     # A sweep over components names no option for some groups, so it needs the recorded defaults.
     recorded = read_manifest(folder).get("defaults")
     catalog = catalog.with_defaults(recorded if isinstance(recorded, dict) else _FIRST_DEFAULTS)
-    return with_archived_reading(
+    return as_archived(
         make_request(catalog, folder / CONFIG, files=Files(root=folder)), folder / CONFIG
     )
 
 
-def with_archived_reading(request: Request, study: Path | None) -> Request:
-    """The request, set to read the same data columns as the archived run, if `study` is archived.
+def as_archived(request: Request, study: Path | None) -> Request:
+    """The request with the archived run's defaults and data columns, if `study` is archived.
 
-    A later release might detect other columns, or ask a question.
+    A later release might have other defaults, detect other columns, or ask a question.
     """
     if study is None or study.name != CONFIG:
         return request
+    with suppress(StudyError):
+        if "default_settings" not in read_manifest(study.parent):
+            request = replace(request, tree=request.tree | _missing(EARLIER_DEFAULTS, request.tree))
     with suppress(StudyError, LookupError, TypeError, ValueError, AttributeError):
         columns = read_json(study.parent, RESULT)["read"]["columns"]
         archived = parse_yaml(study.read_bytes(), CONFIG)
@@ -46,6 +51,11 @@ def with_archived_reading(request: Request, study: Path | None) -> Request:
         if same_reading and _data(request.tree) == _data(archived):
             request.files.columns = {str(role): str(header) for role, header in columns.items()}
     return request
+
+
+def _missing(defaults: Tree, tree: Tree) -> Tree:
+    given = (*tree, *(tree.get("sweep") or ()))
+    return {key: value for key, value in defaults.items() if key not in given}
 
 
 def _data(tree: Tree) -> Tree:

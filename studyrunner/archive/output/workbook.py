@@ -17,7 +17,11 @@ _MOST_ROWS, _WIDEST = 1_048_575, 40
 _PLAN = ("component", "action", "interval", "evidence", "units", "cost", "saving", "saving_rate")
 _TIMES = ("interval", "age", "due_in", "start", "end", "grouped_interval", "capped_interval")
 _SHARES = ("saving", "risk", "fill_rate")
-_RATES = {"saving_rate": "Saved against failing", "saving_rate_vs_current": "Saved against today"}
+_RATES = {
+    "saving_rate": "Saved against failing",
+    "saving_rate_vs_today": "Saved against today",
+    "regret_rate": "At stake",
+}
 _NAMES = {"risk": "Chance of failing first", "follow": "Plan"}
 
 

@@ -12,6 +12,7 @@ from studyrunner.archive.verify import discounting
 from studyrunner.archive.verify.compare import Difference, records
 from studyrunner.archive.verify.discounting import Discounting
 from studyrunner.archive.verify.tolerances import (
+    ADDED,
     RECOMMENDATION,
     RULES,
     Mismatch,
@@ -74,7 +75,10 @@ class Exemptions:
         """Whether a rule allows this difference in result.json."""
         name, key = self._split(difference.key)
         result = self._findings.result if name is None else self._components[name]
-        compound = (result.get("basis") or {}).get("distribution") in COMPOUNDS
+        basis = result.get("basis") or {}
+        compound = any(
+            b.get("distribution") in COMPOUNDS for b in (basis, *basis.get("averaged", ()))
+        )
         part = self._discounted.get(name, Discounting())
         old, new = difference.old, difference.new
         mismatch = Mismatch(RESULT, key, old, new, self._study, part, compound, name)
@@ -126,9 +130,12 @@ class Exemptions:
 
     def unchecked(self) -> list[Unchecked]:
         """What the rules have allowed so far, with the recommendation first."""
-        return sorted(self._used.values(), key=lambda used: not used.is_recommendation)
+        skipped = (used for note, used in self._used.items() if note != ADDED)
+        return sorted(skipped, key=lambda used: not used.is_recommendation)
 
     def notes(self) -> Iterator[str]:
+        if ADDED in self._used:
+            yield "This release gives some entries that the folder lacks."
         if any(part.wrong_advice for part in self._discounted.values()):
             yield (
                 "The folder's optimum lies where discounting leaves the cost curve level, and was "

@@ -74,6 +74,10 @@ class Note:
     cause: Literal["discounting", "release", "processor"]
 
 
+ADDED = Note("entries that this release gives and the folder lacks", "release")
+"""Nothing that the folder holds goes unchecked by this."""
+
+
 @dataclass(frozen=True)
 class Rule:
     keys: str
@@ -142,7 +146,7 @@ RULES = (
         _result(""),
         lambda m: m.old is ABSENT and not _ESSENTIAL.fullmatch(m.full_key),
         None,
-        Note("entries that this release gives and the folder lacks", "release"),
+        ADDED,
     ),
     # Rounding error places an optimum on the flat end of a discounted cost curve.
     Rule(

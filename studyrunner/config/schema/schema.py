@@ -208,6 +208,8 @@ class Settings(Section):
     tcr_ratio: NonNegative | None = None
     discount_rate: NonNegative | None = None
     current_interval: Positive | None = None
+    max_extension: Annotated[Number, Field(ge=1)] = 2.0
+    inference: Literal["averaged", "best_fit"] = "averaged"
     criteria: Annotated[Words, Field(min_length=1)] | None = None
     weights: dict[str, NonNegative] = Field(default_factory=dict)
     candidates: Candidates | None = None
@@ -239,6 +241,10 @@ class Settings(Section):
         | None
     ) = None
     output: Output = Field(default_factory=Output)
+
+
+EARLIER_DEFAULTS = {"max_extension": 1.2, "inference": "best_fit"}
+"""The values that these keys had before version 0.3, in which they couldn't be set."""
 
 
 def file_keys() -> dict[str, tuple[str, ...]]:

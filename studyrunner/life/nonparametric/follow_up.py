@@ -10,12 +10,11 @@ from studyrunner.arrays import FloatArray, quiet
 from studyrunner.life.data import LifeData
 from studyrunner.life.nonparametric.estimators import product_limit, total_up_to
 
-STRETCH = 1.2
-"""The factor by which an interval may be extended before the data must be reviewed."""
+_NEAR = 1.2  # ages within this factor count as about the same
 # A cluster of removals is a range of ages in which many observation periods end. Each pair is the
 # ratio of the range's ends and the share that must end in it. Evenly spread ends give about 0.2 and
 # 0.6. The wide range needs a smaller share if removals can be told from parts still in service.
-_CLUSTERS, _KNOWN_CLUSTERS = ((STRETCH, 0.4), (2.0, 0.85)), ((STRETCH, 0.4), (2.0, 0.6))
+_CLUSTERS, _KNOWN_CLUSTERS = ((_NEAR, 0.4), (2.0, 0.85)), ((_NEAR, 0.4), (2.0, 0.6))
 LATEST_REPLACEMENT = 1.6  # times the replacement age: planned work is rarely delayed for longer
 _FEWEST_REMOVED = 3
 _LAST_UNITS = (3, 10)  # `outliving` ignores the oldest 1/15 of the units, within these limits
@@ -67,7 +66,7 @@ class FollowUp:
         return (
             self.outliving < _MANY_REACH
             or later >= _FEW_LATER
-            or self._units_past(age * STRETCH) >= _FEW_LEFT
+            or self._units_past(age * _NEAR) >= _FEW_LEFT
         )
 
     def _units_past(self, age: float) -> float:
@@ -87,7 +86,7 @@ class FollowUp:
         """
         data = self.data
         failed = data.weight @ (data.failed & (data.last_seen > age))
-        return bool(failed <= data.weight @ (~data.failed & (data.time >= age / STRETCH)))
+        return bool(failed <= data.weight @ (~data.failed & (data.time >= age / _NEAR)))
 
     @cached_property
     def _inferred_age(self) -> float | None:
@@ -127,10 +126,10 @@ class FollowUp:
         return bool(left < _FEW_LEFT and followed <= _FEW_FOLLOWED and reaching >= _MANY_REACH)
 
 
-def stretched(age: float) -> float:
-    """The age plus 20%, rounded down to the three significant digits that a headline shows."""
-    digits = 2 - math.floor(math.log10(age * STRETCH))
-    return round(math.floor(age * STRETCH * 10.0**digits + 1e-9) / 10.0**digits, digits)
+def extended(age: float, factor: float) -> float:
+    """The age times the factor, rounded down to the three digits that a headline shows."""
+    digits = 2 - math.floor(math.log10(age * factor))
+    return round(math.floor(age * factor * 10.0**digits + 1e-9) / 10.0**digits, digits)
 
 
 def _step_value(ages: FloatArray, curve: FloatArray, age: FloatArray) -> FloatArray:

@@ -109,7 +109,7 @@ def criterion_curve(part: PartOutcome, criterion: str, axes: Any) -> None:
             label=f"{words.percent(level, 0)} band",
         )
     curve_label = (
-        plot.life_label(advice.distribution)
+        ("expected" if advice.life_model.is_averaged else plot.life_label(advice.distribution))
         if criterion == "cost" and advice.life_model.basis
         else None
     )

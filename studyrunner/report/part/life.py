@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from studyrunner import words
+from studyrunner.life.estimation.default_posterior import DefaultPosterior
 from studyrunner.life.recurrent.renewal_trend import Trend
 from studyrunner.report.page import Block, Figure, Table
 from studyrunner.report.part import life_figures, summary
@@ -37,11 +38,14 @@ def life_blocks(part: PartOutcome, classes: Columns | None) -> list[Block]:
     if data is None:
         given = f"{words.family(result.fit.distribution)}, {summary.params_text(result.fit.params)}"
         return [f"Given, not fitted: {given}.", rate]
-    basis = f"The advice rests on {words.life_name(result.basis.distribution)}."
+    mainly = "mainly " if len(result.basis.averaged or ()) > 1 else ""
+    basis = f"The advice rests {mainly}on {words.life_name(result.basis.distribution)}."
     blocks: list[Block] = [f"{basis} {result.basis.reason}"]
+    if result.prior:
+        blocks = [f"The advice rests on a posterior distribution. {result.basis.reason}"]
     blocks += (
         [probability_plot(part), rate]
-        if data.failures or (data.rows and not result.prior)
+        if data.failures or (data.rows and not (result.prior or part.advice.life_model.lower_bound))
         else [rate]
     )
     blocks += [*_modes(part), *_estimates(part), _families(part), *_trend(result.trend)]
@@ -90,6 +94,13 @@ def _estimates(part: PartOutcome) -> list[Block]:
         level = words.percent(part.advice.study.settings.uncertainty.level, 0)
         headers = ["", "Prior (90%)", "Posterior median", f"Posterior ({level})"]
         return [Table(headers, rows, "What was known before the data, and after it.")]
+    if part.result.prior:
+        level = words.percent(part.advice.study.settings.uncertainty.level, 0)
+        rows = [
+            [name.capitalize(), words.number(value), _span(ranges.get(name))]
+            for name, value in part.result.basis.params.items()
+        ]
+        return [Table(["", "Posterior median", f"Posterior ({level})"], rows, _prior_text(part))]
     if fit.estimate is None:
         return []
     if life_figures.passed_over(part):  # the bootstrap intervals are then for the selected model
@@ -117,6 +128,22 @@ def _estimates(part: PartOutcome) -> list[Block]:
     method = _FITS.get(fit.method, fit.method)
     caption = f"The {words.family(fit.distribution)} distribution, by {method}."
     return [Table(headers, rows, caption)]
+
+
+def _prior_text(part: PartOutcome) -> str:
+    posterior = part.advice.life_model.posterior
+    assert isinstance(posterior, DefaultPosterior)
+    if posterior.held:
+        return (
+            "The shape is given. Before the data, every order of magnitude of the scale is alike."
+        )
+    prior = posterior.prior
+    whose = "The fleet's prior" if prior.components else "The default prior"
+    return (
+        f"{whose} gives no wear-out (a shape of 1 or less) a probability of "
+        f"{words.percent(prior.no_wear_out, 0)}. Its median shape is "
+        f"{words.number(prior.median, 2)}."
+    )
 
 
 def _span(ends: tuple[float, float] | None) -> str:
@@ -149,6 +176,7 @@ def _families(part: PartOutcome) -> Table:
         ],
         "The families side by side; the advice rests on the marked one. A lower AICc is better, "
         "and a p below 0.01 means that the data contradicts the family."
+        + (" The marked row has the averaged advice." if part.advice.life_model.is_averaged else "")
         + (
             " Only the marked row is held to the ages that were seen."
             if part.advice.interval_capped

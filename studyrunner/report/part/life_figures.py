@@ -38,8 +38,14 @@ def _thinned(*columns: FloatArray) -> list[FloatArray]:
 
 def passed_over(part: PartOutcome) -> Fitted | None:
     """The fit of the study's distribution, if the advice uses another model; otherwise None."""
-    fitted = part.advice.fitted
-    return fitted if fitted and fitted.life is not part.advice.model.life else None
+    fitted, basis = part.advice.fitted, part.advice.life_model.basis
+    return fitted if fitted and basis and fitted.life is not basis.estimate.life else None
+
+
+def _other_label(other: Fitted, chosen: str) -> str:
+    return (
+        "lifetimes alone" if other.distribution == chosen else plot.life_label(other.distribution)
+    )
 
 
 def probability_plot(part: PartOutcome, axes: Any) -> None:
@@ -77,7 +83,7 @@ def on_probability_paper(
         axes.plot(
             ages,
             heights_of_other,
-            label=plot.life_label(other.distribution),
+            label=_other_label(other, estimate.distribution),
             **PASSED_OVER,
         )
     axes.plot(age, heights, "o", color="black", ms=3.2, label="failures")
@@ -122,7 +128,8 @@ def _log_ages(axes: Any, low: float, high: float) -> None:
 
 
 def failure_rate(part: PartOutcome, axes: Any) -> None:
-    life, data, unit = part.advice.model.life, part.advice.life_model.data, part.advice.unit
+    model, unit = part.advice.life_model, part.advice.unit
+    life, data = model.basis.estimate.life if model.basis else model.life, model.data
     oldest, highest = float(life.quantile_of_failures(0.95)), 0.0
     if data is not None and data.failures:
         edges, rates = observed_rates(data)
@@ -137,7 +144,7 @@ def failure_rate(part: PartOutcome, axes: Any) -> None:
         axes.plot(
             ages,
             other.life.hazard(ages),
-            label=plot.life_label(other.distribution),
+            label=_other_label(other, part.advice.distribution),
             **PASSED_OVER,
         )
     if isinstance(modes := life.distribution, Modes) and len(modes.families) <= _MOST_MODES:

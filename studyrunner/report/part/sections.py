@@ -24,7 +24,7 @@ _METHODS = {
     "likelihood_ratio": "draws from the likelihood of the one free parameter",
     "nonparametric": "resamples of the data's own curve",
     "posterior": "draws from the posterior",
-    "likelihood": "draws from the likelihood of the shape and the effects",
+    "likelihood": "draws from the likelihood",
     "asymptotic": "draws from the fit's large-sample covariance",
 }
 
@@ -107,7 +107,7 @@ def _uncertainty(part: PartOutcome) -> list[Block]:
     )
     text += _caveat(part)
     if len(part.resampled.lives if part.resampled else ()) > 1:
-        text += " They are shared among the lives that fit nearly as well as the chosen one."
+        text += " They are shared among the lives that fit, by their weights."
     if ranges.no_recommendation:
         text += f" In {ranges.no_recommendation:,} no interval could be recommended."
     if ranges.extra_cost_share is not None:
@@ -137,7 +137,7 @@ def _tornadoes(part: PartOutcome, inputs: list[Sensitivity]) -> list[Block]:
         for key, value in (("interval", recommended.interval), ("cost", recommended.cost))
         if value is not None
         and np.isfinite(value)
-        and (key == "cost" or not part.advice.interval_capped)
+        and (key == "cost" or not (part.advice.interval_capped or part.advice.keeps_practice))
     ]
 
 

@@ -124,7 +124,9 @@ def facts(part: PartOutcome) -> list[tuple[str, str]]:
         doubts = ", ".join(map(spaced, recommended.doubts))
         found.append(("Evidence", recommended.evidence + (f" ({doubts})" if doubts else "")))
     saving, current = recommended.saving_vs_current, result.current
-    if current and saving is not None and math.isfinite(saving):
+    if part.advice.keeps_practice:
+        found.append(("Against current practice", "no change"))
+    elif current and saving is not None and math.isfinite(saving):
         text = "if the fit holds there, " if part.advice.interval_capped else ""
         text += f"{_against(saving)} the current {words.age(current.interval, unit)}"
         found.append(
@@ -133,12 +135,20 @@ def facts(part: PartOutcome) -> list[tuple[str, str]]:
                 f"{text} ({words.money(current.cost, currency)} {words.per(unit)})",
             )
         )
-    if did := result.practice:
+    elif (
+        result.today.source == "log" and result.today.cost and result.today.saving_rate is not None
+    ):
+        text = f"{_against(result.today.saving_rate / result.today.cost)} replacing as in the log"
+        cost = f"{words.money(result.today.cost, currency)} {words.per(unit)}"
+        found.append(("Against current practice", f"{text} ({cost})"))
+    if (did := result.practice) and (did.failures or did.replacements):
         age = f", typically at {words.age(did.typical_age, unit, 3)}" if did.replacements else ""
         text = f"{words.counted(did.replacements, 'planned replacement')}{age}; "
         text += f"{words.counted(did.failures, 'failure')}; "
         text += f"{words.money(did.cost, currency)} {words.per(unit)}"
-        found.append(("What the log shows", text))
+        first = part.advice.life_model.first_failures
+        found.append(("What its lifetimes show" if first else "What the log shows", text))
+    found += _first_periods(part)
     if result.near_optimal:
         free = ", if the constraints are ignored" if part.advice.search.limits else ""
         found.append(("Within 1% of the least cost", words.ages(result.near_optimal, unit) + free))
@@ -181,13 +191,33 @@ def facts(part: PartOutcome) -> list[tuple[str, str]]:
             for mode in result.modes
         )
         found.append(("Failure modes", "; ".join(modes)))
-    elif result.basis.distribution != result.fit.distribution:
+    elif result.basis.distribution != result.fit.distribution or _is_inferred(part):
         found.append(("Why that life", result.basis.reason))
     return found
 
 
+def _is_inferred(part: PartOutcome) -> bool:
+    """Whether the advice is an average over distributions, without a prior from the study."""
+    prior = part.result.prior
+    return part.advice.life_model.is_averaged and not (prior and prior.source == "study")
+
+
+def _first_periods(part: PartOutcome) -> list[tuple[str, str]]:
+    positions, failures = part.result.positions, part.advice.life_model.first_failures
+    if positions is None:
+        return []
+    used = []
+    if positions.first_periods:
+        periods = words.counted(positions.first_periods, "first period")
+        used.append(f"{periods}, with {words.counted(failures, 'failure')}")
+    if positions.without_event and part.advice.life_model.uses_first_periods:
+        about = "an estimated " if positions.source == "estimated" else ""
+        used.append(f"{about}{words.counted(positions.without_event, 'position')} without an event")
+    return [("Also used", "; ".join(used))] if used else []
+
+
 def _prior(part: PartOutcome) -> list[tuple[str, str]]:
-    if (prior := part.result.prior) is None:
+    if (prior := part.result.prior) is None or not prior.share:
         return []
     shares = [f"{words.percent(share, 0)} on the {name}" for name, share in prior.share.items()]
     alone = "The data alone has no answer"
@@ -215,6 +245,7 @@ def _life(part: PartOutcome) -> str:
     text = words.life_name(basis.distribution)
     if basis.params and not part.result.modes:
         method = "posterior medians" if part.result.prior else spaced(fit.method)
+        method = "lower bound" if part.advice.life_model.lower_bound else method
         text = f"{words.family(basis.distribution)} ({method}): {params_text(basis.params)}"
     if not math.isfinite(mean):
         return f"{text}; mean infinite"

@@ -35,6 +35,7 @@ def what_if(part: PartOutcome) -> WhatIf | None:
     limits = [limit for limit in advice.search.limits if limit.criterion != "cost"]
     replacement_age = advice.replacement_age if advice.life_model.limit_extrapolation else None
     longest = advice.longest_interval if replacement_age else advice.search.longest
+    longest = np.inf if advice.keeps_practice else longest
     spans = [(low, min(high, longest)) for low, high in allowed_spans(model, limits, table[0])]
     steps, follow_up = safe_ages(model.life), advice.life_model.follow_up
     never = "Never test" if advice.study.traits.hidden_failures else "Run to failure"

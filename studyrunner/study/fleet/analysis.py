@@ -17,12 +17,13 @@ from studyrunner.study.fleet.members import (
     with_costs,
 )
 from studyrunner.study.fleet.result import ComponentAnswer, Savings
-from studyrunner.study.fleet.totals import savings_of, total_of
+from studyrunner.study.fleet.totals import at_stake, savings_of, total_of
 from studyrunner.study.fleet_runner import ComponentResult, FleetResult, NoAnswer, run_components
 from studyrunner.study.part import (
     SUMMARY,
     PartOutcome,
     flat_fit,
+    prior_of_fleet,
     study_parts,
     summary_row,
 )
@@ -31,7 +32,8 @@ from studyrunner.study.reading import describe_reading
 from studyrunner.study.records import Columns, Record, as_columns, as_json, heading
 
 _VS_CURRENT = "saving_rate_vs_current"
-_LAST = ("units", "saving_rate", "failures", "suspensions", "warnings", "error")
+_TODAY = ("saving_rate_vs_today", "regret_rate")
+_LAST = ("units", "saving_rate", *_TODAY, "failures", "suspensions", "warnings", "error")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +50,26 @@ class FleetAnalysis(Analysis):
 
     def sweep_row(self, study: Study, cache: Cache) -> Record:
         result = _findings(study, cache, silently).result
-        return dict(result["total"], warnings=result["warnings"])
+        return total_row(result) | {"warnings": result["warnings"]}
+
+
+def total_row(result: Record) -> Record:
+    """A fleet's totals as the columns of a sweep's row."""
+    row = dict(result["total"])
+    low, high = row.pop("saving_rate_vs_today_range")
+    return row | {"saving_rate_vs_today_low": low, "saving_rate_vs_today_high": high}
 
 
 def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
     shared, members = shared_reading(study, cache), members_of(study, cache)
     unit = common_unit(study, members)
     members, notices = with_costs(study, cache, members, unit)
-    run = run_components(members, partial(study_parts, cache=cache, unit=unit), cache, progress)
-    parts = run.answered
-    units = {name: m.units(planned=study.settings.plan is not None) for name, m in members.items()}
+    prior = prior_of_fleet(members.values(), cache)
+    analyse = partial(study_parts, cache=cache, unit=unit, prior=prior)
+    run = run_components(members, analyse, cache, progress)
+    parts, planned = run.answered, study.settings.plan is not None
+    units = {name: m.units(planned, parts.get(name)) for name, m in members.items()}
+    first = {name: part.advice.life_model.first_failures for name, part in parts.items()}
     savings = {name: savings_of(part, units[name]) for name, part in parts.items()}
     names = run.ranked(lambda name: _rank(savings[name]))
 
@@ -69,14 +81,19 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
             )
         else:
             answer = NoAnswer(savings=Savings(), error=run.errors[name])
-        return ComponentResult(_heading(name, members[name], unit), units[name], answer)
+        return ComponentResult(
+            _heading(name, members[name], unit, first.get(name, 0)), units[name], answer
+        )
 
+    shared_first = sum(count for name, count in first.items() if members[name].group)
+    answered = [(parts[name], units[name], savings[name]) for name in names if name in parts]
     result = as_json(
         FleetResult(
-            heading(study.settings.name, unit, "fleet") | describe_reading(shared),
-            total_of([(parts[name], units[name]) for name in names if name in parts]),
+            heading(study.settings.name, unit, "fleet") | describe_reading(shared, shared_first),
+            total_of(answered, study.settings.uncertainty.level),
             [component(name) for name in names],
             [*(shared.notices if shared else ()), *notices, *run.warnings],
+            at_stake(parts, savings),
         )
     )
     components = result["components"]
@@ -92,12 +109,14 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
     return FleetFindings(result, tables, parts)
 
 
-def _heading(name: str, member: Member, unit: str | None) -> Record:
+def _heading(name: str, member: Member, unit: str | None, first_failures: int) -> Record:
     result = heading(name, unit, "interval")
     if member.reading is None or not member.group:
-        return result | describe_reading(member.reading)
+        return result | describe_reading(member.reading, first_failures)
     data = member.reading.groups[member.group]
     counts = {"failures": data.failures, "suspensions": data.suspensions}
+    if member.reading.contexts[member.group].first_periods:
+        counts["first_failures"] = first_failures
     return result | {"data": counts}
 
 
@@ -110,8 +129,7 @@ def _with_reading_warnings(part: PartOutcome, member: Member) -> PartResult:
 
 def _rank(savings: Savings) -> tuple[bool, float]:
     """The sort key that puts the largest saving first, and unknown savings last."""
-    gain = savings.saving_rate_vs_current
-    gain = savings.saving_rate if gain is None else gain
+    gain = savings.saving_rate_vs_today
     return (False, -gain) if gain is not None and math.isfinite(gain) else (True, 0.0)
 
 
@@ -131,6 +149,6 @@ def _summary(component: Record, part: PartOutcome | None) -> Record:
         summary_row(part.advice, part.evidence) if part else dict.fromkeys(SUMMARY)
     )
     codes = " ".join(warning["code"] for warning in component["warnings"])
-    rest = {key: component.get(key) for key in ("units", "saving_rate", "error")}
+    rest = {key: component.get(key) for key in ("units", "saving_rate", *_TODAY, "error")}
     rest |= {key: component[key] for key in (_VS_CURRENT,) if key in component}
     return {**row, **rest, **(component["data"] or {}), "warnings": codes}

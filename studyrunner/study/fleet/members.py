@@ -10,13 +10,13 @@ from studyrunner.data.reading import Reading
 from studyrunner.data.units import Units, known
 from studyrunner.errors import ConfigError, DataError, Notice, StudyError, suggest
 from studyrunner.study.cache import Cache
-from studyrunner.study.part import Subject, check_life, check_names
+from studyrunner.study.part import PartOutcome, Subject, check_life, check_names
 from studyrunner.study.reading import reading_of, unit_of
 
 
 @dataclass(frozen=True, eq=False)
 class Member(Subject):
-    def units(self, planned: bool) -> float:
+    def units(self, planned: bool, part: PartOutcome | None) -> float:
         """The number of units of the component.
 
         With `planned`, the number of running parts in a table of lives is also used, if nothing
@@ -24,6 +24,14 @@ class Member(Subject):
         """
         settings, reading = self.study.settings, self.reading
         logged = reading and reading.assets.get(self.group)
+        positions = part and part.result.positions
+        unlisted = (
+            reading
+            and (first := reading.contexts[self.group].first_periods)
+            and first.listed_without_event is None
+        )
+        if logged and positions and unlisted:
+            logged += positions.without_event
         running = reading.contexts[self.group].running if reading and planned else None
         return (
             settings.units or len(settings.ages or ()) or logged or (running and running.units) or 1

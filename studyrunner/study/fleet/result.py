@@ -13,6 +13,9 @@ class Savings:
     saving_rate: float | None = None
     """The saving compared with running to failure."""
     saving_rate_vs_current: float | None = field(default=None, metadata=OPTIONAL)
+    saving_rate_vs_today: float | None = None
+    regret_rate: float | None = None
+    """The expected cost of not knowing the life exactly."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,17 @@ class AgainstCurrent:
 
 
 @dataclass(frozen=True)
+class AgainstToday:
+    """The expected saving compared with today's practice, over all components with an answer."""
+
+    cost_today: float
+    saving_rate_vs_today: float
+    saving_rate_vs_today_range: tuple[float, float]
+    saving_vs_today: float | None
+    regret_rate: float
+
+
+@dataclass(frozen=True)
 class Total:
     cost: float
     saving_rate: float
@@ -38,3 +52,13 @@ class Total:
     tentative_saving_rate: float
     evidence: str | None
     against_current: AgainstCurrent | None = field(metadata=INLINE)
+    against_today: AgainstToday = field(metadata=INLINE)
+
+
+@dataclass(frozen=True)
+class AtStake:
+    """A component with tentative advice, and the expected cost of not knowing its life."""
+
+    name: str
+    regret_rate: float
+    next_step: str

@@ -5,9 +5,11 @@ The result types are in `result`, which fleets and reports may import directly.
 
 from studyrunner.study.evidence import SMALL_SAVING
 from studyrunner.study.part.analysis import PartAnalysis, PartFindings
-from studyrunner.study.part.batch import Subject, study_parts
+from studyrunner.study.part.batch import Subject, prior_of_fleet, study_parts
 from studyrunner.study.part.compare.distributions import flat_fit
 from studyrunner.study.part.compare.policies import period_of
+from studyrunner.study.part.compare.today import saving_draws
+from studyrunner.study.part.evidence.regret import expected_regret
 from studyrunner.study.part.model.covariates import described
 from studyrunner.study.part.model.failure_modes import check_names
 from studyrunner.study.part.output.assemble import PartOutcome
@@ -28,9 +30,12 @@ __all__ = [
     "check_life",
     "check_names",
     "described",
+    "expected_regret",
     "flat_fit",
     "period_of",
     "permits_failure",
+    "prior_of_fleet",
+    "saving_draws",
     "study_parts",
     "summary_row",
 ]

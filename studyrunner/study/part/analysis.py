@@ -62,7 +62,9 @@ class PartAnalysis(Analysis):
         warnings = [*read, *part.result.warnings, *notices]
         what_if = WhatIf(as_json(schemes), sensitivity(advice))
         part = replace(part, result=replace(part.result, what_if=what_if, warnings=warnings))
-        result = heading(study.settings.name, advice.unit, "interval") | describe_reading(reading)
+        result = heading(study.settings.name, advice.unit, "interval") | describe_reading(
+            reading, advice.life_model.first_failures
+        )
         lives = reading.tables if reading else {}
         return PartFindings(as_json(result) | as_json(part.result), part_tables(part) | lives, part)
 

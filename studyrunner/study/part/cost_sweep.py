@@ -14,6 +14,7 @@ import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, Numeric, equal_rows, quiet
 from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.uncertain import UncertainLife
 from studyrunner.numerics import join
 from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
 from studyrunner.policy.model import Costs
@@ -38,7 +39,8 @@ def can_price(advice: Advice) -> bool:
         model.traits.is_scheduled_replacement
         and model.traits.repair == "renewal"
         and type(model.availability) in (Renewal, Operational, OperationalCompound)
-        and type(model.life) is Lifetime
+        and type(model.life) in (Lifetime, UncertainLife)
+        and not (life_model.lower_bound or rules.is_unlogged(advice.study, life_model))
         and not (advice.search.limits or advice.study.settings.modes or life_model.context.modes)
         and not (model.downtime and model.downtime.tables)
         and not advice.study.settings.uncertainty.samples

@@ -66,10 +66,20 @@ class ComparedFit:
 
 
 @dataclass(frozen=True)
+class WeightedFit:
+    distribution: str
+    params: dict[str, float]
+    weight: float
+
+
+@dataclass(frozen=True)
 class BasisResult:
+    """Where costs are averaged over several distributions, this is the most probable one."""
+
     distribution: str
     params: dict[str, float]
     reason: str
+    averaged: list[WeightedFit] | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True)
@@ -206,6 +216,39 @@ class PriorResult:
     action_without: str | None
     """The action from the data alone, without the prior; None if the data alone has no fit."""
     interval_without: float
+    source: str = "study"
+    """Where the prior comes from: study, default or fleet."""
+
+
+@dataclass(frozen=True)
+class Today:
+    """Today's practice, and the expected cost of one unit under it."""
+
+    source: str
+    """current_interval, log or run_to_failure."""
+    interval: float
+    cost: float | None
+    saving_rate: float | None
+    """What the advice saves against it."""
+
+
+@dataclass(frozen=True)
+class PositionsResult:
+    with_event: int
+    without_event: int
+    source: str
+    """Of `without_event`: given, estimated, or none if such positions aren't counted."""
+    first_periods: int
+    """The first periods that the life distribution rests on."""
+
+
+@dataclass(frozen=True)
+class LogCheck:
+    """The log's number of failures, and the model's under today's practice."""
+
+    observed: int
+    expected: float
+    agrees: bool
 
 
 @dataclass(frozen=True)
@@ -242,6 +285,9 @@ class PartResult:
     near_optimal: Range | None
     current: Evaluated | None
     practice: Practice | None = field(metadata=OPTIONAL)
+    today: Today
+    positions: PositionsResult | None = field(metadata=OPTIONAL)
+    log_check: LogCheck | None = field(metadata=OPTIONAL)
     uncertainty: Uncertainty | None
     evaluated: list[Evaluated]
     fits: list[ComparedFit]

@@ -111,11 +111,22 @@ def _partial_knowledge(
 ) -> Iterator[Notice]:
     in_service = [(item, item.in_service) for item in running if item.in_service]
     given = [
-        (item, len(parts.ages)) for item, parts in in_service if item.advice.study.settings.units
+        (item, len(parts.ages) + item.without_event)
+        for item, parts in in_service
+        if item.advice.study.settings.units
     ]
     if uneven := [f"{n:,} for '{i.name}', of {i.units:,g}" for i, n in given if n != i.units]:
         text = "The due list and the forecast cover only the parts with an age, and not all units"
         yield Notice("ages_differ", f"{text}: {'; '.join(uneven[:4])}.")
+    planned = (item for item in running if np.isfinite(item.advice.decision.interval))
+    if ageless := [item for item in planned if item.without_event]:
+        count = sum(item.without_event for item in ageless)
+        yield Notice(
+            "unknown_ages",
+            f"For {words.listed((item.name for item in ageless), most=4)}, the forecast covers "
+            f"{words.counted(count, 'position')} without an event, but the due list doesn't. "
+            "Their parts are at least as old as the log.",
+        )
     if asked.as_of and any(not (item.is_numbered or parts.as_of) for item, parts in in_service):
         yield Notice(
             "assumed_readings",

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,11 +10,14 @@ from studyrunner.arrays import FloatArray
 from studyrunner.errors import FitError
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.distributions.families import weibulls_of_logs
+from studyrunner.life.estimation.default_posterior import DefaultPosterior
 from studyrunner.life.estimation.fit import Fitted
+from studyrunner.life.estimation.refit import Refitted
 from studyrunner.life.estimation.weibull_aft import Regression
 from studyrunner.planning.expected import expected_counts
 from studyrunner.planning.schedule import ReplacementSchedule
 from studyrunner.planning.simulated import simulate, work
+from studyrunner.planning.unknown_ages import AGE_CLASSES, draw_parts
 from studyrunner.policy.modes import mode_shares
 from studyrunner.study.plan.items import Calendar, Item
 from studyrunner.study.plan.result import Period, Stock
@@ -46,12 +49,16 @@ def forecast(
     `levels` holds the level of the prediction intervals, and the service level of the stock.
     """
     schedules = [i.schedule(follow, calendar.ages(i.in_service)) for i in items if i.in_service]
-    afforded = min(_DRAWS / sum(work(r, ends[-1]) for r in schedules), _MOST_CELLS / len(ends))
+    draws = sum(work(schedule, ends[-1]) for schedule in schedules)
+    draws += sum(AGE_CLASSES + 2 * item.without_event for item in items if item.without_event)
+    afforded = min(_DRAWS / draws, _MOST_CELLS / len(ends))
     futures, rng = int(np.clip(afforded, *_FUTURES)), np.random.default_rng(seed)
     means, each, stocks = np.zeros((3, len(ends))), np.zeros((3, futures, len(ends))), []
     for item, schedule in zip(items, schedules, strict=True):
-        drawn = np.array(simulate(schedule, _possible_lives(item), ends, futures, rng))
-        if schedule.removals is None:
+        drawn = _simulated(item, schedule, calendar, ends, futures, rng)
+        if item.without_event or _has_few_failures(item):
+            expected = drawn.mean(axis=1)
+        elif schedule.removals is None:
             expected = np.diff(expected_counts(schedule, ends), prepend=0.0)
         else:
             expected = np.mean(simulate(schedule, [schedule.life], ends, futures, rng), axis=1)
@@ -72,13 +79,41 @@ def forecast(
     return Forecast(_periods(edges, means, each, calendar, levels[0]), total, stocks)
 
 
-def _possible_lives(item: Item) -> list[Lifetime]:
+def _simulated(
+    item: Item,
+    schedule: ReplacementSchedule,
+    calendar: Calendar,
+    ends: FloatArray,
+    futures: int,
+    rng: np.random.Generator,
+) -> FloatArray:
+    """The failures and the planned replacements of all units, by simulation run and period."""
+    lives, positions = _possible_lives(item, futures), item.advice.life_model.positions
+    drawn = np.array(simulate(schedule, lives, ends, futures, rng))
+    if item.without_event and positions and item.in_service:
+        ages, counts = draw_parts(positions, lives, rng)
+        ages = calendar.ages(replace(item.in_service, ages=ages))
+        drawn += simulate(schedule, lives, ends, futures, rng, (ages, counts))
+    if item.advice.study.settings.inference == "best_fit":
+        return drawn
+    # All components draw their lives with one seed, but their errors are independent.
+    return drawn[:, rng.permutation(futures)]
+
+
+def _has_few_failures(item: Item) -> bool:
+    """Whether the plausible lives differ too much for one distribution to give the mean count."""
+    model = item.advice.life_model
+    return bool(model.lower_bound) or isinstance(model.posterior, DefaultPosterior)
+
+
+def _possible_lives(item: Item, futures: int) -> list[Lifetime]:
     basis, settings = item.advice.life_model.basis, item.advice.study.settings
     if not basis or not basis.is_estimated or settings.uncertainty.samples == 0:
         return [item.advice.model.life]
     fit = basis.estimate
     if (
         isinstance(fit, Fitted)
+        and not (len(basis.weighted) > 1 or isinstance(fit, Refitted))
         and (fit.distribution, fit.method) == ("weibull", "mle")
         and "scale" not in fit.fixed
     ):
@@ -87,7 +122,8 @@ def _possible_lives(item: Item) -> list[Lifetime]:
             plain = Regression(fit.data, np.zeros((fit.data.rows, 0)), fit.fixed.get("shape"))
             logs = plain.draws(_LIVES, np.random.default_rng(settings.seed))
             return [weibulls_of_logs(logs)]
-    drawn = [each.lives for each in basis.draws(_LIVES, settings.seed) if each.lives.count]
+    count = _LIVES if settings.inference == "best_fit" else min(futures // 2, _LIVES)
+    drawn = [each.lives for each in basis.draws(count, settings.seed) if each.lives.count]
     return drawn or [item.advice.model.life]
 
 

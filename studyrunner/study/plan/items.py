@@ -29,7 +29,14 @@ class Item:
 
     @property
     def units(self) -> float:
-        return self.given_units or (self.in_service and len(self.in_service.ages)) or 1
+        counted = self.in_service and len(self.in_service.ages) + self.without_event
+        return self.given_units or counted or 1
+
+    @property
+    def without_event(self) -> int:
+        """The positions that have had no event in the log. The forecast covers them too."""
+        count = self.advice.life_model.units_without_event
+        return 0 if self.is_numbered or count > _MOST_PARTS else count
 
     @cached_property
     def in_service(self) -> InService | None:
@@ -65,6 +72,15 @@ class Item:
             self.advice.study.settings.current_interval or self.advice.life_model.context.removals
         )
 
+    @cached_property
+    def _removals(self) -> tuple[FloatArray, FloatArray] | None:
+        """The ages at which the log's parts are removed, and the share that is kept past each."""
+        model = self.advice.life_model
+        if model.positions:
+            return model.positions.removals.survival if model.positions.removals.any else None
+        logged = model.context.removals
+        return product_limit(logged) if logged and logged.failures else None
+
     def schedule(self, follow: str, ages: FloatArray) -> ReplacementSchedule:
         """The replacement schedule for parts of these ages, as recommended or as done today.
 
@@ -74,12 +90,8 @@ class Item:
         advice, interval = self.advice, self.advice.decision.interval
         if follow == "current":
             interval = advice.study.settings.current_interval or np.inf
-            if (
-                np.isinf(interval)
-                and (logged := advice.life_model.context.removals)
-                and logged.failures
-            ):
-                return ReplacementSchedule(advice.model.life, ages, removals=product_limit(logged))
+            if np.isinf(interval) and (removals := self._removals):
+                return ReplacementSchedule(advice.model.life, ages, removals=removals)
         if not np.isfinite(interval):
             return ReplacementSchedule(advice.model.life, ages, interval)
         traits = advice.model.traits

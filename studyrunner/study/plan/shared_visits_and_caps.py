@@ -1,24 +1,40 @@
 """Grouping replacements into shared visits, and keeping a plan within a cap on hours or money."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
 from studyrunner.config.schema.schema import Plan
 from studyrunner.errors import ConfigError
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.numerics import Function
 from studyrunner.planning.cap import Claim, within_cap
 from studyrunner.planning.grouping import Job, group, least
+from studyrunner.policy.base import Cycle
 from studyrunner.policy.constraints import allowed, best_allowed, safe_ages
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import can_run_to_failure, cost_optimum
+from studyrunner.policy.renewal import renewal_function
 from studyrunner.policy.replacement import BlockReplacement
 from studyrunner.study.part import permits_failure
 from studyrunner.study.plan.items import Item
 from studyrunner.study.plan.result import Cap, Grouping
 
 _CHOICES = 240
+
+
+@dataclass(frozen=True)
+class _SharedVisits(BlockReplacement):
+    """Block replacement that keeps its renewal functions, as a search goes round all components."""
+
+    solved: dict[Lifetime, Function] = field(default_factory=dict, compare=False)
+
+    def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
+        if life not in self.solved:
+            self.solved[life] = renewal_function(life)
+        return Cycle(interval, 1.0, self.solved[life](interval))
 
 
 def _cost(item: Item, model: Model, ages: FloatArray) -> FloatArray:
@@ -48,7 +64,7 @@ def _job(item: Item) -> Job | None:
     """
     model, search = item.advice.model, item.advice.search
     if model.traits.is_age_replacement and model.life.jump_times is None:
-        model = replace(model, policy=BlockReplacement())
+        model = replace(model, policy=_SharedVisits())
     optima = {"cost": cost_optimum(model)}
     best = best_allowed(model, optima, ("cost",), search.limits, search.longest or np.inf).item()
     if np.isinf(item.advice.decision.interval) or not 0 < best < np.inf:

@@ -26,7 +26,7 @@ def fleet(lives, tmp_path):
 
 def test_each_component_equals_its_own_study(fleet, lives):
     result = fleet("Component;Ck;Cp;units\nSEAL;10;;2\nbelt;900;100;3\n", Cp=1, Ck=7)
-    belt, seal, lone = result.components
+    belt, lone, seal = sorted(result.components, key=lambda component: component.name)
     for component, keys, units in (
         (belt, {"Ck": 900, "Cp": 100}, 3),
         (seal, {"Ck": 10, "Cp": 1}, 2),
@@ -36,8 +36,7 @@ def test_each_component_equals_its_own_study(fleet, lives):
         assert component.saving_rate == approx(
             units * (own.run_to_failure.cost - own.recommendation.cost)
         )
-    assert (lone.name, lone.recommendation) == ("lone", None)
-    assert "one failure" in lone.error
+    assert (lone.recommendation.evidence, lone.prior.source) == ("tentative", "default")
 
 
 def test_a_component_without_costs_is_a_row_and_a_misspelt_one_is_warned_of(fleet, codes):
@@ -68,8 +67,11 @@ def test_the_packaged_fleet_recovers_what_was_simulated(cli):
         (2.8, 240), rel=0.2
     )
     # The sensors don't wear out, but they are replaced at 365 days, so the log can't show that.
-    assert (rows["sensor"]["cost_optimum"], rows["sensor"]["interval"]) == ("", "438.0")
-    assert "no failures" in rows["casing"]["error"]
+    assert (rows["sensor"]["cost_optimum"], rows["sensor"]["interval"]) == ("", "730.0")
+    assert (rows["casing"]["action"], rows["casing"]["warnings"]) == (
+        "run_to_failure",
+        "no_failures",
+    )
     again = cli(
         [str(done.folder / "lives.csv"), "data.group=component", "Ck=2400", "Cp=350"]
     ).table("summary.csv")
@@ -96,7 +98,7 @@ def test_microsofts_predictive_maintenance_sample(start, fits, cli, public_data)
         fits, rel=1e-5
     )
     if not start:
-        assert [*first["data"].values(), *second["data"].values()] == [192, 619, 259, 605]
+        assert [*first["data"].values(), *second["data"].values()] == [192, 619, 0, 259, 605, 0]
 
 
 def test_a_key_that_the_table_always_overrules_is_warned_of(codes):
@@ -127,8 +129,11 @@ def mixed_fleet(tmp_path):
 @pytest.mark.parametrize("more", ["", "tp=1 tk=9 discount_rate=0.001"])
 def test_a_component_has_the_digits_of_its_single_run(more, mixed_fleet, cli):
     fleet = cli(f"{mixed_fleet} {more} data.group=component").result
-    assert len({c["basis"]["distribution"] for c in fleet["components"][:-1]}) > 1
-    for own in fleet["components"][:-1]:
+    # The others rest on the fleet's prior.
+    alone = [c for c in fleet["components"] if c["data"]["failures"] and "prior" not in c]
+    assert len(alone) > 5
+    assert len({c["basis"]["distribution"] for c in alone}) > 1
+    for own in alone:
         line = f"{mixed_fleet} {more} data.where.component={own['name']} uncertainty.samples=0"
         single = cli(line).result
         for key in ("recommendation", "fit", "basis", "optima", "strategies"):

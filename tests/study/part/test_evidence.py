@@ -25,10 +25,11 @@ def removed_at(life, end, survivors=0):
     )
 
 
-def test_where_the_weibull_stands_its_numbers_do():
+def test_with_best_fit_a_weibull_that_stands_keeps_its_numbers():
     lives = 1000 * np.random.default_rng(0).weibull(2.5, 60)
     default, named = (
-        run(data=lives, distribution=name, **COSTS) for name in ("adaptive", "weibull")
+        run(data=lives, distribution=name, inference="best_fit", **COSTS)
+        for name in ("adaptive", "weibull")
     )
     assert default.basis.distribution == "weibull"
     for key in ("fit", "optima", "recommendation", "uncertainty", "sensitivity", "warnings"):
@@ -79,8 +80,8 @@ def test_where_no_family_fits_it_stops_short_of_the_failures():
 @pytest.mark.parametrize(
     ("name", "keys", "doubt", "headline"),
     [
-        ("pm_hides_wear", {"current_interval": 600}, "set_age", "replace every 720 h, but"),
-        ("pm_hides_wear", {}, "set_age", "replace every 720 h, but"),
+        ("pm_hides_wear", {"current_interval": 600}, "set_age", "removed at 600 h"),
+        ("pm_hides_wear", {}, "set_age", "removed at 600 h"),
         ("pm_hides_wear", {"distribution": "weibull"}, "set_age", "run to failure, but"),
         (
             "two_modes",
@@ -92,7 +93,7 @@ def test_where_no_family_fits_it_stops_short_of_the_failures():
         ("weak_batch", {}, "unseen_ages", "most parts outlive the data"),
         ("no_wear", {}, "uncertain_saving", "10 failures can't show"),
         ("auto_five", {"distribution": "auto"}, "uncertain_saving", "can't rule out"),
-        ("zero_saving", {}, "uncertain_saving", "not worth planning"),
+        ("zero_saving", {"distribution": "weibull"}, "uncertain_saving", "not worth planning"),
     ],
 )
 def test_a_tentative_headline_says_why_and_quotes_no_saving(
@@ -111,11 +112,12 @@ def test_a_tentative_headline_says_why_and_quotes_no_saving(
 
 @pytest.mark.parametrize("scatter", [0, 0.03, 0.08])
 @pytest.mark.parametrize("unit", [1e-3, 1])
-def test_a_set_age_is_stretched_by_a_fifth_at_most(scatter, unit):
+@pytest.mark.parametrize(("keys", "limit"), [({}, 1200), ({"max_extension": 1.2}, 720)])
+def test_a_set_age_is_extended_by_max_extension_at_most(scatter, unit, keys, limit):
     rng = np.random.default_rng(1)
-    table = removed_at(unit * rng.exponential(2000, 100), unit * 600 * rng.normal(1, scatter, 100))
-    result = run(data=table, **QUICK)
-    assert result.recommendation.interval == approx(unit * 720, rel=scatter + 1e-12)
+    life, end = rng.exponential(6000, 2000), 600 * rng.normal(1, scatter, 2000)
+    result = run(data=removed_at(unit * life, unit * end), **keys, **QUICK)
+    assert result.recommendation.interval == approx(unit * limit, rel=scatter + 1e-12)
     assert result.recommendation.saving is None
     assert all(ends[0] == ends[1] for ends in (row.interval for row in result.sensitivity))
 
@@ -142,14 +144,14 @@ def test_a_fleet_counts_firm_savings_apart(case):
     table = pd.read_csv(case("fleet_no_wear"))
     none = run({"data": table}, data={"group": "component"}, **COSTS)
     assert none.total.firm_saving_rate == 0
-    assert "no saving is firm" in repr(none)
+    assert none.total.saving_rate_vs_today < 0.01 * none.total.cost_today
     worn = {"component": "worn", "time": 100 * np.random.default_rng(0).weibull(4, 60), "failed": 1}
     some = run(
         {"data": pd.concat([table, pd.DataFrame(worn)])}, data={"group": "component"}, **COSTS
     )
     assert some.total.firm_saving_rate == some.components[0].saving_rate
     assert some.total.tentative_saving_rate == approx(none.total.saving_rate)
-    assert "Service 1 of 21 components on a schedule, and probably" in repr(some)
+    assert "Service 1 of 21 components on a schedule" in repr(some)
 
 
 @pytest.mark.parametrize("name", ["infant", "no_wear", "pm_hides_wear"])
@@ -190,7 +192,7 @@ def test_planned_work_that_slips_is_still_kept(keys):
     rng = np.random.default_rng(0)
     life = np.where(rng.random(200) < 0.15, 20 * rng.weibull(0.8, 200), 400 * rng.weibull(5, 200))
     advice = run(data=removed_at(life, rng.uniform(140, 260, 200)), **keys, **QUICK).recommendation
-    assert 190 < advice.interval < 250
+    assert 190 < advice.interval < 300  # the truth's optimum is 260
 
 
 def test_a_failure_free_time_is_used():

@@ -55,7 +55,7 @@ def test_the_seed_decides_and_the_way_of_writing_does_not():
 
 def test_resamples_without_a_fit_or_an_optimum_are_counted(codes):
     data = pd.DataFrame({"time": [60, 90, 100], "failed": [1, 1, 0], "count": [1, 1, 20]})
-    result = run(COSTS, data=data)
+    result = run(COSTS, data=data, distribution="weibull")
     resampled, params = result.uncertainty, result.fit.params
     assert resampled.no_fit / 1000 == approx(
         np.exp(-22 * (100 / params.scale) ** params.shape), abs=0.035

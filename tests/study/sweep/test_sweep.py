@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from studyrunner import run, sweep
-from studyrunner.study.part.model import life_model
+from studyrunner.study.part.model import best_fit
 
 PART = "params.shape=2.5 params.scale=1000 Cp=1"
 
@@ -45,8 +45,8 @@ def test_rows_equal_single_runs(cli):
 
 
 def test_a_sweep_over_costs_fits_once(monkeypatch):
-    calls, fit_life = [], life_model.fit_life
-    monkeypatch.setattr(life_model, "fit_life", lambda *a: calls.append(a) or fit_life(*a))
+    calls, fit_life = [], best_fit.fit_life
+    monkeypatch.setattr(best_fit, "fit_life", lambda *a: calls.append(a) or fit_life(*a))
     assert len(sweep("clutch", grid={"Ck": np.arange(2000, 2010), "Cp": range(500, 503)})) == 30
     assert len(calls) == 1
 

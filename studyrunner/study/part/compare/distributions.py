@@ -10,6 +10,7 @@ from studyrunner.life.distributions.compound import COMPOUNDS
 from studyrunner.life.distributions.families import FAMILIES, Auto
 from studyrunner.life.estimation.fit import Fitted
 from studyrunner.life.estimation.mle import MaximumLikelihood
+from studyrunner.life.estimation.refit import Refitted
 from studyrunner.life.selection.candidate_fits import fit_candidates_batch
 from studyrunner.study.part.model.covariates import coefficients
 from studyrunner.study.part.recommend.advice import Advice
@@ -20,6 +21,7 @@ from studyrunner.study.part.result import (
     Fit,
     FitAdvice,
     Quality,
+    WeightedFit,
 )
 from studyrunner.study.records import Record
 
@@ -45,7 +47,11 @@ def describe_fit(advice: Advice) -> Fit:
 def describe_basis(advice: Advice) -> BasisResult:
     basis = advice.life_model.basis
     reason = basis.reason if basis else "The study gives its parameters."
-    return BasisResult(advice.distribution, advice.model.life.params, reason)
+    members = [
+        WeightedFit(fit.distribution, fit.params, weight)
+        for weight, fit in (basis.weighted if basis else ())
+    ]
+    return BasisResult(advice.distribution, advice.model.life.params, reason, members or None)
 
 
 def _quality(fitted: Fitted, tested: bool = True) -> Quality:
@@ -113,7 +119,8 @@ def _other_families(advice: Advice, brief: bool) -> list[str]:
         and not estimate.fixed
     )
     # A study that names a simple family gets no compound rows, so its saved results still match.
-    compounds = advice.life_model.limit_extrapolation or estimate.distribution in COMPOUNDS
+    adaptive = advice.life_model.limit_extrapolation and not (brief and advice.life_model.posterior)
+    compounds = adaptive or estimate.distribution in COMPOUNDS
     names = (*(Auto.candidates if brief else FAMILIES), *(COMPOUNDS if compounds else ()))
     return [name for name in names if not (name == estimate.distribution and repeats)]
 
@@ -129,9 +136,14 @@ def flat_fit(fit: Record) -> Record:
     return {key: value for key, value in fit.items() if key != "params"} | params
 
 
+def _rests_on(estimate: object, fitted: Fitted) -> bool:
+    return (estimate.start if isinstance(estimate, Refitted) else estimate) is fitted
+
+
 def fit_warnings(advice: Advice, fits: list[ComparedFit]) -> Iterator[Notice]:
     fitted = advice.fitted
-    if fitted is None or advice.life_model.life is not fitted.life:
+    basis = advice.life_model.basis
+    if fitted is None or basis is None or basis.weighted or not _rests_on(basis.estimate, fitted):
         return  # the advice isn't based on this fit, so these warnings don't apply
     if fitted.params.get("location") == 0 and "location" not in fitted.fixed:
         yield Notice(

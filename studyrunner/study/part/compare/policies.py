@@ -70,7 +70,8 @@ def compare_policies(advice: Advice) -> list[ComparedPolicy]:
         "age_replacement": AgeReplacement(),
         "block_replacement": BlockReplacement(),
     }
-    if model.life.jump_times is not None or model.costs.by_mode or advice.life_model.posterior:
+    own_prior = advice.life_model.posterior and advice.life_model.posterior.priors
+    if model.life.jump_times is not None or model.costs.by_mode or own_prior:
         del policies["block_replacement"]  # the renewal function doesn't support these cases
     failing = model.failure_cycle()
     rows = [_row(advice, "run_to_failure", np.inf, advice.run_to_failure["cost"], failing)]
@@ -133,7 +134,7 @@ def _one(value: Numeric) -> float:
 
 
 def policy_warnings(advice: Advice, rows: list[ComparedPolicy]) -> Iterator[Notice]:
-    if advice.interval_capped:
+    if advice.interval_capped or advice.life_model.lower_bound:
         return
     optimal_cost = advice.search.optima["cost"].value.item()
     best = min(rows, key=lambda row: row.cost)

@@ -6,7 +6,8 @@ import numpy as np
 
 from studyrunner.config.study import Study
 from studyrunner.errors import StudyError
-from studyrunner.study.part.model.life_model import priors_of, with_prior
+from studyrunner.study.part.model.best_fit import with_prior
+from studyrunner.study.part.model.life_model import priors_of
 from studyrunner.study.part.recommend.advice import Advice
 from studyrunner.study.part.result import (
     Sensitivity,
@@ -24,7 +25,9 @@ def sensitivity(advice: Advice) -> list[Sensitivity]:
             try:
                 study, life_model = _scaled(advice.study, key, factor), advice.life_model
                 if key.startswith("prior") and life_model.data is not None:
-                    life_model = with_prior(study, life_model.data, life_model.context)
+                    positions = life_model.posterior.positions if life_model.posterior else None
+                    moved = with_prior(study, life_model.data, life_model.context, positions)
+                    life_model = replace(life_model, life=moved.life, basis=moved.basis)
                 other = advice.recompute(study, life_model=life_model)
                 interval, cost = other.decision.interval, other.cost
             except StudyError:

@@ -15,6 +15,8 @@ _MISREAD = {
     "possible_meter": "the ages may be meter readings",
     "stray_date": "one stray date lengthens every running life",
     "narrow_lives": "the numbers are too much alike to be lives",
+    "installation_dates": "the installation dates contradict the log",
+    "unfiltered_assets": "the list of assets may hold some that data.where leaves out",
     "pooled_work": "work of several kinds was counted as the renewals of one part",
 }
 
@@ -41,6 +43,9 @@ class Check:
 CHECKS = (
     Check("silent_assets", model_checks.silent_assets, model_checks.silent_assets_breakpoints),
     Check("trend", model_checks.trend, whatever_the_costs=True),
+    Check("contradicts_log", model_checks.contradicts_log),
+    Check("quiet_start", model_checks.quiet_start),
+    Check("no_failures", model_checks.no_failures),
     Check("outside_conditions", prior_and_covariates.outside_conditions),
     Check("covariate_misfit", prior_and_covariates.covariate_misfit),
     Check("prior_conflict", prior_and_covariates.prior_conflict),
@@ -88,7 +93,9 @@ def assess_evidence(advice: Advice, reading: Sequence[Notice]) -> Evidence:
     # Sampling error comes last, because any doubt above is more informative.
     if basis.is_estimated and not doubts:
         doubts += sampling_doubts(advice)
-    if not advice.life_model.posterior:
+    if not (advice.life_model.posterior and advice.life_model.posterior.priors) and not any(
+        doubt.code == "few_failures" for doubt in doubts
+    ):
         reasons = model_checks.few_failures(advice, FEW_FAILURES if doubts else FEWEST_FAILURES)
         doubts += [Doubt("few_failures", *reason) for reason in reasons]
     warnings = [Notice(doubt.code, doubt.message) for doubt in (*doubts, *remarks) if doubt.message]

@@ -43,7 +43,7 @@ def bootstrap(
 ) -> BootstrapResult | None:
     """The bootstrap confidence intervals; None if nothing was estimated or `samples` is 0."""
     basis, settings = advice.life_model.basis, advice.study.settings
-    if basis is None or not samples or not basis.is_estimated:
+    if basis is None or not samples or not basis.is_estimated or advice.life_model.lower_bound:
         return None
     level, draws = settings.uncertainty.level, basis.draws(samples, settings.seed)
     counts = (level, draws[0].method, samples, sum(each.no_fit for each in draws))

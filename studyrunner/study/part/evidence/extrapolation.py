@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from studyrunner import words
-from studyrunner.life.nonparametric.follow_up import stretched
+from studyrunner.life.nonparametric.follow_up import extended
 from studyrunner.policy.base import is_renewed_by_tests, oldest_age_factor
 from studyrunner.study.evidence import (
     Reason,
@@ -17,6 +17,15 @@ _MUCH_UNSEEN = 0.2  # probability of failure before the youngest observed age
 _EARLY = 0.1  # observation should begin within this share of the interval
 
 
+def _limit(advice: Advice, age: float) -> float:
+    return extended(age, advice.study.settings.max_extension)
+
+
+def _rests_on_assumption(advice: Advice) -> bool:
+    """Whether another doubt says already that the data decides little."""
+    return bool(advice.life_model.lower_bound) or advice.life_model.default_prior_decides
+
+
 def _exceeds_replacement_age(advice: Advice) -> bool:
     basis, age = advice.life_model.basis, advice.replacement_age
     if not (age and basis and basis.is_estimated):
@@ -26,7 +35,7 @@ def _exceeds_replacement_age(advice: Advice) -> bool:
 
 def replacement_age_breakpoints(advice: Advice) -> list[float]:
     age = rules.replacement_age(advice.study, advice.life_model)
-    return [age, stretched(age)] if age else []
+    return [age, _limit(advice, age)] if age else []
 
 
 def beyond_replacement_age(advice: Advice) -> Iterator[Reason]:
@@ -34,11 +43,11 @@ def beyond_replacement_age(advice: Advice) -> Iterator[Reason]:
     replacement_age = advice.replacement_age
     if follow_up and replacement_age and _exceeds_replacement_age(advice):
         today, longest = (
-            words.age(age, unit, 3) for age in (replacement_age, stretched(replacement_age))
+            words.age(age, unit, 3) for age in (replacement_age, _limit(advice, replacement_age))
         )
         trial = (
             f"Go no further than {longest}"
-            if interval > stretched(replacement_age)
+            if interval > _limit(advice, replacement_age)
             else f"Try {words.age(interval, unit, 3)}"
         )
         yield Reason(
@@ -56,7 +65,7 @@ def beyond_replacement_age(advice: Advice) -> Iterator[Reason]:
 
 def unobserved_tail(advice: Advice) -> Iterator[Reason]:
     follow_up = advice.life_model.follow_up
-    if follow_up is None or _exceeds_replacement_age(advice):
+    if follow_up is None or _exceeds_replacement_age(advice) or _rests_on_assumption(advice):
         return
     if advice.tail_is_unseen or advice.interval_capped:
         oldest = words.age(follow_up.oldest, advice.unit, 3)
@@ -76,7 +85,7 @@ def observed_ages(advice: Advice) -> tuple[float, float]:
 
 
 def outside_observed_ages(advice: Advice) -> Iterator[Reason]:
-    if advice.life_model.follow_up is None:
+    if advice.life_model.follow_up is None or _rests_on_assumption(advice):
         return
     watched, interval, unit = observed_ages(advice), advice.decision.interval, advice.unit
     policy = advice.model.policy

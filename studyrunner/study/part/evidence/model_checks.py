@@ -12,11 +12,14 @@ from studyrunner.life.estimation.modes import FittedModes
 from studyrunner.life.selection.goodness_of_fit import POOR_FIT
 from studyrunner.policy.optimum import cost_optimum
 from studyrunner.study.evidence import COST_FACTOR, FEW_FAILURES, REGRET_FACTOR, Reason
+from studyrunner.study.part.evidence.log_check import log_check
 from studyrunner.study.part.evidence.warnings import repairs_weak_parts
-from studyrunner.study.part.model.life_model import FEWEST_FOR_A_SHAPE
+from studyrunner.study.part.model.best_fit import FEWEST_FOR_A_SHAPE
 from studyrunner.study.part.recommend.advice import Advice
+from studyrunner.study.part.recommend.rules import is_unlogged
 
 _COARSE = 0.05  # a rounding step above this share of the interval is a doubt
+_MUCH = 0.25  # of the failures
 
 
 def silent_assets_breakpoints(advice: Advice) -> list[float] | None:
@@ -52,6 +55,55 @@ def silent_assets(advice: Advice) -> Iterator[Reason]:
             f"The log has had no record of {names} for implausibly long, yet the parts in place "
             "count as survivors, and that changes the answer. If those machines are gone, set "
             "data.end=last_record.",
+        )
+
+
+def contradicts_log(advice: Advice) -> Iterator[Reason]:
+    check = log_check(advice.study, advice.life_model)
+    if check is None or check.agrees:
+        return
+    expected, observed = words.number(check.expected, 3), words.counted(check.observed, "failure")
+    if is_unlogged(advice.study, advice.life_model):
+        today = words.age(advice.study.settings.current_interval, advice.unit, 3)
+        yield Reason(
+            f"the log doesn't show the planned replacements at {today}",
+            "If they are done, add them to the log. If they aren't, remove current_interval.",
+            f"Most parts in the log pass {today} without a planned replacement. With such "
+            f"replacements the model expects {expected} failures, and the log has {observed}. If "
+            "they are done but not logged, the lifetimes are wrong, and hide any wear-out.",
+        )
+        return
+    yield Reason(
+        f"the model expects {expected} failures where the log has {check.observed:,}",
+        "Check current_interval, units and any params, and that each row renews the part.",
+        f"Under today's practice the model expects {expected} failures in the time that the log "
+        f"covers, but the log has {observed}. Either the log was misread, or current_interval, "
+        "units or the life distribution isn't what the plant really has.",
+    )
+
+
+def quiet_start(advice: Advice) -> Iterator[Reason]:
+    """A doubt if much rests on first periods in a log that doesn't begin in a steady state."""
+    model = advice.life_model
+    if model.positions is None or model.first_failures <= _MUCH * model.failures:
+        return
+    if (first := model.positions.first).quiet_start:
+        assumed = "The parts were taken to be new at" if first.from_new else "It is read from"
+        yield Reason(
+            "the log begins with too few events for a plant that was long in use",
+            "Give the installation dates in data.assets, or the day that recording began in "
+            "data.start.",
+            "The log begins with far fewer events than it has later. Either the parts were new, or "
+            f"recording began later. {assumed} {first.quiet_start}.",
+        )
+
+
+def no_failures(advice: Advice) -> Iterator[Reason]:
+    if advice.life_model.lower_bound and (basis := advice.life_model.basis):
+        yield Reason(
+            "nothing has failed, so only a lower bound on the life is known",
+            "Run the study again after the first failure.",
+            f"{basis.reason} The costs are those at that bound, so they are probably too high.",
         )
 
 
@@ -147,11 +199,11 @@ def few_failures(advice: Advice, enough: int) -> Iterator[Reason]:
     Fewer are needed with a fixed parameter, or for one mode among several. Covariates need more.
     """
     basis, fitted = advice.life_model.basis, advice.fitted
-    if basis is None or not basis.is_estimated:
+    if basis is None or not basis.is_estimated or advice.life_model.lower_bound:
         return
     enough = FEW_FAILURES if fitted and fitted.fixed else enough
     enough += FEW_FAILURES * len(fit.row) if (fit := advice.life_model.fit_at_covariates) else 0
-    if (failures := basis.candidate_fits.data.failures) < enough:
+    if (failures := advice.life_model.failures) < enough:
         few = words.counted(failures, "failure")
         holdable = (
             fitted and "shape" in fitted.params and len(fitted.params) - len(fitted.fixed) > 1

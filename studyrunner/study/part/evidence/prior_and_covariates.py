@@ -8,7 +8,6 @@ from scipy import special
 
 from studyrunner import words
 from studyrunner.errors import FitError, Notice
-from studyrunner.life.estimation.bayesian import Posterior
 from studyrunner.life.estimation.covariates import (
     Covariate,
     Covariates,
@@ -26,26 +25,16 @@ _FEWEST_FAILURES = 10
 _DERIVED = 0.95  # above this rank correlation with age, a column only restates the age
 
 
-def prior_shares(posterior: Posterior) -> dict[str, float]:
-    """For each parameter, the share of the information that comes from the prior.
-
-    The share is the posterior variance divided by the prior variance, and at most 1.
-    """
-    return {
-        name: min(variance / posterior.priors[name].spread ** 2, 1.0)
-        for name, (_, variance) in posterior.moments.items()
-    }
-
-
 def prior_conflict(advice: Advice) -> Iterator[Reason]:
     """A doubt if the data contradicts the prior.
 
     If the prior is correct, the shift from the prior mean to the posterior mean has a variance of
     about the prior variance minus the posterior variance.
     """
-    if (posterior := advice.life_model.posterior) is None:
+    posterior = advice.life_model.posterior
+    if posterior is None or not posterior.priors:
         return
-    for name, share in prior_shares(posterior).items():
+    for name, share in posterior.prior_shares.items():
         prior, mean = posterior.priors[name], posterior.moments[name][0]
         moved = (mean - prior.centre) / prior.spread / np.sqrt(max(1 - share, _LEAST_LEARNED))
         if abs(moved) > _CONFLICT:
@@ -161,11 +150,23 @@ def _restates(column: Covariate, among: Covariates) -> bool:
 
 
 def rests_on_prior(advice: Advice) -> Iterator[Reason]:
-    posterior = advice.life_model.posterior
-    if posterior and (failures := posterior.data.failures) < FEW_FAILURES:
-        few = words.counted(failures, "failure") if failures else "no failure"
+    """A doubt if the prior decides more than the data does."""
+    if (posterior := advice.life_model.posterior) is None:
+        return
+    few = words.counted(posterior.failures, "failure") if posterior.failures else "no failure"
+    if posterior.priors:
+        if posterior.failures < FEW_FAILURES:
+            yield Reason(
+                f"with {few} that rests largely on the prior",
+                "Run the study again after each failure.",
+                f"With {few}, the advice is only as good as the prior.",
+            )
+    elif advice.life_model.default_prior_decides:
+        share = posterior.prior_shares["shape"]
         yield Reason(
-            f"with {few} that rests largely on the prior",
-            "Run the study again after each failure.",
-            f"With {few}, the advice is only as good as the prior.",
+            f"with {few} the prior decides that more than the data",
+            "Record more failures, or give a known shape in params.shape or prior.shape.",
+            f"With {few}, the prior gives {words.percent(share, 0)} of what is known about the "
+            "shape, which decides whether the part wears out. If you know better, hold the shape "
+            "with params.shape, or give its range in prior.shape.",
         )

@@ -13,6 +13,7 @@ from studyrunner.policy.availability import Downtime
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.study.evidence import HIGH_REGRET, SMALL_SAVING
+from studyrunner.study.part.recommend.advice import Advice
 from studyrunner.study.part.recommend.cost_curves import bootstrap_curves, curves_for
 
 _SLACK = 1e-6  # allows for rounding, and for numerical oscillation in the renewal function
@@ -33,6 +34,8 @@ class RegretSummary:
     n_over_1pct: Numeric
     """The number of models with a regret above SMALL_SAVING."""
     mean_regret: Numeric
+    mean_excess: Numeric
+    """The mean of the loss minus the lowest possible loss."""
 
 
 @lru_cache(maxsize=1024)
@@ -89,9 +92,9 @@ def _counted(at_interval: FloatArray, least: FloatArray, failing: FloatArray) ->
         at_interval.shape[-1],
     )
     counts = np.sum([at_interval < failing, regret > HIGH_REGRET, regret > SMALL_SAVING], axis=-1)
-    return RegretSummary(
-        lives, counts[0], counts[1], counts[2], regret.sum(axis=-1) / max(lives, 1)
-    )
+    excess = np.where(at_interval > least, at_interval - least, 0.0)
+    means = (each.sum(axis=-1) / max(lives, 1) for each in (regret, excess))
+    return RegretSummary(lives, counts[0], counts[1], counts[2], *means)
 
 
 @quiet
@@ -125,3 +128,18 @@ def cost_regret_bounds(
         for each, slack in zip(ends, (-_SLACK, _SLACK), strict=True)
     )
     return _counted(low[0], high[1], high[2]), _counted(high[0], low[1], low[2])
+
+
+def expected_regret(advice: Advice) -> float | None:
+    """The cost rate that knowing the life exactly would save, on average, for one unit.
+
+    What a constraint or another criterion costs is left out. None if nothing was estimated.
+    """
+    basis, search = advice.life_model.basis, advice.search
+    only_cost = search.criteria == ("cost",) and not search.limits
+    interval = advice.decision.interval if only_cost else advice.optimum("cost")
+    if basis is None or not basis.is_estimated or np.isnan(interval):
+        return None
+    return float(
+        cost_regret(advice.model, basis, advice.study.options["cost"], interval).mean_excess
+    )

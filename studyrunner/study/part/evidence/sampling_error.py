@@ -33,7 +33,7 @@ def sampling_doubts(advice: Advice) -> Iterator[Doubt]:
     """At most one doubt, from evaluating each criterion's optimum under every bootstrap model."""
     basis, model, policy = advice.life_model.basis, advice.model, advice.study.options["cost"]
     assert basis is not None
-    failures = basis.candidate_fits.data.failures
+    failures = advice.life_model.failures
     few = words.counted(failures, "failure")
     more = f"Run the study again at about {words.number(_twice(failures))} failures."
     if (missed := _target_missed(advice)) > TOLERATED_RISK:

@@ -70,7 +70,7 @@ def advice_warnings(advice: Advice) -> Iterator[Notice]:
         given = [key for key in ("tcr", "tcr_ratio") if getattr(advice.study.settings, key)]
         if given:
             yield Notice("unused_setting", f"{given[0]} has no effect without tp and tk.")
-    if not advice.interval_capped:
+    if not (advice.interval_capped or advice.keeps_practice):
         yield from _more_failures(advice)
     yield from _understated(advice)
     yield from double_count(advice)
@@ -114,7 +114,7 @@ def _edges(advice: Advice) -> Iterator[Notice]:
                 "lies at or beyond an end. Extend them to find the best interval.",
             )
     ages = decision.intervals[np.isfinite(decision.intervals)]
-    if decision.ranked is None or not len(ages) or advice.interval_capped:
+    if decision.ranked is None or not len(ages) or advice.interval_capped or advice.keeps_practice:
         return
     if at_an_edge(search, search.anchors[0], ages, decision.interval):
         yield Notice(

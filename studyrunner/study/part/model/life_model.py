@@ -1,35 +1,28 @@
 """The life distribution that a study gives, fits or selects, with the context from the data."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from studyrunner.arrays import quiet
 from studyrunner.config.study import Study
 from studyrunner.data.reading import Context
-from studyrunner.errors import FitError
 from studyrunner.life.data import LifeData
 from studyrunner.life.distributions.base import Distribution, Lifetime
 from studyrunner.life.distributions.families import FAMILIES, Auto
+from studyrunner.life.distributions.uncertain import UncertainLife
 from studyrunner.life.estimation.bayesian import Posterior, Prior
 from studyrunner.life.estimation.covariates import Conditions, FitAtCovariates
-from studyrunner.life.estimation.estimator import check_params
-from studyrunner.life.estimation.fit import Fitted, fit_life
+from studyrunner.life.estimation.fit import Fitted
 from studyrunner.life.estimation.mle import MaximumLikelihood
-from studyrunner.life.estimation.modes import FittedModes
-from studyrunner.life.estimation.rank_regression import LifeTable
-from studyrunner.life.nonparametric.empirical_distribution import Empirical, observe
+from studyrunner.life.estimation.weibayes import LowerBound
 from studyrunner.life.nonparametric.follow_up import FollowUp
+from studyrunner.life.positions.stationary import Positions
 from studyrunner.life.recurrent.renewal_trend import Trend, trend_of
 from studyrunner.life.selection.candidate_fits import CandidateFits
-from studyrunner.life.selection.model_selection import Adaptive, best_supported
+from studyrunner.life.selection.model_selection import Adaptive
 from studyrunner.life.selection.selected_model import SelectedModel
-from studyrunner.study.cache import Cache
-from studyrunner.study.part.model.covariates import choices, given_conditions
-from studyrunner.study.part.model.failure_modes import settings_of
-
-FEWEST_FOR_A_SHAPE = 3  # failures of one mode
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +36,9 @@ class LifeModel:
     context: Context = field(default_factory=Context)
     limit_extrapolation: bool = False
     """Whether the advice is limited to the observed ages. False if the study names a family."""
+    positions: Positions | None = None
+    """For a log: the component's positions, with today's practice."""
+    uses_first_periods: bool = False
 
     @property
     def data(self) -> LifeData | None:
@@ -64,10 +60,73 @@ class LifeModel:
         estimate = self.basis and self.basis.estimate
         return estimate if isinstance(estimate, Posterior) else None
 
+    @property
+    def lower_bound(self) -> LowerBound | None:
+        estimate = self.basis and self.basis.estimate
+        return estimate if isinstance(estimate, LowerBound) else None
+
+    @property
+    def typical_life(self) -> Lifetime:
+        """One distribution: the most probable of those whose costs are averaged."""
+        return Lifetime(self.life.distribution, self.life.values) if self.is_averaged else self.life
+
+    @property
+    def is_averaged(self) -> bool:
+        return isinstance(self.life, UncertainLife)
+
+    @property
+    def default_prior_decides(self) -> bool:
+        """Whether the default prior gives over half of what is known about the shape."""
+        posterior = self.posterior
+        return bool(
+            posterior and not posterior.priors and posterior.prior_shares.get("shape", 0) > 0.5
+        )
+
+    @property
+    def could_use_first_periods(self) -> bool:
+        """Whether it is estimated from a likelihood that first periods can be added to."""
+        estimate = self.basis and self.basis.estimate
+        if isinstance(estimate, Fitted) and not self.fit_at_covariates:
+            return type(estimate.estimator) is MaximumLikelihood and estimate.free > 0
+        return self.posterior is not None
+
+    @property
+    def first_failures(self) -> int:
+        """The failures that ended a first period, and that the life distribution rests on."""
+        return self.positions.first.failures if self.positions and self.uses_first_periods else 0
+
+    @property
+    def failures(self) -> int:
+        return (self.basis.candidate_fits.data.failures if self.basis else 0) + self.first_failures
+
+    @property
+    def logged_interval(self) -> float | None:
+        """The median age at which the log's parts are replaced, if most would be."""
+        age = self.positions.removals.median if self.positions else np.inf
+        return age if np.isfinite(age) else None
+
+    @cached_property
+    @quiet
+    def units_without_event(self) -> int:
+        """The positions that the log doesn't show: the number given, or else an estimate.
+
+        The estimate is the number that gives the expected rate of replacements over all positions.
+        """
+        if self.positions is None:
+            return 0
+        if self.positions.without_event is not None:
+            return round(self.positions.without_event)
+        life = self.life
+        members = life.members if isinstance(life, UncertainLife) else (life,)
+        counts = np.concatenate([self.positions.mean_without_event(each) for each in members])
+        rates = 1 / np.concatenate([self.positions.mean_cycle(each) for each in members])
+        rates = rates * (life.weights if isinstance(life, UncertainLife) else 1.0)
+        return round(float(np.nan_to_num(counts @ rates / rates.sum())))
+
     def under(self, conditions: Conditions) -> "LifeModel":
         fit = self.fit_at_covariates
         assert fit is not None
-        return _at_covariates(
+        return at_covariates(
             FitAtCovariates.at(fit.covariates, fit.regression, conditions), self.context
         )
 
@@ -108,41 +167,6 @@ def family_of(study: Study) -> tuple[str, Distribution | Auto]:
     return option.name, option.strategy
 
 
-def life_model_of(study: Study, cache: Cache, data: LifeData | None, context: Context) -> LifeModel:
-    settings = study.settings
-    by_age = study.traits.is_age_replacement
-    held = [(name, *mode.params.items()) for name, mode in settings.modes.items() if mode.params]
-    inputs = (data, study.options["distribution"], study.options["fit"], *settings.params.items())
-
-    def find() -> LifeModel:
-        if priors_of(study):
-            return with_prior(study, data or LifeData(np.empty(0), np.empty(0, bool)), context)
-        if covariates := context.covariates:
-            shape = settings.params.get("shape")
-            regression = cache.remember(
-                "fit", (covariates, shape), lambda: covariates.regression(shape)
-            )
-            conditions = choices(given_conditions(settings.conditions, covariates), covariates)[0]
-            return _at_covariates(FitAtCovariates.at(covariates, regression, conditions), context)
-        if data is None:
-            family = family_of(study)[1]
-            assert isinstance(family, Distribution)
-            return LifeModel(Lifetime.of(family, settings.params))
-        candidate_fits = candidate_fits_of(data, cache)
-        if isinstance(study.options["distribution"].strategy, Empirical):
-            basis = SelectedModel(observe(data), "The study names it.", candidate_fits)
-            return LifeModel(basis.estimate.life, None, basis, context, limit_extrapolation=True)
-        fitted = cache.remember("fit", inputs, lambda: _fit(study, data, settings.params))
-        return _with_basis(study, fitted, candidate_fits, context, by_age)
-
-    knowledge = (settings.prior, *settings.conditions.items())
-    return cache.remember("life", (*inputs, by_age, *held, knowledge), find)
-
-
-def candidate_fits_of(data: LifeData, cache: Cache) -> CandidateFits:
-    return cache.remember("rivals", data, lambda: CandidateFits(data))
-
-
 def adapts(study: Study) -> bool:
     """Whether the study's keys let the data select the life distribution."""
     settings, method = study.settings, study.options["fit"].strategy
@@ -155,61 +179,6 @@ def priors_of(study: Study) -> dict[str, Prior]:
     return {name: Prior.between(*ends) for name, ends in study.settings.prior or () if ends}
 
 
-def with_prior(study: Study, data: LifeData, context: Context) -> LifeModel:
-    posterior = Posterior(data, priors_of(study), study.settings.params.get("shape"))
-    reason = "Its costs are means over every Weibull that the prior and the data allow."
-    return LifeModel(
-        posterior.life, None, SelectedModel(posterior, reason, CandidateFits(data)), context
-    )
-
-
-def _at_covariates(fit: FitAtCovariates, context: Context) -> LifeModel:
+def at_covariates(fit: FitAtCovariates, context: Context) -> LifeModel:
     reason = "With covariates it is the Weibull, with one shape for all conditions."
     return LifeModel(fit.life, fit, SelectedModel(fit, reason, CandidateFits(fit.data)), context)
-
-
-def _fit(study: Study, data: LifeData, params: Mapping[str, float]) -> Fitted:
-    method = study.options["fit"]
-    if isinstance(method.strategy, LifeTable):
-        method.strategy.check_start(data)
-    return fit_life(data, *family_of(study), method.name, method.strategy, params)
-
-
-def _with_basis(
-    study: Study, fitted: Fitted, candidate_fits: CandidateFits, context: Context, by_age: bool
-) -> LifeModel:
-    strategy = study.options["distribution"].strategy
-    if context.modes:
-        modes = {
-            name: _mode_fit(study, name, mode_data) for name, mode_data in context.modes.items()
-        }
-        basis = SelectedModel(
-            FittedModes(modes), "The data labels each failure's mode.", candidate_fits
-        )
-    elif adapts(study):
-        basis = best_supported(fitted, candidate_fits, may_observe=by_age)
-    elif isinstance(strategy, Adaptive):
-        basis = SelectedModel(
-            fitted, "With held params, or a fit other than mle, it is the Weibull.", candidate_fits
-        )
-    else:
-        auto = isinstance(strategy, Auto)
-        basis = SelectedModel(
-            fitted, "It has the lowest AICc." if auto else "The study names it.", candidate_fits
-        )
-    return LifeModel(basis.estimate.life, fitted, basis, context, limit_extrapolation=adapts(study))
-
-
-def _mode_fit(study: Study, name: str, data: LifeData) -> Fitted:
-    """The fit for one failure mode; exponential if the failures can't determine a shape."""
-    mode, (label, family) = settings_of(study, name), family_of(study)
-    params = study.settings.params | mode.params
-    if isinstance(family, Distribution):
-        check_params(family, label, params)
-    if params or data.failures >= FEWEST_FOR_A_SHAPE:
-        try:
-            return _fit(study, data, params)
-        except FitError as error:
-            if params:
-                raise FitError(f"For the mode '{name}': {error}") from None
-    return fit_life(data, "exponential", FAMILIES["exponential"], "mle", MaximumLikelihood(), {})

@@ -7,6 +7,7 @@ import numpy as np
 
 from studyrunner.errors import Notice, StudyError
 from studyrunner.life.distributions.families import FAMILIES
+from studyrunner.life.estimation.default_posterior import DefaultPosterior
 from studyrunner.life.estimation.fit import fit_life
 from studyrunner.life.estimation.mle import MaximumLikelihood
 from studyrunner.life.estimation.modes import FittedModes
@@ -15,17 +16,19 @@ from studyrunner.study.cache import Progress, silently
 from studyrunner.study.part.compare import policies
 from studyrunner.study.part.compare.distributions import describe_basis, describe_fit, fit_warnings
 from studyrunner.study.part.compare.practice import practice
+from studyrunner.study.part.compare.today import today
 from studyrunner.study.part.evidence.checks import Evidence, assess_evidence
 from studyrunner.study.part.evidence.confidence_intervals import (
     BootstrapResult,
     bootstrap,
     uncertainty_warnings,
 )
-from studyrunner.study.part.evidence.prior_and_covariates import prior_shares
+from studyrunner.study.part.evidence.log_check import log_check
 from studyrunner.study.part.evidence.warnings import advice_warnings
 from studyrunner.study.part.model.covariates import choices, effects, given_conditions
 from studyrunner.study.part.model.failure_modes import describe_modes
 from studyrunner.study.part.output.explanation import reason
+from studyrunner.study.part.output.positions import describe_positions, position_warnings
 from studyrunner.study.part.recommend.advice import Advice
 from studyrunner.study.part.result import (
     Best,
@@ -62,15 +65,18 @@ def study_part(
     settings, ranked = advice.study.settings, advice.decision.ranked
     compared = policies.compare_policies(advice)
     resampled, least = bootstrap(advice, samples, progress), advice.search.optima["cost"]
-    today, evidence = settings.current_interval, assess_evidence(advice, reading)
+    current, evidence = settings.current_interval, assess_evidence(advice, reading)
     # The near-optimal range would mislead on a saw-toothed cost curve or with a capped interval.
     smooth = advice.model.life.jump_times is None and not advice.interval_capped
+    smooth = smooth and not advice.keeps_practice
     finite = smooth and np.isfinite(advice.optimum("cost"))
     estimate = advice.life_model.basis and advice.life_model.basis.estimate
     # Leave out the bootstrap's warning on the saving if a doubt already covers the same point.
     said = (
         evidence.doubts
-        if advice.life_model.limit_extrapolation or advice.life_model.posterior
+        if advice.life_model.limit_extrapolation
+        or advice.life_model.posterior
+        or advice.keeps_practice
         else [d for d in evidence.doubts if d.code == "uncertain_saving"]
     )
     answered = {"uncertain_saving"} if said else set()
@@ -91,8 +97,11 @@ def study_part(
         weights=weights_used(advice.study, ranked),
         recommendation=_recommendation(advice, evidence),
         near_optimal=near_optimal(advice.model, least, NEAR) if finite else None,
-        current=_evaluated(advice, [today])[0] if today else None,
+        current=_evaluated(advice, [current])[0] if current else None,
         practice=practice(advice),
+        today=today(advice),
+        positions=describe_positions(advice.life_model),
+        log_check=log_check(advice.study, advice.life_model),
         uncertainty=resampled.result if resampled else None,
         evaluated=_evaluated(advice, settings.evaluate_at or ()),
         fits=fits,
@@ -101,6 +110,7 @@ def study_part(
         warnings=[
             *evidence.warnings,
             *advice_warnings(advice),
+            *position_warnings(advice.study, advice.life_model),
             *fit_warnings(advice, fits),
             *ranking_warnings(advice.study, ranked, "the cheapest"),
             *policies.policy_warnings(advice, compared),
@@ -159,6 +169,9 @@ def _by_conditions(advice: Advice, reading: Sequence[Notice], samples: int) -> B
 def _prior(advice: Advice) -> PriorResult | None:
     if (posterior := advice.life_model.posterior) is None:
         return None
+    source = "study"
+    if isinstance(posterior, DefaultPosterior):
+        source = "fleet" if posterior.prior.components else "default"
     try:
         held = advice.study.settings.params
         fit = fit_life(
@@ -166,8 +179,8 @@ def _prior(advice: Advice) -> PriorResult | None:
         )
         alone = advice.recompute(fitted=fit)
     except StudyError:
-        return PriorResult(prior_shares(posterior), None, np.nan)
-    return PriorResult(prior_shares(posterior), alone.action, alone.decision.interval)
+        return PriorResult(posterior.prior_shares, None, np.nan, source)
+    return PriorResult(posterior.prior_shares, alone.action, alone.decision.interval, source)
 
 
 def _evaluated(advice: Advice, intervals: Sequence[float]) -> list[Evaluated]:

@@ -16,6 +16,8 @@ from studyrunner.study.part.recommend.advice import Advice
 def reason(advice: Advice) -> str:
     if advice.action == "infeasible":
         return _why_infeasible(advice)
+    if advice.keeps_practice:
+        return _why_kept(advice)
     if advice.interval_capped:
         return _why_capped(advice)
     if advice.action == "run_to_failure":
@@ -39,7 +41,7 @@ def reason(advice: Advice) -> str:
     if len(criteria) == 1:
         best = "lowest" if criteria == ("cost",) else "highest"
         margin = ", less a margin before the failures that set it" if stepped and not among else ""
-        best += " expected" if advice.life_model.posterior else ""
+        best += " expected" if advice.life_model.is_averaged else ""
         return f"It has the {best} {criteria[0]}{among}{within}{margin}."
     if np.isfinite(search.agreed[0]):
         return f"It is the best for {words.series(criteria)} alike{among}{within}."
@@ -50,13 +52,27 @@ def reason(advice: Advice) -> str:
     return f"It is the best-scored compromise{within} between {words.series(wishes)}."
 
 
+def _why_kept(advice: Advice) -> str:
+    if not advice.life_model.lower_bound:
+        return (
+            "The log shows little wear-out, but it would look the same if today's replacements "
+            "were done and not logged. So today's interval stays."
+        )
+    text, best = "Without a failure, nothing shows that a change would pay.", advice.optimum("cost")
+    if np.isfinite(best):
+        age = words.age(best, advice.unit, 3)
+        text += f" Even at the lower bound on the life, the best interval would be {age}."
+    return text
+
+
 def _why_capped(advice: Advice) -> str:
     best = advice.optimum("cost")
     wish = "run to failure" if np.isinf(best) else f"replace at {words.age(best, advice.unit, 3)}"
     if advice.replacement_age:
         return (
             f"The fit alone would {wish}, which rests on ages that nobody has seen. This is the "
-            f"best within a fifth more than {words.age(advice.replacement_age, advice.unit, 3)}."
+            f"best within {advice.study.settings.max_extension:g} times "
+            f"{words.age(advice.replacement_age, advice.unit, 3)}."
         )
     return f"The fit alone would {wish}, but too few parts have been that old to show wear-out."
 

@@ -6,10 +6,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from studyrunner.config.schema.schema import Candidates
 from studyrunner.config.study import Study
 from studyrunner.data.reading import Context
 from studyrunner.life.data import LifeData
 from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.estimation.default_prior import DefaultPrior
 from studyrunner.life.estimation.fit import Fitted
 from studyrunner.policy.base import is_renewed_by_tests
 from studyrunner.policy.imperfect_service import ImperfectService
@@ -17,7 +19,8 @@ from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.study.cache import Cache
 from studyrunner.study.part.model.failure_modes import costs_of
-from studyrunner.study.part.model.life_model import LifeModel, family_of, life_model_of
+from studyrunner.study.part.model.inference import life_model_of
+from studyrunner.study.part.model.life_model import LifeModel, family_of
 from studyrunner.study.part.recommend import rules
 from studyrunner.study.part.recommend.cost_curves import optimism
 from studyrunner.study.part.recommend.decide import Decision, decide
@@ -36,6 +39,8 @@ class Advice:
     unit: str | None = None
     interval_capped: bool = False
     """Whether the model's best interval was rejected because it lies beyond the observed ages."""
+    keeps_practice: bool = False
+    """Whether today's practice is advised because the data can't show that a change would pay."""
 
     @classmethod
     def of(
@@ -45,8 +50,9 @@ class Advice:
         data: LifeData | None,
         unit: str | None,
         context: Context | None = None,
+        prior: DefaultPrior | None = None,
     ) -> "Advice":
-        life_model = life_model_of(study, cache, data, context or Context())
+        life_model = life_model_of(study, cache, data, context or Context(), prior)
 
         def on(variant: Study) -> "Advice":
             return cls._on(variant, life_model, unit, partial(remembered_search, variant, cache))
@@ -74,6 +80,12 @@ class Advice:
         found = search(life_model.life, costs if life_model.basis else pooled)
         advice = cls(study, found, decide(found, study.scheme), life_model, unit)
         interval = advice.decision.interval
+        if life_model.lower_bound:
+            return advice._keeping_practice()
+        if life_model.limit_extrapolation and rules.is_unlogged(study, life_model):
+            limit = (study.settings.current_interval or 0) * study.settings.max_extension
+            if interval > limit and not advice.prevention_never_pays:
+                return advice._keeping_practice()
         if np.isfinite(longest := advice.longest_interval):
             return advice._within(longest) if interval > longest else advice
         # If the Weibull says to run to failure, another model may overrule that only with an
@@ -91,6 +103,20 @@ class Advice:
         if decision.ranked is None:
             return self
         return replace(self, search=search, decision=decision, interval_capped=True)
+
+    def _keeping_practice(self) -> "Advice":
+        """Today's practice, unless the policy or the constraints rule it out."""
+        if today := rules.todays_interval(self.study, self.life_model):
+            given = Candidates(start=today, stop=today)
+            search = replace(self.search, given=given, longest=today)
+        elif can_run_to_failure(self.model) and not self.study.traits.hidden_failures:
+            search = self.search.within(0.0)
+        else:
+            return self
+        decision = decide(search, self.study.scheme)
+        if decision.ranked is None:
+            return self
+        return replace(self, search=search, decision=decision, keeps_practice=True)
 
     @property
     def fitted(self) -> Fitted | None:
@@ -200,7 +226,13 @@ class Advice:
         None if today's replacement age caps the interval, because the cost of running to failure is
         then unknown.
         """
-        return None if self.interval_capped and self.replacement_age else self.saving_at(self.cost)
+        unknown = self.interval_capped and self.replacement_age
+        if unknown or (
+            (self.life_model.lower_bound or self.keeps_practice)
+            and np.isfinite(self.decision.interval)
+        ):
+            return None
+        return self.saving_at(self.cost)
 
     @property
     def saving_vs_current(self) -> float | None:

@@ -8,6 +8,7 @@ import numpy as np
 from studyrunner.arrays import FloatArray, quiet
 from studyrunner.config.option import Option
 from studyrunner.life.estimation.bayesian import Posterior
+from studyrunner.life.estimation.weibayes import LowerBound
 from studyrunner.life.selection.selected_model import SelectedModel
 from studyrunner.numerics import finite_or_worst
 from studyrunner.policy.base import Cycle, oldest_age_factor
@@ -50,7 +51,11 @@ def bootstrap_curves(
 
 def _oldest(basis: SelectedModel) -> float:
     """The oldest age in the data; inf with a prior, which gives information on every age."""
-    return np.inf if isinstance(basis.estimate, Posterior) else basis.candidate_fits.data.time.max()
+    return (
+        np.inf
+        if isinstance(basis.estimate, Posterior | LowerBound)
+        else basis.candidate_fits.data.time.max()
+    )
 
 
 def curves_for(model: Model, basis: SelectedModel, policy: Option) -> list[Curves]:

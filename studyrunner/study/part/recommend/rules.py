@@ -9,7 +9,8 @@ import numpy as np
 
 from studyrunner.arrays import BoolArray, Numeric, quiet
 from studyrunner.config.study import Study
-from studyrunner.life.nonparametric.follow_up import stretched
+from studyrunner.life.distributions.families import Weibull
+from studyrunner.life.nonparametric.follow_up import extended
 from studyrunner.policy.constraints import allowed
 from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.study.evidence import SMALL_SAVING
@@ -43,17 +44,32 @@ def prevention_never_pays(search: IntervalSearch) -> Numeric:
     return expensive & (only_cost and can_run_to_failure(search.model))
 
 
+def todays_interval(study: Study, life_model: LifeModel) -> float | None:
+    """The `current_interval`, or else the age at which the log's parts are usually replaced."""
+    replaces = study.traits.action == "replace"
+    return study.settings.current_interval or (life_model.logged_interval if replaces else None)
+
+
+def is_unlogged(study: Study, life_model: LifeModel) -> bool:
+    """Whether most of a log's parts outlive `current_interval`, and are never replaced by plan.
+
+    If that work is done but not logged, the lifetimes are sums of several, and hide any wear-out.
+    """
+    stated = study.settings.current_interval and study.traits.is_age_replacement
+    return bool(stated and life_model.positions and not life_model.logged_interval)
+
+
 def replacement_age(study: Study, life_model: LifeModel) -> float | None:
     """The age at which parts are replaced today, if the data shows little beyond that age."""
     if life_model.follow_up is None or study.traits.action == "inspect":
         return None
-    return life_model.follow_up.replacement_age(study.settings.current_interval)
+    return life_model.follow_up.replacement_age(todays_interval(study, life_model))
 
 
 def longest_interval(study: Study, life_model: LifeModel) -> float:
     """The cap on the interval, unless prevention never pays; inf if there is none."""
     age = replacement_age(study, life_model) if life_model.limit_extrapolation else None
-    return stretched(age) if age else np.inf
+    return extended(age, study.settings.max_extension) if age else np.inf
 
 
 def needs_support(life_model: LifeModel, interval: float) -> bool:
@@ -61,7 +77,8 @@ def needs_support(life_model: LifeModel, interval: float) -> bool:
     fitted, follow_up = life_model.fitted, life_model.follow_up
     if not (life_model.limit_extrapolation and fitted and follow_up and np.isfinite(interval)):
         return False
-    return fitted.life is not life_model.life and not follow_up.has_seen(interval)
+    weibull = type(life_model.life.distribution) is Weibull and life_model.is_averaged
+    return not (weibull or fitted.life is life_model.life) and not follow_up.has_seen(interval)
 
 
 @quiet
