@@ -14,6 +14,8 @@ PARTS = (
     "scaling",
     "coverage",
     "advice",
+    "left_tail",
+    "plants",
     "logs",
     "overhaul",
 )

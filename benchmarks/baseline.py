@@ -1,17 +1,25 @@
 """Whole commands beside the first release's, and the slowest studies beside a default one."""
 
 import compileall
-import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from benchmarks.commands import COSTS
 from benchmarks.samples import write_lives
-from benchmarks.timing import RATIO_HEADERS, STUDYRUNNER, Row, Trial, lowest_row, process
+from benchmarks.timing import (
+    CHECKOUT,
+    RATIO_HEADERS,
+    STUDYRUNNER,
+    Row,
+    Trial,
+    checkout_of,
+    lowest_row,
+    process,
+)
 
 HEADERS = RATIO_HEADERS
-CHECKOUT, FIRST = Path(__file__).resolve().parents[1], "21b1fd1"
+FIRST = "21b1fd1"
 CORNERS = {
     "Discounted block replacement of a gamma life": (
         "distribution=gamma cost=block_replacement discount_rate=0.0002"
@@ -23,10 +31,8 @@ CORNERS = {
 
 
 def measure() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, first = Path(scratch), Path(scratch, "first")
-        subprocess.run(["git", "clone", "-q", "--no-checkout", CHECKOUT, first], check=True)
-        subprocess.run(["git", "-C", first, "checkout", "-q", FIRST], check=True)
+    with tempfile.TemporaryDirectory() as scratch, checkout_of(FIRST) as first:
+        folder = Path(scratch)
         for source in (first, CHECKOUT):  # as pip does for an installed package
             compileall.compile_dir(source / "studyrunner", quiet=1)
 

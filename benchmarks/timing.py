@@ -5,14 +5,16 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 Row = tuple[str | bool, ...]
 Trial = tuple[float, str, float]
 """Our time, the rival's name and its time, on one sample."""
-CLUTCH = Path(__file__).resolve().parents[1] / "conf/component/clutch.csv"
+CHECKOUT = Path(__file__).resolve().parents[1]
+CLUTCH = CHECKOUT / "conf/component/clutch.csv"
 STUDYRUNNER = (sys.executable, "-m", "studyrunner")
 
 
@@ -50,6 +52,15 @@ def process(command: Sequence[str], folder: Path, source: Path | None = None) ->
         if child.returncode:
             raise RuntimeError(f"{' '.join(command)} failed:\n{output.read()}")
         return Process(seconds, usage.ru_maxrss / 1024, output.read())
+
+
+@contextmanager
+def checkout_of(commit: str) -> Iterator[Path]:
+    """A temporary checkout of an earlier commit."""
+    with tempfile.TemporaryDirectory() as scratch:
+        subprocess.run(["git", "clone", "-q", "--no-checkout", CHECKOUT, scratch], check=True)
+        subprocess.run(["git", "-C", scratch, "checkout", "-q", commit], check=True)
+        yield Path(scratch)
 
 
 def duration(seconds: float) -> str:

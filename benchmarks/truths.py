@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,13 +24,21 @@ class Truth:
         return Truth(share * self.reliability + (1 - share) * rest.reliability)
 
     def draw(self, rng: np.random.Generator, units: int) -> Floats:
-        return np.interp(rng.random(units), 1 - self.reliability, AGES)
+        return np.interp(rng.random(units), self._failed, AGES)
+
+    @cached_property
+    def _failed(self) -> Floats:
+        return 1 - self.reliability
+
+    @cached_property
+    def served(self) -> Floats:
+        """The mean time in service of a part that is replaced at each of AGES."""
+        strips = np.diff(AGES) * (self.reliability[1:] + self.reliability[:-1]) / 2
+        return AGES[0] + np.r_[0.0, np.cumsum(strips)]
 
     def costs(self, failure: float) -> Floats:
         """Of age replacement at AGES, where a planned one costs 1."""
-        strips = np.diff(AGES) * (self.reliability[1:] + self.reliability[:-1]) / 2
-        served = AGES[0] + np.r_[0.0, np.cumsum(strips)]
-        return np.asarray((self.reliability + failure * (1 - self.reliability)) / served)
+        return np.asarray((self.reliability + failure * self._failed) / self.served)
 
 
 def weibull(shape: float, scale: float) -> Truth:
