@@ -124,3 +124,10 @@ def test_wear_out_just_after_todays_interval_holds_the_extension_back(case):
 def test_max_extension_below_one_is_refused():
     with pytest.raises(StudyError, match="max_extension"):
         run(data=[1, 2, 3], max_extension=0.5, **COSTS)
+
+
+def test_labelled_modes_that_have_no_fit_are_pooled():
+    table = pd.DataFrame({"time": [500, 500], "mode": ["wear", "shock"]})
+    keys = {"data": {"mode": "mode"}, "modes": {"shock": {"Ck": 9}}}
+    labelled = run({"data": table}, **keys, **COSTS).recommendation
+    assert labelled.interval == run(data=[500, 500], Ck=7, Cp=1, **QUICK).recommendation.interval

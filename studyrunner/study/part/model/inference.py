@@ -198,8 +198,7 @@ class Inference:
     def _may_use_default_prior(self) -> bool:
         """Whether data without a fit gets a posterior. A lone table with a named family doesn't."""
         wanted = adapts(self.study) or _in_fleet(self.study) or bool(self.first_failures)
-        labelled = self.context.covariates or (self.context.modes and self.data.failures)
-        return wanted and self._allows_weibull() and not labelled
+        return wanted and self._allows_weibull() and not self.context.covariates
 
     def _explained(self, error: FitError) -> FitError:
         if self.data.failures or not self.first_failures:

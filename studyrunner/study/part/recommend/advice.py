@@ -77,7 +77,8 @@ class Advice:
     ) -> "Advice":
         costs = costs_of(study, life_model.context)
         pooled = replace(costs, by_mode=())
-        found = search(life_model.life, costs if life_model.basis else pooled)
+        by_mode = life_model.basis and not (life_model.posterior or life_model.lower_bound)
+        found = search(life_model.life, costs if by_mode else pooled)
         advice = cls(study, found, decide(found, study.scheme), life_model, unit)
         interval = advice.decision.interval
         if life_model.lower_bound:
