@@ -13,6 +13,7 @@ from studyrunner.data.tables.dates import DAY, as_text
 from studyrunner.life.positions.first_periods import FirstPeriods
 
 _IMPLAUSIBLE = 0.01  # a probability
+_NEARLY_ALL = 0.95
 
 
 def installations(roles: Roles, events: Events) -> IntArray:
@@ -64,7 +65,7 @@ def first_periods(
         failed=failed[unknown_age],
         window=(ends - opens)[unknown_age] / clock.per_unit,
         other_windows=others / clock.per_unit,
-        usual_window=float(np.median(clock.ends - seen.opens)) / clock.per_unit,
+        usual_window=float(np.mean(clock.ends - seen.opens)) / clock.per_unit,
         listed_without_event=listed,
         most_without_event=max(seen.most_assets - len(first.asset), 0),
         names_assets=seen.names_assets,
@@ -80,9 +81,10 @@ def _shown(time: float, clock: Clock) -> str:
 def _mark_beginnings(planned: int, failed: int, later: Events) -> bool:
     """Whether so many first events are planned that they must be installations.
 
-    In a steady state, first events are planned as often as later ones.
+    Nearly all must be planned, and far more often than the later events. The second alone proves
+    nothing, as a short log cuts off the long lives that end in a planned replacement.
     """
-    if not planned or len(later.failed) < planned + failed:
+    if planned <= _NEARLY_ALL * (planned + failed) or len(later.failed) < planned + failed:
         return False
     share = (np.count_nonzero(~later.failed) + 1) / (len(later.failed) + 2)
     return bool(special.bdtrc(planned - 1, planned + failed, share) < _IMPLAUSIBLE)

@@ -59,6 +59,13 @@ def test_an_installation_is_no_planned_replacement(logged):
     assert (result.positions.first_periods, result.today.source) == (0, "run_to_failure")
 
 
+def test_planned_first_events_count_where_later_events_are_mostly_early_failures(logged):
+    log = logged(300, 0.7, 1000, interval=700)
+    result = study(log, units=300, current_interval=700, distribution="weibull")
+    assert result.positions.first_periods == 300
+    assert result.log_check.expected == approx(result.log_check.observed, rel=0.05)
+
+
 def test_an_asset_whose_records_begin_late_was_not_in_service_before(logged):
     log = logged(20, 2, 100)
     late = log.asset.isin(log.asset.unique()[:10]) & (log.date < "2023-01-01")
