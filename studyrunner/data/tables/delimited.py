@@ -8,6 +8,7 @@ from itertools import islice
 
 from studyrunner.data.tables import headers, limits
 from studyrunner.data.tables.cells import is_missing, is_number, is_value
+from studyrunner.data.tables.quoting import with_standard_quotes
 from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
 from studyrunner.words import quoted
 
@@ -41,7 +42,7 @@ def split(
         separator = _separator(sample, spaces)
         if separator == "," and _commas_in_numbers(name, sample, decimal, section, notices):
             separator = ONE_COLUMN
-    return _rows(name, content, separator), separator
+    return _rows(name, with_standard_quotes(content, separator), separator), separator
 
 
 def _lines(content: bytes) -> Iterator[str]:
