@@ -11,6 +11,7 @@ import numpy as np
 from studyrunner.arrays import FloatArray
 from studyrunner.data.tables import headers
 from studyrunner.data.tables.cells import is_date
+from studyrunner.data.tables.months import MONTHS
 from studyrunner.data.tables.table import Table
 from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
 from studyrunner.words import quoted
@@ -22,27 +23,6 @@ _EPOCH = datetime(1970, 1, 1)
 _SPREADSHEET_EPOCH = -25_569 * DAY
 # Outside these years a date is a placeholder, such as 1900-01-01 or 9999-12-31, or a typo.
 _YEARS = range(1901, 2200)
-_MONTH_NAMES = (
-    "january januar janvier enero",
-    "february februar fevrier febrero",
-    "march marz mrz mars marzo",
-    "april avril abril",
-    "may mai mayo",
-    "june juni juin junio",
-    "july juli juillet julio",
-    "august aout agosto",
-    "september septembre septiembre",
-    "october oktober octobre octubre",
-    "november novembre noviembre",
-    "december dezember decembre diciembre",
-)
-_MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in (3, 4, 9)
-    if name[:length] != "jui"
-}
 _WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
 _TIME = re.compile(
     r"(?:T|,?\s+(?:at\s+)?)(\d{1,2})(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?=\s*[ap]\.?m))"
@@ -261,7 +241,7 @@ def _day(text: str, order: str) -> datetime:
     if len(year) not in (2, 4) or (order == "ymd" and len(year) == 2 and len(month + day) < 4):
         raise ValueError(text)
     century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
-    number = int(month) if month.isdigit() else _MONTHS[headers.key(month)]
+    number = int(month) if month.isdigit() else MONTHS[headers.key(month)]
     return datetime(century + int(year), number, int(day))
 
 

@@ -12,7 +12,7 @@ CURRENCIES, FAILED, SURVIVED = (WORDS[name] for name in ("currencies", "failed",
 _TIME, _COUNT, _NUMBER_OF = (WORDS[name] for name in ("time", "count", "number_of"))
 _ASSET, _GROUP, _WORK, _SORT = (WORDS[name] for name in ("asset", "group", "work", "sort"))
 _FILLER = _TIME | {"bound", "limit", "of", "at", "the", "interval", "inspection", "window", "in"}
-_LINKS = frozenset({"of", "for", "de", "del", "d", "du"})
+_LINKS = frozenset({"of", "for", "de", "del", "d", "du", "da", "do"})
 _BRACKETED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 
 
@@ -85,6 +85,8 @@ def role_of(header: str) -> str:
         return "order"
     if have & WORDS["order"] and have & _SORT and have <= WORDS["order"] | _SORT | _LINKS | _WORK:
         return "work type"
+    if "data" in have and have & WORDS["dated"]:
+        return "date"
     if have & FAILED and "duration" in have:
         return "other"
     for role, known in _BY_WORD:
@@ -116,7 +118,7 @@ def role_of(header: str) -> str:
 def names_an_asset(header: str) -> bool:
     """True for 'Machine' and 'Asset ID', but not for 'Machine type' or 'Engine hours'."""
     have = set(_stem(header))
-    allowed = _ASSET | _NUMBER_OF | _LINKS | {"id", "name", "code"}
+    allowed = _ASSET | _NUMBER_OF | _LINKS | {"id", "name", "code", "nome", "codigo", "cod"}
     return WHOLE_HEADERS.get(key(header)) == "asset" or (
         bool(have & _ASSET) and have <= allowed and not names_a_life(header)
     )
@@ -144,7 +146,8 @@ def counts_lives(header: str) -> bool:
 def dates_failures(header: str) -> bool:
     """True for 'Failure date' and 'Failed on', but not for 'Last failure' or 'Failure or PM'."""
     have = set(_stem(header))
-    return bool(have & FAILED) and have <= FAILED | WORDS["date"] | {"of", "on", "at", "time", "de"}
+    known = FAILED | WORDS["date"] | _LINKS | {"on", "at", "time", "data", "hora"}
+    return bool(have & FAILED) and have <= known
 
 
 def read_at_start(header: str) -> bool:
