@@ -3,6 +3,7 @@
 import numpy as np
 
 from studyrunner.arrays import FloatArray
+from studyrunner.data.lives.labels import says_yes_or_no
 from studyrunner.data.lives.layout import possible_counts
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.lives.status_column import PAIRED
@@ -27,7 +28,7 @@ def warn_of_unused(roles: Roles) -> None:
         varieties += [c for c in roles.free() if c == table.sheet_column]
         for column in roles.free_named(headers.names_a_group) or dict.fromkeys(modes + varieties):
             names = sorted(set(table.columns[column]) - {""}) if roles.repeats(column) else []
-            if len({name.casefold() for name in names}) > 1:
+            if len({name.casefold() for name in names}) > 1 and not says_yes_or_no(roles, column):
                 text = (
                     f"holds {listed(names, most=4)}, and their lives were pooled. Set data.group="
                     f"{quoted(roles.setting(column))} to study each, or data.group=none to pool."

@@ -3,15 +3,14 @@
 import re
 
 from studyrunner.data.lives import (
-    FLAGS,
     Roles,
-    could_be_status,
     covariates,
+    labels,
     orders,
-    sorts_the_work,
     span_choices,
     status,
 )
+from studyrunner.data.logs.event_column import choose_event_type
 from studyrunner.data.logs.kinds_of_work import warn_of_pooled_work
 from studyrunner.data.options import NO_COLUMN, DataOptions
 from studyrunner.data.tables import Table, headers
@@ -20,7 +19,6 @@ from studyrunner.errors import AmbiguousDataError, Choice, DataError, Notice
 from studyrunner.words import listed, quoted
 
 _MOSTLY = 0.8  # a column of event dates has at least this share of the fullest column's dates
-_FEW_CODES = 12
 _PERIOD = re.compile(r"(?i)(fy|year|jahr|[qh]\d)?[\s_-]*(19|20)\d\d([\s_/-]*([qh]\d|\d\d))?")
 _NO_ASSET = ("comment", "other", "order", "work type", "workflow", "status", "meter", "time")
 
@@ -69,21 +67,31 @@ def _choose(roles: Roles, options: DataOptions, has_failure_log: bool, repairs: 
     _asset(roles)
     # A plain list of repairs needs no column of event types.
     if not repairs or any(roles.kinds[column] != "empty" for column in roles.free()):
-        _event_type(roles, options, has_failure_log)
+        choose_event_type(roles, options, has_failure_log)
     if roles.open("asset"):
-        others = [c for c in roles.free() if roles.kinds[c] in ("text", "number")]
-        others = [
-            c
-            for c in others
-            if roles.hints[c] not in _NO_ASSET and not headers.describes(table.headers[c])
-        ]
-        # Numbers that never repeat are rarely asset names: one event gives no complete lifetime.
-        others = [c for c in others if roles.kinds[c] == "text" or roles.repeats(c)]
-        if others:
+        if others := _possible_assets(roles):
             raise _which_asset(roles, others)
         table.notes.append("There is no asset column, so the log is of one machine.")
     if roles.open("group"):
         _ask_for_group(roles, options, repairs)
+
+
+def _may_name(roles: Roles, columns: list[int]) -> list[int]:
+    """Those of the columns whose cells could be the names of machines or components."""
+    return [c for c in columns if not labels.says_yes_or_no(roles, c)]
+
+
+def _possible_assets(roles: Roles) -> list[int]:
+    found = [
+        c
+        for c in _may_name(roles, roles.free())
+        if roles.hints[c] not in _NO_ASSET
+        and not headers.describes(roles.table.headers[c])
+        # Numbers that never repeat are rarely asset names: one event gives no complete lifetime.
+        and (roles.kinds[c] == "text" or (roles.kinds[c] == "number" and roles.repeats(c)))
+    ]
+    # Zeros and ones are flags too, unless they are all that could tell two machines apart.
+    return found if len(found) == 1 else [c for c in found if roles.tokens(c) - {""} != {"0", "1"}]
 
 
 def _date(roles: Roles, dates: list[int]) -> None:
@@ -123,7 +131,7 @@ def _date(roles: Roles, dates: list[int]) -> None:
 
 
 def _asset(roles: Roles) -> None:
-    table, named = roles.table, roles.free_named(headers.names_an_asset)
+    table, named = roles.table, _may_name(roles, roles.free_named(headers.names_an_asset))
     # A machine may be a covariate too.
     named += [c for c in covariates.columns(roles) if headers.names_an_asset(table.headers[c])]
     if len(named) > 1:
@@ -140,7 +148,7 @@ def _asset(roles: Roles) -> None:
             "data.asset",
             [
                 Choice("the log is of one machine", {"data.asset": NO_COLUMN}),
-                *roles.choices("asset", roles.free(kind="text") + sheets),
+                *roles.choices("asset", _may_name(roles, roles.free(kind="text")) + sheets),
             ],
         )
     roles.take("asset", named or sheets)
@@ -171,64 +179,6 @@ def _which_asset(roles: Roles, columns: list[int]) -> AmbiguousDataError:
     )
 
 
-def _event_type(roles: Roles, options: DataOptions, has_failure_log: bool) -> None:
-    if not roles.open("status"):
-        return
-    wanted = {status.token(value.strip()) for value in options.failed_value or ()}
-    words = (status.FAILURE | status.REPLACEMENT) - status.VERDICTS - {"f", "s", "new"}
-    named = [
-        c for c in roles.free("status", "failures", "suspensions") if roles.kinds[c] != "empty"
-    ]
-    # 'Breakdown duration' is named like a status, and a workflow's codes can look like events.
-    named = [c for c in named if roles.kinds[c] == "text" or 0 < len(roles.tokens(c)) <= _FEW_CODES]
-    plain = roles.free("", "kind", "other", kind="text") + roles.free("work type")
-    # A work order's 'Status' is often just 'closed', with the event in a column such as 'Type'.
-    with_events = [c for c in named + plain if roles.tokens(c) & (wanted or words)]
-    with_events = with_events or [c for c in plain if roles.tokens(c) == {"f", "s"}]
-    roles.take("status", with_events)
-    if has_failure_log or "mode" in roles.chosen or not roles.open("status"):
-        return
-    named = [c for c in named if not orders.holds_states(roles, c)]
-    # If there is an order type column, a 'Status' that names no event is the order's progress.
-    types = [c for c in roles.free("work type") if roles.kinds[c] != "empty"]
-    flags = [c for c in named if roles.tokens(c) <= FLAGS]
-    roles.take(
-        "status", flags or types or named or [c for c in roles.free() if sorts_the_work(roles, c)]
-    )
-    if roles.open("status") and not _only_failures(roles):
-        raise AmbiguousDataError(
-            f"{roles.table.name} looks like a maintenance log, but nothing says which events were "
-            "failures. Name the column in data.status, or a file of failures in data.failure_log, "
-            "or set data.status=none if every event was a failure.",
-            "data.status",
-            [
-                *roles.choices(
-                    "status",
-                    [
-                        c
-                        for c in roles.free()
-                        if 1 < len(roles.tokens(c)) <= _FEW_CODES
-                        and roles.repeats(c)
-                        and roles.hints[c] != "group"
-                    ],
-                ),
-                Choice("every event was a failure", {"data.status": NO_COLUMN}),
-            ],
-        )
-
-
-def _only_failures(roles: Roles) -> bool:
-    """Whether the date header says that the rows are failures, and no column may be a status."""
-    when = roles.chosen.get("date")
-    if when is None or not headers.dates_failures(roles.table.headers[when]):
-        return False
-    return not any(
-        could_be_status(roles, c, roles.tokens(c))
-        for c in roles.free()
-        if roles.kinds[c] != "empty"
-    )
-
-
 def _divides_assets(roles: Roles, sheets: int) -> bool:
     """Whether some asset appears on several sheets, and the sheets are not years or months."""
     table, asset = roles.table, roles.chosen.get("asset")
@@ -245,7 +195,15 @@ def _ask_for_group(roles: Roles, options: DataOptions, repairs: bool) -> None:
     """
     table = roles.table
     sheets = [c for c in roles.free() if c == table.sheet_column and _divides_assets(roles, c)]
-    for column in roles.free_named(headers.names_a_group) or sheets:
+    named = roles.free_named(headers.names_a_group)
+    for column in named:
+        if labels.says_yes_or_no(roles, column) and len(roles.tokens(column)) > 1 and not repairs:
+            message = (
+                f"{table.name}: every event was read as renewing the part, whatever "
+                f"{table.label(column)} says. Leave out those that renewed nothing with data.where."
+            )
+            table.notices.append(Notice("status_values", message))
+    for column in _may_name(roles, named) or sheets:
         names = sorted(set(table.columns[column]) - {""})
         if len({name.casefold() for name in names}) > 1:
             verb = "may name" if column in sheets else "names"
@@ -262,7 +220,7 @@ def _ask_for_group(roles: Roles, options: DataOptions, repairs: bool) -> None:
             warn_of_pooled_work(roles, options, "a repair after a failure")
         return
     warn_of_pooled_work(roles, options, "renewing the same part")
-    for column in roles.free("", "kind", kind="text"):
+    for column in _may_name(roles, roles.free("", "kind", kind="text")):
         if (
             not headers.describes(table.headers[column])
             and column != table.sheet_column

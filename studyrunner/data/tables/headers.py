@@ -1,9 +1,12 @@
 """What a header says: its words, its unit, and the role that it suggests for the column."""
 
 import re
-import unicodedata
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
+from studyrunner.data.tables.header_words import key as key
+from studyrunner.data.tables.header_words import terms as terms
+from studyrunner.data.tables.header_words import words as words
 from studyrunner.data.vocabulary import HEADERS as WORDS
 from studyrunner.data.vocabulary import UNITS as UNITS
 from studyrunner.data.vocabulary import WHOLE_HEADERS
@@ -16,26 +19,16 @@ _LINKS = frozenset({"of", "for", "de", "del", "d", "du", "da", "do"})
 _BRACKETED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 
 
-def terms(text: str) -> list[str]:
-    """Lower-case words without accents: 'machineID' and 'Machine_id' give the same."""
-    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", bare).casefold())
-
-
-def key(text: str) -> str:
-    return "".join(terms(text)) or text.strip()
-
-
-def _stem(header: str) -> list[str]:
+def _stem(header: str, split: Callable[[str], Sequence[str]] = words) -> list[str]:
     """The header's words without its unit."""
-    stem = terms(_BRACKETED.sub(" ", header)) or terms(header)
+    stem = list(split(_BRACKETED.sub(" ", header)) or split(header))
     if len(stem) > 1 and (stem[-1] in UNITS or stem[-1] in CURRENCIES):
         return stem[:-2] if len(stem) > 2 and stem[-2] == "in" else stem[:-1]
     return stem
 
 
 def bare_key(header: str) -> str:
-    return "".join(_stem(header)) or header.strip()
+    return "".join(_stem(header, terms)) or header.strip()
 
 
 def unit_of(header: str) -> str | None:
@@ -73,7 +66,13 @@ def names_a_count(header: str) -> bool:
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> str:
     """The role that the header alone suggests, or "". The column's cells may overrule it."""
-    stem = _stem(header)
+    if role := _role(header, _stem(header, terms)):
+        return role
+    role = _role(" ".join(words(header)), _stem(header))
+    return role if role in _DESCRIPTIVE else ""
+
+
+def _role(header: str, stem: list[str]) -> str:
     have = set(stem)
     core = "".join(word for word in stem if word not in _FILLER)
     for name in (key(header), "".join(stem), core):
@@ -120,13 +119,14 @@ def names_an_asset(header: str) -> bool:
     have = set(_stem(header))
     allowed = _ASSET | _NUMBER_OF | _LINKS | {"id", "name", "code", "nome", "codigo", "cod"}
     return WHOLE_HEADERS.get(key(header)) == "asset" or (
-        bool(have & _ASSET) and have <= allowed and not names_a_life(header)
+        bool(have & _ASSET) and have <= allowed and not names_a_life(" ".join(words(header)))
     )
 
 
 def names_a_group(header: str) -> bool:
     have = set(_stem(header))
-    return bool(have & _GROUP) and have <= _GROUP | _NUMBER_OF | FAILED | WORDS["group_details"]
+    known = _GROUP | _NUMBER_OF | FAILED | WORDS["group_details"]
+    return bool(have & _GROUP) and have <= known and bool(role_of(header))
 
 
 def names_the_work(header: str) -> bool:
@@ -175,12 +175,12 @@ def names_only_a_life(header: str) -> bool:
 
 
 def dates_fitting(header: str) -> bool:
-    have = set(terms(header))
+    have = set(words(header))
     return bool(have & WORDS["fitted"] or (have & WORDS["life"] and have & WORDS["start"]))
 
 
 def dates_removal(header: str) -> bool:
-    have = set(terms(header))
+    have = set(words(header))
     return bool(
         have & (WORDS["removed"] | FAILED) or (have & WORDS["life"] and have & WORDS["end"])
     )
@@ -188,14 +188,14 @@ def dates_removal(header: str) -> bool:
 
 def dates_the_malfunction(header: str) -> bool:
     """True for 'Malfunct. start' and 'Failure date', but not for 'Malfunct. end'."""
-    have = {*terms(header), key(header)}
+    have = {*words(header), key(header)}
     return bool(have & WORDS["malfunction"]) and have.isdisjoint(
         WORDS["end"] | {"last", "previous"}
     )
 
 
 def dates_an_intention(header: str) -> bool:
-    return not WORDS["intended"].isdisjoint({*terms(header), key(header)})
+    return not WORDS["intended"].isdisjoint({*words(header), key(header)})
 
 
 def names_a_time_of_day(header: str) -> bool:
@@ -218,15 +218,17 @@ def names_shipments(header: str) -> bool:
 
 def describes(header: str) -> bool:
     """True for 'Description', 'Short text' and 'Task', which say what was worked on."""
-    have = set(terms(header))
+    have = set(words(header))
     said = have & (WORDS["comment"] | {"task", "job", "summary"}) or key(header).endswith("text")
     return bool(said) and have.isdisjoint(_ASSET | _NUMBER_OF | {"id", "loc", "location"})
 
 
 def has_word(header: str, kind: str) -> bool:
-    return not WORDS[kind].isdisjoint(terms(header))
+    return not WORDS[kind].isdisjoint(words(header))
 
 
+# Splitting words that are run together is a guess, so it gives no age, status or count.
+_DESCRIPTIVE = ("date", "asset", "group", "id", "order", "work type", "kind", "comment", "other")
 _EDGES = ("lower", "upper", "start", "end")
 # In order of precedence: an 'entry date' is a date, and an 'event id' is not a status.
 _BY_WORD = (
