@@ -9,6 +9,6 @@ _SECTIONS: dict[str, dict[str, frozenset[str]]] = {
         Path(__file__).with_suffix(".toml").read_text("utf-8")
     ).items()
 }
-HEADERS, CELLS = _SECTIONS["headers"], _SECTIONS["cells"]
+HEADERS, CELLS, PROGRESS = (_SECTIONS[name] for name in ("headers", "cells", "progress"))
 UNITS = {word: unit for unit, words in _SECTIONS["units"].items() for word in words}
 WHOLE_HEADERS = {name: role for role, names in _SECTIONS["whole_headers"].items() for name in names}

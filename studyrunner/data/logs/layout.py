@@ -78,7 +78,9 @@ def _choose(roles: Roles, options: DataOptions, has_failure_log: bool, repairs: 
 
 def _may_name(roles: Roles, columns: list[int]) -> list[int]:
     """Those of the columns whose cells could be the names of machines or components."""
-    return [c for c in columns if not labels.says_yes_or_no(roles, c)]
+    return [
+        c for c in columns if not (labels.says_yes_or_no(roles, c) or orders.holds_states(roles, c))
+    ]
 
 
 def _possible_assets(roles: Roles) -> list[int]:

@@ -86,7 +86,9 @@ def _role(header: str, stem: list[str]) -> str:
         return "work type"
     if "data" in have and have & WORDS["dated"]:
         return "date"
-    if have & FAILED and "duration" in have:
+    if (have & FAILED and "duration" in have) or (
+        have & WORDS["duration"] and names_a_breakdowns_length(header)
+    ):
         return "other"
     for role, known in _BY_WORD:
         if have & known:
@@ -148,6 +150,16 @@ def dates_failures(header: str) -> bool:
     have = set(_stem(header))
     known = FAILED | WORDS["date"] | _LINKS | {"on", "at", "time", "data", "hora"}
     return bool(have & FAILED) and have <= known
+
+
+def names_a_breakdowns_length(header: str) -> bool:
+    """True for 'Breakdown duration' and 'Durée pannes', but not for 'Durée entre pannes'."""
+    have, failure = set(words(header)), FAILED | WORDS["malfunction"]
+    length = WORDS["duration"] | {"downtime", "length"}
+    if have & WORDS["breakdown"]:
+        length |= {"time", "temps", "tiempo", "tempo", "zeit", *UNITS}
+    known = failure | length | _LINKS | {"des", "la", "in", "en", "em", "total", *UNITS}
+    return "ausfalldauer" in have or (bool(have & failure and have & length) and have <= known)
 
 
 def read_at_start(header: str) -> bool:
