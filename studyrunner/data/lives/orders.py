@@ -5,7 +5,7 @@ import numpy as np
 from studyrunner.data.lives import status
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.tables import headers
-from studyrunner.data.vocabulary import CELLS, PROGRESS
+from studyrunner.data.vocabulary import CELLS, HEADERS, PROGRESS
 from studyrunner.errors import DataError, Notice
 from studyrunner.words import counted, listed
 
@@ -56,22 +56,37 @@ def _is_about_the_order(roles: Roles, column: int) -> bool:
     )
 
 
-def drop_cancelled(roles: Roles) -> None:
+def _is_workflow_status(roles: Roles, column: int) -> bool:
+    said = set(headers.words(roles.table.headers[column])) - HEADERS["order"] - HEADERS["work"]
+    return said in ({"status"}, {"statut"}, {"situacao"}) or holds_states(roles, column)
+
+
+def _has_cancelling_code(cell: str) -> bool:
+    said = {term for term in headers.terms(cell) if not term.isdigit()}
+    if said & _FLAGS:
+        return said.isdisjoint(_DONE)
+    return bool(said) and said <= _CODES | _CANCELLED
+
+
+def drop_cancelled(roles: Roles, *, codes: bool = True) -> None:
     """Remove the rows of cancelled work orders.
 
     Call this before reading any column: a cancelled order often has no date, type or component.
+    With `codes`, a workflow status in any language also cancels, and by a code such as 'CAN' too.
     """
     table = roles.table
     for column in (c for c, kind in enumerate(roles.kinds) if kind in ("text", "number")):
+        worded = roles.kinds[column] == "text"
+        coded = codes and worded and _is_workflow_status(roles, column)
         if headers.key(table.headers[column]) in _CANCELLED:
-            cells, codes = table.columns[column].coded()
+            cells, places = table.columns[column].coded()
             hits = [status.token(cell) in status.TRUE | status.TICKS for cell in cells]
-        elif roles.kinds[column] == "text" and _is_about_the_order(roles, column):
-            cells, codes = table.columns[column].coded()
-            hits = [_is_cancelled(cell) for cell in cells]
+        elif coded or (worded and _is_about_the_order(roles, column)):
+            cells, places = table.columns[column].coded()
+            hits = [_is_cancelled(c) or (coded and _has_cancelling_code(c)) for c in cells]
         else:
             continue
-        cancelled = np.array(hits)[codes]
+        cancelled = np.array(hits)[places]
         if cancelled.all():
             raise DataError(
                 f"{table.name}, {table.label(column)}: every order was cancelled, so nothing was "

@@ -1,6 +1,6 @@
 import pytest
 
-from studyrunner.data.lives import Roles
+from studyrunner.data.lives import Roles, orders
 from studyrunner.data.logs import read_log
 from studyrunner.data.options import DataOptions
 from studyrunner.data.tables import Source, read_table
@@ -75,3 +75,44 @@ def test_stops_with_a_start_and_an_end_are_failures(lives):
     roles = Roles(read_table(Source("data.csv", text.encode())))
     roles.chosen.update(date=1, restored=2)
     assert lives(read_log(roles, DataOptions(), None, None)) == ALL_FAILED
+
+
+def test_maximo_orders_with_the_status_can_are_left_out(read, checkout):
+    reading = read((checkout / "tests/cases/logs/maximo_can.csv").read_bytes())
+    assert reading.groups[""].failures == 4
+
+
+def rows_left(header, cells, **keywords):
+    roles = Roles(read_table(Source("data.csv", log(f"Date,{header}", *cells).encode())))
+    orders.drop_cancelled(roles, **keywords)
+    return roles.table.rows
+
+
+@pytest.mark.parametrize(
+    ("header", "done", "cancelled"),
+    [
+        ("Status", "CLOSE", "CAN"),
+        ("Status", "FINI", "CNCL"),
+        ("WOSTATUS", "COMP", "Deleted"),
+        ("System status", "TECO CNF", "CRTD DLFL"),
+        ("Statut DI", "Terminée", "Annulée"),
+        ("Fase", "Concluída", "Anulada"),
+    ],
+)
+def test_a_code_cancels_an_order_only_if_codes_are_read(header, done, cancelled):
+    assert rows_left(header, (done, cancelled, done)) == 2
+    assert rows_left(header, (done, cancelled, done), codes=False) == 3
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Country", ("CAN", "CAN", "CAN")),
+        ("State", ("USA", "CAN", "MEX")),
+        ("Type", ("Can", "Drum", "Can")),
+        ("Status", ("Closed", "Can not reproduce", "Closed")),
+        ("System status", ("CLSD CNF", "CLSD CNF DLFL", "TECO")),
+    ],
+)
+def test_the_same_letters_elsewhere_cancel_nothing(header, cells):
+    assert rows_left(header, cells) == 3
