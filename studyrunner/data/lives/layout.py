@@ -1,14 +1,14 @@
 """Detect the columns of a table of lifetimes, or ask the user."""
 
+from studyrunner.data.lives.count_column import choose_count, possible_counts
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.lives.spans import span_choices
 from studyrunner.data.lives.status_column import FLAGS, choose_status
 from studyrunner.data.options import NO_COLUMN, DataOptions
 from studyrunner.data.tables import headers
 from studyrunner.errors import AmbiguousDataError, Choice, DataError
-from studyrunner.words import listed, quoted
+from studyrunner.words import listed
 
-_SMALL = 20
 _NO_AGES = "if not, add a column of ages, or name two in data.installed and data.removed"
 
 
@@ -22,13 +22,13 @@ def choose_columns(roles: Roles, options: DataOptions) -> None:
     if table.rows == 1 and not any(table.named) and len(roles.free(kind="number")) > 2:
         raise DataError(f"{table.name} has all its numbers on one row. Put each life on its own.")
     if "removed" in roles.chosen:
-        _count(roles)
+        choose_count(roles)
         _status_of_spans(roles, options)
     else:
         _censoring_interval(roles)
         _entry(roles)
         _failures_beside_suspensions(roles)
-        _count(roles)
+        choose_count(roles)
         choose_status(roles, options)
         if "upper" not in roles.chosen:
             _time(roles)
@@ -63,27 +63,6 @@ def _status_of_spans(roles: Roles, options: DataOptions) -> None:
                 *roles.choices("status", roles.free(kind="text")),
             ],
         )
-
-
-def possible_counts(roles: Roles) -> list[int]:
-    """The columns of small whole numbers whose headers suggest no other meaning."""
-    found = []
-    for column in roles.free("", kind="number"):
-        header, cells = roles.table.headers[column], roles.table.columns[column].sample()
-        if headers.has_word(header, "position") or headers.has_word(header, "variety"):
-            continue
-        if not all(cell.isdigit() for cell in cells):
-            continue
-        # A plural header such as 'Bearings' or 'Pumps' suggests a count, even of large numbers.
-        plural = (
-            header.isalpha()
-            and header.lower().endswith("s")
-            and bool(roles.free("time") or "time" in roles.chosen)
-        )
-        small = plural or 2 * sum(int(cell[:9]) <= _SMALL for cell in cells) >= len(cells)
-        if small and len(set(cells)) > 1 and not roles.is_index(column):
-            found.append(column)
-    return found
 
 
 def _numeric(roles: Roles, *hints: str) -> list[int]:
@@ -207,46 +186,6 @@ def _failures_beside_suspensions(roles: Roles) -> None:
         _time(roles)
         if chosen["time"] != survived:
             chosen["suspensions"] = survived
-
-
-def _count(roles: Roles) -> None:
-    if not roles.open("count"):
-        return
-    table = roles.table
-    named = [c for c in roles.free("count") if roles.kinds[c] != "empty"]
-    timed = roles.chosen.keys() & {"time", "upper"} or _numeric(roles, "time", "end", "")
-    for column in _numeric(roles, "failures") if timed else ():
-        header, seen = table.headers[column], roles.tokens(column)
-        plural = headers.names_a_count(header) or headers.key(header).endswith("s")
-        if not plural:
-            continue
-        # A 0 means a suspension in a status column, but no parts in a count column.
-        if "0" in seen and seen <= {"0", "1"} and roles.open("status"):
-            cause = f"{table.label(column)} could be a status, or the number of failures"
-            otherwise = f"if the number of failures, data.count={quoted(roles.setting(column))}"
-            raise roles.question("status", cause, column, otherwise=otherwise)
-        # 'Failure no.' numbers the failures, and doesn't count them.
-        ordinal = header.endswith("#") or headers.terms(header)[-1] in ("no", "nr", "num", "number")
-        few = headers.names_a_count(header) or roles.repeats(column) or "1" in seen
-        if ordinal or roles.is_index(column) or not few:
-            raise roles.question("count", f"{table.label(column)} could hold counts", column)
-        named.append(column)
-    for column in _numeric(roles, "maybe count", "numbering") if not named else ():
-        plain = headers.key(table.headers[column]) in ("n", "num", "number", "units")
-        if plain and (roles.repeats(column) or table.rows == 1):
-            named.append(column)
-        elif roles.hints[column] == "maybe count" or roles.repeats(column):
-            cause = f"{table.label(column)} may be a count"
-            raise roles.question("count", cause, column)
-    if len(table.headers) == 1:
-        return
-    if len(named) == 1 and not headers.counts_lives(table.headers[named[0]]):
-        raise roles.question(
-            "count",
-            f"{table.label(named[0])} may count something other than lives",
-            named[0],
-        )
-    roles.take("count", named)
 
 
 def time_candidates(roles: Roles) -> list[int]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from studyrunner.arrays import FloatArray
+from studyrunner.data.lives.count_column import possible_counts
 from studyrunner.data.lives.labels import says_yes_or_no
-from studyrunner.data.lives.layout import possible_counts
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.lives.status_column import PAIRED
 from studyrunner.data.tables import Table, headers

@@ -59,6 +59,28 @@ def names_a_life(header: str) -> bool:
     return not _TIME.isdisjoint(terms(header)) or unit_of(header) is not None
 
 
+def _numbered_words(header: str) -> list[str]:
+    return [word for word in words(header.replace("#", " no ")) if word not in _LINKS]
+
+
+def _counts_specimens(header: str) -> bool:
+    """True for 'num_units' and '# of parts', but not for 'Unit no' or 'Parts no'."""
+    said = _numbered_words(header)
+    return len(said) == 2 and said[0] in _NUMBER_OF and said[1] in WORDS["specimens"]
+
+
+def asks_how_many(header: str) -> bool:
+    """True for 'n_pumps' and 'No. tested'. 'Pump no' and 'No. machine' say which, not how many."""
+    said = _numbered_words(header)
+    others = set(said) - _NUMBER_OF
+    if _NUMBER_OF.isdisjoint(said) or others & {"id", "serial", "serie", "series"}:
+        return False
+    plural = any(re.fullmatch(r"\w{2,}[^siu]s", word) for word in others)
+    if plural or (said[-1] == "n" and len(said[0]) > 1):
+        return True
+    return said[0] in _NUMBER_OF and others.isdisjoint(_ASSET - {"unit"})
+
+
 def names_a_count(header: str) -> bool:
     return not (_COUNT | _NUMBER_OF).isdisjoint(terms(header)) or "#" in header
 
@@ -66,6 +88,8 @@ def names_a_count(header: str) -> bool:
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> str:
     """The role that the header alone suggests, or "". The column's cells may overrule it."""
+    if _counts_specimens(header):
+        return "count"
     if role := _role(header, _stem(header, terms)):
         return role
     role = _role(" ".join(words(header)), _stem(header))
@@ -142,7 +166,11 @@ def names_the_work(header: str) -> bool:
 def counts_lives(header: str) -> bool:
     """True for 'Qty' and 'Number of failures', but not for 'Qty in stock' or 'Prior failures'."""
     known = _COUNT | _NUMBER_OF | FAILED | SURVIVED | WORDS["counted"]
-    return WHOLE_HEADERS.get(key(header)) == "count" or set(terms(header)) <= known
+    return (
+        WHOLE_HEADERS.get(key(header)) == "count"
+        or _counts_specimens(header)
+        or set(terms(header)) <= known
+    )
 
 
 def dates_failures(header: str) -> bool:
@@ -239,7 +267,7 @@ def has_word(header: str, kind: str) -> bool:
     return not WORDS[kind].isdisjoint(words(header))
 
 
-# Splitting words that are run together is a guess, so it gives no age, status or count.
+# Splitting words that are run together is a guess, so it gives no age or status.
 _DESCRIPTIVE = ("date", "asset", "group", "id", "order", "work type", "kind", "comment", "other")
 _EDGES = ("lower", "upper", "start", "end")
 # In order of precedence: an 'entry date' is a date, and an 'event id' is not a status.
