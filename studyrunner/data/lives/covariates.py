@@ -15,6 +15,8 @@ from studyrunner.life.estimation.covariates import Covariate, Covariates
 
 _MOST_LEVELS, _MOST_TRIED_LEVELS = 30, 12
 _MOST_TRIED, _MOST_TRIED_ROWS = 12, 20_000
+# Under these headers, numbers are labels and not amounts.
+_NUMBERED = ("", "id", "numbering", "order", "asset", "group", "kind", "work type", "comment")
 
 
 def columns(roles: Roles) -> list[int]:
@@ -49,20 +51,45 @@ def unused(roles: Roles, lives: LifeData, rows: IntArray) -> Covariates | None:
     `rows` gives the table row of each lifetime. Columns that depend on the lifetime are left out.
     """
     table = roles.table
-    tried = [
+    free = [column for column in roles.free() if roles.kinds[column] in ("number", "text")]
+    likely = [
         column
-        for column in roles.free()
-        if roles.kinds[column] in ("number", "text")
-        and (
-            roles.hints[column] in ("", "asset")
-            or any(headers.has_word(table.headers[column], w) for w in ("condition", "variety"))
-        )
-    ]
-    if not tried or not len(rows):
+        for column in free
+        if roles.hints[column] in ("", "asset")
+        or any(headers.has_word(table.headers[column], w) for w in ("condition", "variety"))
+    ][:_MOST_TRIED]
+    labelled = [column for column in free if _holds_labels(roles, column)]
+    # The warning about pooled components names their column, with the better remedy.
+    if roles.open("group"):
+        labelled = [c for c in labelled if not headers.names_a_group(table.headers[c])]
+    if not (likely or labelled) or not len(rows):
         return None
     some = slice(None, None, -(-len(rows) // _MOST_TRIED_ROWS))
-    quiet, found = replace(table.take(rows[some]), notes=[], notices=[]), []
-    for column in tried[:_MOST_TRIED]:
+    quiet, found = replace(table.take(rows[some]), notes=[], notices=[]), {}
+    for column in likely:
         with suppress(DataError):
-            found.append(_read(roles, quiet, column, _MOST_TRIED_LEVELS))
-    return Covariates(lives.take(some), tuple(found)) if found else None
+            found[column] = _read(roles, quiet, column, _MOST_TRIED_LEVELS)
+    for column in [c for c in labelled if c not in found][:_MOST_TRIED]:
+        if covariate := _levels(quiet, column):
+            found[column] = covariate
+    return Covariates(lives.take(some), tuple(found.values())) if found else None
+
+
+def _holds_labels(roles: Roles, column: int) -> bool:
+    """Whether the column seems to hold a few labels. A failure mode follows from the life."""
+    cells = roles.table.columns[column].sample()
+    return (
+        (roles.kinds[column] == "text" or roles.hints[column] in _NUMBERED)
+        and len(set(cells)) <= min(_MOST_LEVELS, len(cells) // 2)
+        and not headers.names_a_failure_mode(roles.table.headers[column])
+    )
+
+
+def _levels(table: Table, column: int) -> Covariate | None:
+    """The column as a categorical covariate, in which empty cells are a level too."""
+    cells, codes = table.columns[column].coded()
+    keys = [grouping.name_key(cell) for cell in cells]
+    if not 1 < len(names := sorted(set(keys))) <= _MOST_LEVELS:
+        return None
+    places = np.array([names.index(key) for key in keys], float)
+    return Covariate(table.headers[column], places[codes], tuple(names))

@@ -1,5 +1,6 @@
 """Detect the columns of a table of lifetimes, or ask the user."""
 
+from studyrunner.data.lives import labels
 from studyrunner.data.lives.count_column import choose_count, possible_counts
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.lives.spans import span_choices
@@ -42,6 +43,10 @@ def choose_columns(roles: Roles, options: DataOptions) -> None:
             "data.status",
             roles.choices("status", roles.free()),
         )
+    # If components are pooled too, the warning about them names the better column to split by.
+    pooled = [table.headers[column] for column in labels.pooled(roles)]
+    if all(map(headers.names_a_part_number, filter(headers.names_a_group, pooled))):
+        labels.ask_about_part_numbers(roles, "to pool their lives")
 
 
 def _status_of_spans(roles: Roles, options: DataOptions) -> None:

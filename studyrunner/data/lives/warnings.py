@@ -4,7 +4,7 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray
 from studyrunner.data.lives.count_column import possible_counts
-from studyrunner.data.lives.labels import says_yes_or_no
+from studyrunner.data.lives.labels import pooled
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.lives.status_column import PAIRED
 from studyrunner.data.tables import Table, headers
@@ -22,18 +22,13 @@ def warn_of_unused(roles: Roles) -> None:
     def warn(code: str, column: int, text: str) -> None:
         table.notices.append(Notice(code, f"{table.name}, {table.label(column)} {text}"))
 
-    if roles.open("group"):
-        modes = [c for c in roles.free("kind") if roles.kinds[c] == "text"]
-        varieties = roles.free_named(lambda header: headers.has_word(header, "variety"))
-        varieties += [c for c in roles.free() if c == table.sheet_column]
-        for column in roles.free_named(headers.names_a_group) or dict.fromkeys(modes + varieties):
-            names = sorted(set(table.columns[column]) - {""}) if roles.repeats(column) else []
-            if len({name.casefold() for name in names}) > 1 and not says_yes_or_no(roles, column):
-                text = (
-                    f"holds {listed(names, most=4)}, and their lives were pooled. Set data.group="
-                    f"{quoted(roles.setting(column))} to study each, or data.group=none to pool."
-                )
-                warn("pooled_groups", column, text)
+    for column in pooled(roles):
+        names = sorted(set(table.columns[column]) - {""})
+        text = (
+            f"holds {listed(names, most=4)}, and their lives were pooled. Set data.group="
+            f"{quoted(roles.setting(column))} to study each, or data.group=none to pool."
+        )
+        warn("pooled_groups", column, text)
     if roles.open("count"):
         for column in possible_counts(roles):
             text = (

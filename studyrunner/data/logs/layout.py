@@ -221,8 +221,9 @@ def _ask_for_group(roles: Roles, options: DataOptions, repairs: bool) -> None:
         if "status" not in roles.chosen:
             warn_of_pooled_work(roles, options, "a repair after a failure")
         return
+    labels.ask_about_part_numbers(roles, "if every event renews the same part")
     warn_of_pooled_work(roles, options, "renewing the same part")
-    for column in _may_name(roles, roles.free("", "kind", kind="text")):
+    for column in _may_name(roles, roles.free("", "kind", "group", kind="text")):
         if (
             not headers.describes(table.headers[column])
             and column != table.sheet_column

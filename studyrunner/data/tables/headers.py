@@ -16,6 +16,7 @@ _TIME, _COUNT, _NUMBER_OF = (WORDS[name] for name in ("time", "count", "number_o
 _ASSET, _GROUP, _WORK, _SORT = (WORDS[name] for name in ("asset", "group", "work", "sort"))
 _FILLER = _TIME | {"bound", "limit", "of", "at", "the", "interval", "inspection", "window", "in"}
 _LINKS = frozenset({"of", "for", "de", "del", "d", "du", "da", "do"})
+_WHICH_PART = frozenset({"off", "removed", "failed", "old", "oem", "mfr", "mfg", "sap"})
 _BRACKETED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 
 
@@ -73,7 +74,11 @@ def asks_how_many(header: str) -> bool:
     """True for 'n_pumps' and 'No. tested'. 'Pump no' and 'No. machine' say which, not how many."""
     said = _numbered_words(header)
     others = set(said) - _NUMBER_OF
-    if _NUMBER_OF.isdisjoint(said) or others & {"id", "serial", "serie", "series"}:
+    if (
+        _NUMBER_OF.isdisjoint(said)
+        or others & {"id", "serial", "serie", "series"}
+        or names_a_part_number(header)
+    ):
         return False
     plural = any(re.fullmatch(r"\w{2,}[^siu]s", word) for word in others)
     if plural or (said[-1] == "n" and len(said[0]) > 1):
@@ -90,6 +95,8 @@ def role_of(header: str) -> str:
     """The role that the header alone suggests, or "". The column's cells may overrule it."""
     if _counts_specimens(header):
         return "count"
+    if names_a_part_number(header):
+        return "group"
     if role := _role(header, _stem(header, terms)):
         return role
     role = _role(" ".join(words(header)), _stem(header))
@@ -153,6 +160,15 @@ def names_a_group(header: str) -> bool:
     have = set(_stem(header))
     known = _GROUP | _NUMBER_OF | FAILED | WORDS["group_details"]
     return bool(have & _GROUP) and have <= known and bool(role_of(header))
+
+
+def names_a_part_number(header: str) -> bool:
+    """True for 'P/N', 'Part no' and 'Material', but not for 'Part', 'Part S/N' or 'Item ID'."""
+    said = [w for w in _numbered_words(_BRACKETED.sub(" ", header)) if w not in _WHICH_PART]
+    have, number = set(said), _NUMBER_OF | {"code", "codigo", "cod", "ref", "reference"}
+    return WHOLE_HEADERS.get("".join(said)) == "part number" or (
+        bool(have & WORDS["article"] and have & number) and have <= WORDS["article"] | number
+    )
 
 
 def names_the_work(header: str) -> bool:
