@@ -11,6 +11,11 @@ _YES_OR_NO = status.TRUE | status.FALSE | {"f", ""}
 _SAMPLE = 10_000
 
 
+def given(roles: Roles, column: int) -> set[str]:
+    """The column's tokens, without the empty cells of stacked sheets that lack it."""
+    return roles.tokens(column) - ({""} if column in roles.table.lacking else set())
+
+
 def says_yes_or_no(roles: Roles, column: int) -> bool:
     """Whether the column holds only words or ticks for yes and no. 0 and 1 may be names."""
     seen = roles.tokens(column) if roles.kinds[column] == "text" else set()

@@ -20,6 +20,7 @@ def choose_columns(roles: Roles, options: DataOptions) -> None:
     and `suspension_count` holds numbers of suspensions when `count` holds numbers of failures.
     """
     table = roles.table
+    table.require(roles.chosen.values())
     if table.rows == 1 and not any(table.named) and len(roles.free(kind="number")) > 2:
         raise DataError(f"{table.name} has all its numbers on one row. Put each life on its own.")
     if "removed" in roles.chosen:
@@ -33,6 +34,7 @@ def choose_columns(roles: Roles, options: DataOptions) -> None:
         choose_status(roles, options)
         if "upper" not in roles.chosen:
             _time(roles)
+    table.require(roles.chosen.values())
     named = options.time or options.upper or options.removed
     if roles.open("count") and not named and (counts := possible_counts(roles)):
         raise roles.question("count", f"{table.label(counts[0])} may be a count", *counts)

@@ -4,7 +4,7 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray
 from studyrunner.data.lives.count_column import possible_counts
-from studyrunner.data.lives.labels import pooled
+from studyrunner.data.lives.labels import given, pooled
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.lives.status_column import PAIRED
 from studyrunner.data.tables import Table, headers
@@ -42,7 +42,7 @@ def warn_of_unused(roles: Roles) -> None:
             explained = column == table.sheet_column or headers.has_word(
                 table.headers[column], "variety"
             )
-            if len(roles.tokens(column)) == 2 and roles.repeats(column) and not explained:
+            if len(given(roles, column)) == 2 and roles.repeats(column) and not explained:
                 text = (
                     "was not used, so every row is a failure. If it is the status, set "
                     f"data.status={quoted(roles.setting(column))}; if not, data.status=none."

@@ -30,7 +30,9 @@ def log_files(
 
     With `repairs`, an event renews nothing, so it is reasonable to pool work on several parts.
     """
+    roles.table.require(roles.chosen.values())
     _choose(roles, options, failures is not None, repairs)
+    roles.table.require(roles.chosen.values())
     files = [roles] if failures is None else [roles, _failure_log_columns(failures, roles)]
     for file in files:
         orders.warn_of_undone(file)
@@ -227,7 +229,7 @@ def _ask_for_group(roles: Roles, options: DataOptions, repairs: bool) -> None:
         if (
             not headers.describes(table.headers[column])
             and column != table.sheet_column
-            and len(roles.tokens(column)) > 1
+            and len(labels.given(roles, column)) > 1
             and roles.repeats(column)
         ):
             message = (

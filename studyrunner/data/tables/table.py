@@ -1,6 +1,6 @@
 """A table's named columns, their numbers, and the rows that can't be read."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -39,6 +39,8 @@ class Table:
     """If sheets were stacked: the column that holds each row's sheet name."""
     part_column: int | None = None
     """The column that `data.parts` added."""
+    lacking: dict[int, list[str]] = field(default_factory=dict)
+    """If sheets were stacked: for each column that only some have, the sheets without it."""
     chosen_by: set[int] = field(default_factory=set)
     """The columns that `data.where` and `data.parts` looked at."""
     rest: "Table | None" = None
@@ -85,6 +87,15 @@ class Table:
         """Each row's sheet; "" if the file has only one."""
         stacked = self.sheet_column is not None and self.texts(self.sheet_column)
         return stacked or [self.sheet or ""] * self.rows
+
+    def require(self, columns: Iterable[int]) -> None:
+        """Raise if a sheet lacks one of these columns, or one that rows were chosen by."""
+        if gaps := self.lacking.keys() & {*columns, *self.chosen_by}:
+            raise DataError(
+                f"{self.name}: {self.label(min(gaps))} is needed, but is not on "
+                f"{listed(self.lacking[min(gaps)])}. Give every sheet that column, or list only "
+                "those that have it in data.sheet."
+            )
 
     def counts(self, column: int) -> list[tuple[str, int]]:
         """Each value with its number of rows, the commonest first."""
