@@ -1,11 +1,11 @@
 """Read a table that has one lifetime in each row.
 
 Logs also have columns, statuses and names, so the log readers may import `covariates`, `grouping`,
-`modes`, `moments`, `orders` and `status`.
+`labels`, `modes`, `moments`, `orders` and `status`.
 """
 
 from studyrunner.data.lives.ages import Ages
-from studyrunner.data.lives.layout import time_candidates
+from studyrunner.data.lives.layout import refuse_timeless, time_candidates
 from studyrunner.data.lives.reader import read_life_table
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.lives.spans import has_spans, span_choices
@@ -20,6 +20,7 @@ __all__ = [
     "has_spans",
     "read_life_table",
     "read_warranty",
+    "refuse_timeless",
     "sorts_the_work",
     "span_choices",
     "time_candidates",

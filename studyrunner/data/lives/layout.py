@@ -23,6 +23,7 @@ def choose_columns(roles: Roles, options: DataOptions) -> None:
     table.require(roles.chosen.values())
     if table.rows == 1 and not any(table.named) and len(roles.free(kind="number")) > 2:
         raise DataError(f"{table.name} has all its numbers on one row. Put each life on its own.")
+    refuse_timeless(roles)
     if "removed" in roles.chosen:
         choose_count(roles)
         _status_of_spans(roles, options)
@@ -205,7 +206,42 @@ def time_candidates(roles: Roles) -> list[int]:
         )
     unknown = _numeric(roles, "", "failures", "end", "meter")
     unknown = [c for c in unknown if c != roles.table.sheet_column]
+    if roles.free("order", "work type", "workflow", "comment"):
+        unknown = [c for c in unknown if not _ranks_an_order(roles, c)]
     return [c for c in unknown if not roles.is_index(c)] or unknown
+
+
+def _ranks_an_order(roles: Roles, column: int) -> bool:
+    """Whether the column is only a priority, a crew, a year or the like."""
+    said = headers.words(roles.table.headers[column])
+    return all(headers.has_word(word, "position") for word in said)
+
+
+def refuse_timeless(roles: Roles) -> None:
+    """Raise if no column could hold ages, dates or meter readings."""
+    table = roles.table
+    timed = ("time", "lower", "upper", "date", "meter")
+    if (
+        roles.chosen.keys() & {*timed, "removed"}
+        or "date" in roles.kinds
+        or roles.free(*timed)
+        or _numeric(roles, "suspensions", "start", "entry")
+        or time_candidates(roles)
+        # A lone column of figures is one of ages, and its faults are reported row by row.
+        or (len(table.columns) == 1 and any(c[0].isdigit() for c in table.columns[0].sample()))
+    ):
+        return
+    numbers = listed(table.headers[column] for column in _numeric(roles))
+    raise DataError(
+        f"{table.name} is neither a maintenance log nor a table of lifetimes: there are no dates "
+        f"and no ages among {listed(table.headers)}. Export it with the date or meter reading of "
+        "each event, or with each part's age."
+        + (
+            f" If ages are in {numbers} after all, name their column in data.time."
+            if numbers
+            else ""
+        )
+    )
 
 
 def _time(roles: Roles) -> None:

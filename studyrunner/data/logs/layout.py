@@ -7,6 +7,7 @@ from studyrunner.data.lives import (
     covariates,
     labels,
     orders,
+    refuse_timeless,
     span_choices,
     status,
 )
@@ -60,6 +61,7 @@ def _choose(roles: Roles, options: DataOptions, has_failure_log: bool, repairs: 
         roles.take("meter", meters)
     _date(roles, dates)
     if not chosen.keys() & {"date", "meter"}:
+        refuse_timeless(roles)
         raise AmbiguousDataError(
             f"{table.name}: a log needs dates or meter readings, and none were found among "
             f"{listed(table.headers)}. Name the column in data.date or data.meter.",

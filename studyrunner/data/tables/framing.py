@@ -19,6 +19,7 @@ from studyrunner.data.tables.cells import (
     is_number,
     is_value,
 )
+from studyrunner.data.tables.transposed import refuse_transposed
 from studyrunner.errors import DataError, Notice
 from studyrunner.words import counted, quoted
 
@@ -54,6 +55,8 @@ def frame(name: str, rows: Iterator[list[str]], *, of_lives: bool) -> Frame:
     head = list(islice((row for row in stripped if any(row[1])), _HEAD_ROWS))
     if not head:
         raise DataError(f"{name} is empty: it has no rows of data.")
+    if of_lives and len(head) < _HEAD_ROWS:
+        refuse_transposed(name, [row for _, row in head])
     _check_size(name, 0, max(len(row) for _, row in head))
     place = _header(head)
     titles = head[: _untitled_start(head) if place is None else place]

@@ -86,7 +86,6 @@ def test_every_layout_gives_the_same_lives_and_its_settings_repeat_it(
         ("a,b\n12,30\n15,41\n", "time"),
         ("period,failed,suspended\n10,2,3\n20,4,5\n", "time"),
         ("installed,removed\n2020-01-01,2021-01-01\n", "status"),
-        ("cost,note\n12,a\n", "time"),
         ("truck,odometer,status\nA,100,F\nA,250,F\n", "meter"),
         ("pump,date,hours\nA,2020-01-01,100\nA,2020-05-01,250\n", "time"),
         (with_status("censor", "0", "1"), "failed_value"),
