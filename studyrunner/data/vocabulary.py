@@ -10,5 +10,6 @@ _SECTIONS: dict[str, dict[str, frozenset[str]]] = {
     ).items()
 }
 HEADERS, CELLS, PROGRESS = (_SECTIONS[name] for name in ("headers", "cells", "progress"))
+DATE_PARTS = {word: part for part, words in _SECTIONS["date_parts"].items() for word in words}
 UNITS = {word: unit for unit, words in _SECTIONS["units"].items() for word in words}
 WHOLE_HEADERS = {name: role for role, names in _SECTIONS["whole_headers"].items() for name in names}

@@ -51,7 +51,9 @@ def unused(roles: Roles, lives: LifeData, rows: IntArray) -> Covariates | None:
     `rows` gives the table row of each lifetime. Columns that depend on the lifetime are left out.
     """
     table = roles.table
-    free = [column for column in roles.free() if roles.kinds[column] in ("number", "text")]
+    # A year is no age, but the lives may differ by it.
+    idle = sorted({*roles.free(), *table.date_parts} - set(roles.chosen.values()))
+    free = [column for column in idle if roles.kinds[column] in ("number", "text")]
     likely = [
         column
         for column in free

@@ -19,6 +19,7 @@ FLAGS = status.TRUE | status.FALSE | {"f", "x", ""}
 _KIND_OF_WORK = re.compile(r"(?:reactive|proactive|predictive|routine|inspection).*|[pz]m0\d")
 # A column with more different values than this holds job names or numbers, not job types.
 _MOST_KINDS = 30
+_AGES = ("time", "upper", "removed")
 
 
 def choose_status(roles: Roles, options: DataOptions) -> None:
@@ -102,7 +103,8 @@ def could_be_status(roles: Roles, column: int, seen: set[str]) -> bool:
         return False
     # A part without a date of failure or removal is still running.
     if roles.kinds[column] == "date":
-        return roles.table.columns[column].search("") is not None
+        beside_ages = column in roles.table.joined_dates and roles.chosen.keys() & _AGES
+        return not beside_ages and roles.table.columns[column].search("") is not None
     if "atrisk" in headers.key(roles.table.headers[column]):
         return True
     if seen and seen <= FLAGS and (hint != "time" or "0" in seen):

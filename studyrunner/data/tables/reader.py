@@ -7,6 +7,7 @@ import numpy as np
 
 from studyrunner.data.tables import decoding, delimited, numerals
 from studyrunner.data.tables.cells import END, STORED
+from studyrunner.data.tables.date_parts import with_joined_dates
 from studyrunner.data.tables.framing import frame
 from studyrunner.data.tables.source import Source, check_size
 from studyrunner.data.tables.stacking import stacked
@@ -57,7 +58,8 @@ def read_table(
     tables = [_framed(replace(blank, sheet=title), rows, faults) for rows, title in sheets]
     if len(tables) > 1 and section != "data":
         raise DataError(f"{section}.sheet must name one sheet of {name}.")
-    return stacked(tables) if len(tables) > 1 else tables[0]
+    table = stacked(tables) if len(tables) > 1 else tables[0]
+    return with_joined_dates(table) if section == "data" and not of_names else table
 
 
 def _framed(blank: Table, rows: Iterator[list[str]], faults: list[BadRowsError] | None) -> Table:

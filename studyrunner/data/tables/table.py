@@ -41,6 +41,10 @@ class Table:
     """The column that `data.parts` added."""
     lacking: dict[int, list[str]] = field(default_factory=dict)
     """If sheets were stacked: for each column that only some have, the sheets without it."""
+    date_parts: frozenset[int] = frozenset()
+    """The columns of years, months and so on that make up a date, and have no role of their own."""
+    joined_dates: frozenset[int] = frozenset()
+    """The columns of dates that were added for `date_parts`."""
     chosen_by: set[int] = field(default_factory=set)
     """The columns that `data.where` and `data.parts` looked at."""
     rest: "Table | None" = None
