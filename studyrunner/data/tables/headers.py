@@ -81,7 +81,9 @@ def asks_how_many(header: str) -> bool:
     ):
         return False
     plural = any(re.fullmatch(r"\w{2,}[^siu]s", word) for word in others)
-    if plural or (said[-1] == "n" and len(said[0]) > 1):
+    if (plural and said[-1] not in ("no", "nr", "number")) or (
+        said[-1] == "n" and len(said[0]) > 1
+    ):
         return True
     return said[0] in _NUMBER_OF and others.isdisjoint(_ASSET - {"unit"})
 

@@ -24,7 +24,7 @@ def test_another_number_of_something_is_asked_about(read, headed, header):
     assert asked.value.key == "data.count"
 
 
-@pytest.mark.parametrize("header", ["Machine no", "S/N", "Pump no", "N° machine", "Bus number"])
+@pytest.mark.parametrize("header", ["Machine no", "S/N", "Pump no", "N° machine", "Works no"])
 def test_a_number_that_says_which_is_no_count(read, headed, header):
     data = read(headed(header)).groups[""]
     assert (data.failures, data.suspensions) == (4, 1)

@@ -41,8 +41,9 @@ def test_one_part_number_or_one_for_each_row_is_no_question(read, cells):
     assert read(text).groups[""].failures == 4
 
 
-def test_components_are_still_pooled_with_a_warning(read, parts):
-    assert [notice.code for notice in read(parts("Component")).notices] == ["pooled_groups"]
+@pytest.mark.parametrize("header", ["Component", "Item no", "Supplier"])
+def test_components_are_still_pooled_with_a_warning(read, parts, header):
+    assert [notice.code for notice in read(parts(header)).notices] == ["pooled_groups"]
 
 
 def test_a_log_with_several_part_numbers_is_asked_about(read):
