@@ -14,6 +14,7 @@ _DONE, _UNCERTAIN = (CELLS[state] | PROGRESS[state] for state in ("done", "unfin
 _CODES, _FLAGS = PROGRESS["cancelled"], PROGRESS["deletion_flag"]
 _STATES = _DONE | _UNCERTAIN | _CANCELLED | _CODES | _FLAGS | PROGRESS["ambiguous"]
 _SURE_STATES = _STATES - PROGRESS["ambiguous"] - _CODES
+_PORTUGUESE_YES = {"sim", "verdadeiro"}
 _MOST_STATES = 200
 
 
@@ -75,12 +76,13 @@ def drop_cancelled(roles: Roles, *, codes: bool = True) -> None:
     With `codes`, a workflow status in any language also cancels, and by a code such as 'CAN' too.
     """
     table = roles.table
+    yes = (status.TRUE if codes else status.TRUE - _PORTUGUESE_YES) | status.TICKS
     for column in (c for c, kind in enumerate(roles.kinds) if kind in ("text", "number")):
         worded = roles.kinds[column] == "text"
         coded = codes and worded and _is_workflow_status(roles, column)
         if headers.key(table.headers[column]) in _CANCELLED:
             cells, places = table.columns[column].coded()
-            hits = [status.token(cell) in status.TRUE | status.TICKS for cell in cells]
+            hits = [status.token(cell) in yes for cell in cells]
         elif coded or (worded and _is_about_the_order(roles, column)):
             cells, places = table.columns[column].coded()
             hits = [_is_cancelled(c) or (coded and _has_cancelling_code(c)) for c in cells]

@@ -97,6 +97,7 @@ def rows_left(header, cells, **keywords):
         ("System status", "TECO CNF", "CRTD DLFL"),
         ("Statut DI", "Terminée", "Annulée"),
         ("Fase", "Concluída", "Anulada"),
+        ("Cancelada", "Não", "Sim"),
     ],
 )
 def test_a_code_cancels_an_order_only_if_codes_are_read(header, done, cancelled):
