@@ -70,6 +70,8 @@ def _dates_in_parts(table: Table) -> dict[str, _Parts]:
 
 
 def _number(cell: str, part: str) -> int | None:
+    if re.fullmatch(r"[0-9]\.[0-9]+[eE]\+?0*[0-3]", cell):
+        cell = f"{float(cell):g}"
     if whole := re.fullmatch(r"([0-9]{1,4})(?:[.,]0*|st|nd|rd|th)?", cell):
         number = int(whole[1])
         if part == "year" and len(whole[1]) == 2:
@@ -86,12 +88,12 @@ def _holds(column: Column, part: str) -> bool:
 
 
 def _written(cell: str, part: str) -> str:
-    """The part as an ISO date has it. A wrong cell is kept, so that its date is a bad row."""
+    """The part as an ISO date has it. A wrong cell is written so that its date is a bad row."""
     if (number := _number(cell, part)) is not None:
         return f"{number:02}"
     if is_empty(cell):
         return "?" if part in _OF_A_DAY else "00"
-    return f"{cell[:12]}?"
+    return "xx"
 
 
 def _joined(parts: dict[str, Column]) -> Column:

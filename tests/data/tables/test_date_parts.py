@@ -25,6 +25,7 @@ def test_a_log_with_its_dates_in_three_columns(read, checkout):
         ("Année,Mois,Jour,Heure,Minute\n2021,août,5,7,9", "Date", "2021-08-05 07:09"),
         ("Dia,Mês,Ano,Hora\n5,out,2021,23", "Date", "2021-10-05 23:00"),
         ("YY,MM,DD\n21,03,05", "Date", "2021-03-05"),
+        ("Year,Month,Day\n2.021E+03,3.0E+00,1.5e1", "Date", "2021-03-15"),
         ("Year,Month,Date\n2021.0,Mar,5.0", "Joined date", "2021-03-05"),
         ("Year,Month,Day of month,Hours\n2021,3,5,7", "Date", "2021-03-05"),
         ("FAILUREYEAR,Failure month,Day of failure\n2021,3,5", "Failure date", "2021-03-05"),
@@ -63,7 +64,7 @@ def test_lives_between_two_dates_in_parts(read, lives):
     assert lives(read(text)) == [(10, True), (30, True), (31, False)]
 
 
-@pytest.mark.parametrize("row", ["2021,2,30", "2021,13,1", "2021,,4", ",,"])
+@pytest.mark.parametrize("row", ["2021,2,30", "2021,13,1", "2021,,4", "2021,1,-5", ",,"])
 def test_an_impossible_date_is_a_bad_row(read, row):
     rows = [f"2021,1,{day},CM" for day in range(1, 9)]
     with pytest.raises(DataError, match=r"row 10, column 'Date'.*bad_rows=skip"):
