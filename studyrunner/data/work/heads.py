@@ -3,14 +3,16 @@
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from studyrunner.data.work.lexicon import CONTENT, HEAD_FIRST, PARTS, Role
+from studyrunner.data.work.lexicon import CONTENT, HEAD_FIRST, PARTS, Role, lexicon
 from studyrunner.data.work.tokens import Word
 
+NO_NOUN_ENDINGS = ("ly", "ed", "mente")
 _SEPARATORS = frozenset({Role.SIDE, Role.TAG})
 
 
 class Phrase(NamedTuple):
     words: tuple[Word, ...]
+    context: tuple[Word, ...]  # a verb or symptom that may start its name: "check" in "check valve"
     location: tuple[Word, ...]  # "boom" in "cylinder on boom"
     language: str
 
@@ -30,22 +32,31 @@ def head_of(words: Sequence[Word], language: str, learned: Container[str] = ()) 
         places = [place for place in places if words[place].role is not Role.MACHINE] or places
     if not places:
         places = [place for place, word in enumerate(words) if word.role is Role.UNLISTED]
+        places = [p for p in places if not words[p].spelling.endswith(NO_NOUN_ENDINGS)] or places
     if language == "en":
         places.reverse()
     if not places:
         return None
     head = places[0]
-    if words[head].role is not Role.ASSEMBLY:
-        return head
     for place in places[1:]:
-        if words[place].role is Role.ASSEMBLY:
-            continue
-        between = words[min(place, head) + 1 : max(place, head)]
-        if language == "de" or any(word.role in _SEPARATORS for word in between):
-            return place
-        if language == "en" and words[place].role is Role.ELEMENT and not between:
+        if _overrules(words, place, head, language):
             return place
     return head
+
+
+def _overrules(words: Sequence[Word], place: int, head: int, language: str) -> bool:
+    """True if the part at `place` is the head, although word order points to `head`."""
+    word = words[place]
+    if words[head].role is not Role.ASSEMBLY or word.role is Role.ASSEMBLY:
+        return False
+    between = words[min(place, head) + 1 : max(place, head)]
+    if language == "de" or any(other.role in _SEPARATORS for other in between):
+        return True
+    if language != "en":
+        return False
+    plural = word.spelling.endswith("s") and not word.key.endswith("s")  # "belts exhaust fan"
+    served = words[place + 1].key in lexicon().media  # "seal water pump"
+    return plural or (word.role is Role.ELEMENT and not served)
 
 
 def is_consumable(words: Sequence[Word], language: str) -> bool:

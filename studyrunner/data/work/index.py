@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from studyrunner.arrays import IntArray
-from studyrunner.data.work.clauses import settle_roles
+from studyrunner.data.work.context import settle_roles
 from studyrunner.data.work.heads import Phrase
 from studyrunner.data.work.statements import interpret
 from studyrunner.data.work.tokens import Tokenizer, Word

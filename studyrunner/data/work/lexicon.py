@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections import defaultdict
 from collections.abc import Iterator
 from enum import IntEnum, auto
 from functools import cache
@@ -53,9 +54,17 @@ HEAD_FIRST = frozenset({"es", "fr", "pt"})
 
 _WORK = {work.name.lower(): work for work in Work} | {
     "preparation": Work.OTHER,
-    "noun_or_work": Work.SERVICE,
+    "noun_or_service": Work.SERVICE,
+    "noun_or_other": Work.OTHER,
     "new": Work.REPLACE,
 }
+_ROLES = {role.name.lower(): role for role in Role} | {
+    "noun_or_service": Role.NOUN_OR_WORK,
+    "noun_or_other": Role.NOUN_OR_WORK,
+}
+_GUESSED = CONTENT | FAULTS | {Role.VERB}
+# What is left without one of these is a word of its own: "start" isn't short for "starter".
+_DERIVING_ENDINGS = frozenset({"er", "or", "ler", "ter", "ed", "en", "ial", "ing"})
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _SHORTEST_PIECE = 3  # of a word written apart, as in "gear box"
 _SHORTEST_CUT = 5  # of a word cut off by the end of the field, as in "cylin"
@@ -79,9 +88,9 @@ def _inflect(word: str, endings: dict[str, str]) -> Iterator[str]:
 
 
 def _forms(word: str, role: Role, language: str, lists: dict[str, Any]) -> Iterator[str]:
-    if role in NOUNS:
+    if role in CONTENT:
         yield from _inflect(word, lists["noun_endings"])
-    elif role in VERBS or role in FAULTS:
+    elif role in VERBS | FAULTS | {Role.NOUN_OR_WORK}:
         for form in _inflect(word, lists["verb_endings"]):
             yield form
             if language == "de" and form.endswith("t"):
@@ -99,7 +108,7 @@ def _entries(language: str, lists: dict[str, Any]) -> dict[str, Entry]:
     for name, text in lists.items():
         if not isinstance(text, str):
             continue
-        role = Role.PART if name == "access" else Role.__members__.get(name.upper(), Role.VERB)
+        role = _ROLES.get(name, Role.VERB)
         for group in text.split():
             words = group.split("=")
             entry = Entry(_spellings(words[0])[0], role, _WORK.get(name, Work.UNKNOWN))
@@ -124,35 +133,58 @@ def _written_apart(entries: dict[str, Entry]) -> dict[str, Entry]:
     return apart
 
 
+def _completions(words: list[str], entries: dict[str, Entry]) -> dict[str, str]:
+    """The word that each start of a word stands for, where there is only one: 'accum'."""
+    found: dict[str, set[str]] = defaultdict(set)
+    for word in words:
+        for end in range(_SHORTEST_CUT, len(word)):
+            found[word[:end]].add(entries[word].key)
+    return {
+        start: word
+        for start, (word, *others) in found.items()
+        if not others and word[len(start) :] not in _DERIVING_ENDINGS
+    }
+
+
 class Lexicon:
     """Every listed form of a word, by language. The first language wins a tie."""
 
     def __init__(self, lists: dict[str, dict[str, Any]]) -> None:
-        self.languages = tuple(lists)
-        self.access = frozenset(group.split("=")[0] for group in lists["en"]["access"].split())
-        self.fluids = frozenset(lists["en"]["noun_or_work"].split()[:2])
+        traits = {name: frozenset(text.split()) for name, text in lists["traits"].items()}
+        self.named_after_work, self.attributive = traits["named_after_work"], traits["attributive"]
+        self.media = traits["media"]
+        self.languages = tuple(name for name in lists if name != "traits")
         self.entries: dict[str, dict[str, Entry]] = {}
+        self._completions: dict[str, dict[str, Entry]] = defaultdict(dict)
+        correct: list[str] = []
         for language in self.languages:
             entries = _entries(language, lists[language])
+            words = [w for w, entry in entries.items() if entry.role in _GUESSED and " " not in w]
+            plain = [word for word in words if entries[word].key == word]
+            correct += plain + [word for word in words if _is_likely_form(word, entries[word])]
+            for start, word in _completions(plain, entries).items():
+                self._completions[start][language] = entries[word]
             if language == "en":
                 entries = _written_apart(entries) | entries
             for form, entry in entries.items():
                 self.entries.setdefault(form, {})[language] = entry
         phrases = [form.split() for form in self.entries if " " in form]
         self.phrase_starts = frozenset(
-            " ".join(words[:end]) for words in phrases for end in range(1, len(words) + 1)
+            " ".join(words[:end]) for words in phrases for end in range(1, len(words))
         )
-        worth_correcting = CONTENT | FAULTS | {Role.VERB}
-        correct = sorted(
-            (all(entry.key != form for entry in found.values()), form)
-            for form, found in self.entries.items()
-            if " " not in form and any(entry.role in worth_correcting for entry in found.values())
-        )
-        self.speller = Speller(form for _, form in correct)
-        self.completions: dict[str, str] = {}
-        for inflected, form in correct:
-            for end in range(_SHORTEST_CUT, 0 if inflected else len(form)):
-                self.completions.setdefault(form[:end], form)
+        self._speller = Speller(dict.fromkeys(correct))
+
+    def guess(self, word: str) -> dict[str, Entry]:
+        """What an unlisted word may be a misspelling or the start of, in each language."""
+        found: dict[str, Entry] = {}
+        for meant in self._speller.corrections(word):
+            found |= {k: entry for k, entry in self.entries[meant].items() if k not in found}
+        return found | {k: e for k, e in self._completions.get(word, {}).items() if k not in found}
+
+
+def _is_likely_form(word: str, entry: Entry) -> bool:
+    """Endings make forms that don't exist ('worning'), and those mustn't attract other words."""
+    return entry.role in CONTENT or (entry.work is Work.REPLACE and not word.endswith("ing"))
 
 
 @cache

@@ -1,20 +1,22 @@
 """What the texts themselves show about unlisted words: which are the same, and which are parts."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 import numpy as np
 
-from studyrunner.data.work.heads import head_of
+from studyrunner.data.work.heads import NO_NOUN_ENDINGS, Phrase, head_of
 from studyrunner.data.work.index import Index
 from studyrunner.data.work.kinds import Work
 from studyrunner.data.work.lexicon import PARTS, Role
 from studyrunner.data.work.spelling import Speller
 
-_PLURAL_ENDINGS = ("e", "n", "en")  # what `tokens.singular` leaves of a Spanish or German plural
+_PLURAL_ENDINGS = ("e", "n", "en")  # what `senses.singular` leaves of a Spanish or German plural
 _SHORTEST_STEM = 4
 _MOST_SPELLED = 20_000  # only the commonest words attract misspellings, which bounds the memory
 # A brand or a name that often follows a part may stand alone now and then, but rarely.
 _LEAST_SHARE_ALONE = 0.25
+_FAULT_EVIDENCE = 0.25  # of a replacement: what stands next to a symptom is often no part
+_LONGEST_TAG = 3
 
 
 class Nouns:
@@ -29,8 +31,9 @@ class Nouns:
         replaced = np.bincount(index.use_phrase, texts * (index.use_work == Work.REPLACE), size)
         failed = (index.use_work == Work.UNKNOWN) & index.faults[index.use_wording]
         faulty = np.bincount(index.use_phrase, texts * failed, size)
+        self.faults: list[float] = faulty.tolist()
         self._merged = self._merge(uses)
-        self.learned = self._learn(replaced.tolist(), faulty.tolist())
+        self.learned = self._learn(replaced.tolist(), self.faults)
         self.heads = [head_of(p.words, p.language, self.learned) for p in self.phrases]
         self.phrases_with: dict[str, list[int]] = defaultdict(list)
         for number, phrase in enumerate(self.phrases):
@@ -40,6 +43,10 @@ class Nouns:
     def key(self, key: str) -> str:
         """The key that stands for all spellings of a word."""
         return self._merged.get(key, key)
+
+    def spellings_of(self, keys: frozenset[str]) -> set[str]:
+        """The keys that were merged into any of these."""
+        return {key for key, main in self._merged.items() if main in keys} if keys else set()
 
     def _merge(self, uses: list[float]) -> dict[str, str]:
         counts: dict[str, float] = defaultdict(float)
@@ -55,26 +62,37 @@ class Nouns:
             forms = [key + ending for ending in _PLURAL_ENDINGS]
             forms += [key.removesuffix(ending) for ending in _PLURAL_ENDINGS]
             forms = [form for form in forms if min(len(form), len(key)) >= _SHORTEST_STEM]
-            for form in (*forms, speller.correct(key) or key):
+            for form in (*forms, *speller.corrections(key)):
                 if rank.get(form, len(rank)) < rank[key]:
                     merged[key] = merged.get(form, form)
                     break
         return merged
 
     def _learn(self, replaced: list[float], faulty: list[float]) -> frozenset[str]:
-        """The unlisted words that are replaced, or fail, with no listed part beside them."""
-        alone: Counter[str] = Counter()
-        beside: Counter[str] = Counter()
+        """The unlisted words that are replaced, or often fail, with no listed part beside them."""
+        alone: dict[str, float] = defaultdict(float)
+        beside: dict[str, float] = defaultdict(float)
         for phrase, replacements, faults in zip(self.phrases, replaced, faulty, strict=True):
-            unlisted = [word for word in phrase.words if word.role is Role.UNLISTED]
-            if not unlisted or not replacements + faults:
+            words = phrase.words
+            places = [place for place, word in enumerate(words) if word.role is Role.UNLISTED]
+            if not places or not replacements + faults:
                 continue
-            key = self.key(unlisted[-1 if phrase.language == "en" else 0].key)
-            if any(word.role in PARTS for word in phrase.words):
-                beside[key] += 2 * int(replacements + faults)
-            elif not any(word.role is Role.CONSUMABLE for word in phrase.words):
-                alone[key] += int(2 * replacements + faults)  # a fault is weaker evidence
-        parts = {
-            key for key, n in alone.items() if n >= max(2, _LEAST_SHARE_ALONE * (n + beside[key]))
-        }
-        return frozenset(parts | {key for key, main in self._merged.items() if main in parts})
+            place = places[-1 if phrase.language == "en" else 0]
+            key = self.key(words[place].key)
+            if any(word.role in PARTS for word in words) or not may_be_part(phrase, place):
+                beside[key] += replacements + faults
+            else:
+                alone[key] += replacements + faults * _FAULT_EVIDENCE
+        parts = frozenset(
+            key for key, n in alone.items() if n >= max(1, _LEAST_SHARE_ALONE * (n + beside[key]))
+        )
+        return parts | self.spellings_of(parts)
+
+
+def may_be_part(phrase: Phrase, place: int) -> bool:
+    """False if an unlisted word looks like a machine's tag ('EXC 12'), a verb or an adverb."""
+    word, following = phrase.words[place], phrase.words[place + 1 : place + 2]
+    if len(word.spelling) <= _LONGEST_TAG and following and following[0].role is Role.TAG:
+        return False
+    consumed = any(other.role is Role.CONSUMABLE for other in phrase.words)
+    return not consumed and not word.spelling.endswith(NO_NOUN_ENDINGS)

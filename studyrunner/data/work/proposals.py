@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from heapq import nsmallest
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +14,9 @@ from studyrunner.data.work.heads import Phrase, is_consumable, qualifier_of
 from studyrunner.data.work.index import Index
 from studyrunner.data.work.kinds import Work
 from studyrunner.data.work.lexicon import Role, fold
-from studyrunner.data.work.nouns import Nouns
+from studyrunner.data.work.nouns import Nouns, may_be_part
 from studyrunner.data.work.search import Search
+from studyrunner.data.work.tokens import Word
 
 _LEAST_ORDERS = 2
 _MOST_SPELLINGS = 5
@@ -41,12 +43,20 @@ class ProposedPart:
     examples: tuple[str, ...]
 
 
+class _Names(NamedTuple):
+    name: str
+    spellings: tuple[str, ...]  # as the texts have them, the best first
+
+
 def _values(orders: IntArray, cost: FloatArray | None) -> FloatArray:
     """Each text's worth in typical orders: half for its orders and half for their capped cost."""
     if cost is None or not (paid := (cost > 0) & (orders > 0)).any():
         return orders.astype(np.float64)
     each = cost[paid] / orders[paid]
-    cap = np.quantile(each, _COST_CAP, method="lower")
+    level = min(
+        _COST_CAP, max(1 - 1.5 / orders[paid].sum(), 0)
+    )  # the dearest order is always capped
+    cap = np.quantile(each, level, weights=orders[paid], method="inverted_cdf")
     capped = np.clip(cost, 0, cap * orders)
     share = capped / math.fsum(capped) * orders.sum()
     # Multiples of a power of two add up exactly, so the order of the rows can't change a rank.
@@ -69,16 +79,16 @@ class Proposer:
                     weight = sum(weights[number] for number in members)
                     first = self._nouns.phrases[members[0]].words[self._head(members[0])]
                     factor = _MACHINE_WEIGHT if first.role is Role.MACHINE else 1.0
-                    words = self._spellings(members, qualified, counts)
-                    candidates.append((-weight * factor, words, factor))
+                    names = self._names(members, qualified, counts)
+                    candidates.append((-weight * factor, names, factor))
         ranked = []
-        for _, words, factor in nsmallest(most * _SHORTLIST, candidates):
-            texts, works = self._search.work_on(words)
+        for _, names, factor in nsmallest(most * _SHORTLIST, candidates):
+            texts, works = self._search.work_on(names.spellings)
             kept = (works != Work.OTHER) & (orders[texts] > 0)
             texts, works = texts[kept], works[kept]
             if orders[texts].sum() >= _LEAST_ORDERS:
                 score = factor * math.fsum(values[texts] * _WEIGHTS[works])
-                ranked.append((-score, words, self._describe(words, texts, works, orders, cost)))
+                ranked.append((-score, names, self._describe(names, texts, works, orders, cost)))
         return [part for _, _, part in sorted(ranked, key=lambda entry: entry[:2])[:most]]
 
     def _by_phrase(
@@ -100,7 +110,8 @@ class Proposer:
             if head is None or not counts[number] or is_consumable(phrase.words, phrase.language):
                 continue
             word = phrase.words[head]
-            if word.role is not Role.UNLISTED or word.key in nouns.learned:
+            failing = nouns.faults[number] and may_be_part(phrase, head)
+            if word.role is not Role.UNLISTED or word.key in nouns.learned or failing:
                 found[nouns.key(word.key)].append(number)
         return found
 
@@ -134,24 +145,18 @@ class Proposer:
         else:
             yield False, numbers
 
-    def _spellings(
-        self, numbers: list[int], qualified: bool, counts: list[float]
-    ) -> tuple[str, ...]:
-        """The ways in which the part is written, the best name for it first."""
-        seen: Counter[str] = Counter()
-        proper = set()
+    def _names(self, numbers: list[int], qualified: bool, counts: list[float]) -> _Names:
+        seen: Counter[tuple[str, str]] = Counter()
         for number in numbers:
-            phrase, head = self._nouns.phrases[number], self._head(number)
-            spelling, is_proper = _spelling(phrase, head, qualified)
-            seen[spelling] += int(counts[number])
-            if is_proper:
-                proper.add(spelling)
-        ranked = sorted(seen, key=lambda name: (name not in proper, -seen[name], name))
-        return tuple(ranked[:_MOST_SPELLINGS])
+            naming = _naming(self._nouns.phrases[number], self._head(number), qualified)
+            seen[naming] += int(counts[number])
+        ranked = sorted(seen, key=lambda pair: (pair[0] != pair[1], -seen[pair], pair))
+        spellings = tuple(dict.fromkeys(spelling for spelling, _ in ranked))
+        return _Names(ranked[0][1], spellings[:_MOST_SPELLINGS])
 
     def _describe(
         self,
-        words: tuple[str, ...],
+        names: _Names,
         texts: IntArray,
         works: IntArray,
         orders: IntArray,
@@ -163,8 +168,8 @@ class Proposer:
             _EXAMPLES, zip((-_WEIGHTS[works]).tolist(), (-counts).tolist(), shown, strict=True)
         )
         return ProposedPart(
-            name=words[0],
-            words=words,
+            name=names.name,
+            words=names.spellings,
             orders=int(counts.sum()),
             replacements=int(counts[works == Work.REPLACE].sum()),
             cost=None if cost is None else math.fsum(cost[texts]),
@@ -172,14 +177,18 @@ class Proposer:
         )
 
 
-def _spelling(phrase: Phrase, head: int, qualified: bool) -> tuple[str, bool]:
-    """How a phrase writes its part, and whether that is in full and in the singular."""
+def _naming(phrase: Phrase, head: int, qualified: bool) -> tuple[str, str]:
+    """How a phrase writes its part, and the same with listed words in full and in the singular."""
     noun = phrase.words[head]
     words = [noun]
     if qualified and (place := qualifier_of(phrase, head)) is not None:
         other = phrase.words[place]
         if noun.compound and other.compound == noun.compound:
-            return noun.compound, noun.spelling == noun.key
+            return noun.compound, noun.compound.removesuffix(noun.spelling) + _in_full(noun)
         words = [other, noun] if phrase.language == "en" else [noun, other]
-    proper = all(fold(word.spelling) == word.key for word in words)
-    return " ".join(word.spelling for word in words), proper
+    return " ".join(word.spelling for word in words), " ".join(map(_in_full, words))
+
+
+def _in_full(word: Word) -> str:
+    as_written = word.role is Role.UNLISTED or fold(word.spelling) == word.key
+    return word.spelling if as_written else word.key

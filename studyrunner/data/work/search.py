@@ -1,25 +1,37 @@
 """Find the texts that name a part, and the work done on it in each."""
 
-import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 
 from studyrunner.arrays import IntArray
+from studyrunner.data.work.codes import NUMBER, Codes
+from studyrunner.data.work.context import BREAKS
 from studyrunner.data.work.heads import Phrase, head_of, is_consumable, qualifier_of
 from studyrunner.data.work.index import Index
 from studyrunner.data.work.kinds import MENTION, Work
-from studyrunner.data.work.lexicon import CONTENT, NOUNS, PARTS, VERBS, Role, fold
+from studyrunner.data.work.lexicon import CONTENT, FAULTS, NOUNS, VERBS, Role, fold
 from studyrunner.data.work.nouns import Nouns
 from studyrunner.data.work.tokens import Word
 
-_NAMING = CONTENT | VERBS | {Role.SIDE, Role.NOUN_OR_WORK}
-_NUMBER = re.compile(r"\d+")
+_NAMING = CONTENT | {Role.SIDE, Role.NOUN_OR_WORK}
 _SHORTEST_START = 4  # of an abbreviation that no list has
 _SHORTEST_END = 5  # of the last element of a compound that no list has
+_NONE = np.empty(0, np.intp)
+
+
+class _Query(NamedTuple):
+    """A keyword as it reads in one language."""
+
+    language: str
+    head: frozenset[str]  # the keys that may stand for its head
+    others: tuple[frozenset[str], ...]  # the same for each other word
+    unlisted: frozenset[str]  # a user who asks for an unlisted word says that it is a part
+    consumable: bool
 
 
 def _starting_with(ordered: list[str], start: str) -> Iterator[str]:
@@ -30,54 +42,66 @@ def _starting_with(ordered: list[str], start: str) -> Iterator[str]:
 
 
 class Search:
+    """Answers `Descriptions.work_on` from the indexes, without reading the texts again."""
+
     def __init__(self, texts: Sequence[str], index: Index, nouns: Nouns) -> None:
-        self._texts, self._index, self._nouns = texts, index, nouns
+        self._index, self._nouns, self._codes = index, nouns, Codes(texts)
         self._keys = sorted(nouns.phrases_with)
         self._reversed_keys = sorted(key[::-1] for key in self._keys)
 
     def work_on(self, keywords: Sequence[str]) -> tuple[IntArray, IntArray]:
-        found = [self._find(keyword) for keyword in self._distinct(keywords)]
-        texts, works = (
-            np.concatenate([np.empty(0, np.intp), *(pair[side] for pair in found)])
-            for side in (0, 1)
-        )
+        # Spellings of one word give the same queries, which are run once.
+        searches = {self._queries(k) or k if not NUMBER.search(k) else k: k for k in keywords}
+        found = [self._find(keyword) for keyword in searches.values()]
+        texts = np.concatenate([_NONE, *(texts for texts, _ in found)])
+        works = np.concatenate([_NONE, *(works for _, works in found)])
         order = np.lexsort((works, texts))
         texts, first = np.unique(texts[order], return_index=True)
         works = works[order][first]
         return texts, np.where(works == MENTION, int(Work.OTHER), works)
 
-    def _distinct(self, keywords: Sequence[str]) -> list[str]:
-        """One keyword for each set of spellings of the same words."""
-        read = self._index.tokenizer.read
-        return list(
-            {
-                keyword
-                if _NUMBER.search(keyword) or not any(word.role in PARTS for word in words)
-                else tuple((word.key, word.role) for word in words): keyword
-                for keyword in keywords
-                for words in [read(keyword)[1]]
-            }.values()
-        )
-
     def _find(self, keyword: str) -> tuple[IntArray, IntArray]:
         index = self._index
-        words = index.tokenizer.read(keyword)[1]
-        if any(word.role in NOUNS for word in words):
-            wordings, works = self._work_on_noun([w for w in words if w.role in _NAMING])
+        if queries := self._queries(keyword):
+            found = [self._run(query) for query in queries]
+            wordings, works = (np.concatenate(side) for side in zip(*found, strict=True))
         else:
-            wordings = self._wordings_with_all(words)
+            wordings = self._wordings_with_all(index.tokenizer.read(keyword)[1])
             works = index.kinds[wordings]
         texts, counts = index.texts_of(wordings)
         works = np.repeat(works, counts)
-        if _NUMBER.search(keyword):
-            kept = np.isin(texts, self._texts_with_code(keyword))
+        if NUMBER.search(keyword):
+            kept = np.isin(texts, self._codes.texts_with(keyword))
             return texts[kept], works[kept]
         return texts, works
+
+    def _queries(self, keyword: str) -> tuple[_Query, ...]:
+        """A query for each of the texts' languages in which the keyword has a noun."""
+        queries = []
+        for language in sorted(self._nouns.languages):
+            read = self._index.tokenizer.read(keyword, language)[1]
+            words = [word for word in read if word.role in _NAMING]
+            places = [place for place, word in enumerate(words) if word.role in NOUNS]
+            if not places:
+                continue
+            keys = [self._same_things(word) for word in words]
+            unlisted = frozenset(
+                key for place in places if words[place].role is Role.UNLISTED for key in keys[place]
+            )
+            consumable = is_consumable(words, language)
+            head = head_of(words, language, self._nouns.learned | unlisted)
+            if consumable or head is None:
+                head = next(place for place in places if words[place].role is Role.CONSUMABLE)
+            # In a part's name, a verb is a qualifier: "check valve".
+            others = keys[:head] + keys[head + 1 :]
+            others += [frozenset({word.key}) for word in read if word.role in VERBS | FAULTS]
+            queries.append(_Query(language, keys[head], tuple(others), unlisted, consumable))
+        return tuple(queries)
 
     def _same_things(self, word: Word) -> frozenset[str]:
         """The keys of the words that name the same thing as a keyword's word."""
         key = self._nouns.key(word.key)
-        keys = {key}
+        keys = {key, word.key}
         if word.role is Role.UNLISTED:
             if len(key) >= _SHORTEST_START and key not in self._nouns.phrases_with:
                 keys.update(_starting_with(self._keys, key))
@@ -85,42 +109,32 @@ class Search:
                 keys.update(end[::-1] for end in _starting_with(self._reversed_keys, key[::-1]))
         return frozenset(keys)
 
-    def _work_on_noun(self, words: list[Word]) -> tuple[IntArray, IntArray]:
+    def _run(self, query: _Query) -> tuple[IntArray, IntArray]:
+        """The wordings that name the query's part, and the work on it in each."""
         nouns, index = self._nouns, self._index
-        wanted = [self._same_things(word) for word in words]
-        # A user who asks for an unlisted word says that it is a part.
-        asked = {
-            key
-            for word, keys in zip(words, wanted, strict=True)
-            if word.role is Role.UNLISTED
-            for key in keys
-        }
-        learned = nouns.learned | asked if asked else nouns.learned
-        numbers, heads = [], []
-        for language in sorted(nouns.languages):
-            head = None if is_consumable(words, language) else head_of(words, language, learned)
-            if head is None:
-                head = next(place for place, word in enumerate(words) if word.role in NOUNS)
-            consumable = words[head].role is Role.CONSUMABLE
-            for number in {n for key in wanted[head] for n in nouns.phrases_with.get(key, ())}:
-                phrase = nouns.phrases[number]
-                if phrase.language != language:
-                    continue
-                place = head_of(phrase.words, language, learned) if asked else nouns.heads[number]
-                if len(wanted) == 1 or self._holds_all(phrase, place, wanted):
-                    numbers.append(number)
-                    if consumable:
-                        heads.append(is_consumable(phrase.words, language))
-                    else:
-                        heads.append(
-                            place is not None and nouns.key(phrase.words[place].key) in wanted[head]
-                        )
+        learned = nouns.learned | query.unlisted | nouns.spellings_of(query.unlisted)
+        numbers, is_head = [], []
+        for number in {n for key in query.head for n in nouns.phrases_with.get(key, ())}:
+            phrase, head = nouns.phrases[number], nouns.heads[number]
+            if phrase.language != query.language:
+                continue
+            if query.unlisted:
+                head = head_of(phrase.words, phrase.language, learned)
+            if query.others and not self._holds_all(phrase, head, query.others):
+                continue
+            numbers.append(number)
+            if query.consumable:
+                is_head.append(is_consumable(phrase.words, phrase.language))
+            else:
+                is_head.append(head is not None and nouns.key(phrase.words[head].key) in query.head)
         uses, counts = index.uses_of(numbers)
-        is_head = np.repeat(np.array(heads, dtype=np.bool_), counts)
-        return index.use_wording[uses], np.where(is_head, index.use_work[uses], MENTION)
+        worked_on = np.repeat(np.array(is_head, dtype=np.bool_), counts)
+        return index.use_wording[uses], np.where(worked_on, index.use_work[uses], MENTION)
 
-    def _holds_all(self, phrase: Phrase, head: int | None, wanted: list[frozenset[str]]) -> bool:
-        words = phrase.words
+    def _holds_all(
+        self, phrase: Phrase, head: int | None, wanted: Sequence[frozenset[str]]
+    ) -> bool:
+        words = phrase.words + phrase.context
         if phrase.location and head is not None and qualifier_of(phrase, head) is None:
             words += phrase.location
         have = {self._nouns.key(word.key) for word in words}
@@ -139,40 +153,9 @@ class Search:
         ordered, by_spelling = self._by_spelling
         found = []
         for word in words:
-            long = len(word.key) >= _SHORTEST_START
-            forms = _starting_with(ordered, word.key) if long else [word.key]
-            if word.role not in (Role.STOP, Role.COMMA):
+            if word.role not in BREAKS:
+                long = len(word.key) >= _SHORTEST_START
+                forms = _starting_with(ordered, word.key) if long else [word.key]
                 same = [other for form in forms for other in by_spelling.get(form, ())]
                 found.append(self._index.wordings_with(same))
-        return reduce(np.intersect1d, found) if found else np.empty(0, np.intp)
-
-    @cached_property
-    def _numbers(self) -> tuple[IntArray, IntArray]:
-        """A sorted hash of each number in the texts, and the text that holds it."""
-        pairs = np.fromiter(
-            (
-                (hash(number), place)
-                for place, text in enumerate(self._texts)
-                for number in _NUMBER.findall(text)
-            ),
-            dtype=(np.intp, 2),
-        )
-        order = np.argsort(pairs[:, 0])
-        return pairs[order, 0], pairs[order, 1]
-
-    def _texts_with_code(self, keyword: str) -> list[int]:
-        """The texts with each of the keyword's numbers and codes: 'P-101' finds 'p101'."""
-        hashes, places = self._numbers
-        longest = hash(max(_NUMBER.findall(keyword), key=len))
-        near = places[np.searchsorted(hashes, longest) : np.searchsorted(hashes, longest, "right")]
-        codes = [
-            re.findall(r"\d+|[^\W\d_]+", part) for part in keyword.split() if _NUMBER.search(part)
-        ]
-        patterns = [
-            re.compile(
-                (r"(?<!\d)" if code[0].isdigit() else r"\b") + r"[\W_]?".join(code) + r"(?!\d)",
-                re.IGNORECASE,
-            )
-            for code in codes
-        ]
-        return [p for p in near.tolist() if all(code.search(self._texts[p]) for code in patterns)]
+        return reduce(np.intersect1d, found) if found else _NONE

@@ -26,10 +26,12 @@ def is_misspelling(typed: str, word: str) -> bool:
         if long[:place] + long[place + 1 :] != short:
             return False
         doubled = place > 0 and long[place] == long[place - 1]
-        return doubled or longest >= _LONG or (inside and longest > _SHORTEST)
+        stray = longest >= _LONG and (place > 0 or long is typed)
+        return doubled or stray or (inside and longest > _SHORTEST)
     if typed[place + 1 :] == word[place + 1 :]:
         vowels = {typed[place], word[place]} <= _VOWELS
-        return inside and (longest >= _LONG or (vowels and longest > _SHORTEST))
+        unstressed = typed[place + 1 :] == "r"  # "moter"
+        return inside and (longest >= _LONG or (vowels and (longest > _SHORTEST or unstressed)))
     swapped = word[:place] + word[place + 1] + word[place] + word[place + 2 :]
     return typed == swapped
 
@@ -44,10 +46,10 @@ class Speller:
                 for form in (word, *_shortened(word)):
                     self._near[form].append((rank, word))
 
-    def correct(self, typed: str) -> str | None:
-        """The preferred word among those that `typed` may be a misspelling of."""
+    def corrections(self, typed: str) -> list[str]:
+        """The words that `typed` may be a misspelling of, the preferred one first."""
         if not _SHORTEST <= len(typed) <= _LONGEST:
-            return None
-        near = [hit for form in (typed, *_shortened(typed)) for hit in self._near.get(form, ())]
-        fitting = (w for _, w in sorted(near) if w != typed and is_misspelling(typed, w))
-        return next(fitting, None)
+            return []
+        forms = self._near.keys() & {typed, *_shortened(typed)}
+        near = sorted({hit for form in forms for hit in self._near[form]})
+        return [word for _, word in near if word != typed and is_misspelling(typed, word)]

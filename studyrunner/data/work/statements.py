@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from studyrunner.data.work.clauses import Clause, Group, cut
-from studyrunner.data.work.heads import Phrase, is_consumable
+from studyrunner.data.work.clauses import SMALL, Clause, Group, cut
+from studyrunner.data.work.heads import NO_NOUN_ENDINGS, Phrase, is_consumable
 from studyrunner.data.work.kinds import MENTION, Work
-from studyrunner.data.work.lexicon import CONTENT, HEAD_FIRST, Role
+from studyrunner.data.work.lexicon import CONTENT, Role
 from studyrunner.data.work.tokens import Word
 
-_SMALL = 3  # a `Group.smallness` below this is a machine or an assembly
 _REACH = 6  # clauses; no verb looks further for its object, so long texts take linear time
+
+_Objects = list[Group | None]  # what each clause is about
 
 
 class Statement(NamedTuple):
@@ -20,15 +21,23 @@ class Statement(NamedTuple):
 
 
 def _first_object(groups: Sequence[Group]) -> Group | None:
-    """The first listed part that no preposition governs, or else the first noun."""
-    nouns = [group for group in groups if group.has_noun and group.link is not Role.CAUSE]
-    free = (group for group in nouns if group.smallness and group.link is None)
-    return next(free, nouns[0] if nouns else None)
+    """The first listed noun that no preposition governs, or else the first noun."""
+    first = None
+    for group in groups:
+        if group.link is None and _is_listed(group):
+            return group
+        if first is None and group.has_noun and group.link is not Role.CAUSE:
+            first = group
+    return first
+
+
+def _is_listed(group: Group | None) -> bool:
+    return group is not None and (group.smallness > 0 or group.has_consumable)
 
 
 def _object(clause: Clause, language: str) -> Group | None:
-    """The noun phrase that the clause is about."""
-    if clause.verb is None:
+    """The noun phrase that the clause is about, which may come before its verb or after it."""
+    if clause.verb is None or not clause.verb_place:
         return _first_object(clause.groups)
     earlier = clause.groups[: clause.verb_place]
     before, after = _first_object(earlier), _first_object(clause.groups[clause.verb_place :])
@@ -36,38 +45,39 @@ def _object(clause: Clause, language: str) -> Group | None:
         before = _first_object([g for g in earlier if g.smallness and not g.link][-1:]) or before
     if not before or not after:
         return before or after
-    if after.link or (after.faulty and before.smallness):
-        return before
-    if not after.smallness:
-        consumable = any(word.role is Role.CONSUMABLE for word in after.words)
-        return after if consumable or not before.smallness else before
-    if any(word.role is Role.CONSUMABLE for word in before.words[-1:]) and not before.faulty:
+    if after.link or (_is_listed(before) and (after.faulty or not _is_listed(after))):
+        return before  # "motor replaced bearing failure"
+    if not _is_listed(before) or before.faulty or after.has_consumable:
+        return after
+    if before.words[-1].role is Role.CONSUMABLE:
         return before  # "oil change gearbox"
-    noun_of_work = language not in HEAD_FIRST and clause.verb.spelling.endswith("ment")
-    if language == "de" or noun_of_work:
-        return before if before.smallness >= after.smallness else after
-    return before if before.smallness > after.smallness and not before.faulty else after
+    # The smaller part is the object. In a tie, "replacement" and German verbs follow theirs.
+    follows = language == "de" or (language == "en" and clause.verb.spelling.endswith("ment"))
+    return before if before.smallness + follows > after.smallness else after
 
 
-def _continues_list(clauses: list[Clause], objects: list[Group | None], place: int) -> bool:
+def _continues_list(clauses: list[Clause], objects: _Objects, place: int) -> bool:
     """True if the clause adds an object to the one before: 'replace belt, seal and bearing'."""
     clause, previous = clauses[place], clauses[place - 1]
     this, last = objects[place], objects[place - 1]
-    if this is None or this.link or this.faulty or (last and last.faulty and not previous.verb):
+    if this is None or this.link or this.faulty:
         return False
     if clause.link is Role.AND:
-        after_place = last and previous.groups[-1].link and previous.groups[-1] is not last
-        return not (after_place and this.smallness < _SMALL)  # "hose on motor and pump"
-    if clause.link is not Role.COMMA or last is None:
+        link = previous.groups[-1].link if last and previous.groups[-1] is not last else None
+        # "hose on motor and pump" lists places, and "due to seal and bearing" lists causes.
+        return link is None or (link is not Role.CAUSE and this.smallness == SMALL)
+    if clause.link is not Role.COMMA or last is None or (clause.faulty and not previous.faulty):
         return False
     following = clauses[place + 1 : place + 2]
-    if following and following[0].link is Role.AND and not following[0].verb:
+    if following and following[0].link is Role.AND and not following[0].faulty:
         return True
-    tagged = any(word.role is Role.TAG for word in this.words)
-    return this.smallness >= last.smallness and (this.smallness == _SMALL or not tagged)
+    tagged = any(word.role is Role.TAG for word in this.words)  # "replace motor, pump 3"
+    if clause.verb:  # "pump, seal replaced"
+        return this.smallness == last.smallness == SMALL
+    return this.smallness >= last.smallness and (this.smallness == SMALL or not tagged)
 
 
-def _share_verbs(clauses: list[Clause], objects: list[Group | None]) -> None:
+def _share_verbs(clauses: list[Clause], objects: _Objects) -> None:
     """Give the verb of a list to each of its members, whether it comes first or last."""
     listed = [
         place > 0 and _continues_list(clauses, objects, place) for place in range(len(clauses))
@@ -75,80 +85,107 @@ def _share_verbs(clauses: list[Clause], objects: list[Group | None]) -> None:
     leads = False
     for place, clause in enumerate(clauses):
         if clause.verb:
-            leads = not any(group is objects[place] for group in clause.groups[: clause.verb_place])
+            leads = not clause.precedes_verb(objects[place])
         elif leads and listed[place]:
             clause.work = clauses[place - 1].work
         else:
             leads = False
     for place in range(len(clauses) - 1, 0, -1):
         clause, previous = clauses[place], clauses[place - 1]
-        trails = not clause.verb or any(
-            g is objects[place] for g in clause.groups[: clause.verb_place]
-        )
-        if trails and listed[place] and previous.work is Work.UNKNOWN and not previous.faulty:
+        this, last = objects[place], objects[place - 1]
+        trails = not clause.verb or clause.precedes_verb(this)
+        # In "pump 3, seal and bearing replaced", the pump is the place.
+        is_place = clause.link is Role.COMMA and this and last and last.smallness < this.smallness
+        if (
+            trails
+            and listed[place]
+            and previous.work is Work.UNKNOWN
+            and not (previous.faulty or is_place)
+        ):
             previous.work = clause.work
 
 
-def _borrowed(clauses: list[Clause], objects: list[Group | None], place: int) -> int | None:
+def _borrowed(clauses: list[Clause], objects: _Objects, place: int) -> int | None:
     """The clause whose object a bare verb refers to: 'belt torn, replaced'."""
     earlier = [p for p in range(place - 1, max(place - _REACH, -1), -1) if objects[p]]
     later = [p for p in range(place + 1, min(place + _REACH, len(clauses))) if objects[p]]
     # A part is a likelier object than a name or an unlisted symptom.
     earlier.sort(key=lambda p: not _is_listed(objects[p]))
-    joined = later and all(c.link is not Role.STOP for c in clauses[place + 1 : later[0] + 1])
-    if earlier and joined and clauses[later[0]].verb and clauses[place + 1].link is Role.AND:
-        waiting = not clauses[earlier[0]].verb and any(
-            c.faulty for c in clauses[earlier[0] : place]
-        )
-        if not waiting and clauses[later[0]].work is Work.REPLACE:
+    if earlier and later and clauses[later[0]].verb:
+        # "pump 3: replace and align coupling", but "belt torn, replaced and checked pulley"
+        opens = clauses[place].link is not Role.AND and clauses[place + 1].link is Role.AND
+        failed = not clauses[earlier[0]].verb and any(c.faulty for c in clauses[earlier[0] : place])
+        if opens and not failed:
             return later[0]
     return next(iter(earlier + later), None)
 
 
-def _is_listed(group: Group | None) -> bool:
-    return group is not None and (
-        group.smallness > 0 or any(word.role is Role.CONSUMABLE for word in group.words)
-    )
+def _works(clauses: list[Clause], objects: _Objects) -> list[Work]:
+    """The work done on each clause's object."""
+    if len(clauses) == 1:
+        return [clauses[0].work]
+    _share_verbs(clauses, objects)
+    works = [clause.work for clause in clauses]
+    for place, (clause, target) in enumerate(zip(clauses, objects, strict=True)):
+        # Neither "replaced with spare" nor "replaced yesterday" has an object of its own.
+        if clause.verb and (target is None or target.link or not _is_listed(target)):
+            other = _borrowed(clauses, objects, place)
+            if other is None:
+                continue
+            failed = other < place and any(c.faulty and not c.verb for c in clauses[other:place])
+            if target is None or (failed and (target.link or _is_remark(clause))):
+                works[other], works[place] = min(works[other], clause.work), Work.UNKNOWN
+    return works
+
+
+def _is_remark(clause: Clause) -> bool:
+    """True if the words around the verb are all unlisted and look like adverbs or participles."""
+    nouns = [word for group in clause.groups for word in group.words if word.role in CONTENT]
+    return all(word.spelling.endswith(NO_NOUN_ENDINGS) for word in nouns)
 
 
 def _phrase(clause: Clause, place: int, language: str) -> Phrase:
-    following = clause.groups[place + 1 : place + 2]
-    located = following and following[0].link in (Role.PLACE, Role.PURPOSE)
-    location = tuple(w for w in following[0].words if w.role in CONTENT) if located else ()
-    return Phrase(tuple(clause.groups[place].words), location, language)
+    location: tuple[Word, ...] = ()
+    for following in clause.groups[place + 1 : place + 2]:
+        if following.link in (Role.PLACE, Role.PURPOSE):
+            location = tuple(word for word in following.words if word.role in CONTENT)
+    group = clause.groups[place]
+    return Phrase(tuple(group.words), group.context, location, language)
 
 
 def interpret(words: Sequence[Word], language: str) -> Statement:
     """What a text says was done, as a whole and to each of its noun phrases."""
     clauses, faulty = cut(words)
     objects = [_object(clause, language) for clause in clauses]
-    if len(clauses) > 1:
-        _share_verbs(clauses, objects)
-    works = [clause.work for clause in clauses]
-    for place, clause in enumerate(clauses):
-        target = objects[place]
-        if clause.verb and (target is None or target.link):
-            other = _borrowed(clauses, objects, place)
-            if other is None or (target and (other > place or not clauses[other].faulty)):
-                continue
-            works[other], works[place] = min(works[other], clause.work), Work.UNKNOWN
-    spent = [bool(group and is_consumable(group.words, language)) for group in objects]
-    works = [
-        Work.SERVICE if consumable and work is Work.REPLACE else work
-        for work, consumable in zip(works, spent, strict=True)
-    ]
-    # In "motor noisy, replaced bearing", the motor is only where the symptom showed.
-    explained = any(
-        work <= Work.REPAIR and group for work, group in zip(works, objects, strict=True)
-    )
+    works = _works(clauses, objects)
+    explained = False  # in "motor noisy, replaced bearing", the motor only showed the symptom
+    for place, target in enumerate(objects):
+        if target is None or works[place] > Work.REPAIR:
+            continue
+        if (
+            target.has_consumable
+            and works[place] is Work.REPLACE
+            and is_consumable(target.words, language)
+        ):
+            works[place] = Work.SERVICE
+        else:
+            explained = True
     phrases: list[tuple[Phrase, int]] = []
-    for clause, target, work, consumable in zip(clauses, objects, works, spent, strict=True):
+    for clause, target, work in zip(clauses, objects, works, strict=True):
         done = MENTION if work is Work.UNKNOWN and explained else work
-        # "Change oil in gearbox" services the gearbox, and "insulation test on motor" tests it.
+        # "Change oil in gearbox" services the gearbox, and "sound test on motor" tests the motor.
         passes_on = (
-            target and not target.smallness and (consumable or Work.REPLACE < work < Work.OTHER)
+            target is not None
+            and not target.smallness
+            and (
+                Work.REPLACE < work < Work.OTHER or (target.has_consumable and work > Work.REPLACE)
+            )
         )
         for place, group in enumerate(clause.groups):
-            concerned = group is target or (passes_on and group.link is not Role.CAUSE)
+            concerned = (
+                group is target
+                or (passes_on and group.link is not Role.CAUSE)
+                or (work is Work.UNKNOWN and group.link is None and group.smallness == SMALL)
+            )
             phrases.append((_phrase(clause, place, language), done if concerned else MENTION))
     return Statement(min(works), faulty, phrases)

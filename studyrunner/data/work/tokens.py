@@ -5,31 +5,24 @@ import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from studyrunner.data.tables.headers import terms
 from studyrunner.data.work.kinds import Work
-from studyrunner.data.work.lexicon import CONTENT, FAULTS, PARTS, Entry, Role, fold, lexicon
+from studyrunner.data.work.lexicon import CONTENT, Entry, Role, fold, lexicon
+from studyrunner.data.work.senses import ANY, Piece, pieces_of
 
 _TOKEN = re.compile(
-    r"""[^\W\d_]{2,}(?![\w'’]|-\d)\.?      # a plain word, first because it is the most common
+    r"""[^\W\d_]{2,}+(?![\d'’]|-\d)\.?     # a plain word, first because it is the most common
     | [^\W\d_]\ ?[/&]\ ?[^\W\d_]\b         # c/o
     | [^\W\d_]/[^\W\d_]+                   # g/box
     | (?:[^\W\d_]\.){1,3}[^\W\d_]\b\.?     # r.h.s.
-    | [^\W\d_]*-?\d[^\W_]*(?:[.,/]\d+)*    # a number or a code
+    | [^\W\d_]*+-?\d[^\W_]*(?:[.,/]\d+)*   # a number or a code
     | [^\W\d_]+(?:['’][stST]\b)?\.?
     | (?<!\w)-|-(?!\w) | [,;:.()!?&+/@|\n–—]""",
     re.VERBOSE,
 )
-_LETTERS = re.compile(r"[^\W\d_]+")
 _ZEROS = str.maketrans("123456789", "0" * 9)
-_VOTE_BITS = 20  # the votes for all languages are summed in one integer
+_VOTE_BITS = 24  # the votes for all languages are summed in one integer
 _MOST_CACHED = 100_000
-_SHORTEST_WORD = 3
 _SHORTEST_LOAN = 4  # shorter words of another language coincide with abbreviations
-_LONGEST_COMPOUND = 50
-_LINKS = ("", "s", "n", "en", "es")  # between the elements of a German compound
-_LAST_ELEMENTS = PARTS | FAULTS | {Role.CONSUMABLE, Role.VERB}
-
-_Senses = dict[str, Entry]  # by language
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -40,7 +33,7 @@ class Word:
     key: str
     role: Role
     work: Work
-    compound: str  # the whole word, if this is only an element of it
+    compound: str  # the whole word, if this is an element of a part's name
 
 
 class _Token(NamedTuple):
@@ -49,15 +42,14 @@ class _Token(NamedTuple):
     words: tuple[tuple[Word, ...], ...]  # for each language
 
 
-def singular(word: str) -> str:
-    """An unlisted word without its plural ending."""
-    if len(word) <= _SHORTEST_WORD or word.endswith(("ss", "us", "is")):
-        return word
-    return re.sub(r"(?<=ch|sh|ss)es$|(?<=x)es$|s$", "", re.sub("ies$", "y", word))
-
-
-def _plain(key: str, role: Role) -> _Senses:
-    return {"": Entry(key, role)}
+def _sense(piece: Piece, language: str) -> Entry:
+    """The word's entry in the text's language, or else as a loan from another."""
+    if entry := piece.senses.get(language) or piece.senses.get(ANY):
+        return entry
+    entry, spelling = piece.first_sense, piece.spelling
+    if len(spelling) >= _SHORTEST_LOAN or entry.role in CONTENT or not spelling.isalpha():
+        return entry
+    return Entry(entry.key, Role.FILLER)
 
 
 class Tokenizer:
@@ -66,28 +58,29 @@ class Tokenizer:
     def __init__(self) -> None:
         self._lexicon = lexicon()
         self._tokens: dict[str, _Token] = {}
-        self._words: dict[tuple[str, Entry, str], Word] = {}
+        self._words: dict[tuple[str, str, Role, Work, str], Word] = {}
         self._winners: dict[int, int] = {}
 
-    def read(self, text: str) -> tuple[str, tuple[Word, ...]]:
+    def read(self, text: str, language: str | None = None) -> tuple[str, tuple[Word, ...]]:
         """The text's language and its words. All numbers and codes give the same word."""
         if not text.isascii():
-            text = unicodedata.normalize("NFKC", text)
+            text = unicodedata.normalize("NFKC", text.replace("º", "").replace("´", "'"))
         known = self._tokens
         raws = _TOKEN.findall(text.translate(_ZEROS))
         tokens = self._join_phrases([known.get(raw) or self._token(raw) for raw in raws])
-        language = self._winner(sum([token.votes for token in tokens]))
-        words = [word for token in tokens for word in token.words[language]]
-        return self._lexicon.languages[language], tuple(words)
-
-    def word(self, spelling: str, entry: Entry, compound: str = "") -> Word:
-        found = self._words.get((spelling, entry, compound))
-        if found is None:
-            found = self._words[spelling, entry, compound] = Word(spelling, *entry, compound)
-        return found
+        languages = self._lexicon.languages
+        votes = sum([token.votes for token in tokens])
+        place = languages.index(language) if language else self._winner(votes)
+        return languages[place], tuple([word for token in tokens for word in token.words[place]])
 
     def recast(self, word: Word, role: Role) -> Word:
-        return self.word(word.spelling, Entry(word.key, role, word.work), word.compound)
+        return self._word(word.spelling, word.key, role, word.work, word.compound)
+
+    def _word(self, spelling: str, key: str, role: Role, work: Work, compound: str) -> Word:
+        fields = spelling, key, role, work, compound
+        if fields not in self._words:
+            self._words[fields] = Word(*fields)
+        return self._words[fields]
 
     def _winner(self, votes: int) -> int:
         if votes not in self._winners:
@@ -97,14 +90,16 @@ class Tokenizer:
         return self._winners[votes]
 
     def _join_phrases(self, tokens: list[_Token]) -> list[_Token]:
-        starts, joined, place = self._lexicon.phrase_starts, [], 0
-        while place < len(tokens):
+        """The tokens, with each listed phrase as one. The longest phrase wins."""
+        starts, entries = self._lexicon.phrase_starts, self._lexicon.entries
+        joined, place, size = [], 0, len(tokens)
+        while place < size:
             token = tokens[place]
-            phrase, end = token.folded, place + 1
-            place = end
-            while phrase in starts and end < len(tokens):
+            phrase = token.folded
+            place = end = place + 1
+            while phrase in starts and end < size:
                 phrase, end = f"{phrase} {tokens[end].folded}", end + 1
-                if phrase in self._lexicon.entries:
+                if phrase in entries:
                     token, place = self._tokens.get(phrase) or self._token(phrase), end
             joined.append(token)
         return joined
@@ -112,112 +107,17 @@ class Tokenizer:
     def _token(self, raw: str) -> _Token:
         if len(self._tokens) >= _MOST_CACHED:
             self._tokens.clear()
-        pieces, languages = self._pieces(raw), self._lexicon.languages
+        pieces, languages = pieces_of(raw), self._lexicon.languages
         votes = sum(
-            1 << _VOTE_BITS * place
-            for spelling, senses, _ in pieces
+            (1 if ANY in piece.senses else 2) << _VOTE_BITS * place  # a guess counts half
+            for piece in pieces
             for place, language in enumerate(languages)
-            if language in senses and spelling[:1].isalpha()
+            if language in piece.senses and piece.spelling[:1].isalpha()
         )
-        words = [
-            tuple(
-                self.word(spelling, self._sense(spelling, senses, language), compound)
-                for spelling, senses, compound in pieces
-            )
+        words = tuple(
+            tuple(self._word(p.spelling, *_sense(p, language), p.compound) for p in pieces)
             for language in (languages if votes else languages[:1])
-        ]
-        by_language = tuple(words if votes else words * len(languages))
-        self._tokens[raw] = _Token(fold(raw.rstrip(".")), votes, by_language)
-        return self._tokens[raw]
-
-    @staticmethod
-    def _sense(spelling: str, senses: _Senses, language: str) -> Entry:
-        """The word's entry in the text's language, or else as a loan from another."""
-        entry = senses.get(language) or senses.get("")
-        if entry:
-            return entry
-        entry = next(iter(senses.values()))
-        if len(spelling) >= _SHORTEST_LOAN or entry.role in CONTENT or not spelling.isalpha():
-            return entry
-        return Entry(entry.key, Role.FILLER)
-
-    def _pieces(self, raw: str) -> list[tuple[str, _Senses, str]]:
-        """The spelling, senses and enclosing compound of each word in a token."""
-        entries = self._lexicon.entries
-        lower = re.sub(r"['’.]| (?=[/&])|(?<=[/&]) ", "", raw.lower())
-        stop = [(".", _plain(".", Role.STOP), "")]
-        if any(character.isdigit() for character in raw):
-            tag = [("", _plain("", Role.TAG), "")]
-            name = _LETTERS.match(lower)
-            if name and len(name[0]) >= _SHORTEST_WORD and fold(name[0]) in entries:
-                return self._pieces(name[0]) + tag
-            return tag
-        folded = fold(lower)
-        senses = entries.get(folded)
-        if senses:
-            pieces = [(lower, senses, "")]
-        elif not _LETTERS.match(lower):
-            return [(",", _plain(",", Role.COMMA), "")] if raw == "," else stop
-        elif (
-            len(words := terms(raw)) > 1 and raw.count(".") < 2 and lower.isalpha() == raw.isalpha()
-        ):
-            pieces = [piece for word in words for piece in self._pieces(word)]
-        else:
-            pieces = self._unlisted(lower, folded)
-        last = next(iter(pieces[-1][1].values()))
-        abbreviated = last.role in (Role.QUALIFIER, Role.SIDE) or (
-            len(lower) <= _SHORTEST_LOAN
-            and not (last.role in PARTS | FAULTS and last.key == folded)
         )
-        return pieces + stop if raw.endswith(".") and not abbreviated else pieces
-
-    def _unlisted(self, lower: str, folded: str) -> list[tuple[str, _Senses, str]]:
-        lexicon = self._lexicon
-        if len(folded) < _SHORTEST_WORD and folded.isascii():
-            return [(lower, _plain(folded, Role.FILLER), "")]
-        compound = self._compound(lower, folded, listed_only=True)
-        if compound:
-            return compound
-        meant = lexicon.speller.correct(folded) or lexicon.completions.get(folded)
-        if meant:
-            return [(lower, lexicon.entries[meant], "")]
-        return self._compound(lower, folded, listed_only=False) or [
-            (lower, _plain(singular(folded), Role.UNLISTED), "")
-        ]
-
-    def _compound(
-        self, lower: str, folded: str, listed_only: bool
-    ) -> list[tuple[str, _Senses, str]]:
-        """The elements of 'fanbelt' or 'Lagerwechsel'. Only in German may the first be unlisted."""
-        entries = self._lexicon.entries
-        for cut in range(1, min(len(folded), _LONGEST_COMPOUND) - _SHORTEST_WORD + 1):
-            first, last = folded[:cut], folded[cut:]
-            senses = {
-                language: entry
-                for language, entry in entries.get(last, {}).items()
-                if (language == "de" and entry.role in _LAST_ELEMENTS)
-                or (language == "en" and entry.role in PARTS and len(last) >= _SHORTEST_LOAN)
-            }
-            if not senses:
-                continue
-            stems = (first.removesuffix(link) for link in _LINKS)
-            known = (entries[stem] for stem in stems if stem in entries)
-            start = next(
-                (s for s in known if any(s[k].role in CONTENT for k in s if k in senses)), None
-            )
-            if start:
-                pieces = [(first, start, "")]
-            elif listed_only or "de" not in senses or min(cut + 1, len(last)) < _SHORTEST_LOAN:
-                continue
-            elif "en" in senses and len(last) == _SHORTEST_LOAN:  # "steering" is no ring
-                continue
-            else:
-                pieces = self._unlisted(first, first)
-            if next(iter(senses.values())).role in CONTENT:
-                pieces = [
-                    (spelling, _plain(next(iter(found.values())).key, Role.QUALIFIER), lower)
-                    for spelling, found, _ in pieces
-                ]
-                return [*pieces, (last, senses, lower)]
-            return [*pieces, (last, senses, "")]
-        return []
+        token = _Token(fold(raw.rstrip(".")), votes, words if votes else words * len(languages))
+        self._tokens[raw] = token
+        return token
