@@ -54,9 +54,12 @@ def _overrules(words: Sequence[Word], place: int, head: int, language: str) -> b
         return True
     if language != "en":
         return False
-    plural = word.spelling.endswith("s") and not word.key.endswith("s")  # "belts exhaust fan"
     served = words[place + 1].key in lexicon().media  # "seal water pump"
-    return plural or (word.role is Role.ELEMENT and not served)
+    return is_plural(word) or (word.role is Role.ELEMENT and not served)  # "belts exhaust fan"
+
+
+def is_plural(word: Word) -> bool:
+    return word.spelling.endswith("s") and not word.key.endswith("s")
 
 
 def is_consumable(words: Sequence[Word], language: str) -> bool:

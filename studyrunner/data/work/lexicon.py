@@ -152,7 +152,7 @@ class Lexicon:
     def __init__(self, lists: dict[str, dict[str, Any]]) -> None:
         traits = {name: frozenset(text.split()) for name, text in lists["traits"].items()}
         self.named_after_work, self.attributive = traits["named_after_work"], traits["attributive"]
-        self.media = traits["media"]
+        self.media, self.places, self.driven = traits["media"], traits["places"], traits["driven"]
         self.languages = tuple(name for name in lists if name != "traits")
         self.entries: dict[str, dict[str, Entry]] = {}
         self._completions: dict[str, dict[str, Entry]] = defaultdict(dict)

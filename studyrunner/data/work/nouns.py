@@ -7,7 +7,7 @@ import numpy as np
 from studyrunner.data.work.heads import NO_NOUN_ENDINGS, Phrase, head_of
 from studyrunner.data.work.index import Index
 from studyrunner.data.work.kinds import Work
-from studyrunner.data.work.lexicon import PARTS, Role
+from studyrunner.data.work.lexicon import NOUNS, PARTS, Role, lexicon
 from studyrunner.data.work.spelling import Speller
 
 _PLURAL_ENDINGS = ("e", "n", "en")  # what `senses.singular` leaves of a Spanish or German plural
@@ -17,6 +17,12 @@ _MOST_SPELLED = 20_000  # only the commonest words attract misspellings, which b
 _LEAST_SHARE_ALONE = 0.25
 _FAULT_EVIDENCE = 0.25  # of a replacement: what stands next to a symptom is often no part
 _LONGEST_TAG = 3
+
+
+def other_numbers(key: str) -> list[str]:
+    """The keys that an unlisted word's singular or plural may have."""
+    forms = [form for end in _PLURAL_ENDINGS for form in (key + end, key.removesuffix(end))]
+    return [form for form in forms if min(len(form), len(key)) >= _SHORTEST_STEM]
 
 
 class Nouns:
@@ -49,20 +55,19 @@ class Nouns:
         return {key for key, main in self._merged.items() if main in keys} if keys else set()
 
     def _merge(self, uses: list[float]) -> dict[str, str]:
+        """The commoner spelling of each unlisted word that has one."""
+        listed = lexicon().entries
         counts: dict[str, float] = defaultdict(float)
         for phrase, count in zip(self.phrases, uses, strict=True):
             for word in phrase.words:
-                if word.role is Role.UNLISTED:
+                if word.role in NOUNS and word.key not in listed:
                     counts[word.key] += count
         ranked = sorted(counts, key=lambda key: (-counts[key], -len(key), key))
         speller = Speller(ranked[:_MOST_SPELLED])
         rank = {key: place for place, key in enumerate(ranked)}
         merged: dict[str, str] = {}
         for key in ranked:
-            forms = [key + ending for ending in _PLURAL_ENDINGS]
-            forms += [key.removesuffix(ending) for ending in _PLURAL_ENDINGS]
-            forms = [form for form in forms if min(len(form), len(key)) >= _SHORTEST_STEM]
-            for form in (*forms, *speller.corrections(key)):
+            for form in (*other_numbers(key), *speller.corrections(key)):
                 if rank.get(form, len(rank)) < rank[key]:
                     merged[key] = merged.get(form, form)
                     break

@@ -77,8 +77,8 @@ class Proposer:
             for qualified, members in self._split(numbers, counts, weights):
                 if sum(counts[number] for number in members) >= _LEAST_ORDERS:
                     weight = sum(weights[number] for number in members)
-                    first = self._nouns.phrases[members[0]].words[self._head(members[0])]
-                    factor = _MACHINE_WEIGHT if first.role is Role.MACHINE else 1.0
+                    roles = {self._nouns.phrases[n].words[self._head(n)].role for n in members}
+                    factor = _MACHINE_WEIGHT if roles == {Role.MACHINE} else 1.0
                     names = self._names(members, qualified, counts)
                     candidates.append((-weight * factor, names, factor))
         ranked = []

@@ -14,8 +14,8 @@ from studyrunner.data.work.context import BREAKS
 from studyrunner.data.work.heads import Phrase, head_of, is_consumable, qualifier_of
 from studyrunner.data.work.index import Index
 from studyrunner.data.work.kinds import MENTION, Work
-from studyrunner.data.work.lexicon import CONTENT, FAULTS, NOUNS, VERBS, Role, fold
-from studyrunner.data.work.nouns import Nouns
+from studyrunner.data.work.lexicon import CONTENT, FAULTS, NOUNS, VERBS, Role, fold, lexicon
+from studyrunner.data.work.nouns import Nouns, other_numbers
 from studyrunner.data.work.tokens import Word
 
 _NAMING = CONTENT | {Role.SIDE, Role.NOUN_OR_WORK}
@@ -103,6 +103,7 @@ class Search:
         key = self._nouns.key(word.key)
         keys = {key, word.key}
         if word.role is Role.UNLISTED:
+            keys.update(form for form in other_numbers(key) if form not in lexicon().entries)
             if len(key) >= _SHORTEST_START and key not in self._nouns.phrases_with:
                 keys.update(_starting_with(self._keys, key))
             if len(key) >= _SHORTEST_END:

@@ -7,6 +7,7 @@ from studyrunner.data.tables.headers import terms
 from studyrunner.data.work.lexicon import CONTENT, FAULTS, PARTS, Entry, Role, fold, lexicon
 
 ANY = ""  # stands for every language in which a word has no entry of its own
+ORDINAL = "0"  # the spelling of every number below 100
 _LETTERS = re.compile(r"[^\W\d_]+")
 _INNER_MARKS = re.compile(r"['’.]| (?=[/&])|(?<=[/&]) ")
 _SHORTEST_WORD = 3
@@ -15,6 +16,7 @@ _LONGEST_ABBREVIATION = 4
 _LONGEST_COMPOUND = 50
 _LINKS = ("", "s", "n", "en", "es")  # between the elements of a German compound
 _LAST_ELEMENTS = PARTS | FAULTS | {Role.CONSUMABLE, Role.VERB}
+_ASPECTS = frozenset({Role.QUALIFIER, Role.FILLER})  # "Lagertemperatur", "Lagersatz"
 
 
 class Piece(NamedTuple):
@@ -33,11 +35,8 @@ def _plain(spelling: str, key: str, role: Role, compound: str = "") -> Piece:
     return Piece(spelling, {ANY: Entry(key, role)}, compound)
 
 
-_TAG, _COMMA, _STOP = (
-    _plain("", "", Role.TAG),
-    _plain(",", ",", Role.COMMA),
-    _plain(".", ".", Role.STOP),
-)
+_TAG, _ORDINAL = _plain("", "", Role.TAG), _plain(ORDINAL, "", Role.TAG)
+_COMMA, _STOP = _plain(",", ",", Role.COMMA), _plain(".", ".", Role.STOP)
 
 
 def singular(word: str) -> str:
@@ -56,7 +55,7 @@ def pieces_of(token: str) -> list[Piece]:
         name = _LETTERS.match(token)
         if name and len(name[0]) >= _SHORTEST_WORD and fold(name[0]) in entries:
             return [*pieces_of(name[0]), _TAG]  # "fan-5"
-        return [_TAG]
+        return [_ORDINAL if token in ("0", "00") else _TAG]
     lower = _INNER_MARKS.sub("", token.lower())
     folded = fold(lower)
     if folded in entries:
@@ -97,11 +96,13 @@ def _compound(lower: str, folded: str, listed_only: bool) -> list[Piece]:
         first, last = folded[:cut], folded[cut:]
         if last not in entries:
             continue
+        long = len(last) >= _SHORTEST_ELEMENT
         senses = {
             language: entry
             for language, entry in entries[last].items()
             if (language == "de" and entry.role in _LAST_ELEMENTS)
-            or (language == "en" and entry.role in PARTS and len(last) >= _SHORTEST_ELEMENT)
+            or (language == "de" and entry.role in _ASPECTS and listed_only and long)
+            or (language == "en" and entry.role in PARTS and long)
         }
         pieces = _listed_element(written[:cut], first, senses)
         # "Steering" is no ring.

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from studyrunner.data.work.clauses import SMALL, Clause, Group, cut
-from studyrunner.data.work.heads import NO_NOUN_ENDINGS, Phrase, is_consumable
+from studyrunner.data.work.heads import NO_NOUN_ENDINGS, Phrase, is_consumable, is_plural
 from studyrunner.data.work.kinds import MENTION, Work
-from studyrunner.data.work.lexicon import CONTENT, Role
+from studyrunner.data.work.lexicon import CONTENT, NOUNS, PARTS, Role
 from studyrunner.data.work.tokens import Word
 
 _REACH = 6  # clauses; no verb looks further for its object, so long texts take linear time
@@ -51,6 +51,8 @@ def _object(clause: Clause, language: str) -> Group | None:
         return after
     if before.words[-1].role is Role.CONSUMABLE:
         return before  # "oil change gearbox"
+    if clause.verb.spelling in ("replace", "renew"):  # an imperative precedes its object
+        return after
     # The smaller part is the object. In a tie, "replacement" and German verbs follow theirs.
     follows = language == "de" or (language == "en" and clause.verb.spelling.endswith("ment"))
     return before if before.smallness + follows > after.smallness else after
@@ -121,7 +123,7 @@ def _borrowed(clauses: list[Clause], objects: _Objects, place: int) -> int | Non
 
 
 def _works(clauses: list[Clause], objects: _Objects) -> list[Work]:
-    """The work done on each clause's object."""
+    """The work done on each clause's object. Drops the objects that turn out to be none."""
     if len(clauses) == 1:
         return [clauses[0].work]
     _share_verbs(clauses, objects)
@@ -133,15 +135,35 @@ def _works(clauses: list[Clause], objects: _Objects) -> list[Work]:
             if other is None:
                 continue
             failed = other < place and any(c.faulty and not c.verb for c in clauses[other:place])
-            if target is None or (failed and (target.link or _is_remark(clause))):
+            if target is None or (target.link and failed) or _is_remark(clause):
                 works[other], works[place] = min(works[other], clause.work), Work.UNKNOWN
+    for place in range(len(clauses) - 1):
+        if _only_qualifies(clauses, objects, place):
+            objects[place] = None
     return works
 
 
 def _is_remark(clause: Clause) -> bool:
-    """True if the words around the verb are all unlisted and look like adverbs or participles."""
-    nouns = [word for group in clause.groups for word in group.words if word.role in CONTENT]
-    return all(word.spelling.endswith(NO_NOUN_ENDINGS) for word in nouns)
+    """True if the verb has only adverbs and unlisted circumstances: 'replaced by John'."""
+    return all(
+        word.role is Role.UNLISTED and (group.link or word.spelling.endswith(NO_NOUN_ENDINGS))
+        for group in clause.groups
+        for word in group.words
+        if word.role in NOUNS
+    )
+
+
+def _only_qualifies(clauses: list[Clause], objects: _Objects, place: int) -> bool:
+    """True for the pump in 'replace pump and motor bearings'."""
+    this, following = objects[place], objects[place + 1]
+    if not this or not following or not 0 < this.smallness < following.smallness or this.faulty:
+        return False
+    clause, joined = clauses[place], clauses[place + 1]
+    if joined.link is not Role.AND or clause.groups[-1] is not this or clause.precedes_verb(this):
+        return False
+    parts = [word for word in following.words if word.role in PARTS]
+    adjacent = not joined.verb or joined.precedes_verb(following)
+    return adjacent and parts[0].role is Role.ASSEMBLY and is_plural(parts[-1])
 
 
 def _phrase(clause: Clause, place: int, language: str) -> Phrase:

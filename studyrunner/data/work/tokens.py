@@ -11,7 +11,7 @@ from studyrunner.data.work.senses import ANY, Piece, pieces_of
 
 _TOKEN = re.compile(
     r"""[^\W\d_]{2,}+(?![\d'’]|-\d)\.?     # a plain word, first because it is the most common
-    | [^\W\d_]\ ?[/&]\ ?[^\W\d_]\b         # c/o
+    | [^\W\d_](?:\ ?[/&]\ ?[^\W\d_]\b)+    # c/o
     | [^\W\d_]/[^\W\d_]+                   # g/box
     | (?:[^\W\d_]\.){1,3}[^\W\d_]\b\.?     # r.h.s.
     | [^\W\d_]*+-?\d[^\W_]*(?:[.,/]\d+)*   # a number or a code

@@ -110,6 +110,22 @@ Motor failed during test, replaced | motor=replace
 Bearing found worn during inspection and replaced | bearing=replace
 Replace motor mounting bolts | motor=other
 Replace brake service chamber | chamber=replace
+Replace pump and motor bearings | pump=other, bearing=replace
+Replace pump and motor | pump=replace, motor=replace
+Replace sensor packaging line 2 | sensor=replace
+Replace motor fan F-12 | motor=replace, fan=other
+Replace fan motor 3 | motor=replace, fan=other
+Replace boom line EX12 | line=replace, boom=other
+Replace pump vibration sensor | pump=other, sensor=replace, vibration sensor=replace
+Replace wear plate | wear plate=replace, plate=replace
+Replace filter elements | filter=replace
+Check recently replaced motor | motor=inspect
+Awaiting new motor | motor=other
+Filter cleaned instead of replaced | filter=service
+Check motor - replaced by Alex | motor=replace
+No brakes replace cylinder | cylinder=replace
+Replace bearing drive motor | bearing=replace, motor=other
+Replace wobblers | wobbler=replace
 Replace tank drain valve | valve=replace, tank=other
 Replace tank sample pump | pump=replace, tank=other
 """
@@ -139,6 +155,11 @@ Motorschutzschalter getauscht | motor=other, schalter=replace
 Kein Lagerwechsel nötig | lager=other
 Getriebemotor defekt - getauscht | motor=replace, getriebe=other
 Pumpe ausgebaut, gereinigt und wieder eingebaut | pumpe=repair
+Getriebe Band 4 tauschen | getriebe=replace
+Filter reinigen bzw. tauschen | filter=replace
+Lagersatz erneuert | lager=replace
+Lagertemperatur hoch | lager=unknown
+Membrane gewechselt | membrane=replace
 Motor durch neuen ersetzt | motor=replace
 """
 FRENCH = """
@@ -151,6 +172,9 @@ Remplacement filtre à huile | filtre=replace, filtre a huile=replace
 Changement d'huile du réducteur | reducteur=service
 Fuite d'huile sur vérin | VERIN=unknown
 Remplacer vérin de flèche | vérin de flèche=replace, flèche=other
+Remplacement de la cloche du moteur | moteur=other, cloche=replace
+Remplacement anticipé du moteur | moteur=replace
+Changer dent du godet | dent=replace, godet=other
 Pompe à remplacer | pompe=replace
 Remplacement pompe de lavage | pompe=replace
 POMPE P12 RPLT GARNITURE | garniture=replace, pompe=other
@@ -166,6 +190,8 @@ Revisar correa y cambiar si es necesario | correa=inspect
 Cambio de aceite del reductor | reductor=service
 Cambio filtro de aceite | filtro=replace
 CAMBIO SELLO MECANICO BOMBA B-201 | sello=replace, sello mecánico=replace, bomba=other
+Rodamiento en mal estado, se procede al cambio | rodamiento=replace
+Cambiar rascador del tambor | rascadores=replace, tambor=other
 Fuga en la bomba | bomba=unknown
 No se cambió la bomba | bomba=other
 Cambiar válvula de control | valvula=replace
