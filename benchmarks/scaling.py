@@ -19,6 +19,7 @@ def measure() -> Iterator[Row]:
         yield _row("sweep points", _points, 10_000, Path(scratch))
         yield _row("components of 100 lives", _components, 100, Path(scratch))
         yield _row("parts in service", _in_service, 10_000, Path(scratch))
+        yield _row("orders in an overview", _orders, 50_000, Path(scratch))
 
 
 def _row(noun: str, prepare: Callable[[int, Path], list[str]], size: int, folder: Path) -> Row:
@@ -59,3 +60,19 @@ def _in_service(size: int, folder: Path) -> list[str]:
 def _points(size: int, folder: Path) -> list[str]:
     costs = [f"Ck=range(2000,{2000 + size // 200})", "Cp=range(400,800,10)"]
     return ["-m", "component=clutch", *costs, "normalization=glob(*,exclude=vector)"]
+
+
+def _orders(size: int, folder: Path) -> list[str]:
+    """An export of ten years, with an asset for each 250 orders, and no two texts alike."""
+    rng, first = np.random.default_rng(0), np.datetime64("2015-01-01T00:00")
+    parts = ("pump seal", "motor", "drive belt", "bearing", "gearbox", "valve", "hose", "sensor")
+    texts = ("Replace {}", "{} leaking", "Repair {}", "Inspect {}", "Grease {}", "Replace {} guard")
+    minutes = np.sort(rng.integers(0, 10 * 525_960, size))
+    draws = (rng.integers(0, count, size) for count in (size // 250, len(parts), len(texts)))
+    with (folder / "orders.csv").open("w") as stream:
+        stream.write("Order,Equipment,Date,Order type,Description,Cost,Downtime (h)\n")
+        for row, (minute, asset, part, text) in enumerate(zip(minutes, *draws, strict=True)):
+            kind, cost, down = "Breakdown" if text < 3 else "Preventive", *rng.lognormal((6, 1), 1)
+            said = f"{texts[text].format(parts[part])}, request {row}"
+            stream.write(f'{row},M{asset},{first + minute},{kind},"{said}",{cost:.2f},{down:.1f}\n')
+    return ["orders.csv"]

@@ -58,13 +58,13 @@ def cli(tmp_path, monkeypatch, capsys):
 
 @pytest.fixture
 def refused(cli, tmp_path):
-    """The one line that bad input gets, having checked that it left no folder."""
+    """The one line that bad input gets, or a question with its choices. It leaves no folder."""
 
     def refused(*arguments):
         before = set(tmp_path.rglob("manifest.json"))
         run = cli(*arguments)
         assert (run.code, run.out) == (2, "")
-        assert run.err.count("\n") == 1
+        assert run.err.count("\n") == 1 or "\n   data." in run.err
         assert set(tmp_path.rglob("manifest.json")) == before
         return run.err
 

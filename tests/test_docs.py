@@ -62,7 +62,7 @@ def test_the_plans_example(blocks, seals, cli, tmp_path):
 
 
 def test_the_second_walk(seals, cli, checkout):
-    assert "'Inspection' is not a known status" in cli("work_orders.csv Ck=4000 Cp=700").err
+    assert "60 failures on 8 assets" in cli("work_orders.csv").out
     done, text = cli("conveyors.yaml"), (checkout / "docs/tutorial.md").read_text("utf-8")
     for words in ("60 failures and 21 suspensions", "164 days", "282"):
         assert (words in done.out, words in text) == (True, True)

@@ -18,16 +18,17 @@ from studyrunner.config.compose.defaults import STUDY_SUFFIXES
 from studyrunner.config.files import Files
 from studyrunner.config.grid import Grid
 from studyrunner.config.request import Request, make_request
-from studyrunner.errors import AmbiguousDataError, ConfigError
+from studyrunner.errors import AmbiguousDataError, ConfigError, MissingCostError
 from studyrunner.study.cache import Cache
+from studyrunner.study.defaults import with_defaults
 from studyrunner.study.pipeline import run_study
-from studyrunner.study.questions import as_one, open_questions
+from studyrunner.study.questions import as_one, booked_costs, costs_on_offer, open_questions
 from studyrunner.study.sweep import Sweep
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_TEXT_ANSWERS = ("action", "winner", "family", "basis", "evidence")
+_TEXT_ANSWERS = ("action", "winner", "family", "basis", "evidence", "trend")
 StudyLike = str | os.PathLike[str] | Mapping[str, Any] | None
 
 
@@ -41,11 +42,14 @@ def run(study: StudyLike = None, **overrides: Any) -> Result:
     request = _request(study, overrides, None)
     if request.is_sweep:
         raise ConfigError("This study has a sweep or cases. Run it with studyrunner.sweep().")
-    checked = build_study(request.tree, request.catalog)
+    cache = Cache(request.files)
     try:
-        findings = run_study(checked, Cache(request.files), request.catalog)
+        checked = build_study(with_defaults(request, cache).tree, request.catalog)
+        findings = run_study(checked, cache, request.catalog)
     except AmbiguousDataError as first:
         raise as_one(open_questions(request) or [first]) from None
+    except MissingCostError as error:
+        raise MissingCostError(f"{error}{costs_on_offer(request, booked_costs(request))}") from None
     result = Result(
         findings, partial(save_study, findings, checked, request.files.sources, ["studyrunner.run"])
     )
@@ -67,7 +71,8 @@ def sweep(
 
     if not isinstance(grid, Mapping | None):
         raise ConfigError("grid must map keys to their values, such as {'Ck': [2000, 3000]}.")
-    points = Grid(_request(study, overrides, grid or {}))
+    request = _request(study, overrides, grid or {})
+    points = Grid(with_defaults(request, Cache(request.files)))
     points.check()
     folder = None
     if _asks_for_folder(overrides):

@@ -9,15 +9,24 @@ import sys
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from studyrunner.commands.arguments import Arguments
+from studyrunner.config.compose.override_text import as_override
 from studyrunner.config.request import Request
+from studyrunner.config.schema.from_data import LOG
 from studyrunner.errors import AmbiguousDataError, ConfigError, MissingCostError, StudyError
 from studyrunner.policy.base import traits_of
 from studyrunner.shell import command_line
+from studyrunner.study.defaults import is_overview
 from studyrunner.study.part import COSTS
-from studyrunner.study.questions import as_one, open_questions
+from studyrunner.study.questions import (
+    as_one,
+    booked_costs,
+    cause_of,
+    costs_on_offer,
+    open_questions,
+)
 from studyrunner.study.repairable import REPAIR_COSTS
 from studyrunner.words import printable
 
@@ -42,12 +51,15 @@ def with_questions(
             if not questions and isinstance(error, AmbiguousDataError):
                 questions = [error]
             costs = _missing_costs(request, error)
+            booked = booked_costs(request) if costs and not questions else {}
             if arguments.flags.json or not (
                 sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()
             ):
-                raise (_listed(arguments, questions, costs) if questions else error) from None
+                if questions:
+                    raise _listed(arguments, questions, costs) from None
+                raise _with_offer(arguments, request, error, costs, booked) from None
             if questions[0].choices if questions else costs:
-                answers = _ask(questions[0]) if questions else _ask_costs(costs)
+                answers = _ask(questions[0]) if questions else _ask_costs(request, costs, booked)
                 arguments, asked = _with(arguments, answers), True
                 continue
             _offer(arguments, asked)
@@ -66,7 +78,7 @@ def _missing_costs(request: Request, error: StudyError) -> dict[str, str]:
     names that cost.
     """
     tree = request.tree
-    if not tree.get("data") and not isinstance(error, MissingCostError):
+    if not isinstance(error, MissingCostError) and (not tree.get("data") or is_overview(tree)):
         return {}
     elsewhere = any(tree.get(key) for key in ("fleet", "modes", "cases", "components"))
     try:
@@ -74,8 +86,23 @@ def _missing_costs(request: Request, error: StudyError) -> dict[str, str]:
     except StudyError:  # an unknown policy is reported elsewhere
         needed = tuple(COSTS)
     missing = [k for k in needed if tree.get(k) is None and k not in (tree.get("sweep") or ())]
+    missing += [k for k in needed if tree.get(k) == LOG and str(error).startswith(k)]
     meanings = REPAIR_COSTS if (tree.get("analysis") or {}).get("name") == "repairable" else COSTS
     return {key: meanings[key] for key in missing if not elsewhere or str(error).startswith(key)}
+
+
+def _with_offer(
+    arguments: Arguments,
+    request: Request,
+    error: StudyError,
+    costs: Mapping[str, str],
+    booked: Mapping[str, str],
+) -> StudyError:
+    """The error about a missing cost, with a command that uses the data's own if it has any."""
+    if not (offer := costs_on_offer(request, booked)):
+        return error
+    settings = {key: LOG if key in booked else "AMOUNT" for key in costs}
+    return ConfigError(f"{error}{offer} To use them, run: {_command(_with(arguments, settings))}")
 
 
 def _offer(arguments: Arguments, asked: bool) -> None:
@@ -102,23 +129,9 @@ def _listed(
     return ConfigError(f"{text}{gap}{instruction}{gap}{_command(_with(arguments, settings))}")
 
 
-def _with(arguments: Arguments, settings: Mapping[str, str]) -> Arguments:
-    words = [f"{key}={_value(key, value)}" for key, value in settings.items()]
+def _with(arguments: Arguments, settings: Mapping[str, Any]) -> Arguments:
+    words = [as_override(key, value) for key, value in settings.items()]
     return replace(arguments, typed=arguments.typed + words, overrides=arguments.overrides + words)
-
-
-def _value(key: str, value: str) -> str:
-    """The value as override text, in quotes if the override grammar would misread it."""
-    if key == "data.failed_value" and value.startswith("["):
-        return value
-    plain = re.fullmatch(
-        r"[^\W\d][\w ]*" if key == "data.failed_value" else r"[^'\"\[{,][^,]*", value
-    )
-    return value if (plain and value != "null") or value.isdigit() else _in_quotes(value)
-
-
-def _in_quotes(value: str) -> str:
-    return f'"{value}"' if "'" in value else f"'{value}'"
 
 
 def _command(arguments: Arguments) -> str:
@@ -136,11 +149,9 @@ def _reply(prompt: str) -> str:
     return line.strip()
 
 
-def _ask(question: AmbiguousDataError) -> Mapping[str, str]:
+def _ask(question: AmbiguousDataError) -> Mapping[str, Any]:
     choices = question.choices
-    # Drop the sentences that say which keys to set, because the numbered choices replace them.
-    cause = re.split(r" (?=Set |If (?:it|column) |Name |To go on )", str(question))[0]
-    _say("\n" + textwrap.fill(cause, 96))
+    _say("\n" + textwrap.fill(cause_of(question), 96))
     if question.several:
         _say("Which values mean that the part failed?")
     for number, choice in enumerate(choices, 1):
@@ -155,16 +166,28 @@ def _ask(question: AmbiguousDataError) -> Mapping[str, str]:
     settings = [choices[int(number) - 1].settings for number in dict.fromkeys(picked)]
     if len(settings) == 1:
         return settings[0]
-    return {question.key: f"[{','.join(_value(question.key, s[question.key]) for s in settings)}]"}
+    return {question.key: [each[question.key] for each in settings]}
 
 
-def _ask_costs(costs: Mapping[str, str]) -> dict[str, str]:
-    return {key: _ask_amount(f"{key}, the cost of {meaning}") for key, meaning in costs.items()}
+def _ask_costs(
+    request: Request, costs: Mapping[str, str], booked: Mapping[str, str]
+) -> dict[str, Any]:
+    answers: dict[str, Any] = {}
+    for key, meaning in costs.items():
+        what = f"{key}, the cost of {meaning}"
+        if request.tree.get(key) == LOG:
+            _say(f"The data has too few costs to give {key}.")
+            answers[key] = [LOG, float(_ask_amount(what))]
+        else:
+            answers[key] = _ask_amount(what, booked.get(key))
+    return answers
 
 
-def _ask_amount(what: str) -> str:
+def _ask_amount(what: str, booked: str | None = None) -> str:
+    offer = f", or {LOG} for {booked}" if booked else ""
     while True:
-        text = _reply(f"{what} (q to stop):")
+        if (text := _reply(f"{what}{offer} (q to stop):")).lower() == LOG and booked:
+            return LOG
         # 1,200 and 1.200 could each be read in two ways.
         if re.fullmatch(r"\d+(\.\d{1,2}|\.\d{4,})?|0\.\d+", text) and 0 < float(text) < math.inf:
             return text

@@ -15,6 +15,7 @@ from studyrunner.errors import AmbiguousDataError, ConfigError, DataError
 from studyrunner.report.common import what_was_read
 from studyrunner.shell import command_line
 from studyrunner.study.cache import Cache
+from studyrunner.study.defaults import with_proposed_parts
 from studyrunner.study.part import COSTS
 from studyrunner.study.questions import open_questions, without_costs
 from studyrunner.study.reading import describe_reading, reading_of
@@ -40,6 +41,7 @@ def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
     if arguments.flags.multirun or arguments.flags.json:
         raise ConfigError("init writes a study file and runs nothing. Remove -m and --json.")
     request = make_request(catalog, None, parse_overrides(arguments), data_file=arguments.paths[0])
+    request = with_proposed_parts(request, Cache(request.files))
     target = Path(f"{Path(arguments.paths[0]).stem}.yaml")
     study = without_costs(request.tree, request)
     tree = pruned(

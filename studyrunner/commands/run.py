@@ -28,6 +28,7 @@ from studyrunner.config.schema.messages import UnknownKeyError
 from studyrunner.errors import ConfigError, StudyError, suggest
 from studyrunner.report import terminal
 from studyrunner.study.cache import Cache
+from studyrunner.study.defaults import with_defaults
 from studyrunner.study.pipeline import run_study
 from studyrunner.words import printable
 
@@ -44,15 +45,16 @@ def run(arguments: Arguments, catalog: Catalog) -> int:
 
 def _run(launcher: Launcher | None, arguments: Arguments, request: Request) -> int:
     catalog, command = request.catalog, ["studyrunner", *arguments.typed]
+    cache = Cache(request.files)
+    request = with_defaults(request, cache)
     if request.is_sweep:
         return start_sweep(request, arguments, launcher)
     study = build_study(request.tree, catalog)
     target = destination(study.settings.name, study.settings.output.dir)  # fail early
-    cache = Cache(request.files)
     if launcher:
         if not study.is_fleet or launcher.stock:
             raise ConfigError(f"{arguments.hydra[0]} applies to a sweep. Add -m, or remove it.")
-        cache = Cache(request.files, Launched(launcher, catalog, staging_beside(target)))
+        cache.workers = Launched(launcher, catalog, staging_beside(target))
     with terminal.progress_bar("Components" if study.is_fleet else "Resamples") as progress:
         findings = run_study(study, cache, catalog, progress)
     folder = save_study(findings, study, request.files.sources, command, study.settings.output.dir)
@@ -125,7 +127,7 @@ def _print_config(which: str, request: Request, launcher: Launcher | None) -> in
         tree = Grid(request).written()
     else:
         try:
-            tree = build_study(request.tree, catalog).written()
+            tree = build_study(with_defaults(request, Cache(request.files)).tree, catalog).written()
         except UnknownKeyError:
             raise
         except StudyError:  # print an incomplete study too

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.tree import GROUPS, Tree, apply, option, pruned
 from studyrunner.config.interpolate.resolving import Resolver, UnsetError, has_references
+from studyrunner.config.schema.from_data import split_off
 from studyrunner.config.schema.messages import UnknownKeyError, explain
 from studyrunner.config.schema.quantities import quantities, replaced
 from studyrunner.config.schema.schema import EARLIER_DEFAULTS, Settings
@@ -17,7 +18,7 @@ from studyrunner.config.study import Study
 from studyrunner.data.units import Kind, Units, known
 from studyrunner.errors import ConfigError, StudyError
 
-_ALWAYS = {"name", "unit", "seed", "uncertainty", "expect", "output", *EARLIER_DEFAULTS}
+ALWAYS = {"name", "unit", "seed", "uncertainty", "expect", "output", *EARLIER_DEFAULTS}
 _OF_THE_FLEET = ("components", "plan", "name", "expect", "output", "sweep", "cases")
 
 
@@ -79,6 +80,7 @@ def _built(
             f"components.{name} must hold keys. To vary it, sweep components.{name}.KEY."
         )
     shared = {key: value for key, value in tree.items() if key != "components"}
+    shared, from_data = split_off(shared)
     if unit is None and may_wait:
         unit = next((entry["unit"] for entry in entries.values() if entry.get("unit")), None)
     timed, usage = quantities(shared), tree.get("usage")
@@ -89,9 +91,10 @@ def _built(
         units.check()
     if timed:
         shared = replaced(shared, partial(_provisional, units) if waits else units.value)
-    study = _validated(shared | {"components": entries or None}, catalog, member)
-    if timed:
-        study = replace(study, with_units=pruned({str(p[0]): tree[str(p[0])] for p in timed}))
+    study = _validated(shared | {"components": entries or None}, catalog, member, from_data)
+    if timed or from_data:
+        given = [*(str(path[0]) for path in timed), *from_data]
+        study = replace(study, as_given=pruned({key: tree[key] for key in given}))
     if waits and (timed or usage or entries):
         study = replace(study, in_unit=lru_cache(partial(_built, tree, catalog)))
     for name, entry in entries.items():
@@ -152,7 +155,7 @@ def _with_inherited_keys(tree: Tree, entry: Tree) -> Tree:
     return merged
 
 
-def _validated(tree: Tree, catalog: Catalog, member: bool) -> Study:
+def _validated(tree: Tree, catalog: Catalog, member: bool, from_data: dict[str, bool]) -> Study:
     try:
         plain = pruned({k: tree[k] for k in tree if k not in (*GROUPS, "components")})
         entries = {"components": tree["components"]} if tree["components"] else {}
@@ -167,9 +170,9 @@ def _validated(tree: Tree, catalog: Catalog, member: bool) -> Study:
             except ValidationError as error:
                 raise explain(error, f"cost.{key}.") from None
     options = {group: catalog.choose(group, spec) for group, spec in specs.items()}
-    study = Study(settings, options, is_member=member)
+    study = Study(settings, options, is_member=member, from_data=from_data)
     analysis = study.options["analysis"]
-    for key in sorted(settings.model_fields_set - _ALWAYS - analysis.strategy.keys):
+    for key in sorted(settings.model_fields_set - ALWAYS - analysis.strategy.keys):
         others = (catalog.choose("analysis", {"name": n}) for n in catalog.options("analysis"))
         owner = next(other.name for other in others if key in other.strategy.keys)
         raise ConfigError(

@@ -34,6 +34,8 @@ def prices_at(
     """
     prices = np.full((len(group), 2), np.nan)
     followers = {k for k, keys in study.follows.items() for p in keys if p.startswith(PRICES)}
+    if study.from_data or study.settings.downtime_cost:
+        return prices
     if followers - {"name", *PRICES} or any(key.startswith(("Ck.", "Cp.")) for key in positions):
         return prices
     swept = {

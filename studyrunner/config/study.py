@@ -1,11 +1,13 @@
 """One study, validated and frozen."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from studyrunner.config.compose.tree import Tree
 from studyrunner.config.option import Option
+from studyrunner.config.schema.from_data import AMOUNT_OF
 from studyrunner.config.schema.schema import EARLIER_DEFAULTS, Settings
 from studyrunner.data.options import NO_COLUMN
 from studyrunner.data.units import has_unit
@@ -23,14 +25,18 @@ class Study:
     components: dict[str, "Study"] = field(default_factory=dict)
     is_member: bool = False
     """Whether this study is a component of another study."""
-    with_units: Tree = field(default_factory=dict)
-    """The keys that hold a value with a unit, as they were given."""
+    as_given: Tree = field(default_factory=dict)
+    """The keys that hold a value with a unit, or `log`, as they were given."""
+    from_data: dict[str, bool] = field(default_factory=dict)
+    """The keys given as `log`, with whether each also has a typed value to fall back on."""
+    amounts: Mapping[str, Any] = field(default_factory=dict)
+    """Once numbers have replaced `log`: where each came from."""
     follows: dict[str, set[str]] = field(default_factory=dict)
     """The keys that each key refers to. A component's are under `components.NAME.KEY`."""
     in_unit: Callable[[str | None], "Study"] | None = None
     """A function that rebuilds the study in a given unit, if only the data can tell the unit.
 
-    Until the study is rebuilt, the values of the keys in `with_units` are placeholders.
+    Until the study is rebuilt, the values of the keys in `as_given` are placeholders.
     """
 
     @property
@@ -79,12 +85,24 @@ class Study:
         }
         return Scheme(**strategies, given=self.settings.weights)
 
+    @property
+    def amounts_needed(self) -> tuple[str, ...]:
+        """Which of `cost` and `downtime` this study or its components take from the data."""
+        needed = {AMOUNT_OF[key] for key in self.from_data}
+        if self.settings.downtime_cost and self.settings.tk is None:
+            needed.add("downtime")
+        for component in self.components.values():
+            if component.settings.data == self.settings.data:
+                needed.update(component.amounts_needed)
+        return tuple(sorted(needed))
+
     def with_options(self, **options: Option) -> "Study":
         return replace(self, options=self.options | options)
 
     def setting(self, **values: object) -> "Study":
         """A copy of the study with other settings. The caller must validate the values."""
-        return replace(self, settings=self.settings.model_copy(update=values))
+        from_data = {key: typed for key, typed in self.from_data.items() if key not in values}
+        return replace(self, settings=self.settings.model_copy(update=values), from_data=from_data)
 
     def refuse_left_behind(self, component: str, given: Collection[str], table: str) -> None:
         """Raise ConfigError if a key refers to another key that a table sets for this component.
@@ -108,7 +126,7 @@ class Study:
             tree = {key: value for key, value in tree.items() if key not in EARLIER_DEFAULTS}
         tail = {key: tree.pop(key, None) for key in ("output", "expect")}
         groups = {group: chosen.written for group, chosen in self.options.items()}
-        for key, given in self.with_units.items():
+        for key, given in self.as_given.items():
             if key in groups:
                 groups[key] = groups[key] | {k: v for k, v in given.items() if has_unit(v)}
             else:

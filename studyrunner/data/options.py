@@ -7,6 +7,12 @@ NO_COLUMN = "none"
 
 
 LAST_RECORD = "last_record"
+ORDER_COLUMNS = ("row", "asset", "date", "component", "work", "failed", "cost", "downtime")
+"""Those of orders.csv, which can be read back as a log."""
+BETWEEN_PARTS = " + "
+"""What joins the components on one line of orders.csv."""
+ALL_WORK = "all"
+"""As `data.renews`: every row renews its part, whatever its description says."""
 
 
 @dataclass(frozen=True)
@@ -55,3 +61,22 @@ class DataOptions:
     covariates: tuple[str, ...] | None = None
     bad_rows: str | None = None
     stale_readings: str | None = None
+    cost: tuple[str, ...] | None = None
+    downtime: str | None = None
+    restored: str | None = None
+    exposure: str | None = None
+    in_service: str | None = None
+    """The name of a sheet. A file is passed as a source of its own."""
+    work: str | None = None
+    renews: tuple[str, ...] | None = None
+    check_structure: bool | None = None
+    amounts: tuple[str, ...] = ()
+    """Which of `cost` and `downtime` the study takes from the file. This is no key."""
+
+    @property
+    def reads_work(self) -> bool:
+        return ALL_WORK not in (self.renews or ())
+
+    @property
+    def checks_structure(self) -> bool:
+        return self.check_structure is not False

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from studyrunner.arrays import FloatArray
+from studyrunner.arrays import BoolArray, FloatArray
 from studyrunner.errors import Notice
 from studyrunner.life.data import LifeData
 from studyrunner.life.estimation.covariates import Covariates
@@ -20,6 +20,32 @@ class InService:
     ages: FloatArray
     as_of: float | None
     """The date of these ages, in seconds since 1970; None for a log by meter."""
+
+
+@dataclass(frozen=True, eq=False)
+class Jobs:
+    """The cost and the downtime of each job on one component. NaN is an empty cell."""
+
+    failed: BoolArray
+    """Whether the job followed a failure, and wasn't planned."""
+    cost: FloatArray | None
+    downtime: FloatArray | None
+    in_hours: bool
+    """Whether the downtimes are in hours. If not, they have the unit of the lifetimes."""
+
+
+@dataclass(frozen=True)
+class WorkTally:
+    """What the descriptions say of the work on one component."""
+
+    stated: int
+    """The rows that renew it, and say what was done."""
+    unknown: int
+    """The rows that don't say."""
+    failures: int
+    """The failures that renew it."""
+    repaired: int
+    """The failures after which it was only repaired."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +75,8 @@ class Context:
     """The columns named in `data.covariates`, if it is set."""
     unused: Covariates | None = None
     """Without `data.covariates`: the columns that could be covariates. Rows may be a sample."""
+    work: WorkTally | None = None
+    """For a log that says what was done."""
 
 
 @dataclass(frozen=True)
@@ -76,8 +104,13 @@ class Reading:
     """For a log: the derived lives as columns, which read back as a table of lives."""
     skipped: Mapping[str, Sequence[Any]] | None = None
     """The bad rows that were left out, as columns."""
+    jobs: dict[str, Jobs] = field(default_factory=dict)
+    """Each component's jobs, if the study takes costs or downtimes from the file."""
+    orders: Mapping[str, Sequence[Any]] | None = None
+    """For a log: how each row was read, as columns."""
 
     @property
     def tables(self) -> dict[str, Mapping[str, Sequence[Any]]]:
         """The tables to write as CSV files, by name."""
-        return {n: t for n, t in (("lives", self.lives), ("left_out", self.skipped)) if t}
+        named = {"lives": self.lives, "left_out": self.skipped, "orders": self.orders}
+        return {name: table for name, table in named.items() if table}

@@ -8,7 +8,7 @@ import numpy as np
 from studyrunner.arrays import BoolArray, IntArray
 from studyrunner.data.lives import Roles
 from studyrunner.data.lives.grouping import name_key
-from studyrunner.data.options import NO_COLUMN, Condition, DataOptions
+from studyrunner.data.options import BETWEEN_PARTS, NO_COLUMN, ORDER_COLUMNS, Condition, DataOptions
 from studyrunner.data.tables import Table, headers
 from studyrunner.data.tables.cells import Column, block_of
 from studyrunner.errors import DataError, Notice
@@ -19,6 +19,7 @@ _NAMES = (headers.names_an_asset, headers.names_a_group)
 
 def select(table: Table, options: DataOptions) -> Table:
     """The selected rows, with the others in `rest`. A row appears once for each part it names."""
+    table = _with_a_row_for_each_part(table)
     if not (options.where or options.parts):
         return table
     chosen, table = np.ones(table.rows, bool), replace(table, chosen_by=set())
@@ -35,12 +36,25 @@ def select(table: Table, options: DataOptions) -> Table:
     ignored[rows] = False
     applied = (("data.where", options.where), ("data.parts", part))
     keys = " and ".join(key for key, value in applied if value)
-    table.notes.append(f"Passed over {counted(int(ignored.sum()), 'row')}, by {keys}.")
+    if ignored.any():
+        table.notes.append(f"Passed over {counted(int(ignored.sum()), 'row')}, by {keys}.")
     found = replace(table.take(rows), rest=table.take(ignored) if ignored.any() else None)
     if part:
         found.headers, found.named = [*found.headers, "data.parts"], [*found.named, True]
         found.columns, found.part_column = [*found.columns, part], len(found.columns)
     return found
+
+
+def _with_a_row_for_each_part(table: Table) -> Table:
+    """If the table is our own orders.csv: a row for each component that a line names."""
+    if table.headers[: len(ORDER_COLUMNS)] != list(ORDER_COLUMNS):
+        return table
+    column = ORDER_COLUMNS.index("component")
+    names = [cell.split(BETWEEN_PARTS) for cell in table.columns[column]]
+    split = table.take(np.repeat(np.arange(table.rows), [len(each) for each in names]))
+    split.columns[column] = Column([block_of(name for each in names for name in each)])
+    split.headers = ["downtime (h)" if header == "downtime" else header for header in split.headers]
+    return split
 
 
 def select_failures(failures: Table, log: Table, options: DataOptions) -> Table:

@@ -20,12 +20,13 @@ def page(findings: FleetFindings) -> Page:
     components, unit = result["components"], result["unit"]
     actions = [c["recommendation"]["action"] if c["recommendation"] else None for c in components]
     today = any(outcome.result.today.source != "run_to_failure" for outcome in parts.values())
+    booked = [key for key in ("Ck", "Cp") if any(key in c.get("from_data", ()) for c in components)]
     plan = Table(
         [
             *("Component", "Interval", *(["Today"] if today else []), f"Saves {words.per(unit)}"),
-            *("Saving", "Evidence", "Units", "Failures", "Warnings"),
+            *("Saving", "Evidence", "Units", "Failures", "Warnings", *booked),
         ],
-        [_row(c, parts.get(c["name"]), today) for c in components],
+        [_row(c, parts.get(c["name"]), today) + _amounts(c, booked) for c in components],
         f"The plan, by the {result.get('currency', 'money')} saved {words.per(unit)} on each "
         f"component's units, against {_baseline(today)}.",
         text_columns=(0, 4 + today),
@@ -152,6 +153,10 @@ def _row(component: Record, studied: PartOutcome | None, today: bool) -> list[st
     ]
 
 
+def _amounts(component: Record, keys: list[str]) -> list[str]:
+    return [words.number(component.get("from_data", {}).get(key, {}).get("value")) for key in keys]
+
+
 def _blocks(
     parts: dict[str, PartOutcome], component: Record, anchor: str, drawn: bool
 ) -> list[Block]:
@@ -160,7 +165,8 @@ def _blocks(
     recommended, costs = studied.result.recommendation, studied.advice.model.costs
     facts = part.facts(studied)
     planned = f", Cp {words.number(costs.preventive)}" if costs.preventive else ""
-    facts.append(("Costs used", f"Ck {words.number(costs.corrective)}{planned}"))
+    if not {"Ck", "Cp"} <= set(studied.result.from_data or ()):
+        facts.append(("Costs used", f"Ck {words.number(costs.corrective)}{planned}"))
     counts = recommended.counts
     if math.isfinite(counts.failures):
         planned, failures = (

@@ -100,6 +100,8 @@ class Page:
     """Short facts that replace whole sections where sections aren't shown, as in the terminal."""
     curves: dict[str, Figure] = field(default_factory=dict)
     """Each component's full cost curve by name, including curves that the page doesn't show."""
+    closing: Sequence[str] = ()
+    """What to do next, for the end of the terminal's summary. No line is wrapped."""
 
     @property
     def figures(self) -> dict[str, Figure]:
@@ -116,7 +118,7 @@ def worth_showing(result: Record) -> list[Record]:
 
     The result itself keeps all the warnings.
     """
-    warnings = result["warnings"]
+    warnings = result.get("warnings", ())
     codes = {warning["code"] for warning in warnings}
     covered = {"small_saving"}
     if codes & {"small_saving", "set_age", "unseen_ages"}:

@@ -9,6 +9,7 @@ from studyrunner.study.control import ControlFindings
 from studyrunner.study.findings import Findings
 from studyrunner.study.fleet import FleetFindings
 from studyrunner.study.matrix import MatrixFindings
+from studyrunner.study.overview import OverviewFindings
 from studyrunner.study.part import PartFindings
 from studyrunner.study.repairable import RepairableFindings
 from studyrunner.study.sweep import SweepFindings
@@ -18,6 +19,7 @@ _MODULES: dict[type[Findings], str] = {
     PartFindings: "part",
     FleetFindings: "fleet",
     RepairableFindings: "repairable",
+    OverviewFindings: "overview",
     MatrixFindings: "matrix",
     ControlFindings: "control",
     SweepFindings: "sweep",

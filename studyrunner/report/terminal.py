@@ -46,7 +46,14 @@ def show(page: Page, path: Path) -> None:
         read = [*read, checks.caption]
     if console.is_terminal:  # a terminal wraps lines, so one paragraph takes less room
         read = [" ".join(read)] if read else []
-    lines = [page.headline, page.explanation, *map("  ".join, facts.rows), *read, *said]
+    lines = [
+        page.headline,
+        page.explanation,
+        *map("  ".join, facts.rows),
+        *read,
+        *said,
+        *page.closing,
+    ]
     spare = max(console.height * console.is_terminal, _SCREEN) - 4
     spare -= sum(-(-len(line) // console.width) for line in lines)
     say(f"{result['name']}: {page.headline}", "bold")
@@ -60,6 +67,8 @@ def show(page: Page, path: Path) -> None:
         say(line)
     for line in said:
         say(line, "yellow")
+    for line in page.closing:
+        console.print(words.printable(line), soft_wrap=line.startswith("studyrunner "))
     title = "Report" if path.suffix == ".html" and path.is_file() else "Folder"
     console.print(words.printable(f"{title}: {path}"), soft_wrap=True)
 

@@ -2,10 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from typing import ClassVar
 
 from studyrunner.arrays import FloatArray
 from studyrunner.config.catalog import AnalysisInputs, Catalog
 from studyrunner.config.study import Study
+from studyrunner.data.reader import Purpose
 from studyrunner.errors import Notice
 from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.findings import Findings
@@ -13,6 +15,9 @@ from studyrunner.study.records import Record
 
 
 class Analysis(AnalysisInputs, ABC):
+    purpose: ClassVar[Purpose] = "lives"
+    """What the analysis reads its data as."""
+
     @abstractmethod
     def run(self, study: Study, cache: Cache, catalog: Catalog, progress: Progress) -> Findings:
         """Run the whole study and return the findings. No files are written."""

@@ -84,7 +84,7 @@ def full_use(study: Study, unit: str | None) -> list[Notice]:
     keys = [
         dotted(path)
         for each_study in (study, *study.components.values())
-        for path, (text, kind) in quantities(each_study.with_units).items()
+        for path, (text, kind) in quantities(each_study.as_given).items()
         if kind not in ("downtime", "labour")
         and Units(unit, each_study.settings.usage).assumes_full_use(text)
     ]

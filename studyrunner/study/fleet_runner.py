@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from studyrunner.errors import ConfigError, Notice, StudyError, described
+from studyrunner.errors import ConfigError, MissingCostError, Notice, StudyError, described
 from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.records import INLINE, OPTIONAL, Record
 
@@ -85,7 +85,8 @@ def outcome_or_error(step: Callable[..., Outcome], *arguments: object) -> Outcom
     try:
         return step(*arguments)
     except Exception as error:
-        return (ConfigError if isinstance(error, ConfigError) else StudyError)(described(error))
+        kinds = (kind for kind in (MissingCostError, ConfigError) if isinstance(error, kind))
+        return next(kinds, StudyError)(described(error))
 
 
 def overall_evidence(levels: Iterable[str | None]) -> str | None:

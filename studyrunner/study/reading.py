@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from studyrunner.config.schema.data_keys import Data
+from studyrunner.config.schema.data_keys import Data, names_a_sheet
 from studyrunner.config.study import Study
-from studyrunner.data.logs import RepairReading
+from studyrunner.data.exposure import ExposureReading
+from studyrunner.data.logs import OrderReading, RepairReading
 from studyrunner.data.options import Condition, DataOptions
-from studyrunner.data.reader import read_lives
+from studyrunner.data.reader import Purpose, read_lives
 from studyrunner.data.reading import Reading
 from studyrunner.data.tables import headers
 from studyrunner.errors import Notice
@@ -14,35 +15,37 @@ from studyrunner.study.cache import Cache
 from studyrunner.study.records import Record
 
 
-class ReadsRepairs:
-    """A marker for analyses whose data is failures of repairable machines, not part lifetimes."""
-
-
-def reading_of(study: Study, cache: Cache) -> Reading | None:
+def reading_of(study: Study, cache: Cache, if_a_log: bool = False) -> Reading | None:
     """The study's data; None if the study has no data.
 
     Each group's rows are in canonical order, so that no result depends on the order in the file.
+    With `if_a_log`, an overview gives way to any sign that the table holds lifetimes.
     """
     data, unit = study.settings.data, study.settings.unit
     if data is None:
         return None
-    repairs = isinstance(study.options["analysis"].strategy, ReadsRepairs)
+    purpose: Purpose = getattr(study.options["analysis"].strategy, "purpose", "lives")
+    amounts = study.amounts_needed
+    in_file = data.in_service and not names_a_sheet("data.in_service", data.in_service)
 
     def read() -> Reading:
-        log = cache.files[data.failure_log] if data.failure_log else None
         found = read_lives(
             cache.files[data.path],
-            _options(data),
-            failure_log=log,
+            replace(
+                _options(data), amounts=amounts, in_service=None if in_file else data.in_service
+            ),
+            failure_log=cache.files[data.failure_log] if data.failure_log else None,
             assets=cache.files[data.assets] if data.assets else None,
+            in_service=cache.files[str(data.in_service)] if in_file else None,
             unit=unit,
             archived=cache.files.columns,
-            repairs=repairs,
+            purpose="orders if a log" if if_a_log else purpose,
         )
         groups = {name: lives.canonical() for name, lives in found.groups.items()}
         return replace(found, groups=groups, notices=[*found.notices, *_clash(unit, found.unit)])
 
-    return cache.remember("reading", (data.model_dump_json(exclude_none=True), unit, repairs), read)
+    inputs = (data.model_dump_json(exclude_none=True), unit, purpose, amounts)
+    return cache.remember("reading", inputs, read)
 
 
 def _options(data: Data) -> DataOptions:
@@ -70,7 +73,11 @@ def describe_reading(reading: Reading | None, first_failures: int = 0) -> Record
     logs = reading.logs.values() if isinstance(reading, RepairReading) else ()
     lives = [*reading.groups.values(), *(log.spells.repairs for log in logs)]
     counts = {key: sum(getattr(each, key) for each in lives) for key in ("failures", "suspensions")}
-    if any(context.first_periods for context in reading.contexts.values()):
+    if isinstance(reading, OrderReading):
+        counts = {"orders": int(reading.log.within.sum())}
+    elif isinstance(reading, ExposureReading):
+        counts = {"rows": len(reading.table.asset)}
+    elif any(context.first_periods for context in reading.contexts.values()):
         counts["first_failures"] = first_failures
     left_out = {"left_out": reading.left_out} if reading.left_out else {}
     return {"data": counts, "read": {"columns": reading.columns, "notes": reading.notes} | left_out}

@@ -54,7 +54,9 @@ def _read(descriptor):
 
 
 def test_answers_lead_to_the_result_and_to_a_command_that_asks_nothing(terminal, cli):
-    code, screen = terminal("odometer_two_dates.csv", "1", "7", "1", "1,200", "5", "1")
+    code, screen = terminal(
+        "odometer_two_dates.csv analysis=interval", "1", "7", "1", "1,200", "5", "1"
+    )
     assert code == 0
     assert "1. column 'Mileage' holds meter readings: '" in screen
     assert "1. 'BREAKDOWN' (11 rows)" in screen
@@ -70,7 +72,7 @@ def test_several_values_may_mean_a_failure(terminal, tmp_path):
     (tmp_path / "t.csv").write_text("\n".join(["time,status", *rows]))
     code, screen = terminal("t.csv Ck=5 Cp=1", "1, 3")
     assert code == 0
-    assert '"data.failed_value=[X 1,Z]"' in screen
+    assert "data.failed_value=['X 1',Z]" in screen
     assert "8 failures" in screen
 
 
@@ -83,13 +85,13 @@ def test_stopping_writes_nothing(terminal, tmp_path, answer):
 
 
 def test_json_never_waits_even_on_a_terminal(terminal):
-    code, screen = terminal("odometer_stale.csv --json")
+    code, screen = terminal("odometer_stale.csv analysis=interval --json")
     assert code == 2
     assert "3 questions are open" in screen
 
 
 def test_without_a_terminal_one_message_has_every_question_and_a_command(cli):
-    run = cli("sheet_per_asset.xlsx")
+    run = cli("sheet_per_asset.xlsx analysis=interval")
     assert run.code == 2
     assert run.err.splitlines()[-1].endswith(
         "data.sheet=NAME data.failed_value=VALUE Ck=AMOUNT Cp=AMOUNT"
@@ -119,3 +121,17 @@ def test_a_repairable_machines_costs_are_asked_for_by_their_meaning(terminal):
     assert code == 0
     assert "Ck, the cost of a repair" in screen
     assert "Cp, the cost of an overhaul" in screen
+
+
+def test_each_question_is_short_and_lists_its_choices(cli):
+    lines = cli("odometer_two_dates.csv Ck=5 Cp=1").err.splitlines()
+    assert max(len(line.split()) for line in lines) <= 30
+    assert any(line.startswith("   data.meter=Mileage ") for line in lines)
+    assert any(line.startswith("   data.failed_value=BREAKDOWN ") for line in lines)
+
+
+def test_the_files_own_costs_are_offered(terminal, checkout):
+    path = checkout / "tests/cases/logs/costs_in_file.csv"
+    code, screen = terminal(f"{path} data.group=component", "log", "100")
+    assert (code, "or log for the mean of 'cost' for 59 failures" in screen) == (0, True)
+    assert "Ck=log Cp=100" in screen

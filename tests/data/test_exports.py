@@ -21,10 +21,7 @@ RIGHT = {
     "start_end_dates.csv": ("", (12, 8, 3.6007, 763.325)),
     "install_removal_hours.csv": ("data.end=2023-06-30", (12, 8, 3.6007, 763.325)),
     "count_n_events.csv": ("", (16, 22, 6.9598, 33671.8)),
-    "inspections_renew.csv": (
-        "data.where.primary_code_description.contains=renewal",
-        (8, 1, 4.1169, 321.356),
-    ),
+    "inspections_renew.csv": ("", (8, 1, 4.1169, 321.356)),
     "part_in_free_text.csv": (
         "data.failed_value=PM01 data.where.OriginalShorttext.contains=belt",
         (6, 5, 3.4584, 219.933),
@@ -53,11 +50,12 @@ def export(cli, checkout, tmp_path):
 
 
 @pytest.mark.parametrize("name", RIGHT)
-def test_the_first_command_names_every_key_that_the_second_needs(export, name):
+def test_each_run_names_the_next_key_that_is_needed(export, name):
     settings, right = RIGHT[name]
-    first = export(name)
-    for setting in settings.split():
-        assert setting.partition("=")[0] in first.out + first.err
+    first, keys = export(name), settings.split()
+    for place, setting in enumerate(keys):
+        if (key := setting.partition("=")[0]) not in first.out + first.err:
+            assert key in export(name, " ".join(keys[:place])).out
     assert figures(export(name, settings).result) == approx(right, rel=5e-5)
 
 
@@ -76,7 +74,7 @@ def test_a_pasted_command_is_right_or_warns_or_asks_again(export, cli, name):
     ("name", "settings", "doubt"),
     [
         ("retired_assets.csv", "", "silent_assets"),
-        ("inspections_renew.csv", "", "pooled_work"),
+        ("inspections_renew.csv", "data.renews=all", "pooled_work"),
         ("part_in_free_text.csv", "data.failed_value=PM01", "pooled_work"),
         ("dash_for_no_age.csv", "data.bad_rows=skip", "many_bad_rows"),
         ("sap_notification_number.xlsx", "data.time=Notification data.status=none", "narrow_lives"),
@@ -89,7 +87,7 @@ def test_a_doubtful_reading_makes_the_advice_tentative(export, name, settings, d
 
 
 def test_a_plants_codes_are_asked_about_with_their_counts(export):
-    assert "'M2' (11) and 'Z1' (7)" in export("sap_system_status.csv").err
+    assert re.search(r"'M2' \(11 rows\)\n.*'Z1' \(7 rows\)", export("sap_system_status.csv").err)
 
 
 def test_null_is_an_open_end(export):
@@ -125,7 +123,7 @@ def test_skipped_rows_are_listed_and_the_folder_verifies(export, cli):
 
 def test_parts_from_the_text_of_real_work_orders(cli, public_data):
     words = [public_data("excavators.csv"), *QUICK, "--json", "data.failed_value=PM01"]
-    words += ["data.end=last_record", "data.parts=turbo,starter"]
+    words += ["data.end=last_record", "data.parts=turbo,starter", "data.renews=all"]
     assert "row 3454" in cli("", *words).err
     parts = cli("", *words, "data.bad_rows=skip").result["components"]
     assert {part["name"]: figures(part) for part in parts} == {

@@ -50,7 +50,8 @@ def new_manifest(kind: str, seed: Any, command: Sequence[str], status: str = "co
         "time": datetime.now(UTC).isoformat(timespec="seconds"),
         "command": list(command),
         "seed": seed,
-        "default_settings": {key: Settings.model_fields[key].default for key in EARLIER_DEFAULTS},
+        "default_settings": {key: Settings.model_fields[key].default for key in EARLIER_DEFAULTS}
+        | {"data": {"renews": ["replace", "unknown"], "check_structure": True}},
         "versions": versions(),
         **source(),
     }

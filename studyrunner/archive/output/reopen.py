@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from studyrunner.archive.output.folder import CONFIG, RESULT
 from studyrunner.archive.output.manifest import NewerFormatError, needed, read_json, read_manifest
@@ -11,7 +12,7 @@ from studyrunner.config.compose.tree import Tree, pruned
 from studyrunner.config.compose.yaml_text import parse_yaml
 from studyrunner.config.files import Files
 from studyrunner.config.request import Request, make_request
-from studyrunner.config.schema.schema import EARLIER_DEFAULTS
+from studyrunner.config.schema.schema import EARLIER_DEFAULTS, EARLIER_READING
 from studyrunner.errors import StudyError
 
 # For folders that record no defaults: the first release's, where they differ from today's.
@@ -36,8 +37,11 @@ def as_archived(request: Request, study: Path | None) -> Request:
     if study is None or study.name != CONFIG:
         return request
     with suppress(StudyError):
-        if "default_settings" not in read_manifest(study.parent):
+        recorded = read_manifest(study.parent).get("default_settings")
+        if not isinstance(recorded, dict):
             request = replace(request, tree=request.tree | _missing(EARLIER_DEFAULTS, request.tree))
+        if not isinstance(recorded, dict) or "data" not in recorded:
+            request = replace(request, tree=_with_earlier_reading(request.tree))
     with suppress(StudyError, LookupError, TypeError, ValueError, AttributeError):
         columns = read_json(study.parent, RESULT)["read"]["columns"]
         archived = parse_yaml(study.read_bytes(), CONFIG)
@@ -58,8 +62,23 @@ def _missing(defaults: Tree, tree: Tree) -> Tree:
     return {key: value for key, value in defaults.items() if key not in given}
 
 
+def _with_earlier_reading(tree: Any) -> Any:
+    """The tree with the earlier defaults in every `data` section, also in sweeps and components."""
+    if isinstance(tree, list):
+        return [_with_earlier_reading(item) for item in tree]
+    if not isinstance(tree, dict):
+        return tree
+    found = {key: _with_earlier_reading(value) for key, value in tree.items()}
+    if isinstance(data := tree.get("data"), dict) and ("path" in data or "sweep" in tree):
+        found["data"] = EARLIER_READING | data
+    elif "data" not in tree and {"data", "data.path"} & set(tree.get("sweep") or ()):
+        found["data"] = dict(EARLIER_READING)
+    return found
+
+
 def _data(tree: Tree) -> Tree:
-    return pruned(tree.get("data") or {})
+    data = pruned(tree.get("data") or {})
+    return {key: value for key, value in data.items() if value != EARLIER_READING.get(key)}
 
 
 def refuse_newer(study: Path) -> None:

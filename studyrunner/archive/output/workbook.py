@@ -1,4 +1,4 @@
-"""A plan as an Excel workbook, with real dates and numbers, and no formulas or links."""
+"""A plan or an overview as a workbook, with real dates and numbers, and no formulas or links."""
 
 import io
 import math
@@ -10,35 +10,58 @@ from typing import Any
 from studyrunner import words
 from studyrunner.archive.output.formats import as_lists
 from studyrunner.study.findings import Findings
+from studyrunner.study.overview import OverviewFindings, flat
 from studyrunner.study.records import Columns, Record, as_columns
 
 WORKBOOK = "plan.xlsx"
 _MOST_ROWS, _WIDEST = 1_048_575, 40
 _PLAN = ("component", "action", "interval", "evidence", "units", "cost", "saving", "saving_rate")
-_TIMES = ("interval", "age", "due_in", "start", "end", "grouped_interval", "capped_interval")
-_SHARES = ("saving", "risk", "fill_rate")
+_TIMES: tuple[str, ...] = (
+    "interval",
+    "age",
+    "due_in",
+    "start",
+    "end",
+    "grouped_interval",
+    "capped_interval",
+)
+_TIMES += ("exposure", "mtbf", "mtbf_low", "mtbf_high")
+_DOWNTIMES = ("mttr", "downtime", "failure_downtime")
+_OVERVIEW = ("assets", "components", "months", "proposed_parts")
+_SHARES = ("saving", "risk", "fill_rate", "availability")
 _RATES = {
     "saving_rate": "Saved against failing",
     "saving_rate_vs_today": "Saved against today",
     "regret_rate": "At stake",
 }
-_NAMES = {"risk": "Chance of failing first", "follow": "Plan"}
+_NAMES = {"risk": "Chance of failing first", "follow": "Plan", "exposure": "Time in service"}
+_NAMES |= {"mtbf": "MTBF", "mtbf_low": "MTBF, low", "mtbf_high": "MTBF, high", "mttr": "MTTR"}
+_NAMES |= {"trend_shape": "Crow-AMSAA shape", "downtime_hours": "Downtime (h)"}
 
 
 def workbook_files(findings: Findings) -> dict[str, bytes]:
     result = findings.result
-    if findings.kind != "fleet" and "plan" not in result:
+    name, sheets = WORKBOOK, dict[str, Columns | None]()
+    if isinstance(findings, OverviewFindings):
+        name = "overview.xlsx"
+        sheets = {"Total": as_columns([flat(findings.overview.total)])}
+        sheets |= {words.spaced(key).capitalize(): findings.tables.get(key) for key in _OVERVIEW}
+    elif findings.kind == "fleet" or "plan" in result:
+        sheets = {"Plan": as_columns(list(_plan(result)))}
+        sheets |= {
+            title: findings.tables.get(title.lower()) for title in ("Due", "Forecast", "Spares")
+        }
+    else:
         return {}
     import xlsxwriter
 
     book = xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True})
     book.set_properties({"created": datetime(2000, 1, 1)})  # the same study gives the same bytes
-    sheets = {name: findings.tables.get(name.lower()) for name in ("Due", "Forecast", "Spares")}
-    for title, table in {"Plan": as_columns(list(_plan(result))), **sheets}.items():
+    for title, table in sheets.items():
         if table:
             _write(book, title, table, result)
     book.close()
-    return {WORKBOOK: buffer.getvalue()}
+    return {name: buffer.getvalue()}
 
 
 def _plan(result: Record) -> Iterator[Record]:
@@ -69,7 +92,8 @@ def _header(key: str, title: str, result: Record) -> str:
         name = "Cost of one unit" if key == "cost" else name
         rate = f"{money} {words.per(unit)}" if money else words.per(unit)
         return f"{name} ({rate})"
-    detail = unit if key in _TIMES else money if key.startswith("cost") else None
+    detail = unit if key in _TIMES else money if "cost" in key else None
+    detail = result.get("downtime_unit") if key in _DOWNTIMES else detail
     return f"{name} ({detail})" if detail else name
 
 
@@ -110,7 +134,7 @@ def _write(book: Any, title: str, table: Columns, result: Record) -> None:
 
 def _format(key: str, cells: Any) -> str:
     if key.endswith("date") or key in _SHARES:
-        return "0.0%" if key in _SHARES else "yyyy-mm-dd"
+        return "0.00%" if key == "availability" else "0.0%" if key in _SHARES else "yyyy-mm-dd"
     sizes = sorted(abs(c) for c in cells if isinstance(c, float) and math.isfinite(c) and c % 1)
     if not sizes:
         return "#,##0" if any(type(cell) in (int, float) for cell in cells) else "General"

@@ -16,7 +16,7 @@ from studyrunner.archive.running.sweep_folder import SUMMARY
 from studyrunner.archive.verify.compare import ABSENT, Difference, differences, parsed, read_csv
 from studyrunner.config.compose.defaults import STUDY_SUFFIXES
 from studyrunner.config.compose.yaml_text import parse_yaml
-from studyrunner.config.schema.schema import EARLIER_DEFAULTS
+from studyrunner.config.schema.schema import EARLIER_DEFAULTS, EARLIER_READING
 from studyrunner.errors import StudyError
 from studyrunner.report.common import shown
 
@@ -70,7 +70,11 @@ def _config(folder: Path) -> Any:
     if not isinstance(tree, dict):
         raise StudyError(f"{CONFIG} in {folder} is damaged. Restore it from a copy.")
     recorded = read_manifest(folder).get("default_settings")
-    tree = (recorded if isinstance(recorded, dict) else EARLIER_DEFAULTS) | tree
+    defaults = dict(recorded if isinstance(recorded, dict) else EARLIER_DEFAULTS)
+    reading: Any = defaults.pop("data", EARLIER_READING)
+    tree = defaults | tree
+    if isinstance(data := tree.get("data"), dict) and isinstance(reading, dict):
+        tree["data"] = reading | data
     if tree.get("analysis", "interval") != "interval":
         tree = {key: value for key, value in tree.items() if key not in EARLIER_DEFAULTS}
     if isinstance(tree.get("expect"), list):

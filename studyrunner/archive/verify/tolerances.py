@@ -125,12 +125,18 @@ RULES = (
     # rounding error.
     Rule(
         _result(
-            r"warnings\[(unused_column|pooled_groups|status_values|possible_meter|failure_renews)"
-            r"'*\]$"
+            r"warnings\[(unused_column|unused_covariate|pooled_groups|status_values|possible_meter"
+            r"|failure_renews)'*\]$"
         ),
         lambda m: m.new is ABSENT,
         None,
         Note("warnings that this release no longer gives", "release"),
+    ),
+    Rule(
+        _result(r"(components\[.*\]\.)?unit$"),
+        lambda m: m.old is None,
+        None,
+        Note("the unit, which this release finds in the data's header", "release"),
     ),
     Rule(_result("fits"), lambda m: m.full_key.startswith(m.study.stalled_fits), None, _STALLED),
     # result.json holds every figure of fits.csv, so the other fits are still compared.

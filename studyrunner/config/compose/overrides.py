@@ -25,7 +25,14 @@ _FUNCTIONS = ("range(", "glob(", "choice(", "sort(", "shuffle(")
 _TEXT_SECTIONS = ("data", "fleet")
 _TEXT_KEYS = {"name", "unit", "usage", "currency", "plan.as_of", "output.dir", *FILES, *FILE_KEYS}
 _TEXT_LEAVES = ("sheet", "decimal", "encoding")
-_STRUCTURED = ("data.where", "data.parts", "data.sheet", "data.covariates")
+_STRUCTURED = (
+    "data.where",
+    "data.parts",
+    "data.sheet",
+    "data.covariates",
+    "data.cost",
+    "data.renews",
+)
 _LIST_KEYS = (
     "criteria",
     "matrix.minimize",

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any
 
 from studyrunner.config.interpolate.references import Reference, reference
+from studyrunner.config.schema.data_keys import names_a_sheet
 from studyrunner.config.schema.schema import file_keys
 from studyrunner.errors import ConfigError
 
@@ -200,6 +201,8 @@ def map_files(tree: Tree, change: Callable[[str, str, bool], str], varied: bool 
             return map_files(value, change, varied)
         if key in FILES and isinstance(value, dict):
             return {k: changed(f"{key}.{k}", v, varied) for k, v in value.items()}
+        if names_a_sheet(key, value):
+            return value
         if (key in FILES or key in FILE_KEYS) and isinstance(value, str | int | float):
             return change(key, value if isinstance(value, str) else str(value), varied)
         if key == "sweep" and isinstance(value, dict):

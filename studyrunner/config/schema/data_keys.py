@@ -1,5 +1,6 @@
 """The keys under `data`."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -7,7 +8,17 @@ from pydantic import (
     Field,
 )
 
-from studyrunner.config.schema.values import Section, TableFile, Text, Words
+from studyrunner.config.schema.values import Section, TableFile, Text, Words, as_list
+
+AUTO = "auto"
+"""As `data.parts`: the proposed parts. It is replaced by them before a study is built."""
+_Work = Literal["replace", "repair", "inspect", "service", "other", "unknown", "all"]
+_TABLE_FILE = re.compile(r"\.(csv|tsv|txt|dat|xls[xmb]?|ods)$", re.IGNORECASE)
+
+
+def names_a_sheet(key: str, value: Any) -> bool:
+    """Whether the value of a key that may name a file names a sheet of the main file instead."""
+    return key == "data.in_service" and not _TABLE_FILE.search(str(value))
 
 
 class Filter(Section):
@@ -46,12 +57,14 @@ def _by_commas(words: Any) -> Any:
 
 def _parts(parts: Any) -> Any:
     """`data.parts` as a mapping. In a list of words, each word names a part and marks its rows."""
+    if parts == AUTO:
+        raise ValueError("auto needs one log for the whole study. List the parts' words instead")
     parts = _by_commas(parts)
     return {str(word): word for word in parts} if isinstance(parts, list) else parts
 
 
 class Data(TableFile):
-    files = ("path", "failure_log", "assets")
+    files = ("path", "failure_log", "assets", "in_service")
     sheet: int | str | tuple[int | str, ...] | None = None  # type: ignore[assignment]
     path: str
     time: Text | None = None
@@ -82,3 +95,19 @@ class Data(TableFile):
     covariates: Annotated[Words, BeforeValidator(_by_commas), Field(min_length=1)] | None = None
     bad_rows: Literal["stop", "skip"] | None = None
     stale_readings: Literal["interpolate"] | None = None
+    cost: Annotated[Words, Field(min_length=1)] | None = None
+    downtime: Text | None = None
+    restored: Text | None = None
+    exposure: Text | None = None
+    in_service: Text | None = None
+    work: Text | None = None
+    renews: (
+        Annotated[
+            tuple[_Work, ...],
+            BeforeValidator(as_list),
+            BeforeValidator(_by_commas),
+            Field(min_length=1),
+        ]
+        | None
+    ) = None
+    check_structure: bool | None = None

@@ -201,6 +201,7 @@ class Settings(Section):
     )
     Ck: Cost | None = None
     Cp: Cost | None = None
+    downtime_cost: NonNegative | None = None
     modes: dict[str, Mode] = Field(default_factory=dict)
     tp: NonNegative | None = None
     tk: Schedule | None = None
@@ -245,6 +246,8 @@ class Settings(Section):
 
 EARLIER_DEFAULTS = {"max_extension": 1.2, "inference": "best_fit"}
 """The values that these keys had before version 0.3, in which they couldn't be set."""
+EARLIER_READING = {"renews": ["all"], "check_structure": False}
+"""The same for the keys under `data`."""
 
 
 def file_keys() -> dict[str, tuple[str, ...]]:

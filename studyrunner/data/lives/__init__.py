@@ -1,10 +1,10 @@
 """Read a table that has one lifetime in each row.
 
-Logs also have columns, statuses and names, so the log readers may import `covariates`, `grouping`,
-`labels`, `modes`, `moments`, `orders` and `status`.
+Logs also have columns, statuses and names, so other readers may import `amounts`, `covariates`,
+`grouping`, `labels`, `modes`, `moments`, `orders`, `status` and `still_fitted`.
 """
 
-from studyrunner.data.lives.ages import Ages
+from studyrunner.data.lives.ages import Ages, read_counts
 from studyrunner.data.lives.layout import refuse_timeless, time_candidates
 from studyrunner.data.lives.reader import read_life_table
 from studyrunner.data.lives.roles import Roles
@@ -18,6 +18,7 @@ __all__ = [
     "Roles",
     "could_be_status",
     "has_spans",
+    "read_counts",
     "read_life_table",
     "read_warranty",
     "refuse_timeless",

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from studyrunner.arrays import FloatArray
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.options import DataOptions
 from studyrunner.data.tables import Table, headers
@@ -47,6 +48,12 @@ def read(
         return dates
     seconds = np.floor(dates.seconds / DAY) * DAY + read_times_of_day(table, roles.chosen[clock])
     return replace(dates, seconds=seconds)
+
+
+def times_of_day(table: Table, column: int) -> FloatArray:
+    """Seconds since midnight; NaN for an empty cell."""
+    filled = np.array([bool(cell) for cell in table.columns[column].emptied()])
+    return np.where(filled, read_times_of_day(table, column), np.nan)
 
 
 def _time_of_day_columns(roles: Roles, column: int) -> list[int]:

@@ -1,18 +1,20 @@
 """Convert a table of lifetimes to `LifeData`, checking every cell."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
-from studyrunner.data.lives import covariates, grouping, modes, orders, warnings
+from studyrunner.data.lives import amounts, covariates, grouping, modes, orders, warnings
 from studyrunner.data.lives.ages import Ages, read_counts
 from studyrunner.data.lives.layout import choose_columns
 from studyrunner.data.lives.roles import Roles
 from studyrunner.data.lives.spans import read_spans
 from studyrunner.data.lives.status import in_service, read_status
 from studyrunner.data.lives.status_column import PAIRED
+from studyrunner.data.lives.still_fitted import append_survivors
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Context, Reading
 from studyrunner.data.tables import TOTAL, Table
@@ -42,12 +44,21 @@ class _Lives:
     as_of: float | None = None
 
 
-def read_life_table(roles: Roles, options: DataOptions, unit: str | None) -> Reading:
-    table, chosen = roles.table, roles.chosen
+def read_life_table(
+    roles: Roles,
+    options: DataOptions,
+    unit: str | None,
+    survivors: Callable[[Roles], Table | None] = lambda roles: None,
+) -> Reading:
+    """`survivors` gives any table of the parts still fitted, once the columns are chosen."""
     choose_columns(roles, options)
+    amounts.choose_amounts(roles, options.amounts)
     warnings.warn_of_unused(roles)
     orders.warn_of_undone(roles)
     _refuse_subtotals(roles)
+    other = survivors(roles)
+    fitted = np.zeros(roles.table.rows, bool) if other is None else append_survivors(roles, other)
+    table, chosen = roles.table, roles.chosen
     ages = Ages(table)
     labels = None
     if "mode" in chosen and chosen.keys() & PAIRED:
@@ -64,6 +75,8 @@ def read_life_table(roles: Roles, options: DataOptions, unit: str | None) -> Rea
         elif "mode" in chosen and "upper" not in chosen:
             labels = modes.read_modes(roles, None)
             marked_failed = labels.codes >= 0
+        if other is not None and not ("removed" in chosen and marked_failed is None):
+            marked_failed = ~fitted if marked_failed is None else marked_failed & ~fitted
         if "removed" in chosen:
             lives = _spans(roles, options, ages, marked_failed, unit)
         else:
@@ -96,6 +109,8 @@ def read_life_table(roles: Roles, options: DataOptions, unit: str | None) -> Rea
         if status_column is None or lives.running is not None
         else in_service(table, status_column)
     )
+    if other is not None:
+        running = fitted if running is None else running | fitted
     warnings.warn_of_narrow_lives(roles, data)
     ignored = modes.ignored_modes(roles, options.failed_value)
     named = covariates.named(roles)
@@ -108,7 +123,7 @@ def read_life_table(roles: Roles, options: DataOptions, unit: str | None) -> Rea
         name: Context(
             covariates=given.take(group_rows).in_order() if named else None,
             unused=None
-            if named or len(rows) > _MOST_SPLIT
+            if named or other is not None or len(rows) > _MOST_SPLIT
             else covariates.unused(roles, groups[name], row[group_rows]),
             running=None if running is None else groups[name].take(running[row[group_rows]]),
             running_as_of=lives.as_of,
@@ -117,9 +132,21 @@ def read_life_table(roles: Roles, options: DataOptions, unit: str | None) -> Rea
         )
         for name, group_rows in rows.items()
     }
+    jobs = {}
+    if options.amounts:
+        found = amounts.read_amounts(roles, options, options.amounts)
+        amounts.require(found, options.amounts, table)
+        for name, group_rows in rows.items():
+            done = slice(None) if running is None else ~running[row[group_rows]]
+            own, failed = row[group_rows][done], groups[name].failed[done]
+            jobs[name] = found.jobs(own, np.arange(len(own)), failed, np.ones(len(own)))
     roles.note_unused()
     used, settings = roles.headers_used(), roles.settings(options)
-    return Reading(groups, used, settings, ages.unit, table.notes, table.notices, contexts)
+    if other is not None:
+        used["in_service"] = other.sheet or other.name
+    return Reading(
+        groups, used, settings, ages.unit, table.notes, table.notices, contexts, jobs=jobs
+    )
 
 
 def _times(roles: Roles, ages: Ages, marked_failed: BoolArray | None) -> _Lives:

@@ -15,7 +15,10 @@ from studyrunner.words import listed, quoted
 ROLES = (
     *("time", "status", "mode", "count", "entry", "lower", "upper", "installed", "removed"),
     *("group", "asset", "date", "time_of_day", "meter"),
+    *("downtime", "restored", "exposure", "work"),
 )
+COST = "cost"
+"""The role of the first column in data.cost. The others are numbered, as in 'cost 2'."""
 COVARIATE = "covariate"
 """The prefix of the numbered role of each column in data.covariates, as in 'covariate 1'."""
 # A column with more different values than this is not a status column.
@@ -32,6 +35,7 @@ _HOLDS = {
     "installed": "when each part went in",
     "removed": "when each part came out",
     "text": "what was worked on",
+    "exposure": "each asset's time in service",
 }
 
 
@@ -56,9 +60,10 @@ class Roles:
         `archived` gives each role's header in an earlier reading, and leaves nothing to detect.
         """
         roles = cls(table)
+        archived = archived and {k: header for k, header in archived.items() if k != "in_service"}
         if archived and all(table.headers.count(header) == 1 for header in archived.values()):
             roles.chosen = {role: table.headers.index(header) for role, header in archived.items()}
-            roles.declined = set(ROLES) - set(archived)
+            roles.declined = {*ROLES, COST, "text", "action"} - set(archived)
             return roles
         if table.part_column is not None:
             roles.chosen["group"] = table.part_column
@@ -74,6 +79,7 @@ class Roles:
                 if taken == column and {role, other} not in (
                     {"asset", "group"},
                     {"status", "mode"},
+                    {"status", "work"},
                 ):
                     raise DataError(
                         f"data.{other} and data.{role} both name {table.label(column)} of "
@@ -83,7 +89,33 @@ class Roles:
         if roles.chosen.get("mode", -1) == roles.chosen.get("status") and not options.failed_value:
             del roles.chosen["status"]  # the modes say which rows failed
         roles._name_covariates(options.covariates or ())
+        if [name.strip().lower() for name in options.cost or ()] == [NO_COLUMN]:
+            roles.declined.add(COST)
+        else:
+            roles.take_costs(roles._cost_columns(options.cost or ()))
         return roles
+
+    def on(self, rows: Table) -> "Roles":
+        """The same roles, for other rows of the same table."""
+        other = Roles(rows)
+        other.chosen, other.declined = dict(self.chosen), set(self.declined)
+        return other
+
+    def _cost_columns(self, names: Sequence[str]) -> list[int]:
+        """The columns in data.cost. The command line gives several with commas between them."""
+        split = (
+            n
+            for name in names
+            for n in ([name] if self.table.find(name) is not None else name.split(","))
+        )
+        return list(dict.fromkeys(self.column(name, COST) for name in split))
+
+    def take_costs(self, columns: Sequence[int]) -> None:
+        self.chosen |= {f"{COST} {n}" if n > 1 else COST: c for n, c in enumerate(columns, 1)}
+
+    @property
+    def costs(self) -> list[int]:
+        return [column for role, column in self.chosen.items() if role.split()[0] == COST]
 
     def _name_covariates(self, names: Sequence[str]) -> None:
         columns = dict.fromkeys(self.column(name, "covariates") for name in names)
@@ -129,6 +161,7 @@ class Roles:
             column
             for column, hint in enumerate(self.hints)
             if column not in self.chosen.values()
+            and column not in self.table.date_parts
             and (not hints or hint in hints)
             and (kind is None or self.kinds[column] == kind)
         ]
@@ -204,6 +237,7 @@ class Roles:
                 f"holds {holds}"
             )
         optional = role not in ("time", "date", "meter", "text", "installed", "removed")
+        optional &= role != "count" or "exposure" not in self.chosen
         if not otherwise and optional:
             otherwise = f"if {'not' if len(names) == 1 else 'none does'}, data.{role}=none"
         ending = f"; {otherwise}" if otherwise else ""
@@ -241,9 +275,11 @@ class Roles:
         found: dict[str, str | list[str]] = {}
         for name in (field.name for field in fields(options)):
             value = (name == "sheet" and self.table.sheet) or getattr(options, name)
-            if name in ("where", "parts") or (name == "group" and options.parts):
+            if name in ("where", "parts", "amounts") or (name == "group" and options.parts):
                 continue  # they stay as they were given
-            if name in self.chosen:
+            if name == COST and self.costs:
+                found[name] = [self.setting(column) for column in self.costs]
+            elif name in self.chosen:
                 found[name] = self.setting(self.chosen[name])
             elif value is not None:
                 found[name] = list(value) if isinstance(value, tuple) else value

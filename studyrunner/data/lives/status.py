@@ -52,11 +52,23 @@ def token(cell: str) -> str:
 
 
 def read_status(
-    table: Table, column: int, failed_value: tuple[str, ...] | None, *, log: bool = False
+    table: Table,
+    column: int,
+    failed_value: tuple[str, ...] | None,
+    *,
+    log: bool = False,
+    renews: BoolArray | None = None,
 ) -> tuple[BoolArray, BoolArray]:
-    """For each row, whether it is a failure, and whether it is only a reading in a log."""
+    """For each row, whether it is a failure, and whether it is only a reading in a log.
+
+    `renews` marks the rows that renew a part, if the log says what was done. A value that only the
+    other rows have changes no lifetime, so it needn't be understood.
+    """
     cells, codes = table.columns[column].coded()
     tokens = [token(cell) for cell in cells]
+    used = set(tokens) if renews is None else {tokens[c] for c in np.unique(codes[renews]).tolist()}
+    idle = set(tokens) - used if used else set()
+    matter = [cell for cell, word in zip(cells, tokens, strict=True) if word not in idle]
     named = {token(value.strip()) for value in failed_value or ()}
 
     def among(chosen: set[str] | frozenset[str]) -> BoolArray:
@@ -73,12 +85,14 @@ def read_status(
         "{} needs the ages between which the part failed. Give them in columns 'lower' and "
         "'upper', and set data.status=none.",
     )
+    # A log that says what was done needs no warning that a part may have stayed in place.
+    said = renews is not None and not renews.all()
     if named:
         failures = frozenset(named)
-        _check_named(table, column, cells, named, log)
+        _check_named(table, column, cells, named, log, idle, said)
     else:
-        failures = _failures(table, column, cells, log)
-    readings = READING - failures if log else frozenset()
+        failures = _failures(table, column, matter, log, said)
+    readings = (READING | idle) - failures if log else frozenset()
 
     others = "a replacement without failure" if log else "a suspension"
     meanings: dict[str, list[str]] = {"a failure": [], others: [], "no replacement": []}
@@ -92,7 +106,15 @@ def read_status(
     return among(failures), among(readings)
 
 
-def _check_named(table: Table, column: int, cells: list[str], named: set[str], log: bool) -> None:
+def _check_named(
+    table: Table,
+    column: int,
+    cells: list[str],
+    named: set[str],
+    log: bool,
+    idle: set[str],
+    said: bool,
+) -> None:
     """Check `data.failed_value` against the values in the column.
 
     Every value that it doesn't name counts as a non-failure, so a mistake there must be reported.
@@ -103,13 +125,13 @@ def _check_named(table: Table, column: int, cells: list[str], named: set[str], l
             f"{table.name}, {table.label(column)}: no row has {listed(sorted(named))}, the value "
             f"of data.failed_value. The column holds {listed(seen.values())}."
         )
-    rest = {word: cell for word, cell in seen.items() if word not in named}
+    rest = {word: cell for word, cell in seen.items() if word not in named | idle}
     harmless = (REPLACEMENT | READING if log else SUSPENSION) | TRUE | FALSE
     doubtful = [
         cell
         for word, cell in rest.items()
         if word not in harmless
-        and (len(rest) > 1 or word in FAILURE - {"f"} or (log and "insp" in word))
+        and (word in FAILURE - {"f"} or (not said and (len(rest) > 1 or (log and "insp" in word))))
     ]
     if doubtful:
         meaning = (
@@ -121,10 +143,10 @@ def _check_named(table: Table, column: int, cells: list[str], named: set[str], l
         table.notices.append(Notice("status_values", message))
 
 
-def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozenset[str]:
+def _failures(table: Table, column: int, cells: list[str], log: bool, said: bool) -> frozenset[str]:
     seen = {token(cell) for cell in cells}
     header = table.headers[column]
-    one_is_failed = _one_is_failed(header)
+    one_is_failed = one_means_failed(header)
     # F means false if the column also has T. Alone under 'failed', it may mean false or failed.
     flags = seen <= TRUE | FALSE | ({"f"} if "t" in seen else set())
     lone_f = seen == {"f"} and headers.role_of(header) == "failures"
@@ -132,7 +154,7 @@ def _failures(table: Table, column: int, cells: list[str], log: bool) -> frozens
     outcome = not (headers.FAILED | headers.SURVIVED).isdisjoint(headers.terms(header))
     ticked = outcome and bool(seen & TICKS) and seen <= TICKS | {""}
     if (flags or ticked) and one_is_failed is not None:
-        if log and len(seen) > 1:
+        if log and len(seen) > 1 and not said:
             message = (
                 f"{table.name}, {table.label(column)}: every row that is no failure was read as a "
                 f"replacement. {_STAYED}; setting data.failed_value ends this warning."
@@ -177,7 +199,7 @@ def failure_choices(table: Table, column: int) -> list[Choice]:
     ]
 
 
-def _one_is_failed(header: str) -> bool | None:
+def one_means_failed(header: str) -> bool | None:
     """Whether 1 or yes means a failure under this header; None where conventions differ."""
     parts = set(headers.terms(header))
     # A header such as 'status (0 = failed)' or 'not failed' reverses the usual meaning.

@@ -57,6 +57,7 @@ def choose_event_type(roles: Roles, options: DataOptions, has_failure_log: bool)
                         if 1 < len(roles.tokens(c)) <= _FEW_CODES
                         and roles.repeats(c)
                         and roles.hints[c] != "group"
+                        and (not roles.tokens(c) <= FLAGS or _may_mark_planned_stops(roles, c))
                     ],
                 ),
                 Choice("every event was a failure", {"data.status": NO_COLUMN}),

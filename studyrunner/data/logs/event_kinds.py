@@ -53,6 +53,10 @@ _MEANINGS = {
 }
 
 
+def kind_of_word(token: str) -> Kind | None:
+    return next((kind for kind, words in _WORDS.items() if token in words), None)
+
+
 def read_kinds(files: list[Roles], options: DataOptions) -> IntArray:
     """The `Kind` of each row of the log, then of each row of the failure log, if there is one."""
     table, chosen = files[0].table, files[0].chosen
@@ -73,7 +77,7 @@ def _kinds_in_column(
 ) -> IntArray:
     cells, codes = table.columns[column].coded()
     tokens = [status.token(cell) for cell in cells]
-    known = [next((k for k, words in _WORDS.items() if t in words), None) for t in tokens]
+    known = [kind_of_word(word) for word in tokens]
     flags = set(tokens) <= status.TRUE | status.FALSE | status.TICKS | {"f", ""}
     if failed_value or (flags and set(tokens) != {"f"}):
         # Use a copy: the notes that read_status adds are about replaced parts, not repairs.

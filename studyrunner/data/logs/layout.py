@@ -13,6 +13,7 @@ from studyrunner.data.lives import (
 )
 from studyrunner.data.logs.event_column import choose_event_type
 from studyrunner.data.logs.kinds_of_work import warn_of_pooled_work
+from studyrunner.data.logs.orders.work_done import says_what_was_done
 from studyrunner.data.options import NO_COLUMN, DataOptions
 from studyrunner.data.tables import Table, headers
 from studyrunner.data.tables.dates import month_number
@@ -34,7 +35,7 @@ def log_files(
     roles.table.require(roles.chosen.values())
     _choose(roles, options, failures is not None, repairs)
     roles.table.require(roles.chosen.values())
-    files = [roles] if failures is None else [roles, _failure_log_columns(failures, roles)]
+    files = [roles] if failures is None else [roles, failure_log_columns(failures, roles, options)]
     for file in files:
         orders.warn_of_undone(file)
     if options.failed_value and "status" not in roles.chosen:
@@ -147,7 +148,7 @@ def _asset(roles: Roles) -> None:
         if all(len(set(table.columns[c])) == len(pairs) for c in named):
             named = named[:1]
     sheets = [c for c in roles.free() if c == table.sheet_column]
-    if not named and sheets and roles.open("asset") and _are_periods(table, sheets[0]):
+    if not named and sheets and roles.open("asset") and are_periods(table, sheets[0]):
         raise AmbiguousDataError(
             f"{table.name}: no column names the asset, and the sheets seem to be periods. If the "
             "log is of one machine, set data.asset=none; else name the column in data.asset.",
@@ -160,7 +161,7 @@ def _asset(roles: Roles) -> None:
     roles.take("asset", named or sheets)
 
 
-def _are_periods(table: Table, column: int) -> bool:
+def are_periods(table: Table, column: int) -> bool:
     return all(
         _PERIOD.fullmatch(name) or month_number(name) or month_number(f"{name} 2000")
         for name in set(table.columns[column])
@@ -188,7 +189,7 @@ def _which_asset(roles: Roles, columns: list[int]) -> AmbiguousDataError:
 def _divides_assets(roles: Roles, sheets: int) -> bool:
     """Whether some asset appears on several sheets, and the sheets are not years or months."""
     table, asset = roles.table, roles.chosen.get("asset")
-    if asset is None or _are_periods(table, sheets):
+    if asset is None or are_periods(table, sheets):
         return False
     names = table.columns[asset]
     return len(set(zip(names, table.columns[sheets], strict=True))) > len(set(names))
@@ -230,6 +231,7 @@ def _ask_for_group(roles: Roles, options: DataOptions, repairs: bool) -> None:
     for column in _may_name(roles, roles.free("", "kind", "group", kind="text")):
         if (
             not headers.describes(table.headers[column])
+            and not (options.reads_work and says_what_was_done(roles, column))
             and column != table.sheet_column
             and len(labels.given(roles, column)) > 1
             and roles.repeats(column)
@@ -242,11 +244,11 @@ def _ask_for_group(roles: Roles, options: DataOptions, repairs: bool) -> None:
             table.notices.append(Notice("pooled_groups", message))
 
 
-def _failure_log_columns(table: Table, main: Roles) -> Roles:
+def failure_log_columns(table: Table, main: Roles, options: DataOptions) -> Roles:
     """Find the main log's column roles in the failure log, whose headers may differ."""
     roles = Roles(table)
     roles.declined = main.declined & {"time_of_day"}
-    orders.drop_cancelled(roles)
+    orders.drop_cancelled(roles, codes=options.reads_work)
     needed = [role for role in ("date", "meter", "asset", "group") if role in main.chosen]
     for role in needed:
         column = main.chosen[role]

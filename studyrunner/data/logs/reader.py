@@ -17,11 +17,23 @@ from studyrunner.data.logs.in_service import in_service
 from studyrunner.data.logs.last_seen import silent_assets
 from studyrunner.data.logs.layout import log_files
 from studyrunner.data.logs.observation import Observation
+from studyrunner.data.logs.orders.jobs import jobs_by_component
+from studyrunner.data.logs.orders.order_list import orders_as_read
+from studyrunner.data.logs.orders.work_done import (
+    WorkDone,
+    choose_action,
+    choose_text,
+    choose_work,
+    kinds_for_study,
+    renewing,
+    work_by_component,
+)
 from studyrunner.data.logs.renewals import Events, Renewals, renewals
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Context, Reading
 from studyrunner.data.tables import Table
 from studyrunner.data.tables.dates import DAY, as_text
+from studyrunner.data.work import Work
 from studyrunner.errors import DataError, Notice
 from studyrunner.life.data import LifeData
 from studyrunner.life.estimation.covariates import Covariates
@@ -43,14 +55,25 @@ def read_log(
     asset_list: Table | None = None,
 ) -> Reading:
     table = roles.table
-    orders.drop_cancelled(roles)
+    orders.drop_cancelled(roles, codes=options.reads_work)
+    choose_work(roles, options)
     files = log_files(roles, options, failures)
-    failed, reading = _kinds(files, options)
+    kinds, renews, described = np.full(table.rows, Work.UNKNOWN), None, False
+    if options.reads_work:
+        choose_text(roles, options)
+        choose_action(roles)
+        work = WorkDone.of(roles)
+        kinds, described = kinds_for_study(roles, options, work), work.is_described
+        renews = renewing(table, options, kinds, alone=failures is None)
+        if {"work", "group"} <= roles.chosen.keys():  # as in orders.csv: other work has no part
+            renews &= np.array([bool(name) for name in table.columns[roles.chosen["group"]]])
+    failed, reading = _kinds(files, options, renews)
     labels = _modes(files, failed)
     if labels and "status" not in roles.chosen:
         failed = labels.codes >= 0
     assets, asset = names_in(files, "asset", None)
     groups, group = names_in(files, "group", reading[: table.rows])
+    work_on = work_by_component(roles, groups, kinds, ~reading[: table.rows], failed[: table.rows])
     if "meter" in roles.chosen:
         clock = by_meter(files, options, assets, asset, unit)
     else:
@@ -88,6 +111,7 @@ def read_log(
         fleet += plant.without_event
         without_event = dict(zip(groups, plant.without_event.tolist(), strict=True))
     observation = Observation.of(clock, "asset" in roles.chosen)
+    jobs = jobs_by_component(files, options, events, groups) if options.amounts else {}
     for file in files:
         file.note_unused()
     rows, event_rows = grouping.split(groups, found.group), grouping.split(groups, events.group)
@@ -103,6 +127,7 @@ def read_log(
             first_periods=first_periods(
                 events.take(event_rows[name]), clock, observation, installed, without_event[name]
             ),
+            work=work_on.get(name) if described else None,
             modes=modes.lives_by_mode(lives[name], labels.take(closing)) if labels else {},
             ignored_modes=ignored.take(closing[(closing >= 0) & (closing < table.rows)]).present,
             history=history(
@@ -137,6 +162,8 @@ def read_log(
         assets=dict(zip(groups, fleet.tolist(), strict=True)),
         left_out=found.left_out,
         lives=listing,
+        jobs=jobs,
+        orders=orders_as_read(files, options, kinds, failed) if options.reads_work else None,
     )
 
 
@@ -179,11 +206,15 @@ def _if_retired(
     return replace(context, silent=names, if_retired=_lives(found, clock).canonical())
 
 
-def _kinds(files: list[Roles], options: DataOptions) -> tuple[BoolArray, BoolArray]:
-    """Which rows are failures, and which are only meter readings, over both files."""
+def _kinds(
+    files: list[Roles], options: DataOptions, renews: BoolArray | None
+) -> tuple[BoolArray, BoolArray]:
+    """Which rows are failures, and which renew nothing, over both files."""
     table, chosen = files[0].table, files[0].chosen
     if "status" in chosen:
-        failed, reading = read_status(table, chosen["status"], options.failed_value, log=True)
+        failed, reading = read_status(
+            table, chosen["status"], options.failed_value, log=True, renews=renews
+        )
     else:
         failed, reading = np.full(table.rows, len(files) == 1), np.zeros(table.rows, bool)
         kind = "a failure" if len(files) == 1 else "a replacement"
@@ -192,6 +223,8 @@ def _kinds(files: list[Roles], options: DataOptions) -> tuple[BoolArray, BoolArr
             reading = np.array([token(cell) in READING for cell in cells])[codes]
         else:
             table.notes.append(f"Every row of {table.name} is {kind}.")
+    if renews is not None:
+        reading = reading | ~renews
     if len(files) == 1:
         return failed, reading
     other = files[1].table

@@ -4,6 +4,7 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray
 from studyrunner.data.lives import FLAGS, Roles, span_choices, time_candidates
+from studyrunner.data.logs.durations import explained_by_dates
 from studyrunner.data.options import DataOptions
 from studyrunner.data.tables import Table, headers
 from studyrunner.data.tables.dates import rough_order
@@ -36,6 +37,9 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
     if roles.free("lower", "upper", kind="number"):
         return False
     ages = [c for c in time_candidates(roles) if roles.kinds[c] == "number" and c not in dates]
+    survivors = _has_survivors(roles, [])
+    if dates and options.checks_structure and not survivors and not span_choices(roles, dates):
+        ages = _without_explained(roles, ages)
     if not ages or not roles.open("meter"):
         return bool(dates) and not ages
     if span_choices(roles, ages):  # the reader of lifetimes asks about start and end columns
@@ -52,7 +56,7 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
     sequence = dates or roles.free("order", kind="number")
     unsure = [c for c in ages if c not in plain]
     if sequence:
-        rising = [c for c in unsure if _rises(roles, c, sequence[0])]
+        rising = [c for c in unsure if rises(roles, c, sequence[0])]
     else:
         undated = recurring and not _has_survivors(roles, ages)
         rising = [c for c in unsure if undated and _looks_like_undated_meter(roles, c, assets[0])]
@@ -80,8 +84,8 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
     ):
         return False
     unnamed = roles.hints[ages[0]] != "time"
-    if dates and orders and unnamed and recurring:
-        return True  # an export of work orders has many numbers, and no ages
+    if dates and unnamed and recurring and (orders or (roles.assets() and not survivors)):
+        return True  # a log has many numbers, and no ages
     if (len(dates) == 1 and recurring) or (
         dates and not plain and (recurring or orders or unnamed)
     ):
@@ -89,9 +93,9 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
             "time",
             "this could be a table of lives, or a maintenance log",
             *ages,
-            otherwise=f"in a log, {by_date}for lives by a meter, name its readings in data.meter",
-            others=[*calendar, *roles.choices("meter", ages)],
-            others_first=not plain,
+            otherwise=f"in a log, {key}",
+            others=[*calendar, *roles.choices("meter", _never_falling(roles, ages, dates[0]))],
+            others_first=not (plain and survivors),
         )
     if recurring and not plain and any(not roles.is_index(c) for c in roles.free("order")):
         cause = f"these look like work orders, so {table.label(ages[0])} may be no age"
@@ -103,6 +107,36 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
             others=roles.choices("meter", ages),
         )
     return False
+
+
+def holds_orders(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
+    """Whether the table is a log, for an overview: it has dates, and no plain sign of lifetimes."""
+    chosen = roles.chosen
+    if chosen.keys() & {"date", "meter", "asset"} or options.start or has_failure_log:
+        return not chosen.keys() & {"count", "entry", "lower", "upper"} and (
+            "time" not in chosen or roles.kinds[chosen["time"]] == "clock"
+        )
+    dates = roles.dates() if roles.open("date") else []
+    if not dates or chosen.keys() & _LIFE_ROLES or roles.free("lower", "upper", kind="number"):
+        return False
+    ages = [c for c in time_candidates(roles) if roles.kinds[c] == "number" and c not in dates]
+    named = [column for column in ages if roles.hints[column] in ("time", "meter")]
+    if not named or roles.free("order", "work type", "workflow"):
+        return True
+    lives = _has_survivors(roles, []) or span_choices(roles, dates) or span_choices(roles, ages)
+    return not lives and any(map(roles.repeats, roles.assets()))
+
+
+def _without_explained(roles: Roles, ages: list[int]) -> list[int]:
+    explained = explained_by_dates(roles, ages)
+    return [column for column in ages if column not in explained]
+
+
+def _never_falling(roles: Roles, columns: list[int], date: int) -> list[int]:
+    """The columns that could be meter readings, as they never fall from one date to the next."""
+    table = roles.table.take(np.arange(min(roles.table.rows, _MOST_READ)))
+    asset, when = next(iter(roles.assets()), None), rough_order(table.texts(date))
+    return [column for column in columns if (_steps(table, column, asset, when) >= 0).all()]
 
 
 def _has_survivors(roles: Roles, ages: list[int]) -> bool:
@@ -117,10 +151,10 @@ def _has_survivors(roles: Roles, ages: list[int]) -> bool:
     return named or has_suspensions or bool(roles.free("suspensions"))
 
 
-def _rises(roles: Roles, column: int, sequence: int) -> bool:
+def rises(roles: Roles, column: int, sequence: int) -> bool:
     """Whether the column nearly always increases from one event to the same asset's next."""
     table = roles.table.take(np.arange(min(roles.table.rows, _MOST_READ)))
-    asset = next(iter(roles.assets()), None)
+    asset = roles.chosen.get("asset", next(iter(roles.assets()), None))
     return _mostly_increases(table, column, asset, rough_order(table.texts(sequence)))
 
 
@@ -141,10 +175,16 @@ def _looks_like_undated_meter(roles: Roles, column: int, asset: int) -> bool:
     return any(_mostly_increases(table, column, asset, order) for order in (rows, -rows))
 
 
-def _mostly_increases(table: Table, column: int, by: int | None, when: FloatArray) -> bool:
+def _steps(table: Table, column: int, by: int | None, when: FloatArray) -> FloatArray:
+    """The column's changes from each event to the same asset's next."""
     values = rough_order(table.texts(column))
     asset = np.zeros(table.rows, np.intp) if by is None else table.columns[by].coded()[1]
     order = np.lexsort((when, asset))
     order = order[np.isfinite(values + when)[order]]
-    steps = np.diff(values[order])[(np.diff(asset[order]) == 0) & (np.diff(when[order]) > 0)]
+    later = (np.diff(asset[order]) == 0) & (np.diff(when[order]) > 0)
+    return np.asarray(np.diff(values[order])[later])
+
+
+def _mostly_increases(table: Table, column: int, by: int | None, when: FloatArray) -> bool:
+    steps = _steps(table, column, by, when)
     return len(steps) >= _FEWEST_STEPS and bool((steps > 0).mean() >= _MOSTLY + 1 / len(steps) / 2)

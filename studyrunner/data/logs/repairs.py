@@ -12,7 +12,9 @@ from studyrunner.data.logs.event_kinds import TELLING, Kind, read_kinds
 from studyrunner.data.logs.last_seen import silent_assets
 from studyrunner.data.logs.layout import log_files
 from studyrunner.data.logs.observation_periods import ObservationPeriods, observation_periods_of
+from studyrunner.data.logs.orders.jobs import jobs_by_component
 from studyrunner.data.logs.reader import check_failure_log, names_in
+from studyrunner.data.logs.renewals import Events
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Reading
 from studyrunner.data.tables import Table
@@ -57,7 +59,7 @@ def read_repairs(
     roles: Roles, options: DataOptions, failures: Table | None, unit: str | None
 ) -> RepairReading:
     table = roles.table
-    orders.drop_cancelled(roles)
+    orders.drop_cancelled(roles, codes=options.reads_work)
     choose_ages(roles)
     if len(event_columns := [c for c in roles.free(kind="text") if roles.tokens(c) & TELLING]) == 1:
         roles.take("status", [c for c in event_columns if roles.hints[c] != "comment"])
@@ -95,6 +97,15 @@ def read_repairs(
     for reason, ending in _LEFT_OUT.items():
         if left_out[reason]:
             table.notes.append(f"Left out {counted(left_out[reason], 'failure')} {ending}.")
+    jobs = {}
+    if options.amounts:
+        priced = np.isin(kind, (Kind.FAILURE, Kind.OVERHAUL))
+        each = [rows[priced[rows]] for rows in _rows(groups, group, asset).values()]
+        rows, part = np.concatenate(each), np.repeat(np.arange(len(each)), list(map(len, each)))
+        # A repair and the overhaul that follows it at once are two jobs.
+        place = asset[rows] * len(Kind) + kind[rows]
+        done = Events(place, part, clock.when[rows], kind[rows] == Kind.FAILURE, rows)
+        jobs = jobs_by_component(files, options, done, groups)
     for file in files:
         file.note_unused()
     return RepairReading(
@@ -106,6 +117,7 @@ def read_repairs(
         notes=[note for file in files for note in file.table.notes],
         notices=[notice for file in files for notice in file.table.notices],
         left_out=left_out,
+        jobs=jobs,
         logs=logs,
     )
 

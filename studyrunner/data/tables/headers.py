@@ -153,6 +153,7 @@ def names_an_asset(header: str) -> bool:
     """True for 'Machine' and 'Asset ID', but not for 'Machine type' or 'Engine hours'."""
     have = set(_stem(header))
     allowed = _ASSET | _NUMBER_OF | _LINKS | {"id", "name", "code", "nome", "codigo", "cod"}
+    allowed |= {"func", "functional", "loc"}
     return WHOLE_HEADERS.get(key(header)) == "asset" or (
         bool(have & _ASSET) and have <= allowed and not names_a_life(" ".join(words(header)))
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from studyrunner.arrays import BoolArray, FloatArray, quiet
+from studyrunner.arrays import BoolArray, FloatArray, IntArray, quiet
 from studyrunner.life.recurrent.mcf import Repairs
 from studyrunner.life.recurrent.power_law import PowerLaw
 
@@ -95,20 +95,24 @@ class Peers:
     outlier: BoolArray
 
 
-@quiet
 def compare_peers(repairs: Repairs, law: PowerLaw, bunching: float) -> Peers:
+    """Test whether each machine fails more often than the others, at the same ages."""
+    return compare_counts(repairs.counts, repairs.by_machine(law.in_spells(repairs)), bunching)
+
+
+@quiet
+def compare_counts(counts: IntArray, exposure: FloatArray, bunching: float) -> Peers:
     """Test whether each machine fails more often than the others.
 
-    If all machines are alike, the failures are shared in proportion to the expected numbers.
+    If all machines are alike, the failures are shared in proportion to the exposures.
     """
-    counts, exposure = repairs.counts, repairs.by_machine(law.in_spells(repairs))
-    share, others = exposure / exposure.sum(), repairs.failures - counts
-    if repairs.machines == 1:
+    share, others = exposure / exposure.sum(), counts.sum() - counts
+    if len(counts) == 1:
         return Peers(share * np.nan, share * np.nan, share < 0)
     tail = np.where(
         counts > 0, special.betainc(counts / bunching, others / bunching + 1, share), 1.0
     )
-    p_value, expected = np.minimum(tail * repairs.machines, 1.0), others * share / (1 - share)
+    p_value, expected = np.minimum(tail * len(counts), 1.0), others * share / (1 - share)
     return Peers(
         expected, p_value, (p_value < _FAMILYWISE_LEVEL) & (counts >= _OUTLIER_RATIO * expected)
     )

@@ -4,6 +4,7 @@ import math
 
 from studyrunner import words
 from studyrunner.report.part import conditions
+from studyrunner.study.amounts import describe_amounts
 from studyrunner.study.part import Advice, PartOutcome, described
 from studyrunner.study.part.result import FitAdvice, Range, Recommendation
 from studyrunner.words import spaced
@@ -120,6 +121,8 @@ def facts(part: PartOutcome) -> list[tuple[str, str]]:
         if ignored := part.advice.life_model.context.ignored_modes:
             cost += f", with failures by {words.listed(ignored, most=3)} counted as free"
         found.append(("Cost", cost))
+    if result.from_data:
+        found.append(("From the data", describe_amounts(result.from_data, unit)))
     if recommended.evidence:
         doubts = ", ".join(map(spaced, recommended.doubts))
         found.append(("Evidence", recommended.evidence + (f" ({doubts})" if doubts else "")))

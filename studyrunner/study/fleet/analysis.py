@@ -151,4 +151,5 @@ def _summary(component: Record, part: PartOutcome | None) -> Record:
     codes = " ".join(warning["code"] for warning in component["warnings"])
     rest = {key: component.get(key) for key in ("units", "saving_rate", *_TODAY, "error")}
     rest |= {key: component[key] for key in (_VS_CURRENT,) if key in component}
+    rest |= {key: found["value"] for key, found in component.get("from_data", {}).items()}
     return {**row, **rest, **(component["data"] or {}), "warnings": codes}

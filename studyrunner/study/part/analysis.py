@@ -7,6 +7,7 @@ from studyrunner.arrays import FloatArray
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
 from studyrunner.errors import Notice
+from studyrunner.study.amounts import with_amounts
 from studyrunner.study.analysis import Analysis
 from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.findings import Findings
@@ -92,6 +93,7 @@ class PartAnalysis(Analysis):
 
 def _advice(study: Study, cache: Cache) -> Advice:
     reading = reading_of(study, cache)
+    study = with_amounts(study, reading, "", unit_of(study, reading))
     if reading is None:
         return Advice.of(study, cache, None, unit_of(study, None))
     check_names(study, reading)

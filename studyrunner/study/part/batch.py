@@ -14,6 +14,7 @@ from studyrunner.errors import StudyError, raise_interruption
 from studyrunner.life.estimation.default_prior import DefaultPrior
 from studyrunner.life.selection.candidate_fits import AICC_MARGINS, fit_candidates_batch
 from studyrunner.life.selection.selected_model import draw_models_batch
+from studyrunner.study.amounts import with_amounts
 from studyrunner.study.cache import Cache
 from studyrunner.study.fleet_runner import outcome_or_error
 from studyrunner.study.part.compare.distributions import compare_fits, compare_fits_batch
@@ -74,6 +75,7 @@ def study_parts(
 def _advice(subject: Subject, cache: Cache, unit: str | None, prior: DefaultPrior | None) -> Advice:
     study, reading, group = subject.study, subject.reading, subject.group
     check_part(study)
+    study = with_amounts(study, reading, group, unit)
     data, context = (reading.groups[group], reading.contexts[group]) if reading else (None, None)
     return Advice.of(study, cache, data, unit, context, prior)
 

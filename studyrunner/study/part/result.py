@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from studyrunner.errors import Notice
 from studyrunner.life.recurrent.renewal_trend import Trend
+from studyrunner.study.amounts import Amount
 from studyrunner.study.records import INLINE, OPTIONAL, Record
 from studyrunner.study.schemes import Weights
 
@@ -277,6 +278,7 @@ class PartResult:
     modes: list[ModeResult] | None = field(metadata=OPTIONAL)
     by_conditions: ByConditions | None = field(metadata=INLINE)
     prior: PriorResult | None = field(metadata=OPTIONAL)
+    from_data: dict[str, Amount] | None = field(metadata=OPTIONAL)
     trend: Trend | None
     optima: dict[str, Best]
     run_to_failure: dict[str, float]

@@ -12,12 +12,13 @@ from studyrunner.life.nonparametric.empirical_distribution import Empirical
 from studyrunner.policy.availability import Operational
 from studyrunner.policy.base import Discountable, PolicyUse, Validating
 from studyrunner.policy.model import CRITERIA
+from studyrunner.study.amounts import check_sources
 from studyrunner.study.part.model.life_model import family_of, priors_of
 
 KEYS = frozenset(
     {"data", "params", "Ck", "Cp", "tp", "tk", "tcr", "tcr_ratio", "discount_rate"}
     | {"current_interval", "criteria", "weights", "candidates", "constraints", "evaluate_at"}
-    | {"monitoring", "period", "units", "fleet", "modes", "prior", "conditions"}
+    | {"monitoring", "period", "units", "fleet", "modes", "prior", "conditions", "downtime_cost"}
     | {"usage", "currency", "ages", "hours_planned", "hours_failure", "plan", "components"}
 )
 COSTS = {"Ck": "a failure and its repair", "Cp": "a preventive action"}
@@ -30,6 +31,7 @@ def check_life(study: Study) -> None:
         raise ConfigError(
             "fleet.costs needs components, or data.group: the column that names them."
         )
+    check_sources(study)
     _check_modes(study)
     _check_knowledge(study)
     if isinstance(distribution.strategy, Auto | Empirical):

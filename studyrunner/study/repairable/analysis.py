@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
 from studyrunner.data.logs import RepairReading
+from studyrunner.study.amounts import check_sources, with_amounts
 from studyrunner.study.analysis import Analysis
 from studyrunner.study.cache import Cache, Progress, silently
 from studyrunner.study.findings import Findings
-from studyrunner.study.reading import ReadsRepairs, describe_reading, reading_of, unit_of
+from studyrunner.study.reading import describe_reading, reading_of, unit_of
 from studyrunner.study.records import Record, as_json, heading
 from studyrunner.study.repairable import validation
 from studyrunner.study.repairable.advice import Advice
@@ -22,12 +23,14 @@ class RepairableFindings(Findings):
     """The outcome of each component that has an answer. A single study has one, named ""."""
 
 
-class RepairableAnalysis(Analysis, ReadsRepairs):
+class RepairableAnalysis(Analysis):
+    purpose = "repairs"
     keys = validation.KEYS
     main_file = "data.path"
 
     def check(self, study: Study) -> None:
         validation.check_keys(study)
+        check_sources(study)
         if not study.is_fleet:  # a fleet's cost table may supply the missing costs
             validation.costs_of(study)
 
@@ -60,5 +63,6 @@ def _reading(study: Study, cache: Cache) -> RepairReading | None:
 def _studied(study: Study, cache: Cache) -> RepairableOutcome:
     reading = _reading(study, cache)
     log, notices = (reading.logs[""], reading.notices) if reading else (None, [])
+    study = with_amounts(study, reading, "", unit_of(study, reading))
     advice = Advice.of(study, cache, log, unit_of(study, reading))
     return RepairableOutcome.of(advice, notices)

@@ -10,6 +10,7 @@ from studyrunner import words
 from studyrunner.arrays import FloatArray
 from studyrunner.errors import Notice
 from studyrunner.life.recurrent.mcf import MeanCumulative, mean_cumulative
+from studyrunner.study.amounts import amount_warnings
 from studyrunner.study.evidence import Doubt
 from studyrunner.study.records import Columns, Record
 from studyrunner.study.repairable import result as keys
@@ -51,7 +52,8 @@ class RepairableOutcome:
             keys.Current(current, float(advice.model.cost(current))) if current else None,
             _uncertainty(advice),
             outliers,
-            [*warnings, *_remarks(advice, outliers)],
+            dict(advice.study.amounts) or None,
+            [*warnings, *amount_warnings(advice.study.amounts), *_remarks(advice, outliers)],
         )
         return cls(advice, doubts, result)
 

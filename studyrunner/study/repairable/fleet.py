@@ -8,6 +8,7 @@ from studyrunner.data.fleet_costs import read_fleet_costs
 from studyrunner.data.logs import RepairReading
 from studyrunner.data.units import Units
 from studyrunner.errors import ConfigError, Notice, StudyError
+from studyrunner.study.amounts import with_amounts
 from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.fleet_runner import (
     ComponentResult,
@@ -63,7 +64,9 @@ def _study_batch(
     studies: Sequence[tuple[str, Study]], cache: Cache, reading: RepairReading, unit: str | None
 ) -> list[RepairableOutcome | StudyError]:
     def outcome(name: str, study: Study) -> RepairableOutcome:
-        advice = Advice.of(study, cache, reading.logs[name], unit)
+        advice = Advice.of(
+            with_amounts(study, reading, name, unit), cache, reading.logs[name], unit
+        )
         return RepairableOutcome.of(advice, reading.notices)
 
     return [outcome_or_error(outcome, name, study) for name, study in studies]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from studyrunner.errors import Notice
 from studyrunner.life.recurrent.trend_tests import RepairTrend
+from studyrunner.study.amounts import Amount
 from studyrunner.study.records import INLINE, OPTIONAL
 
 Range = tuple[float, float]
@@ -70,6 +71,7 @@ class RepairableResult:
     current: Current | None
     uncertainty: Uncertainty | None
     outliers: list[Outlier]
+    from_data: dict[str, Amount] | None = field(metadata=OPTIONAL)
     warnings: list[Notice]
 
 

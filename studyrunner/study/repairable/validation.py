@@ -29,6 +29,8 @@ _REFUSED_DATA = {
     **dict.fromkeys(("count", "lower", "upper", "installed", "removed"), _EVENTS),
     "entry": "a row of the type 'start', or data.start, says when watching began",
     "assets": "a row of the type 'reading' shows that a machine was in service",
+    "in_service": _EVENTS,
+    "exposure": _EVENTS,
     "mode": _ONE_COST,
     "covariates": _ONE_LAW,
 }
@@ -43,7 +45,18 @@ _GROUPS = {
     "ranking": (("weighted_sum",), _COST_ALONE),
 }
 KEYS = frozenset(
-    {"data", "params", "Ck", "Cp", "current_interval", "fleet", "units", "usage", *_REFUSED}
+    {
+        "data",
+        "params",
+        "Ck",
+        "Cp",
+        "current_interval",
+        "fleet",
+        "units",
+        "usage",
+        "downtime_cost",
+        *_REFUSED,
+    }
 )
 """The keys that the analysis accepts. Refused keys are included, so `check_keys` can say why."""
 

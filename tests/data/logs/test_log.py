@@ -102,7 +102,7 @@ def test_dates_in_a_workbook(read, lives, xlsx):
     [
         (LOG, "group"),
         ("asset,date,event\nA,01/02/2024,PM\nA,03/04/2024,CM\n", "date_format"),
-        ("asset,date,event\nA,2024-01-01,inspection\nA,2024-02-01,CM\n", "failed_value"),
+        ("asset,date,event\nA,2024-01-01,Z7\nA,2024-02-01,CM\n", "failed_value"),
         ("asset,date\nA,2024-01-01\nA,2024-02-01\n", "status"),
         ("asset,date,status\nA,2024-01-01,Closed\nA,2024-02-01,Closed\n", "status"),
         ("asset,Failure date,Planned\nA,2024-01-01,yes\nA,2024-02-01,no\n", "status"),
@@ -138,7 +138,7 @@ def test_a_fault_is_named(read, date, options, message):
 
 def test_unknown_events_named_as_no_failure_give_a_warning(read, lives):
     log = "asset,date,event\nA,2024-01-01,inspection\nA,2024-01-09,leak\n"
-    reading = read(log, failed_value=("leak",))
+    reading = read(log, failed_value=("leak",), renews=("all",))
     assert (lives(reading), codes(reading)) == ([(8, True)], ["status_values"])
 
 

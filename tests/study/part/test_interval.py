@@ -213,7 +213,9 @@ def test_warnings(keys, code, codes):
 
 def test_a_recommendation_beyond_the_data(codes):
     data = table([40, 50, 55, 60], failed=[1, 1, 1, 0], count=[1, 1, 1, 200])
-    assert {"extrapolation", "few_failures"} <= codes(run(data=data, Ck=3, Cp=1, **QUICK))
+    assert {"set_age", "few_failures"} <= codes(run(data=data, Ck=3, Cp=1, **QUICK))
+    named = run(data=data, Ck=3, Cp=1, distribution="weibull", **QUICK)
+    assert {"extrapolation", "few_failures"} <= codes(named)
 
 
 def test_each_family_is_listed_with_the_interval_that_it_would_give(cli):

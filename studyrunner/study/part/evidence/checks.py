@@ -6,7 +6,12 @@ from dataclasses import dataclass
 from studyrunner.errors import Notice
 from studyrunner.life.selection.goodness_of_fit import FEWEST_FAILURES
 from studyrunner.study.evidence import FEW_FAILURES, Doubt, Reason, misread
-from studyrunner.study.part.evidence import extrapolation, model_checks, prior_and_covariates
+from studyrunner.study.part.evidence import (
+    extrapolation,
+    model_checks,
+    orders,
+    prior_and_covariates,
+)
 from studyrunner.study.part.evidence.sampling_error import sampling_doubts
 from studyrunner.study.part.recommend.advice import Advice
 
@@ -17,6 +22,10 @@ _MISREAD = {
     "narrow_lives": "the numbers are too much alike to be lives",
     "installation_dates": "the installation dates contradict the log",
     "unfiltered_assets": "the list of assets may hold some that data.where leaves out",
+    "possible_duration": "the ages may be the lengths of stops",
+    "possible_exposure": "the ages may be whole times in service",
+    "other_sheet": "the parts that are still fitted may be on another sheet",
+    "no_replacements": "no order says that the part was replaced",
     "pooled_work": "work of several kinds was counted as the renewals of one part",
 }
 
@@ -41,10 +50,13 @@ class Check:
 
 # The most serious first.
 CHECKS = (
+    Check("mostly_repaired", orders.mostly_repaired, whatever_the_costs=True),
+    Check("cheap_failures", orders.cheap_failures, whatever_the_costs=True),
     Check("silent_assets", model_checks.silent_assets, model_checks.silent_assets_breakpoints),
     Check("trend", model_checks.trend, whatever_the_costs=True),
     Check("contradicts_log", model_checks.contradicts_log),
     Check("quiet_start", model_checks.quiet_start),
+    Check("unknown_work", orders.unknown_work),
     Check("no_failures", model_checks.no_failures),
     Check("outside_conditions", prior_and_covariates.outside_conditions),
     Check("covariate_misfit", prior_and_covariates.covariate_misfit),
@@ -69,6 +81,7 @@ CHECKS = (
     ),
     Check("rounded_ages", model_checks.rounded_ages),
     Check("weak_parts", model_checks.weak_parts),
+    Check("uncertain_costs", orders.uncertain_costs, whatever_the_costs=True),
 )
 
 

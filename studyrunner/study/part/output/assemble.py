@@ -12,6 +12,7 @@ from studyrunner.life.estimation.fit import fit_life
 from studyrunner.life.estimation.mle import MaximumLikelihood
 from studyrunner.life.estimation.modes import FittedModes
 from studyrunner.policy.optimum import near_optimal
+from studyrunner.study.amounts import amount_warnings
 from studyrunner.study.cache import Progress, silently
 from studyrunner.study.part.compare import policies
 from studyrunner.study.part.compare.distributions import describe_basis, describe_fit, fit_warnings
@@ -88,6 +89,7 @@ def study_part(
         else None,
         by_conditions=_by_conditions(advice, reading, samples),
         prior=_prior(advice),
+        from_data=dict(advice.study.amounts) or None,
         trend=advice.life_model.trend,
         optima={
             name: Best(advice.optimum(name), optimum.value.item())
@@ -109,6 +111,7 @@ def study_part(
         strategies=compared,
         warnings=[
             *evidence.warnings,
+            *amount_warnings(advice.study.amounts),
             *advice_warnings(advice),
             *position_warnings(advice.study, advice.life_model),
             *fit_warnings(advice, fits),

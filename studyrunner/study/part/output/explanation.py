@@ -11,6 +11,7 @@ from studyrunner.life.distributions.families import Exponential
 from studyrunner.policy.constraints import MARGIN, Limit
 from studyrunner.policy.optimum import can_run_to_failure, cost_optimum
 from studyrunner.study.part.recommend.advice import Advice
+from studyrunner.study.part.recommend.rules import has_cheap_failures
 
 
 def reason(advice: Advice) -> str:
@@ -53,6 +54,8 @@ def reason(advice: Advice) -> str:
 
 
 def _why_kept(advice: Advice) -> str:
+    if has_cheap_failures(advice.study, advice.model.costs):
+        return "Until the whole cost of a failure is known, today's practice stays."
     if not advice.life_model.lower_bound:
         return (
             "The log shows little wear-out, but it would look the same if today's replacements "

@@ -81,7 +81,7 @@ class Advice:
         found = search(life_model.life, costs if by_mode else pooled)
         advice = cls(study, found, decide(found, study.scheme), life_model, unit)
         interval = advice.decision.interval
-        if life_model.lower_bound:
+        if life_model.lower_bound or rules.has_cheap_failures(study, costs):
             return advice._keeping_practice()
         if life_model.limit_extrapolation and rules.is_unlogged(study, life_model):
             limit = (study.settings.current_interval or 0) * study.settings.max_extension

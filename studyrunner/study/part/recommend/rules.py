@@ -12,6 +12,7 @@ from studyrunner.config.study import Study
 from studyrunner.life.distributions.families import Weibull
 from studyrunner.life.nonparametric.follow_up import extended
 from studyrunner.policy.constraints import allowed
+from studyrunner.policy.model import Costs
 from studyrunner.policy.optimum import can_run_to_failure
 from studyrunner.study.evidence import SMALL_SAVING
 from studyrunner.study.part.model.life_model import LifeModel
@@ -101,3 +102,9 @@ def is_worth_planning(
         downtime = 1 - search.model.run_to_failure["availability"][0, 0]
         gains = gains | (1 - availability < downtime * (1 - SMALL_SAVING))
     return np.isfinite(interval) & gains
+
+
+def has_cheap_failures(study: Study, costs: Costs) -> bool:
+    """Whether the data prices a failure no higher than a planned job, so that Ck may be too low."""
+    booked = any(study.amounts[key].source == "data" for key in {"Ck", "Cp"} & set(study.amounts))
+    return booked and bool(costs.preventive and np.all(costs.preventive >= costs.corrective))

@@ -1,0 +1,11 @@
+"""An overview of a log: where its failures, downtime and money go.
+
+The result types are in `result`, which reports may import directly.
+"""
+
+from studyrunner.study.overview.analysis import OverviewAnalysis, OverviewFindings
+from studyrunner.study.overview.figures import size_of
+from studyrunner.study.overview.next_study import BLANK
+from studyrunner.study.overview.tables import flat
+
+__all__ = ["BLANK", "OverviewAnalysis", "OverviewFindings", "flat", "size_of"]
