@@ -113,6 +113,24 @@ def test_too_few_priced_jobs_take_the_typed_value_or_get_a_question(table):
         ]
 
 
+@pytest.mark.parametrize(
+    ("shape", "keys", "doubted"),
+    [
+        (3, {}, True),
+        (3, {"Ck": 105}, False),
+        (3, {"downtime_cost": 1, "tk": 1, "tp": 1}, False),
+        (3, {"current_interval": None}, False),
+        (0.7, {}, False),  # without wear-out, no cost of a failure makes a replacement pay
+    ],
+)
+def test_stopping_planned_work_on_booked_costs_is_tentative(shape, keys, doubted):
+    hours = 1000 * np.random.default_rng(0).weibull(shape, 200)
+    lives = pd.DataFrame({"hours": hours, "status": "failed", "cost": 105})
+    found = run(data=lives, **{"Ck": "log", "Cp": 100, "current_interval": 700, **keys})
+    assert found.recommendation.action == "run_to_failure"
+    assert ("cheap_failures" in found.recommendation.doubts) == doubted
+
+
 def test_a_failure_that_is_booked_as_cheap_changes_nothing():
     result = run(data=log_of([10] * 12, planned=[50] * 5), **FROM_LOG)
     assert (result.recommendation.doubts[0], result.today.saving_rate) == ("cheap_failures", 0)

@@ -7,7 +7,12 @@ import numpy as np
 from studyrunner import words
 from studyrunner.study.evidence import HIGH_REGRET, Reason
 from studyrunner.study.part.recommend.advice import Advice
-from studyrunner.study.part.recommend.rules import has_cheap_failures
+from studyrunner.study.part.recommend.rules import has_cheap_failures, todays_interval
+
+_LOST_PRODUCTION_FACTOR = 10  # how many times its booked cost a failure may plausibly cost
+_ADD_LOST_PRODUCTION = (
+    "Does a failure stop production? Then add downtime_cost, or type its whole cost as Ck."
+)
 
 
 def mostly_repaired(advice: Advice) -> Iterator[Reason]:
@@ -42,11 +47,29 @@ def cheap_failures(advice: Advice) -> Iterator[Reason]:
     if has_cheap_failures(advice.study, costs := advice.model.costs):
         yield Reason(
             "the data prices a failure no higher than a planned job",
-            "Does a failure stop production? Then add downtime_cost, or type its whole cost as Ck.",
+            _ADD_LOST_PRODUCTION,
             f"Cp ({words.number(costs.preventive)}) is no less than Ck "
             f"({words.number(costs.corrective)}), so no planned replacement would pay. But booked "
             "costs seldom hold lost production, and planned orders may be larger jobs.",
         )
+    elif _stops_on_booked_costs(advice):
+        yield Reason(
+            "it stops today's planned replacements on booked costs alone",
+            _ADD_LOST_PRODUCTION,
+            f"Ck ({words.number(costs.corrective)}) is the booked cost of a failure, which seldom "
+            "holds lost production. With that added, planned replacements may pay.",
+        )
+
+
+def _stops_on_booked_costs(advice: Advice) -> bool:
+    """Whether today's planned replacements are stopped, and a higher Ck would keep some."""
+    study, failure = advice.study, advice.study.amounts.get("Ck")
+    if not failure or failure.source != "data" or failure.lost_production is not None:
+        return False
+    if advice.is_worth_planning or not todays_interval(study, advice.life_model):
+        return False
+    higher = study.setting(Ck=failure.value * _LOST_PRODUCTION_FACTOR)
+    return advice.recompute(higher).is_worth_planning
 
 
 def uncertain_costs(advice: Advice) -> Iterator[Reason]:
