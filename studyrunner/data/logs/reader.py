@@ -11,6 +11,7 @@ from studyrunner.data.lives import Roles, covariates, grouping, modes, orders
 from studyrunner.data.lives.status import READING, read_status, token
 from studyrunner.data.logs.asset_list import Plant, with_asset_list
 from studyrunner.data.logs.clock import Clock, by_calendar, by_meter
+from studyrunner.data.logs.failure_log import check_failure_log
 from studyrunner.data.logs.first_periods import first_periods, installations
 from studyrunner.data.logs.histories import history
 from studyrunner.data.logs.in_service import in_service
@@ -37,7 +38,7 @@ from studyrunner.data.work import Work
 from studyrunner.errors import DataError, Notice
 from studyrunner.life.data import LifeData
 from studyrunner.life.estimation.covariates import Covariates
-from studyrunner.words import counted, listed
+from studyrunner.words import counted
 
 _LEFT_OUT = {
     "duplicates": ("duplicate record", "", "of an event"),
@@ -251,50 +252,6 @@ def names_in(
     if role not in files[0].chosen:
         return [""], np.zeros(sum(file.table.rows for file in files), np.intp)
     return grouping.read_names([(file.table, file.chosen[role]) for file in files], optional)
-
-
-def check_failure_log(
-    files: list[Roles], clock: Clock, **named: tuple[list[str], IntArray]
-) -> None:
-    for role, (names, codes) in named.items():
-        _check_match(files, role, names, codes)
-    _warn_of_late_failure_log(files, clock)
-
-
-def _check_match(files: list[Roles], role: str, names: list[str], codes: IntArray) -> None:
-    """Check that the names in the failure log also occur in the main log.
-
-    A name spelled in two ways would separate a part's failures from its replacements.
-    """
-    main, other = files[0].table, files[1].table
-    unmatched = np.setdiff1d(codes[main.rows :], codes[: main.rows])
-    if not len(unmatched):
-        return
-    text = (
-        f"{other.name}, {other.label(files[1].chosen[role])}: {main.name} has no "
-        f"{listed((names[code] for code in unmatched), most=4)}. Spell each name the same way in "
-        "both files."
-    )
-    if len(unmatched) == len(np.unique(codes[main.rows :])):
-        raise DataError(text)
-    other.notices.append(Notice("unmatched_failures", text))
-
-
-def _warn_of_late_failure_log(files: list[Roles], clock: Clock) -> None:
-    main, other = files[0].table, files[1].table
-    failures = clock.when[main.rows :]
-    if not clock.dated or clock.start is not None or len(failures) < 10:
-        return
-    # Warn if, at the recorded failure rate, over 20 failures were expected before the first one.
-    silence = failures.min() - clock.when.min()
-    if silence * len(failures) > 20 * np.ptp(failures):
-        first, begun = as_text(np.array([failures.min(), clock.when.min()]))
-        message = (
-            f"{other.name} begins at {first}, long after {main.name} ({begun}). If failures were "
-            "not recorded before then, set data.start to the day when recording began, or the "
-            "lives will seem too long."
-        )
-        other.notices.append(Notice("late_failure_log", message))
 
 
 def _warn_of_double_records(table: Table, found: Renewals) -> None:

@@ -9,11 +9,12 @@ from studyrunner.data.lives import Roles, grouping, orders
 from studyrunner.data.logs.age_column import choose_ages
 from studyrunner.data.logs.clock import by_calendar, by_meter
 from studyrunner.data.logs.event_kinds import TELLING, Kind, read_kinds
+from studyrunner.data.logs.failure_log import check_failure_log
 from studyrunner.data.logs.last_seen import silent_assets
 from studyrunner.data.logs.layout import log_files
 from studyrunner.data.logs.observation_periods import ObservationPeriods, observation_periods_of
 from studyrunner.data.logs.orders.jobs import jobs_by_component
-from studyrunner.data.logs.reader import check_failure_log, names_in
+from studyrunner.data.logs.reader import names_in
 from studyrunner.data.logs.renewals import Events
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Reading

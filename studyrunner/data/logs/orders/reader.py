@@ -9,6 +9,7 @@ from studyrunner.data.lives import Roles, amounts, orders
 from studyrunner.data.lives.amounts import Amounts
 from studyrunner.data.logs.asset_list import Plant, with_asset_list
 from studyrunner.data.logs.clock import Clock, by_calendar, by_meter
+from studyrunner.data.logs.failure_log import check_failure_log
 from studyrunner.data.logs.layout import failure_log_columns
 from studyrunner.data.logs.orders import columns
 from studyrunner.data.logs.orders.components import Components, components_of, propose_parts
@@ -16,7 +17,7 @@ from studyrunner.data.logs.orders.failures import choose_type, read_failures
 from studyrunner.data.logs.orders.order_list import Lines, order_list, unselected_lines
 from studyrunner.data.logs.orders.windows import observed_periods
 from studyrunner.data.logs.orders.work_done import WorkDone, choose_action, choose_text, choose_work
-from studyrunner.data.logs.reader import check_failure_log, names_in
+from studyrunner.data.logs.reader import names_in
 from studyrunner.data.logs.renewals import Events
 from studyrunner.data.options import LAST_RECORD, DataOptions
 from studyrunner.data.reading import Reading
