@@ -38,7 +38,9 @@ def test_a_log_without_costs_gets_a_whole_folder_that_verifies(cli, export):
     figures = {path.stem for path in done.folder.glob("figures/*")}
     assert {"pareto-asset-failures", "months-failures", "timeline"} <= figures
     book = openpyxl.load_workbook(done.folder / "overview.xlsx")
-    assert book.sheetnames == ["Total", "Assets", "Components", "Months", "Proposed parts"]
+    assert book.sheetnames == [
+        *("Summary", "Total", "Assets", "Components", "Months", "Proposed parts", "Orders")
+    ]
     assert cli("verify", done.folder).code == 0
 
 

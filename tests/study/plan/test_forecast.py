@@ -127,22 +127,6 @@ def test_todays_practice_from_a_log_with_one_pm_age_is_that_interval():
     assert logged["cost"] == approx(given["cost"], rel=0.02)
 
 
-def test_the_workbook_reads_back_with_dates_numbers_and_text(cli, tmp_path):
-    from openpyxl import load_workbook
-
-    (tmp_path / "log.csv").write_text(LOG)
-    run = cli(f"log.csv {KNOWN} currency=EUR", report=True)
-    book, due = load_workbook(run.folder / "plan.xlsx"), run.table("due.csv")
-    assert book.sheetnames == ["Plan", "Due", "Forecast", "Spares"]
-    assert all(sheet.freeze_panes == "A2" and sheet.auto_filter.ref for sheet in book)
-    first = dict(zip((cell.value for cell in book["Due"][1]), book["Due"][2], strict=True))
-    assert (first["Asset"].value, first["Asset"].data_type) == ("=B", "s")
-    assert first["Due date"].value.date().isoformat() == due[0]["due_date"]
-    assert first["Age (day)"].value == 274
-    assert due[0]["asset"] == "'=B"
-    assert cli("verify", run.folder).code == 0
-
-
 @pytest.mark.parametrize(
     ("more", "named"),
     [

@@ -1,0 +1,49 @@
+"""The planned jobs, in the columns that a maintenance system (CMMS) imports."""
+
+from collections import defaultdict
+
+from studyrunner import words
+from studyrunner.study.records import Columns, Record
+
+_COLUMNS = ("asset", "component", "task", "interval", "unit", "next_due_date")
+
+
+def task_list(result: Record) -> Columns:
+    """A row for each named part with a fixed interval, or else one for its whole component.
+
+    The intervals are those that the plan follows. An overdue part is due on the plan's first day.
+    """
+    plan = result.get("plan") or {}
+    due, numbered = defaultdict[str, list[Record]](list), set(plan.get("numbered") or ())
+    for part in plan.get("due", ()):
+        if part["component"] not in numbered:
+            due[part["component"]].append(part)
+    rows = []
+    for component in result.get("components", [result]):
+        if (job := _job(component, plan.get("follow"))) is None:
+            continue
+        name, (action, interval) = component["name"], job
+        task = f"{words.spaced(action).capitalize()} {name}"
+        for part in due[name] or [{"asset": None, "due_date": None}]:
+            day = part["due_date"] and max(part["due_date"], plan["as_of"])
+            rows.append((part["asset"] or None, name, task, _whole(interval), result["unit"], day))
+    rows.sort(key=lambda row: (row[-1] is None, row[-1] or ""))
+    return {key: [row[place] for row in rows] for place, key in enumerate(_COLUMNS)}
+
+
+def _job(component: Record, follow: str | None) -> tuple[str, float] | None:
+    """The action and its interval; None if the component has no fixed interval."""
+    if not (advice := component["recommendation"]):
+        return None
+    action, interval = advice["action"], advice.get("interval")
+    if follow == "current":
+        today = component.get("today") or {}
+        interval = today.get("interval") if today.get("source") == "current_interval" else None
+        action = action if advice.get("interval") else "replace"
+    return (action, interval) if interval else None
+
+
+def _whole(interval: float) -> float:
+    """A whole number, unless that would change the interval by more than 1%."""
+    nearest = round(interval)
+    return nearest if abs(nearest - interval) <= interval / 100 else float(f"{interval:.3g}")
