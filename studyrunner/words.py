@@ -46,6 +46,15 @@ def number(value: float | None, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def estimate(value: float | None, error: float = 0.0) -> str:
+    """A number with three significant digits, or two if `error` makes the third meaningless."""
+    if not value or not math.isfinite(value):
+        return number(value)
+    first = math.floor(math.log10(abs(value)))
+    digits = 2 if error >= 2 * 10 ** (first - 1) else 3
+    return number(round(value, digits - 1 - first), digits)
+
+
 def percent(share: float | None, decimals: int = 1) -> str:
     if share is None or math.isnan(share):
         return NOTHING
@@ -110,6 +119,12 @@ def life_name(distribution: str) -> str:
 
 def series(words: Sequence[str]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def some(texts: Sequence[str], most: int) -> str:
+    """The first texts, with semicolons between, and the number of the others."""
+    rest = f"; and {len(texts) - most:,} more" if len(texts) > most else ""
+    return "; ".join(texts[:most]) + rest
 
 
 def quoted(text: str) -> str:

@@ -1,5 +1,6 @@
 """The sections and facts that a plan and the yearly costs add to a part's or a fleet's page."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -8,7 +9,7 @@ from studyrunner.report import plan_figures
 from studyrunner.report.page import Block, Figure, Page, Section, Table
 from studyrunner.study.records import Record
 
-_MOST_DUE, _MOST_IN_BRIEF, _MOST_PERIODS = 40, 4, 60
+_MOST_DUE, _MOST_NAMED, _MOST_IN_BRIEF, _MOST_PERIODS = 40, 3, 4, 60
 
 
 def with_plan(page: Page) -> Page:
@@ -24,9 +25,31 @@ def with_plan(page: Page) -> Page:
     ]
     first = 1 if result["analysis"] == "fleet" and page.sections[0].anchor == "" else 0
     ordered = [*page.sections[:first], *sections, *page.sections[first:]]
+    explanation = " ".join(filter(None, [page.explanation, *_first_steps(result)]))
+    facts += _facts(result)
     return replace(
-        page, facts=[*facts, *_facts(result)], sections=ordered, in_brief=_in_brief(result)
+        page, explanation=explanation, facts=facts, sections=ordered, in_brief=_in_brief(result)
     )
+
+
+def _first_steps(result: Record) -> Iterator[str]:
+    """The overdue parts, and what catching up on them adds to the forecast."""
+    plan = result["plan"]
+    if not (overdue := [_part(row, result) for row in plan["due"] if row["overdue"]]):
+        return
+    count = words.counted(len(overdue), "overdue part")
+    yield f"First replace {count}: {words.some(overdue, _MOST_NAMED)}."
+    advised, today = plan["total"], plan.get("current_total")
+    if today and (more := advised["cost"] - today["cost"]) > 0:
+        amount = f"{words.estimate(more, error=more)} {result.get('currency') or ''}".strip()
+        span = _span(plan["horizon"], result).removeprefix("1 ")
+        yield f"With that, the next {span} will cost about {amount} more than today's practice."
+
+
+def _part(row: Record, result: Record) -> str:
+    asset = _asset(row, result["plan"])
+    which = f"on asset {asset}" if asset else f"aged {_time(row['age'], result)}"
+    return f"{row['component'] if result['analysis'] == 'fleet' else 'the part'} {which}"
 
 
 def _money(amount: float | None, result: Record) -> str:
@@ -53,6 +76,8 @@ def _yearly(result: Record) -> list[tuple[str, str]]:
     advice = result.get("recommendation") or result.get("total") or {}
     if not yearly or not yearly["cost"] or yearly["length"] == 1:
         return []
+    if "cost_today" in advice:  # a fleet of parts gives its yearly cost with its saving
+        return []
     text = _money(yearly["cost"], result) + (" for each unit" if "total" not in result else "")
     today, saved = yearly["saving_vs_current"], yearly["saving"]
     if any(c["today"]["source"] != "run_to_failure" for c in _answered(result)):
@@ -72,8 +97,13 @@ def _answered(result: Record) -> list[Record]:
 
 
 def _ranged(period: Record, key: str, digits: int = 3) -> str:
-    low, high = (words.number(end, digits) for end in period[f"{key}_range"])
-    return f"{words.number(period[key], digits)} ({low} to {high})"
+    ends = period[f"{key}_range"]
+    if key == "cost":
+        error = (ends[1] - ends[0]) / 2
+        value, low, high = (words.estimate(each, error) for each in (period[key], *ends))
+    else:
+        value, low, high = (words.number(each, digits) for each in (period[key], *ends))
+    return f"{value} ({low} to {high})"
 
 
 def _facts(result: Record) -> list[tuple[str, str]]:
@@ -103,20 +133,12 @@ def _facts(result: Record) -> list[tuple[str, str]]:
 def _in_brief(result: Record) -> list[tuple[str, str]]:
     plan, fleet = result["plan"], result["analysis"] == "fleet"
 
-    def some(texts: list[str]) -> str:
-        return "; ".join(texts[:_MOST_IN_BRIEF]) + ("; ..." if len(texts) > _MOST_IN_BRIEF else "")
-
-    def part(row: Record) -> str:
-        asset = _asset(row, plan)
-        which = f"of asset {asset}" if asset else f"aged {_time(row['age'], result)}"
-        return f"{row['component'] if fleet else 'the part'} {which}"
-
-    urgent = [row for row in plan["due"][:1] if row["due_in"] is not None]
+    urgent = [row for row in plan["due"][:1] if row["due_in"] is not None and not row["overdue"]]
     stocks = [
         (f"{each['component']} " if fleet else "") + f"{each['stock']:,}" for each in plan["spares"]
     ]
-    found = [("Most urgent", f"{part(row)}, {_wait(row, result)}") for row in urgent]
-    found.append(("Spares to hold", some(stocks)))
+    found = [("Due next", f"{_part(row, result)}, {_wait(row, result)}") for row in urgent]
+    found.append(("Spares to hold", words.some(stocks, _MOST_IN_BRIEF)))
     if shared := plan.get("grouping"):
         base = shared["base"]
         found.append(("Shared visits", f"every {_time(base, result)}" if base else "none pays"))
@@ -182,7 +204,10 @@ def _when(row: Record, result: Record) -> str:
 
 
 def _wait(row: Record, result: Record) -> str:
-    wait = words.age(abs(row["due_in"]), result["unit"], 3)
+    time, unit = abs(row["due_in"]), result["unit"]
+    if unit in ("day", "days", "d") and (time := round(time)) == 0:
+        return "due today"
+    wait = words.age(time, unit, 3)
     return f"overdue by {wait}" if row["overdue"] else f"in {wait}"
 
 

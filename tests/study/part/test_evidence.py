@@ -151,7 +151,8 @@ def test_a_fleet_counts_firm_savings_apart(case):
     )
     assert some.total.firm_saving_rate == some.components[0].saving_rate
     assert some.total.tentative_saving_rate == approx(none.total.saving_rate)
-    assert "Service 1 of 21 components on a schedule" in repr(some)
+    assert "Replace worn every" in repr(some)
+    assert ", and replace" not in repr(some)
 
 
 @pytest.mark.parametrize("name", ["infant", "no_wear", "pm_hides_wear"])
