@@ -64,7 +64,7 @@ def test_the_plans_example(blocks, seals, cli, tmp_path):
 def test_the_second_walk(seals, cli, checkout):
     assert "60 failures on 8 assets" in cli("work_orders.csv").out
     done, text = cli("conveyors.yaml"), (checkout / "docs/tutorial.md").read_text("utf-8")
-    for words in ("60 failures and 21 suspensions", "164 days", "282"):
+    for words in ("60 failures and 21 suspensions", "40 inspections", "164 days", "282"):
         assert (words in done.out, words in text) == (True, True)
     assert "Not used from work_orders.csv: 'Order' and 'Labour hours'." in done.out
     assert (done.folder / "plan.xlsx").exists()

@@ -7,6 +7,7 @@ import numpy as np
 
 from studyrunner.arrays import BoolArray, IntArray
 from studyrunner.data.lives import Roles, grouping
+from studyrunner.data.lives.amounts import shares_of
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import WorkTally
 from studyrunner.data.tables import Table, headers
@@ -159,8 +160,9 @@ def kinds_for_study(roles: Roles, options: DataOptions, work: WorkDone) -> IntAr
 def renewing(table: Table, options: DataOptions, kinds: IntArray, alone: bool) -> BoolArray:
     """Which rows renew their part. `alone` says that no failure log adds any renewals."""
     wanted = [Work[name.upper()] for name in options.renews or ()] or _BY_DEFAULT
-    renews, found = np.isin(kinds, wanted), described(kinds)
+    renews = np.isin(kinds, wanted)
     if alone and not renews.any():
+        found = _counted_kinds(table, kinds, ~renews)
         if options.renews or (kinds == Work.INSPECT).all():
             raise DataError(
                 f"No row of {table.name} renews a part: it has {found}. Export the replacements "
@@ -174,13 +176,15 @@ def renewing(table: Table, options: DataOptions, kinds: IntArray, alone: bool) -
         table.notices.append(Notice("no_replacements", text))
         return np.asarray(kinds != Work.INSPECT)
     if not renews.all():
-        table.notes.append(f"Renewing nothing: {described(kinds[~renews])}; see orders.csv.")
+        found = _counted_kinds(table, kinds, ~renews)
+        table.notes.append(f"Renewing nothing: {found}; see orders.csv.")
     return renews
 
 
-def described(kinds: IntArray) -> str:
-    """The number of rows of each kind, in words."""
-    counts = np.bincount(kinds, minlength=len(Work)).tolist()
+def _counted_kinds(table: Table, kinds: IntArray, among: BoolArray) -> str:
+    """The number of the file's rows of each kind, in words. A row on two parts counts once."""
+    rows = {kind: np.flatnonzero(among & (kinds == kind)) for kind in Work}
+    counts = {kind: round(shares_of(table, own).sum()) for kind, own in rows.items()}
     parts = [counted(counts[kind], noun) for kind, noun in _NOUNS.items() if counts[kind]]
     if unknown := counts[Work.UNKNOWN]:
         parts.append(f"{counted(unknown, 'row')} without a known kind of work")
