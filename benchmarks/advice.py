@@ -59,13 +59,13 @@ DESIGNS = [
         "10% W(0.8, 50), 90% W(5, 1000), replaced at 600", FEW_INFANT, 100, 0.08, watched(600, 600)
     ),
     Design(
-        "20% W(3, 300), 80% exponential(20,000), watched for 500 to 3,000",
+        "20% W(3, 300), 80% exponential(20,000), observed for 500 to 3,000",
         WEAK,
         150,
         0.05,
         watched(500, 3000),
     ),
-    Design("The same, watched for 50 to 450", WEAK, 150, np.inf, watched(50, 450)),
+    Design("The same, observed for 50 to 450", WEAK, 150, np.inf, watched(50, 450)),
 ]
 
 

@@ -18,7 +18,7 @@ from studyrunner.life.recurrent.renewal_trend import trend_of
 HEADERS = ("Work", "Result", "Target")
 COSTS = {"Ck": 5, "Cp": 1}
 LOGS = 1000
-# Machines, years watched in scales of the life, the Weibull's shape, and the age of planned work.
+# Machines, years observed in scales of the life, the Weibull's shape, and the age of planned work.
 PLANTS = [
     (1, 20, 3, np.inf),
     (5, 5, 2, np.inf),
@@ -34,7 +34,7 @@ def measure() -> Iterator[Row]:
         yield from _forecast(Path(folder))
     for machines, span, shape, planned in PLANTS:
         alarms = np.mean([_alarm(machines, span, shape, planned, seed) for seed in range(LOGS)])
-        work = f"Trend warnings on renewals: machines {machines}, watched {span}, shape {shape}"
+        work = f"Trend warnings on renewals: machines {machines}, observed {span}, shape {shape}"
         work += f", replaced at {planned}" * bool(np.isfinite(planned))
         yield work, f"{alarms:.1%}", "at most 5%", bool(alarms <= 0.05)
 

@@ -20,7 +20,7 @@ _LIFE_PHRASES = {
     "mixture": "a mixture of two kinds of part",
     "competing": "a pair of competing failure modes",
     "limited": "a life in which only some parts fail",
-    "empirical": "the data's own curve",
+    "empirical": "the Kaplan–Meier estimate",
     "modes": "a life for each failure mode",
 }
 # Control characters, the marks that reorder text, and lone surrogates.

@@ -57,7 +57,7 @@ def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
         tree = pruned({"unit": reading.unit}) | tree | {"data": tree["data"] | reading.settings}
     except DataError as error:
         questions = open_questions(request)
-        notes = [] if questions else [f"To mend: {error}"]
+        notes = [] if questions else [f"To correct: {error}"]
     try:
         with target.open("x", encoding="utf-8", errors="replace") as stream:
             stream.write(_text(tree, notes, questions, target))

@@ -37,7 +37,7 @@ def select(table: Table, options: DataOptions) -> Table:
     applied = (("data.where", options.where), ("data.parts", part))
     keys = " and ".join(key for key, value in applied if value)
     if ignored.any():
-        table.notes.append(f"Passed over {counted(int(ignored.sum()), 'row')}, by {keys}.")
+        table.notes.append(f"Ignored {counted(int(ignored.sum()), 'row')}, by {keys}.")
     found = replace(table.take(rows), rest=table.take(ignored) if ignored.any() else None)
     if part:
         found.headers, found.named = [*found.headers, "data.parts"], [*found.named, True]
@@ -88,7 +88,7 @@ def select_failures(failures: Table, log: Table, options: DataOptions) -> Table:
             "spell each name the same way."
         )
     ignored = counted(int((~chosen).sum()), "row")
-    failures.notes.append(f"Passed over {ignored} of {failures.name}, by data.where.")
+    failures.notes.append(f"Ignored {ignored} of {failures.name}, by data.where.")
     return replace(failures.take(chosen), rest=failures.take(~chosen), chosen_by=used)
 
 
@@ -102,7 +102,7 @@ def select_assets(assets: Table, options: DataOptions) -> Table:
         raise DataError(f"No row of {assets.name} meets data.where. Loosen it.")
     if not chosen.all():
         ignored = counted(int((~chosen).sum()), "row")
-        assets.notes.append(f"Passed over {ignored} of {assets.name}, by data.where.")
+        assets.notes.append(f"Ignored {ignored} of {assets.name}, by data.where.")
     return assets.take(chosen)
 
 

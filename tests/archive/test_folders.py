@@ -81,6 +81,13 @@ def test_format_1_still_opens(kind, cli, archived):
     assert cli("diff", folder, again).code == cli("verify", again).code == 0
 
 
+def test_a_next_step_in_other_words_still_verifies(cli, archived, rehash):
+    folder = archived("logged_costs")
+    edit(folder / "result.json", '"next_step": "', '"next_step": "In other words: ')
+    rehash(folder)
+    assert cli("verify", folder).code == 0
+
+
 def test_verify_needs_only_the_folder(cli, tmp_path):
     (tmp_path / "t.csv").write_text("time\n40\n55\n70\n90\n")
     moved = cli("t.csv Ck=5 Cp=1").folder.rename(tmp_path / "moved")

@@ -31,7 +31,7 @@ FAR, NEAR = 405466.0, 40546.6  # where e^-40 and e^-4 of a cost are left
 def test_only_an_optimum_on_the_level_end_may_differ(cli, edited, line, edits, code):
     done = cli("verify", edited(cli(line).folder, edits))
     assert done.code == code
-    assert code or "passed over in" in done.out
+    assert code or "ignored in" in done.out
 
 
 @pytest.mark.parametrize(("interval", "code"), [(FAR, 0), (NEAR, 1)])

@@ -26,7 +26,8 @@ _SHARES = (
     "normalized",
     "replacements",
 )
-_PROSE = {"message", "reason", "notes", "error"}  # a later release may word these better
+# A later release may word these better.
+_PROSE = {"message", "reason", "next_step", "notes", "error"}
 _NAMES = ("code", "alternative", "strategy", "input", "key", "name")
 RowCheck = Callable[[str, int | None, dict[str, Any], dict[str, Any]], bool]
 """Whether a row may differ, given the table's name, the row's index and the old and new cells.

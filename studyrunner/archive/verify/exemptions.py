@@ -144,10 +144,10 @@ class Exemptions:
         elif self._flat_places:
             yield (
                 "Where discounting leaves the cost curve level, rounding places an optimum. What "
-                f"follows from it was passed over in {words.listed(self._flat_places, most=6)}."
+                f"follows from it was ignored in {words.listed(self._flat_places, most=6)}."
             )
         if subjects := [note.subject for note in self._used if note.cause == "processor"]:
             yield (
-                f"Slight differences in {words.series(subjects)} were passed over, as "
+                f"Slight differences in {words.series(subjects)} were ignored, as "
                 "another processor's rounding can make them."
             )

@@ -204,7 +204,7 @@ class Loader:
 
     def _cases(self, cases: Any) -> Tree:
         if not isinstance(cases, dict):
-            raise ConfigError("cases must hold names and their keys, such as {dear: {Ck: 5000}}.")
+            raise ConfigError("cases must hold names and their keys, such as {costly: {Ck: 5000}}.")
         ready = {}
         for label, case in cases.items():
             if not isinstance(case, dict | None):

@@ -22,7 +22,7 @@ from studyrunner.data.tables import Table
 from studyrunner.life.recurrent.mcf import Repairs
 from studyrunner.words import counted
 
-_OBSERVED_UNTIL = "Each machine that no row retires is watched up to"
+_OBSERVED_UNTIL = "Each machine that no row retires is observed up to"
 _LEFT_OUT = {
     "failures_without_start": "at an unknown age, before any install or overhaul",
     "zero_length": "at the very start of a machine's watching",

@@ -55,7 +55,7 @@ def _values(orders: IntArray, cost: FloatArray | None) -> FloatArray:
     each = cost[paid] / orders[paid]
     level = min(
         _COST_CAP, max(1 - 1.5 / orders[paid].sum(), 0)
-    )  # the dearest order is always capped
+    )  # the most expensive order is always capped
     cap = np.quantile(each, level, weights=orders[paid], method="inverted_cdf")
     capped = np.clip(cost, 0, cap * orders)
     share = capped / math.fsum(capped) * orders.sum()

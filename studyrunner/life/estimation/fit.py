@@ -220,9 +220,9 @@ def _usable(fitted: Fitted) -> Fitted:
         youngest = data.entry.min()
         if not life.cumulative_hazard(youngest) < _MOST_UNSEEN_HAZARD:
             raise FitError(
-                f"No usable estimate exists: no unit was watched before the age of {youngest:g}, "
+                f"No usable estimate exists: no unit was observed before the age of {youngest:g}, "
                 "and the likeliest fit has almost every part failing before then. "
-                "Add units watched "
+                "Add units observed "
                 "from new, or hold a known parameter fixed (such as params.shape=2)."
             )
     if free and not in_range(life.distribution, np.array(life.values)):

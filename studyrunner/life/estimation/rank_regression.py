@@ -88,9 +88,9 @@ class LifeTable:
 
 def _refuse_unless_ranked(name: str, data: LifeData) -> None:
     if data.after is not None:
-        raise FitError(f"fit={name} can't use inspection windows (lower and upper). Use fit=mle.")
+        raise FitError(f"fit={name} can't use interval censoring (lower and upper). Use fit=mle.")
     if data.entry is not None:
-        raise FitError(f"fit={name} can't use late entry. Use fit=mle.")
+        raise FitError(f"fit={name} can't use left truncation. Use fit=mle.")
 
 
 def _line(

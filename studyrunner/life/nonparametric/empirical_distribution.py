@@ -158,8 +158,8 @@ def observe(data: LifeData) -> EmpiricalDistribution:
         life = _from_windows(data)
     if data.entry is not None and life.reliability(data.entry.max()) < 1e-6:
         raise FitError(
-            "The data's own curve can't be drawn: with late entry, every unit under observation "
-            "had failed before the others entered. Use a distribution, such as weibull."
+            "The Kaplan–Meier estimate can't be drawn: with left truncation, every unit under "
+            "observation had failed before the others entered. Use a distribution, such as weibull."
         )
     return EmpiricalDistribution(life, data)
 

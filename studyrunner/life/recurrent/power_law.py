@@ -67,7 +67,7 @@ def fit_power_law(repairs: Repairs, shape: float | None = None) -> PowerLaw:
 
         if rising(STEEPEST):
             raise FitError(
-                "The failures all come at the very end of the ages watched, so no power law fits. "
+                "The failures all come at the very end of the ages observed, so no power law fits. "
                 "Add each machine's latest reading, or say in data.start when recording began."
             )
         shape = float(bisect(rising, FLATTEST, STEEPEST))  # the profile is concave

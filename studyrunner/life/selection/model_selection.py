@@ -47,9 +47,8 @@ def best_supported(
         fit, windows = max(readings, key=lambda reading: reading[0].loglik)
         if data.time[data.failed].min() < 1.5 * step or _passes_test(fit, _DOUBTFUL_FIT):
             selected = _chosen(fit, windows, may_observe)
-            rounded = (
-                f"The ages are rounded to steps of {words.number(step)}, and count as windows."
-            )
+            rounded = f"The ages are rounded to steps of {words.number(step)}, and count as "
+            rounded += "interval-censored."
             return replace(selected, reason=f"{rounded} {selected.reason}", replaced_weibull=True)
     return selected
 

@@ -116,16 +116,16 @@ def effect_blocks(part: PartOutcome) -> list[Block]:
         return []
     level = words.percent(part.advice.study.settings.uncertainty.level, 0)
     rows = [[_change(e), words.number(e.factor, 3), _span(e)] for e in found.effects]
-    caption = "Each effect, with the other covariates held. The best interval moves in proportion."
+    caption = "Each effect, with the other covariates fixed. The best interval moves in proportion."
     return [
         Table(["Change", "Factor on the life", f"{level} bounds (Wald)"], rows, caption),
         Figure(
             "effects",
-            "A range that crosses 1 may be no effect at all.",
+            "A confidence interval that includes 1 may be no effect at all.",
             partial(_draw, found.effects[:_MOST_DRAWN]),
         ),
         f"All other figures are for where {described(found.conditions)}. In the plots and the "
-        "life table, each life is stretched to what it would have been there.",
+        "life table, each lifetime is scaled to what it would have been there.",
     ]
 
 

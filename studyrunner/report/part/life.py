@@ -178,7 +178,7 @@ def _families(part: PartOutcome) -> Table:
         "and a p below 0.01 means that the data contradicts the family."
         + (" The marked row has the averaged advice." if part.advice.life_model.is_averaged else "")
         + (
-            " Only the marked row is held to the ages that were seen."
+            " Only the marked row is limited to the ages that were seen."
             if part.advice.interval_capped
             else ""
         ),

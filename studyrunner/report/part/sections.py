@@ -19,10 +19,10 @@ from studyrunner.study.records import Record
 from studyrunner.words import spaced
 
 _METHODS = {
-    "parametric_bootstrap": "simulated data sets, watched as the real one was and refitted",
+    "parametric_bootstrap": "simulated data sets, observed as the real one was and refitted",
     "case_bootstrap": "data sets redrawn from the real one and refitted",
     "likelihood_ratio": "draws from the likelihood of the one free parameter",
-    "nonparametric": "resamples of the data's own curve",
+    "nonparametric": "resamples of the Kaplan–Meier estimate",
     "posterior": "draws from the posterior",
     "likelihood": "draws from the likelihood",
     "asymptotic": "draws from the fit's large-sample covariance",
@@ -85,7 +85,10 @@ def _uncertainty(part: PartOutcome) -> list[Block]:
     result, unit = part.result, part.advice.unit
     resampled, recommended = result.uncertainty, result.recommendation
     if not resampled or not (ranges := resampled.ranges):
-        return ["No ranges are given: the life was not estimated from data, or not resampled."]
+        return [
+            "No confidence intervals are given: the life distribution was not estimated from data, "
+            "or not resampled."
+        ]
     # With a nonparametric estimate, an optimum is exactly an observed failure age. That is not a
     # safe interval, so it isn't shown.
     optima = result.optima if part.advice.model.life.jump_times is None else {}
@@ -198,7 +201,7 @@ def _schemes(part: PartOutcome, schemes: Record | None) -> list[Block]:
         f"{words.ages((low, high), unit)}"
     )
     text += (
-        f", and the dearest of them costs {words.percent(schemes['extra_cost'])} more than "
+        f", and the most expensive of them costs {words.percent(schemes['extra_cost'])} more than "
         "the cheapest."
     )
     if low == high:

@@ -170,7 +170,7 @@ def facts(part: PartOutcome) -> list[tuple[str, str]]:
             text += f"; beats {part.advice.doing_nothing} in {share} of resamples"
         if resampled.no_fit:
             text += f"; {resampled.no_fit:,} of {resampled.samples:,} resamples had no fit"
-        found.append(("Range of the best interval", text))
+        found.append(("Confidence interval of the optimum", text))
     found += conditions.facts(part) + _prior(part)
     if recommended.availability is not None:
         found.append(("Availability", words.near_one(recommended.availability)))

@@ -133,7 +133,7 @@ def _note(part: PartOutcome) -> str:
         longest = words.age(advice.longest_interval, advice.unit)
         text += f" Parts are removed at a set age, so the search stops at {longest}."
     if advice.model.life.jump_times is not None:
-        text += " The data's own curve flatters its lowest point, so the cheapest's cost is raised."
+        text += " The Kaplan–Meier estimate understates the least cost, so that cost is raised."
     if level := part.evidence.level:
         text += f" The evidence is {level} at the study's own costs; for others, run it again."
     return text

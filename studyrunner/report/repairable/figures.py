@@ -18,7 +18,7 @@ _MOST_MACHINES, _MOST_MARKS = 15, 400  # in a figure; failures of one machine
 def cost_curve(studied: RepairableOutcome, prefix: str = "") -> Figure:
     caption = "What one machine costs, by the interval between its overhauls."
     if studied.advice.fitted:
-        caption += " Any grey area is beyond the ages watched."
+        caption += " Any grey area is beyond the ages observed."
     return Figure(f"{prefix}cost", caption, partial(_cost, studied))
 
 
@@ -31,7 +31,7 @@ def cumulative_failures(studied: RepairableOutcome, prefix: str = "") -> Figure:
 
 
 def histories(studied: RepairableOutcome) -> Figure:
-    caption = "Each machine's failures, along the ages at which it was watched."
+    caption = "Each machine's failures, along the ages at which it was observed."
     if (fitted := studied.advice.fitted) and fitted.repairs.machines > _MOST_MACHINES:
         caption += f" These are the {_MOST_MACHINES} that stand out most."
     return Figure("histories", caption, partial(_histories, studied))

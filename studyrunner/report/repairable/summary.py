@@ -23,7 +23,7 @@ def headline(studied: RepairableOutcome) -> str:
     else:
         decision, ending = "repair failures as they come", "an overhaul doesn't pay"
         if advice.fitted:
-            ending += f" up to {advice.age(advice.fitted.repairs.oldest)}, the oldest age watched"
+            ending += f" up to {advice.age(advice.fitted.repairs.oldest)}, the oldest age observed"
     if studied.doubts:
         decision += "" if advice.overhauls else ", with no overhaul"
         return f"Probably {decision}, but {studied.doubts[0].clause}."
@@ -50,7 +50,7 @@ def facts(studied: RepairableOutcome) -> list[tuple[str, str]]:
     if spread and math.isfinite(spread.interval[0]):
         ends = words.ages(spread.interval, advice.unit)
         confidence = f"{words.percent(spread.level, 0)} confidence"
-        found.append(("Range of the best interval", f"{ends} ({confidence})"))
+        found.append(("Confidence interval of the optimum", f"{ends} ({confidence})"))
     if advice.fitted and advice.overhauls:
         spells, oldest = advice.fitted.log.spells, advice.fitted.repairs.oldest
         if oldest > advice.interval:
@@ -72,7 +72,7 @@ def _cost(studied: RepairableOutcome) -> str:
     advice, model = studied.advice, studied.advice.model
     text = f"{_rate(studied, advice.cost)} for each machine"
     if not advice.overhauls:
-        return text + (", over the ages watched" if advice.fitted else "")
+        return text + (", over the ages observed" if advice.fitted else "")
     text += f", with {words.number(model.law.expected(advice.interval), 2)} repairs to an overhaul"
     return text
 
@@ -85,7 +85,7 @@ def _against_current(studied: RepairableOutcome) -> str:
     if math.isfinite(advice.saving_vs_current):
         return f"that saves {words.percent(advice.saving_vs_current)} against {today}"
     if advice.overhauls:
-        return f"unknown, as no machine was watched to {today}"
+        return f"unknown, as no machine was observed to {today}"
     spent = _rate(studied, advice.model.overhaul_cost / current.interval)
     return f"at {today}, the overhauls themselves cost {spent}"
 

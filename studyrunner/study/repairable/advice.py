@@ -109,6 +109,6 @@ class Advice:
         if fitted is None:
             return "The rate of failure is constant, so an overhaul would prevent nothing."
         return (
-            f"Up to {self.age(fitted.repairs.oldest)}, the oldest age watched, the log shows no "
+            f"Up to {self.age(fitted.repairs.oldest)}, the oldest age observed, the log shows no "
             "rise in the rate of failure that would pay for an overhaul."
         )

@@ -152,6 +152,6 @@ def _remarks(advice: Advice, outliers: list[keys.Outlier]) -> Iterator[Notice]:
     if advice.current_is_unseen:
         yield Notice(
             "no_baseline",
-            f"No machine was watched beyond {advice.age(repairs.oldest)}, so the cost at "
+            f"No machine was observed beyond {advice.age(repairs.oldest)}, so the cost at "
             "current_interval is a guess, and no saving against it is given.",
         )

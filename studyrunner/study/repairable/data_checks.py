@@ -49,7 +49,7 @@ def _ages(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
             "unseen_early_life",
             "failures may not have been recorded while the machines were young",
             "Set data.start to the date or reading at which recording began (0 for a meter that "
-            "was watched from new), or give each machine a row of the type 'start'.",
+            "was observed from new), or give each machine a row of the type 'start'.",
             "The rise in failures rests on the quiet time before the machines' first ones. If the "
             "log began when they were already in service, that silence passes for wear.",
         )
@@ -130,5 +130,5 @@ def _renewals(fitted: Fitted) -> Iterator[Doubt]:
             "each repair seems to make the machine as new",
             "Study the log with analysis=interval, which finds when to replace such a part.",
             "The failures fit much better as the lives of a part that wears out and is renewed "
-            "at each failure, than as those of a machine that is only patched.",
+            "at each failure, than as those of a machine that is only minimally repaired.",
         )

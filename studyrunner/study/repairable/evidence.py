@@ -88,7 +88,7 @@ def _uncertain_trend(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
             if rising
             else f"The fitted shape, {fitted.law.shape:.3g}, may be over 1 by chance. If it is "
             f"right, an overhaul pays at {advice.age(float(advice.model.best_interval))}, beyond "
-            "the ages watched.",
+            "the ages observed.",
         )
 
 
@@ -109,8 +109,8 @@ def _unseen(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
         elif interval < (youngest := float(repairs.start.min())):
             yield Doubt(
                 "extrapolation",
-                "no machine was watched so young",
-                "Add machines that were watched from new, or from an overhaul.",
+                "no machine was observed so young",
+                "Add machines that were observed from new, or from an overhaul.",
                 f"The interval, {advice.age(interval)}, lies before the ages in the data, which "
                 f"begin at {advice.age(youngest)}. It rests on the power law's shape alone.",
             )
@@ -121,8 +121,8 @@ def _unseen(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
         yield Doubt(
             "set_age",
             f"overhauls have kept anyone from seeing how machines do beyond {oldest}",
-            "Lengthen the interval by a fifth at a time, and run the study again.",
-            f"No machine was watched beyond {oldest} without an overhaul. Failures may start to "
+            "Lengthen the interval by 20% at a time, and run the study again.",
+            f"No machine was observed beyond {oldest} without an overhaul. Failures may start to "
             "rise just after.",
         )
 
@@ -168,5 +168,5 @@ def _sampling_error(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
             "the data can't rule out that overhauls would pay",
             more,
             f"Over the power laws that the data allows, overhauls would save "
-            f"{words.percent(saving, 0)} on average within the ages watched.",
+            f"{words.percent(saving, 0)} on average within the ages observed.",
         )

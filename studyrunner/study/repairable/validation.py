@@ -93,7 +93,7 @@ def _check_params(study: Study) -> None:
             raise ConfigError(f"params.{name} must be from {low:g} to {high:g}.")
     if data and "scale" in params:
         raise ConfigError(
-            "With a log, only params.shape can be held: the scale is what the log's number of "
+            "With a log, only params.shape can be fixed: the scale is what the log's number of "
             "failures says. Remove params.scale, or remove the data."
         )
     if not data and (missing := [f"params.{name}" for name in _PARAMS if name not in params]):

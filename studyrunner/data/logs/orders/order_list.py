@@ -97,7 +97,7 @@ def _lines_of(
 def unselected_lines(
     roles: Roles, options: DataOptions, failed: Sequence[bool | None]
 ) -> list[Lines]:
-    """The readings of the rows that `data.where` and `data.parts` passed over, if there are any."""
+    """The readings of the rows that `data.where` and `data.parts` ignored, if there are any."""
     if (rest := roles.table.rest) is None:
         return []
     other = roles.on(rest)

@@ -147,7 +147,7 @@ def fit_warnings(advice: Advice, fits: list[ComparedFit]) -> Iterator[Notice]:
         return  # the advice isn't based on this fit, so these warnings don't apply
     if fitted.params.get("location") == 0 and "location" not in fitted.fixed:
         yield Notice(
-            "no_threshold", "The data shows no failure-free time: the location is held at 0."
+            "no_threshold", "The data shows no failure-free time: the location is fixed at 0."
         )
     best = next(row for row in fits if row.chosen or row.distribution != "weibull3")
     if best.found and np.isfinite(fitted.aicc) and fitted.aicc - _aicc(best) >= _CLEARLY_BETTER:

@@ -135,14 +135,14 @@ def uncertainty_warnings(advice: Advice, resampled: BootstrapResult | None) -> I
     if no_fit > _MANY_LOST * samples:
         yield Notice(
             "resamples_without_fit",
-            f"{no_fit:,} of {samples:,} resamples had no fit. The ranges cover only the "
-            "others, so the real uncertainty is larger.",
+            f"{no_fit:,} of {samples:,} resamples had no fit. The confidence intervals cover "
+            "only the others, so the real uncertainty is larger.",
         )
     if found and (lost := found.no_recommendation) > _MANY_LOST * samples:
         yield Notice(
             "resamples_without_answer",
             f"In {lost:,} of {samples:,} resamples no interval could be recommended, as a rule "
-            "because none met the constraints. The interval's range covers only the others.",
+            "because none met the constraints. The confidence interval covers only the others.",
         )
     fitted = advice.fitted
     named = fitted is not None and fitted.life is advice.model.life

@@ -74,7 +74,7 @@ def unobserved_tail(advice: Advice) -> Iterator[Reason]:
         yield Reason(
             f"{many} parts outlive the data, which ends at {oldest}",
             f"Let some parts run on past {oldest}, and run the study again.",
-            f"About {share} of parts outlast the ages that were watched. They may wear out soon "
+            f"About {share} of parts outlast the ages that were observed. They may wear out soon "
             "after or last for long, so the cost of running to failure is a guess.",
         )
 
@@ -94,7 +94,7 @@ def outside_observed_ages(advice: Advice) -> Iterator[Reason]:
     aged = advice.action in ("replace", "service") or (renewed and advice.action == "inspect")
     if aged and not watched[0] <= reached <= watched[1]:
         yield Reason(
-            "no part was watched at that age",
+            "no part was observed at that age",
             f"Record parts at about {words.age(reached, unit, 3)}, and run the study again.",
             f"The {'interval' if reached == interval else 'greatest virtual age'}, "
             f"{words.age(reached, unit)}, lies beyond the ages in the data, "
@@ -120,8 +120,8 @@ def unobserved_early_life(advice: Advice) -> Iterator[Reason]:
     if unseen > _MUCH_UNSEEN or youngest > _EARLY * advice.decision.interval:
         age = words.age(youngest, advice.unit)
         yield Reason(
-            f"no part was watched before {age}",
-            "Add parts that were watched from new.",
-            f"No unit was watched before {age}, so early failures can't show. The fit has "
+            f"no part was observed before {age}",
+            "Add parts that were observed from new.",
+            f"No unit was observed before {age}, so early failures can't show. The fit has "
             f"{words.percent(unseen, 0)} failing by then, and the costs rest on that guess.",
         )

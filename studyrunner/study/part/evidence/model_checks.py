@@ -187,7 +187,7 @@ def rounded_ages(advice: Advice) -> Iterator[Reason]:
 def weak_parts(advice: Advice) -> Iterator[Reason]:
     if repairs_weak_parts(advice.model):
         yield Reason(
-            "a patched weak part stays weak, which that leaves out",
+            "a minimally repaired weak part stays weak, which that leaves out",
             "Replace parts that fail early, and study that with cost=age_replacement.",
             None,
         )

@@ -76,7 +76,7 @@ def covariate_misfit(advice: Advice) -> Iterator[Reason]:
     fit = advice.life_model.fit_at_covariates
     if fit and (name := _misfit(fit.covariates, fit.regression.held_shape)):
         yield Reason(
-            f"{words.quoted(name)} does more to the life than stretch it",
+            f"{words.quoted(name)} does more than speed up or slow down ageing",
             "Study each of its levels or ranges apart, with data.group or data.where.",
             f"With the fitted effects undone, the lives still differ by {words.quoted(name)}. "
             "One shape doesn't suit them all, or the effect isn't a steady factor.",

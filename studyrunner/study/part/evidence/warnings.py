@@ -155,7 +155,7 @@ def _minimal_repair_warnings(advice: Advice) -> Iterator[Notice]:
     if repairs_weak_parts(advice.model):
         yield Notice(
             "weak_parts",
-            "Minimal repair takes a patched part to be like any survivor of its age. With parts "
+            "Minimal repair takes a repaired part to be like any survivor of its age. With parts "
             "of two kinds a weak one would fail again and again, so the real cost is higher.",
         )
     model, optimum = advice.model, advice.search.optima["cost"]

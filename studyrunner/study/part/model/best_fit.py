@@ -119,7 +119,7 @@ def _with_basis(
         basis = best_supported(fitted, candidate_fits, may_observe=by_age)
     elif isinstance(strategy, Adaptive):
         basis = SelectedModel(
-            fitted, "With held params, or a fit other than mle, it is the Weibull.", candidate_fits
+            fitted, "With fixed params, or a fit other than mle, it is the Weibull.", candidate_fits
         )
     else:
         auto = isinstance(strategy, Auto)
