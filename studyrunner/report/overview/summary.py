@@ -100,7 +100,8 @@ def _trends(result: OverviewResult) -> list[tuple[str, str]]:
         return []
     low, high = (f"{end:.2f}" for end in trend.shape_range)
     said = "no clear trend" if trend.direction == "none" else trend.direction
-    found = [("Trend", f"{said} (Crow-AMSAA shape {trend.shape:.2f}, {low} to {high})")]
+    test = f"p = {trend.p_value:.3f}" if trend.p_value >= 0.001 else "p < 0.001"
+    found = [("Trend", f"{said} ({test}; Crow-AMSAA shape {trend.shape:.2f}, {low} to {high})")]
     groups = [*(result.assets if len(result.assets) > 1 else ()), *result.components]
     # Among many groups, some pass a test by chance.
     worse = [
