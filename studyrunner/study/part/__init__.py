@@ -15,6 +15,7 @@ from studyrunner.study.part.model.failure_modes import check_names
 from studyrunner.study.part.output.assemble import PartOutcome
 from studyrunner.study.part.output.tables import SUMMARY, summary_row
 from studyrunner.study.part.recommend.advice import Advice
+from studyrunner.study.part.recommend.rounding import practical_interval
 from studyrunner.study.part.recommend.rules import permits_failure
 from studyrunner.study.part.validation import COSTS, check_life
 
@@ -34,6 +35,7 @@ __all__ = [
     "flat_fit",
     "period_of",
     "permits_failure",
+    "practical_interval",
     "prior_of_fleet",
     "saving_draws",
     "study_parts",

@@ -111,6 +111,9 @@ class Counts:
 class Recommendation:
     action: str
     interval: float
+    practical_interval: float
+    """A round interval that is nearly as good; `interval` itself if there is none."""
+    practical_cost: float | None
     services: float | None = field(metadata=OPTIONAL)
     """The number of services before the replacement; inf if the part is never replaced."""
     cost: float | None

@@ -31,6 +31,7 @@ from studyrunner.study.part.model.failure_modes import describe_modes
 from studyrunner.study.part.output.explanation import reason
 from studyrunner.study.part.output.positions import describe_positions, position_warnings
 from studyrunner.study.part.recommend.advice import Advice
+from studyrunner.study.part.recommend.rounding import NEAR, practical
 from studyrunner.study.part.result import (
     Best,
     ByConditions,
@@ -42,8 +43,6 @@ from studyrunner.study.part.result import (
     Recommendation,
 )
 from studyrunner.study.schemes import ranking_warnings, weights_used
-
-NEAR = 0.01  # a cost within this share of the minimum is near-optimal
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,9 +123,12 @@ def study_part(
 
 
 def _recommendation(advice: Advice, evidence: Evidence) -> Recommendation:
+    practical_interval, practical_cost = practical(advice)
     return Recommendation(
         action=advice.action,
         interval=advice.decision.interval,
+        practical_interval=practical_interval,
+        practical_cost=practical_cost,
         services=advice.services,
         cost=advice.cost,
         availability=advice.decision.value("availability"),

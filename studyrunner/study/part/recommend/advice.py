@@ -9,6 +9,7 @@ import numpy as np
 from studyrunner.config.schema.schema import Candidates
 from studyrunner.config.study import Study
 from studyrunner.data.reading import Context
+from studyrunner.data.units import Units
 from studyrunner.life.data import LifeData
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.estimation.default_prior import DefaultPrior
@@ -132,6 +133,14 @@ class Advice:
         """The name of the life distribution on which the advice is based."""
         basis = self.life_model.basis
         return basis.estimate.distribution if basis else family_of(self.study)[0]
+
+    @property
+    def calendar_year(self) -> float | None:
+        """A year in the study's unit, if ages are calendar time and not a measure of use."""
+        parts = self.life_model.context.in_service
+        dated = bool(parts and parts.as_of is not None)
+        year = Units(self.unit).year(dated)
+        return year if year == Units(self.unit, self.study.settings.usage).year(dated) else None
 
     @property
     def action(self) -> str:
