@@ -6,7 +6,15 @@ from collections.abc import Iterable, Sequence
 
 NOTHING, TIME_UNIT = "–", "time unit"
 _UNITS_WITH_PLURAL = ("minute", "hour", "day", "week", "month", "year", "cycle", "mile", TIME_UNIT)
-_LONGEST_QUOTE = 60
+_LONGEST_QUOTE, _FEWEST_WHOLE_DAYS = 60, 10
+# How many of each unit a year has, and the count from which another unit reads better.
+_CALENDAR = {
+    "year": (1, 1e6),
+    "month": (12, 100),
+    "week": (365.25 / 7, 52.5),
+    "day": (365.25, 100),
+    "hour": (365.25 * 24, 100),
+}
 _FAMILY_NAMES = {
     "weibull": "Weibull",
     "weibull3": "three-parameter Weibull",
@@ -61,6 +69,11 @@ def percent(share: float | None, decimals: int = 1) -> str:
     return f"{round(100 * share, decimals) + 0.0:,.{decimals}f}%"
 
 
+def rough_percent(share: float) -> str:
+    """A whole percentage, unless it is under 1%."""
+    return percent(share, 0 if abs(share) >= 0.01 else 1)
+
+
 def near_one(share: float | None) -> str:
     """A percentage with enough decimals to tell it from 100."""
     gap = 1 - share if share is not None and share < 1 else 1.0
@@ -68,22 +81,46 @@ def near_one(share: float | None) -> str:
 
 
 def age(value: float | None, unit: str | None, digits: int = 4) -> str:
-    """An age or interval with its unit. None and infinity are written as "never"."""
+    """An age or interval with its unit. None and infinity are written as "never".
+
+    Days are whole from ten on, unless more than four digits are asked for.
+    """
     if value is None or math.isinf(value):
         return "never"
     unit = _singular(unit)
     has_plural = unit in _UNITS_WITH_PLURAL
-    shown = number(value, digits)
+    shown = _age_number(value, unit, digits)
     return f"{shown} {unit or ''}{'s' if has_plural and shown != '1' else ''}".strip()
 
 
-def ages(ends: Sequence[float | None], unit: str | None) -> str:
+def ages(ends: Sequence[float | None], unit: str | None, digits: int = 3) -> str:
     low, high = ends
-    if low is None or math.isinf(low) or number(low) == number(high):
+    if low is None or math.isinf(low):
         return age(low, unit)
     if high is None or math.isinf(high):
-        return f"{age(low, unit)} to never"
-    return f"{number(low)} to {age(high, unit)}"
+        return f"{age(low, unit, digits)} to never"
+    first, last = (_age_number(end, unit, digits) for end in (low, high))
+    return age(high, unit, digits) if first == last else f"{first} to {age(high, unit, digits)}"
+
+
+def in_whole_days(value: float, unit: str | None) -> bool:
+    return _singular(unit) in ("day", "d") and _FEWEST_WHOLE_DAYS <= abs(value) < math.inf
+
+
+def _age_number(value: float, unit: str | None, digits: int) -> str:
+    return number(round(value) if digits <= 4 and in_whole_days(value, unit) else value, digits)
+
+
+def calendar_span(time: float, year: float | None) -> str | None:
+    """The time as a whole number of years, months, weeks, days or hours; None if it isn't one.
+
+    `year` is a year in the unit of `time`, and None if that isn't calendar time.
+    """
+    for name, (in_a_year, most) in _CALENDAR.items() if year else ():
+        count = time / (year or 1) * in_a_year
+        if 0.5 < count < most and math.isclose(count, round(count), rel_tol=1e-9):
+            return counted(round(count), name)
+    return None
 
 
 def _singular(unit: str | None) -> str | None:

@@ -61,6 +61,11 @@ def test_the_plans_example(blocks, seals, cli, tmp_path):
     assert (len(plan["due"]), plan["horizon"], plan["total"]["end_date"]) == (6, 4000, "2027-01-01")
 
 
+def test_the_first_walk(seals, cli, checkout):
+    lines = cli("seals.csv Ck=3000 Cp=600 current_interval=800").out.splitlines()
+    assert "\n".join(lines[:4]) in (checkout / "docs/tutorial.md").read_text("utf-8")
+
+
 def test_the_second_walk(seals, cli, checkout):
     assert "60 failures on 8 assets" in cli("work_orders.csv").out
     done, text = cli("conveyors.yaml"), (checkout / "docs/tutorial.md").read_text("utf-8")

@@ -14,6 +14,7 @@ from studyrunner import words
 from studyrunner.report import common
 from studyrunner.report.page import Block, Figure, Later, Listing, Page, Section, Table, WhatIf
 from studyrunner.report.plotting import cost_label, in_unit, render
+from studyrunner.report.remarks import of_study
 from studyrunner.report.sketch import drawn
 
 _HERE = Path(__file__).parent
@@ -67,6 +68,7 @@ def report_files(page: Page, config: str) -> dict[str, bytes]:
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
         page=page,
+        warnings=of_study(page),
         sections=[(section, _rows(section)) for section in sections if section.blocks],
         images={name: b64encode(svg).decode() for name, svg in figures.items()},
     )

@@ -102,6 +102,16 @@ class Page:
     """Each component's full cost curve by name, including curves that the page doesn't show."""
     closing: Sequence[str] = ()
     """What to do next, for the end of the terminal's summary. No line is wrapped."""
+    minor: Collection[str] = ()
+    """The names of the facts that are left out first where room is short."""
+
+    @property
+    def main_facts(self) -> list[tuple[str, str]]:
+        return [fact for fact in self.facts if fact[0] not in self.minor]
+
+    @property
+    def minor_facts(self) -> list[tuple[str, str]]:
+        return [fact for fact in self.facts if fact[0] in self.minor]
 
     @property
     def figures(self) -> dict[str, Figure]:

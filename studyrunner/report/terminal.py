@@ -29,34 +29,36 @@ def _console(**options: Any) -> Any:
 
 def show(page: Page, path: Path) -> None:
     console, result = _console(), page.result
-
-    def say(text: str = "", style: str | None = None) -> None:
-        console.print(words.printable(text), style=style)
-
-    facts = Table([], [*page.facts, *page.in_brief], text_columns=(0, 1))
-    read, said, checks = common.what_was_read(result), remarks(page), common.checks_table(result)
+    read, checks = common.what_was_read(result), common.checks_table(result)
     tables = list(page.overview)
     if checks and (misses := [row for row in checks.rows if row[-1] != "match"]):
         tables.append(replace(checks, rows=sorted(misses, key=lambda row: row[-1] != "differs")))
-        read = [
-            *read,
-            *(f"Known difference in {each}" for each in common.known_differences(result)),
-        ]
+        read += [f"Known difference in {each}" for each in common.known_differences(result)]
     elif checks:
-        read = [*read, checks.caption]
+        read.append(checks.caption)
+    title = "Report" if path.suffix == ".html" and path.is_file() else "Folder"
+    last = words.printable(f"{title}: {path}")
+    if result.get("analysis") == "fleet":
+        from studyrunner.report.one_screen import one_screen
+
+        for line, style in one_screen(page, tables, read, last, console.width):
+            console.print(line, style=style, soft_wrap=True)
+    else:
+        _show_in_full(console, page, tables, read)
+    console.print(last, soft_wrap=True)
+
+
+def _show_in_full(console: Any, page: Page, tables: list[Table], read: list[str]) -> None:
+    def say(text: str = "", style: str | None = None) -> None:
+        console.print(words.printable(text), style=style)
+
+    facts, said = Table([], [*page.facts, *page.in_brief], text_columns=(0, 1)), remarks(page)
     if console.is_terminal:  # a terminal wraps lines, so one paragraph takes less room
         read = [" ".join(read)] if read else []
-    lines = [
-        page.headline,
-        page.explanation,
-        *map("  ".join, facts.rows),
-        *read,
-        *said,
-        *page.closing,
-    ]
+    lines = [page.headline, page.explanation, *map("  ".join, facts.rows), *read, *said]
     spare = max(console.height * console.is_terminal, _SCREEN) - 4
-    spare -= sum(-(-len(line) // console.width) for line in lines)
-    say(f"{result['name']}: {page.headline}", "bold")
+    spare -= sum(-(-len(line) // console.width) for line in (*lines, *page.closing))
+    say(f"{page.result['name']}: {page.headline}", "bold")
     if page.explanation:
         say(page.explanation)
     _show_table(console, facts, len(facts.rows))
@@ -69,8 +71,6 @@ def show(page: Page, path: Path) -> None:
         say(line, "yellow")
     for line in page.closing:
         console.print(words.printable(line), soft_wrap=line.startswith("studyrunner "))
-    title = "Report" if path.suffix == ".html" and path.is_file() else "Folder"
-    console.print(words.printable(f"{title}: {path}"), soft_wrap=True)
 
 
 def _show_table(console: Any, table: Table, most: int) -> None:

@@ -113,7 +113,7 @@ def test_init_writes_each_open_question_as_choices(cli, tmp_path):
 def test_init_writes_its_file_for_data_that_needs_mending(cli, tmp_path):
     (tmp_path / "t.csv").write_text("time\n")
     assert cli("init t.csv").code == 0
-    assert "# To mend:" in (tmp_path / "t.yaml").read_text()
+    assert "# To correct:" in (tmp_path / "t.yaml").read_text()
 
 
 def test_a_repairable_machines_costs_are_asked_for_by_their_meaning(terminal):

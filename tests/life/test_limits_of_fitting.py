@@ -57,7 +57,7 @@ def test_known_shape_fits_one_failure():
     ("arguments", "cause"),
     [
         ({"method": "life_table", "failed": [1, 1, 0]}, "suspensions"),
-        ({"method": "rank_x", "entry": [0, 1, 1]}, "late entry"),
+        ({"method": "rank_x", "entry": [0, 1, 1]}, "left truncation"),
         ({"method": "rank_y", "distribution": "gamma"}, "straight"),
         ({"method": "life_table", "width": 100}, "one class"),
     ],

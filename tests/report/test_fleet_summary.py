@@ -17,7 +17,8 @@ def summary(cli, tmp_path):
         (tmp_path / "plant.yaml").write_text(study)
         done = cli(f"plant.yaml {more}")
         assert done.code == 0, done.err
-        return [" ".join(line.split()) for line in done.out.splitlines()]
+        opening, _, rest = done.out.partition("\n\n")
+        return [" ".join(line.split()) for line in (opening, *rest.splitlines())]
 
     return run
 
@@ -40,13 +41,13 @@ def test_the_components_are_grouped_by_what_to_do(summary):
         pump=f"{WORN}, current_interval: 201",
     )
     assert "Change the planned work on 4 of 6 components. Against today's practice" in lines[0]
-    assert lines[2:6] == [
+    assert lines[1:5] == [
         "Start planned work belt every 201 days",
         "Shorten the interval seal from 400 to 201 days",
         "Lengthen the interval hose from 100 to 201 days",
         "Stop planned work fuse",
     ]
-    assert set(lines[6].removeprefix("Keep as it is ").split("; ")) == {"lamp", "pump"}
+    assert set(lines[5].removeprefix("Keep as it is ").split("; ")) == {"lamp", "pump"}
 
 
 def test_nothing_to_change(summary):
@@ -58,8 +59,8 @@ def test_nothing_to_change(summary):
 @pytest.mark.parametrize(("horizon", "costs_more"), [(10, True), (2000, False)])
 def test_overdue_parts_come_first_with_the_cost_of_catching_up(summary, horizon, costs_more):
     belt = f"{WORN}, current_interval: 400, ages: [250, 240, 10]"
-    line = summary(f"plan.horizon={horizon}", belt=belt)[1]
-    assert line.startswith("First replace 2 overdue parts: belt aged 250 days; belt aged 240 days.")
+    line = summary(f"plan.horizon={horizon}", belt=belt)[0]
+    assert "%). First replace 2 overdue parts: belt aged 250 days; belt aged 240 days." in line
     assert ("more than today's practice" in line) == costs_more
 
 

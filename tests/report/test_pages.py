@@ -14,7 +14,7 @@ PAGES = {
     "component=cardan_matrix": "Choose 350",
     f"analysis=matrix matrix.rows={WIDE}": "Choose B",
     "component=car_fleet": "90,898",
-    "component=pumps": "Service 4 of 5",
+    "component=pumps": "planned work on 4 of 5",
     "-m component=clutch normalization=glob(*)": "286 to 308 h",
     "-m component=clutch Ck=500,3000,4000 Cp=range(300,900,100)": "18 points",
     "-m component=clutch Ck=2000,3000 Cp=500,600 ranking=glob(*)": "24 points",

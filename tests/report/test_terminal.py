@@ -30,7 +30,7 @@ def test_one_line_for_each_kind_of_warning(cli):
 
 
 def test_one_time_unit(cli):
-    assert "every 1 time unit:" in cli("params={shape:2.5,scale:2.0282} Ck=5 Cp=1").out
+    assert "every 1 time unit." in cli("params={shape:2.5,scale:2.0282} Ck=5 Cp=1").out
 
 
 def test_open(cli, monkeypatch):

@@ -20,8 +20,9 @@ def test_krstic_clutch(cli, codes):
 
 def test_clutch_summary_and_life_table(cli):
     done = cli("component=clutch current_interval=500")
-    assert done.out.startswith("clutch: Replace every 286 h: that saves 47.8%")
-    assert "saves 25.3% against the current 500 h" in done.out  # 1 - 3.1083 / 4.1596
+    assert done.out.startswith("clutch: Replace every 286 h instead of every 500 h.")
+    assert "Against today's practice, that saves 25%." in done.out  # 1 - 3.1083 / 4.1596
+    assert "Against running to failure, that saves 48%." in cli("component=clutch").out
     assert "counts the failure odds twice" in done.out
     assert "the recommendation is 285 h" in done.out
     table = done.table("life_table.csv")

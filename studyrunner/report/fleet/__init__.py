@@ -7,13 +7,15 @@ from studyrunner import words
 from studyrunner.report import part, plotting
 from studyrunner.report.common import MOST_DRAWN, NO_ANSWERS, component_pages, what_was_read
 from studyrunner.report.fleet import summary
-from studyrunner.report.fleet.summary import SAVED, Rates
+from studyrunner.report.fleet.summary import SAVED
 from studyrunner.report.page import Block, Figure, Later, Page, Section, Table, worth_showing
+from studyrunner.report.part.change import Saving, interval_text, round_text, today_text
+from studyrunner.report.rates import Rates
 from studyrunner.study.fleet import FleetFindings
-from studyrunner.study.part import PartOutcome
 from studyrunner.study.records import Record
 
 _MOST_AT_STAKE = 10
+_ROUND = "Round interval (its cost)"
 
 
 def page(findings: FleetFindings) -> Page:
@@ -21,24 +23,37 @@ def page(findings: FleetFindings) -> Page:
     components, rates = result["components"], Rates(result)
     today = any(outcome.result.today.source != "run_to_failure" for outcome in parts.values())
     booked = [key for key in ("Ck", "Cp") if any(key in c.get("from_data", ()) for c in components)]
+    units = {component["name"]: component["units"] for component in components}
+    savings = {name: Saving(outcome, rates, units[name]) for name, outcome in parts.items()}
+    rounded = {name: text for name, each in parts.items() if (text := round_text(each))}
+    rows = [
+        _row(c, savings.get(c["name"]), rates)
+        | {_ROUND: "{} ({})".format(*rounded[c["name"]]) if c["name"] in rounded else ""}
+        | {key: words.number(c.get("from_data", {}).get(key, {}).get("value")) for key in booked}
+        for c in components
+    ]
+    unused = [] if today else ["Today"]
+    unused += [header for header in (_ROUND, "Warnings") if not any(row[header] for row in rows)]
+    headers = [header for header in rows[0] if header not in unused]
+    saved = f"{result.get('currency', 'money')} saved {rates.per}"
     plan = Table(
-        [
-            *("Component", "Interval", *(["Today"] if today else []), f"Saves {rates.per}"),
-            *("Saving", "Evidence", "Units", "Failures", "Warnings", *booked),
-        ],
-        [_row(c, parts.get(c["name"]), today, rates) + _amounts(c, booked) for c in components],
-        f"The plan, by the {result.get('currency', 'money')} saved {rates.per} on each "
-        f"component's units, against {summary.baseline(findings)}.",
-        text_columns=(0, 4 + today),
+        headers,
+        [[row[header] for header in headers] for row in rows],
+        f"The plan, by the {saved} on each component's units, against "
+        f"{summary.baseline(findings)}.",
+        text_columns=(0, headers.index("Evidence")),
     )
     sections = [Section("Where the money is", [*_largest_savings(result), *_at_stake(result)])]
-    plan, details = component_pages(components, plan, partial(_blocks, parts))
+    plan, details = component_pages(components, plan, partial(_blocks, savings))
     curves = {name: part.curves(outcome)[0] for name, outcome in parts.items()}
     headline, facts = NO_ANSWERS, []
     if parts:
         headline, facts = summary.headline(findings), summary.facts(findings)
     sections = [section for section in sections if section.blocks]
-    return Page(result, f"{headline}.", "", facts, [plan], sections + details, curves=curves)
+    sections += details
+    return Page(
+        result, f"{headline}.", "", facts, [plan], sections, curves=curves, minor=summary.MINOR
+    )
 
 
 def _largest_savings(result: Record) -> list[Block]:
@@ -54,7 +69,11 @@ def _largest_savings(result: Record) -> list[Block]:
 
 def _at_stake(result: Record) -> list[Block]:
     rows = [
-        [row["name"], Rates(result).number(row["regret_rate"]), row["next_step"]]
+        [
+            row["name"],
+            Rates(result).number(row["regret_rate"], row["regret_rate"]),
+            row["next_step"],
+        ]
         for row in result.get("at_stake", ())[:_MOST_AT_STAKE]
     ]
     stake = summary.stake_name(result)
@@ -66,45 +85,45 @@ def _at_stake(result: Record) -> list[Block]:
     return [Table(headers, rows, caption, text_columns=(0, 2))] if rows else []
 
 
-def _row(component: Record, studied: PartOutcome | None, today: bool, rates: Rates) -> list[str]:
-    unit, data = component["unit"], component["data"]
+def _row(component: Record, saving: Saving | None, rates: Rates) -> dict[str, str]:
+    """A component's cells, by their headers."""
+    data, saved = component["data"], words.NOTHING
     interval, now, share, evidence = "no answer", words.NOTHING, words.NOTHING, ""
-    if studied:
+    if saving:
+        studied = saving.part
         advice, practice = studied.advice, studied.result.today
-        interval = part.advice_text(studied.result.recommendation, unit, part.digits(advice))
-        idle = math.isfinite(advice.decision.interval) and not advice.is_worth_planning
-        if idle and practice.source == "run_to_failure":
-            interval += " (not worth it)"
+        interval = words.spaced(advice.action)
+        if math.isfinite(advice.decision.interval):
+            idle = practice.source == "run_to_failure" and not advice.is_worth_planning
+            interval = interval_text(studied) + (" (not worth it)" if idle else "")
         if practice.source != "run_to_failure":
-            now = (
-                words.age(practice.interval, unit, 3) if practice.interval < math.inf else "varies"
-            )
+            now = today_text(studied) if practice.interval < math.inf else "varies"
         if advice.keeps_practice and now == "varies":
             interval = "as today"
         if practice.cost and practice.saving_rate is not None:
             guessed = advice.tail_is_unseen and practice.saving_rate
-            share = words.percent(practice.saving_rate / practice.cost)
+            share = words.percent(practice.saving_rate / practice.cost, 0)
             share += " (a guess)" if guessed else ""
+            saved = rates.number(component[SAVED], saving.error * saving.units)
         evidence = studied.evidence.level or ""
-    return [
-        *(component["name"], interval, *([now] if today else [])),
-        *(rates.number(component[SAVED]), share, evidence, words.number(component["units"])),
-        words.number(data and data["failures"] + data.get("first_failures", 0)),
-        str(len(worth_showing(component)) or ""),
-    ]
+    return {
+        "Component": component["name"],
+        "Interval": interval,
+        "Today": now,
+        f"Saves {rates.per}": saved,
+        "Saving": share,
+        "Evidence": evidence,
+        "Units": words.number(component["units"]),
+        "Failures": words.number(data and data["failures"] + data.get("first_failures", 0)),
+        "Warnings": str(len(worth_showing(component)) or ""),
+    }
 
 
-def _amounts(component: Record, keys: list[str]) -> list[str]:
-    return [words.number(component.get("from_data", {}).get(key, {}).get("value")) for key in keys]
-
-
-def _blocks(
-    parts: dict[str, PartOutcome], component: Record, anchor: str, drawn: bool
-) -> list[Block]:
-    studied = parts[component["name"]]
-    headline = part.headline(studied)
+def _blocks(savings: dict[str, Saving], component: Record, anchor: str, drawn: bool) -> list[Block]:
+    saving = savings[component["name"]]
+    studied, headline = saving.part, part.headline(saving)
     recommended, costs = studied.result.recommendation, studied.advice.model.costs
-    facts = part.facts(studied)
+    facts = part.facts(saving)
     planned = f", Cp {words.number(costs.preventive)}" if costs.preventive else ""
     if not {"Ck", "Cp"} <= set(studied.result.from_data or ()):
         facts.append(("Costs used", f"Ck {words.number(costs.corrective)}{planned}"))

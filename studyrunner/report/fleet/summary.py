@@ -1,37 +1,20 @@
 """The first lines of a fleet's report: what to change, and what that saves against today."""
 
-from dataclasses import dataclass
-
 from studyrunner import words
-from studyrunner.report.fleet.changes import KEEP, change_facts, change_of, instruction
+from studyrunner.report.fleet.changes import change_facts, instruction
+from studyrunner.report.part.change import KEEP, change_of
+from studyrunner.report.rates import Rates
 from studyrunner.study.fleet import FleetFindings
 from studyrunner.study.part import PartOutcome
 from studyrunner.study.records import Record
 
 SAVED = "saving_rate_vs_today"
 _MOST_IN_HEADLINE, _MOST_IN_BRIEF = 2, 3
-
-
-@dataclass(frozen=True)
-class Rates:
-    """Shows money per unit of time as an amount a year, if the length of a year is known."""
-
-    result: Record
-
-    @property
-    def factor(self) -> float:
-        return float(self.result.get("yearly", {}).get("length", 1.0))
-
-    @property
-    def per(self) -> str:
-        return "a year" if "yearly" in self.result else words.per(self.result["unit"])
-
-    @property
-    def unit(self) -> str:
-        return f"{self.result.get('currency') or ''} {self.per}".strip()
-
-    def number(self, rate: float | None, error: float = 0.0) -> str:
-        return words.estimate(rate and rate * self.factor, error * self.factor)
+_INTERVAL, _AT_STAKE, _UNFAILED = MINOR = (
+    "The saving lies within",
+    "Look first into",
+    "Never failed",
+)
 
 
 def baseline(findings: FleetFindings) -> str:
@@ -66,12 +49,8 @@ def _saving(findings: FleetFindings) -> str:
     if not (saved := total[SAVED]):
         return ""
     error = _error(total)
-    amount = f"about {rates.number(abs(saved), error)} {rates.unit}"
-    if total["saving_vs_today"] is not None:
-        share = abs(total["saving_vs_today"])
-        amount += f" ({words.percent(share, 0 if share >= 0.01 else 1)})"
-    text = f". Against {baseline(findings)}, that "
-    text += f"saves {amount}" if saved > 0 else f"costs {amount} more"
+    change = rates.change(saved, total["saving_vs_today"], error)
+    text = f". Against {baseline(findings)}, that {change}"
     levels = [(c["recommendation"]["evidence"], c[SAVED]) for c in result["components"] if c[SAVED]]
     if all(level == "tentative" for level, _ in levels):
         return f"{text}, but no saving is firm"
@@ -107,13 +86,14 @@ def facts(findings: FleetFindings) -> list[tuple[str, str]]:
         level = next(iter(findings.parts.values())).advice.study.settings.uncertainty.level
         low, high = (rates.number(end, error) for end in total[f"{SAVED}_range"])
         interval = f"{words.percent(level, 0)} confidence interval"
-        found.append(("The saving lies within", f"{low} to {high} {rates.unit} ({interval})"))
+        found.append((_INTERVAL, f"{low} to {high} {rates.unit} ({interval})"))
     if ranked := result.get("at_stake"):
-        names = (f"{r['name']} ({rates.number(r['regret_rate'])})" for r in ranked[:_MOST_IN_BRIEF])
-        found.append(("Look first into", f"{', '.join(names)}: {stake_name(result)}"))
+        stakes = ((row["name"], row["regret_rate"]) for row in ranked[:_MOST_IN_BRIEF])
+        names = (f"{name} ({rates.number(stake, error=stake)})" for name, stake in stakes)
+        found.append((_AT_STAKE, f"{', '.join(names)}: {stake_name(result)}"))
     actions = [c["recommendation"] and c["recommendation"]["action"] for c in components]
     unfailed = sum(bool(p.advice.life_model.lower_bound) for p in findings.parts.values())
-    counts = {"Never failed": unfailed, "Infeasible": actions.count("infeasible")}
+    counts = {_UNFAILED: unfailed, "Infeasible": actions.count("infeasible")}
     counts["No answer"] = actions.count(None)
     return found + [(name, words.counted(n, "component")) for name, n in counts.items() if n]
 

@@ -8,13 +8,16 @@ import numpy as np
 from studyrunner import words
 from studyrunner.report import common
 from studyrunner.report.page import Block, Figure, Later, Page, Section, Table
-from studyrunner.report.part import conditions, figures, summary
+from studyrunner.report.part import conditions, decision, figures, summary
+from studyrunner.report.part.change import Saving
 from studyrunner.report.part.life import life_blocks
 from studyrunner.report.part.what_if import what_if
+from studyrunner.report.rates import Rates
 from studyrunner.study.part import PartFindings, PartOutcome
 from studyrunner.study.part.result import (
     Sensitivity,
 )
+from studyrunner.study.plan import Item
 from studyrunner.study.records import Record
 from studyrunner.words import spaced
 
@@ -43,13 +46,13 @@ def page(findings: PartFindings) -> Page:
         Section("How the part fails", life_blocks(part, findings.tables.get("life_table"))),
         Section("Does the way of ranking matter?", _schemes(part, tried.schemes)),
     ]
-    headline = summary.headline(part)
-    reason = summary.explanation(part)
+    settings = part.advice.study.settings
+    saving = Saving(part, Rates(findings.result), Item("", part.advice, settings.units).units)
     return Page(
         findings.result,
-        headline,
-        reason,
-        summary.facts(part),
+        decision.headline(saving),
+        decision.explanation(part),
+        summary.facts(saving),
         conditions.levels_table(part),
         sections,
     )

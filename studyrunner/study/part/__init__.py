@@ -15,7 +15,7 @@ from studyrunner.study.part.model.failure_modes import check_names
 from studyrunner.study.part.output.assemble import PartOutcome
 from studyrunner.study.part.output.tables import SUMMARY, summary_row
 from studyrunner.study.part.recommend.advice import Advice
-from studyrunner.study.part.recommend.rounding import practical_interval
+from studyrunner.study.part.recommend.rounding import practical_interval, whole_interval
 from studyrunner.study.part.recommend.rules import permits_failure
 from studyrunner.study.part.validation import COSTS, check_life
 
@@ -40,4 +40,5 @@ __all__ = [
     "saving_draws",
     "study_parts",
     "summary_row",
+    "whole_interval",
 ]

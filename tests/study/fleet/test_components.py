@@ -98,4 +98,4 @@ def test_with_current_intervals_the_plan_leads_with_what_it_saves_on_them(cli, c
     first = result["components"][0]
     assert (first["name"], first["saving_rate_vs_current"]) == ("fuse", approx(49.74, abs=0.01))
     assert result["total"]["saving_rate_vs_current"] == approx(49.90, abs=0.01)
-    assert "saves 49.9 " in cli(line).out.splitlines()[0]
+    assert "that saves about 50 per unit of time" in " ".join(cli(line).out.splitlines()[:2])

@@ -27,13 +27,25 @@ def practical_interval(advice: Advice) -> float:
     return practical(advice)[0]
 
 
-@quiet
 def practical(advice: Advice) -> tuple[float, float | None]:
     """The practical interval and its cost; no cost if the advice has no interval."""
-    interval, cost = advice.decision.interval, advice.cost
-    if cost is None or not math.isfinite(interval):
+    if not math.isfinite(interval := advice.decision.interval):
         return interval, None
-    ages = _round_ages(advice)
+    return _first_nearly_as_good(advice, _round_ages(advice))
+
+
+def whole_interval(advice: Advice) -> float:
+    """The nearest whole interval that is allowed and nearly as good, or else the exact one."""
+    interval = advice.decision.interval
+    ages = sorted({math.floor(interval), math.ceil(interval)}, key=lambda age: abs(age - interval))
+    return _first_nearly_as_good(advice, np.array(ages, float))[0]
+
+
+@quiet
+def _first_nearly_as_good(advice: Advice, ages: FloatArray) -> tuple[float, float]:
+    """The first of `ages` that qualifies, or else the recommended interval, and its cost."""
+    interval, cost = advice.decision.interval, advice.cost
+    assert cost is not None
     ages = np.append(ages[_within_limits(advice, ages)], interval)
     values = {name: row[0] for name, row in advice.model.values(ages[None]).items()}
     passes = allowed(values, advice.search.criteria, advice.search.limits)
