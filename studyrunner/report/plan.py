@@ -14,9 +14,8 @@ _MOST_DUE, _MOST_NAMED, _MOST_IN_BRIEF, _MOST_PERIODS = 40, 3, 4, 60
 
 def with_plan(page: Page) -> Page:
     result, plan = page.result, page.result.get("plan")
-    facts = [*page.facts, *_yearly(result)] if page.facts else []
     if not plan:
-        return replace(page, facts=facts)
+        return page
     sections = [
         Section("What is due", _due(result)),
         Section("What it will cost", _forecast(result)),
@@ -26,7 +25,7 @@ def with_plan(page: Page) -> Page:
     first = 1 if result["analysis"] == "fleet" and page.sections[0].anchor == "" else 0
     ordered = [*page.sections[:first], *sections, *page.sections[first:]]
     explanation = " ".join(filter(None, [page.explanation, *_first_steps(result)]))
-    facts += _facts(result)
+    facts = [*page.facts, *_facts(result)]
     return replace(
         page, explanation=explanation, facts=facts, sections=ordered, in_brief=_in_brief(result)
     )
@@ -69,31 +68,6 @@ def _span(time: float, result: Record) -> str:
         if abs(time / size - round(time / size)) < 1e-9 and round(time / size):
             return words.counted(round(time / size), name)
     return _time(time, result)
-
-
-def _yearly(result: Record) -> list[tuple[str, str]]:
-    yearly = result.get("yearly")
-    advice = result.get("recommendation") or result.get("total") or {}
-    if not yearly or not yearly["cost"] or yearly["length"] == 1:
-        return []
-    if "cost_today" in advice:  # a fleet of parts gives its yearly cost with its saving
-        return []
-    text = _money(yearly["cost"], result) + (" for each unit" if "total" not in result else "")
-    today, saved = yearly["saving_vs_current"], yearly["saving"]
-    if any(c["today"]["source"] != "run_to_failure" for c in _answered(result)):
-        today = yearly["saving_vs_today"]
-    perhaps = "probably " if advice["evidence"] == "tentative" else ""
-    if today is not None:
-        text += (
-            f", {perhaps}{_money(abs(today), result)} {'less' if today >= 0 else 'more'} than today"
-        )
-    elif saved and saved > 0 and not perhaps:
-        text += f", {_money(saved, result)} less than when run to failure"
-    return [("Long-run cost of a year", text)]
-
-
-def _answered(result: Record) -> list[Record]:
-    return [each for each in result.get("components", [result]) if each.get("today")]
 
 
 def _ranged(period: Record, key: str, digits: int = 3) -> str:
