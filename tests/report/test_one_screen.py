@@ -1,5 +1,7 @@
 """A fleet's summary fits 24 lines of 100 columns."""
 
+import json
+
 import pytest
 from rich.cells import cell_len
 
@@ -28,8 +30,9 @@ def test_a_fleet_with_a_plan_and_warnings(count, cli, write):
     text = assert_fits(done.out)
     assert "a year" in text
     assert f"{2 * count} overdue" in text
-    gravest = {row["doubts"].split()[0] for row in done.table("summary.csv") if row["doubts"]}
-    assert {text.count(code) for code in gravest} == {1}
+    components = json.loads((done.folder / "result.json").read_text("utf-8"))["components"]
+    doubts = {code for each in components for code in each["recommendation"]["doubts"]}
+    assert {text.count(code) for code in doubts} == {1}
 
 
 def test_the_limit_holds_whatever_the_page_has(capsys, tmp_path):
