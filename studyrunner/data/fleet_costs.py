@@ -13,7 +13,7 @@ from studyrunner.data.tables.cells import Column, block_of
 from studyrunner.data.units import Kind, Units, has_unit, known
 from studyrunner.errors import ConfigError, DataError, Notice, suggest
 
-_POSITIVE = ("Ck", "Cp", "units", "current_interval")
+_POSITIVE = ("Ck", "Cp", "Cp_shutdown", "units", "current_interval")
 _KEYS = (*_POSITIVE, "tp", "tk", "tcr", "tcr_ratio", "hours_planned", "hours_failure")
 _TIMES: dict[str, Kind] = {
     "current_interval": "age",

@@ -14,12 +14,19 @@ from studyrunner.life.recurrent.renewal_trend import History
 
 @dataclass(frozen=True, eq=False)
 class InService:
-    """The parts that are still installed at the end of a log."""
+    """The parts that are still installed at the end of the data."""
 
     assets: list[str]
+    """The name of each part's asset. The list is empty if the data names none."""
     ages: FloatArray
     as_of: float | None
-    """The date of these ages, in seconds since 1970; None for a log by meter."""
+    """The date of these ages, in seconds since 1970; None if the data has no dates."""
+    counts: FloatArray | None = None
+    """The number of parts that each entry stands for; None if each stands for one."""
+
+    @property
+    def units(self) -> int:
+        return len(self.ages) if self.counts is None else int(self.counts.sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +61,8 @@ class Context:
 
     running: LifeData | None = None
     """The suspensions that are known to be still in service."""
-    running_as_of: float | None = None
-    """The date of the `running` ages, in seconds since 1970, if installation dates are given."""
+    running_rows: InService | None = None
+    """For a table of lifetimes: its rows in service, which include those of age 0."""
     modes: dict[str, LifeData] = field(default_factory=dict)
     """With `data.mode`: the lifetimes for each mode, with other modes' failures as suspensions."""
     ignored_modes: tuple[str, ...] = ()
@@ -67,6 +74,7 @@ class Context:
     first_periods: FirstPeriods | None = None
     """For a log: the time before each position's first event, and the positions without one."""
     in_service: InService | None = None
+    """For a log: the parts in service."""
     silent: tuple[str, ...] = ()
     """The assets that have had no record for an implausibly long time."""
     if_retired: LifeData | None = None

@@ -20,7 +20,7 @@ def expected_counts(
     grid, (ages, counts) = np.linspace(0, horizon, cells + 1), schedule.classes
     if np.isinf(interval) or not schedule.by_calendar:
         return _age_replacement_counts(schedule, grid, times)
-    first = (interval - ages)[:, None]
+    first = schedule.due_in(ages)[:, None]
     done = np.maximum(np.floor((times * _ON_TIME - first) / interval) + 1, 0)
     until, rest = np.minimum(times, first), (times - first - (done - 1) * interval) * (done > 0)
     starts, hazard = np.append(ages, 0.0)[:, None], schedule.life.cumulative_hazard

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from studyrunner.arrays import FloatArray, IntArray, Numeric, quiet
+from studyrunner.arrays import BoolArray, FloatArray, IntArray, Numeric, quiet
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.planning.schedule import ReplacementSchedule, risk
 
@@ -55,7 +55,7 @@ def work(schedule: ReplacementSchedule, horizon: float) -> float:
     """The approximate number of random draws for one simulated future."""
     ages, counts = schedule.classes
     p_event = np.maximum(
-        risk(schedule.life, ages, np.array(horizon)), schedule.interval - ages <= horizon
+        risk(schedule.life, ages, np.array(horizon)), schedule.due_in(ages) <= horizon
     )
     active = counts @ p_event if schedule.removals is None else counts.sum()
     return float(len(ages) + active * (2 + horizon / schedule.typical_cycle))
@@ -69,8 +69,8 @@ def simulate(
     futures: int,
     rng: np.random.Generator,
     parts: tuple[FloatArray, FloatArray] | None = None,
-) -> tuple[FloatArray, FloatArray]:
-    """Failures and planned replacements: a row for each future, and a column for each period.
+) -> FloatArray:
+    """Failures, ordinary replacements and replacements at shutdowns, by future and by period.
 
     `parts` replaces the schedule's parts by ages and their counts, with a row for each life.
     """
@@ -79,7 +79,7 @@ def simulate(
     oldest = min(ages.max() + horizon, schedule.interval)
     spread = np.geomspace(min(horizon, oldest) / 10, oldest, _AGES) if parts else ()
     hazards = _Hazards.of(lives, oldest, schedule.typical_cycle, spread)
-    classes, tally = ages.shape[-1], np.zeros((2, futures * len(ends)))
+    classes, tally = ages.shape[-1], np.zeros((3, futures * len(ends)))
     draws = classes + counts.sum(axis=-1).max() if parts else work(schedule, horizon)
     ages, counts = (np.broadcast_to(each, (len(hazards.table), classes)) for each in (ages, counts))
     batch = max(int(_AT_ONCE / draws), 1)
@@ -90,16 +90,17 @@ def simulate(
         # Only the parts that fail or are replaced within the horizon are simulated.
         p_event = -np.expm1(hazards.at(life, age) - hazards.at(life, age + horizon))
         certain = hazards.at(life, age + horizon) % (2 * MOST_HAZARD) >= MOST_HAZARD
-        p_event[
-            (schedule.interval - age <= horizon / _ON_TIME) | certain | bool(schedule.removals)
-        ] = 1.0
+        certain |= (schedule.due_in(age) <= horizon / _ON_TIME) | bool(schedule.removals)
+        p_event[certain] = 1.0
         active = rng.binomial(counts[life, column].astype(np.int64), p_event)
         future, age, p_event = (
             np.repeat(future, active),
             np.repeat(age, active),
             np.repeat(p_event, active),
         )
-        now, due = np.zeros(len(age)), _removal_ages(schedule, age, rng) - age
+        now = np.zeros(len(age))
+        due, stopped = _next_due(schedule, now, age, rng)
+        due = schedule.due_in(age) if schedule.visits else due
         while len(now):
             life = future * len(hazards.table) // futures
             failure_hazard = hazards.at(life, age) - np.log1p(-p_event * rng.random(len(age)))
@@ -112,13 +113,22 @@ def simulate(
             within = period < len(ends)
             future, failed, period = future[within], failed[within], period[within]
             age, now, due = age[within], then[within], due[within]
-            np.add.at(tally, ((~failed).astype(np.intp), future * len(ends) + period), 1)
-            due = np.where(
-                failed & schedule.by_calendar, due, now + _removal_ages(schedule, 0 * age, rng)
-            )
+            kind = np.where(failed, 0, 1 + stopped[within])
+            np.add.at(tally, (kind, future * len(ends) + period), 1)
+            renewed, stopped = _next_due(schedule, now, 0 * age, rng)
+            due = np.where(failed & schedule.by_calendar, due, renewed)
             p_event = np.ones(len(now))
-    failures, planned = tally.reshape(2, futures, -1)
-    return failures, planned
+    return tally.reshape(3, futures, -1)
+
+
+def _next_due(
+    schedule: ReplacementSchedule, now: FloatArray, age: FloatArray, rng: np.random.Generator
+) -> tuple[FloatArray, BoolArray]:
+    """When each part will be replaced unless it fails first, and whether that is at a shutdown."""
+    if schedule.dates:
+        due, stopped = schedule.dates.of(now - age)
+        return np.maximum(due, now), stopped
+    return now + (_removal_ages(schedule, age, rng) - age), np.zeros(len(age), bool)
 
 
 def _removal_ages(

@@ -1,4 +1,4 @@
-"""The base stock for one-for-one reordering, in the steady state."""
+"""The base stock for one-for-one reordering: in the steady state, or for simulated demand."""
 
 import numpy as np
 from scipy import special
@@ -29,6 +29,25 @@ def base_stock(
     )
     filled = np.minimum(np.cumsum(demand), 1.0)
     stock = min(int(np.argmax(filled >= min(level, filled.max()))), size - 1)
+    return stock + 1, float(filled[stock])
+
+
+def stock_for_demand(demand: FloatArray, steps: int, level: float) -> tuple[int, float]:
+    """The smallest base stock that meets the share `level` of this demand, and the share it meets.
+
+    `demand` has a row for each future and a column for each step. The lead time is `steps` steps.
+    """
+    total = np.cumsum(demand, axis=1).astype(np.int64)
+    ordered = total - np.pad(total, ((0, 0), (steps, 0)))[:, : total.shape[1]]
+    # The requests of one step find 0, 1, 2... parts already on order, up to `ordered` less one.
+    size = int(ordered.max()) + 1
+    starts, stops = (
+        np.bincount(x.ravel().astype(np.int64), None, size) for x in (ordered - demand, ordered)
+    )
+    if not (requests := np.cumsum(starts - stops)).any():
+        return 0, 1.0
+    filled = np.cumsum(requests) / requests.sum()
+    stock = int(np.argmax(filled >= level))
     return stock + 1, float(filled[stock])
 
 

@@ -38,9 +38,10 @@ def as_archived(request: Request, study: Path | None) -> Request:
         return request
     with suppress(StudyError):
         recorded = read_manifest(study.parent).get("default_settings")
-        if not isinstance(recorded, dict):
-            request = replace(request, tree=request.tree | _missing(EARLIER_DEFAULTS, request.tree))
-        if not isinstance(recorded, dict) or "data" not in recorded:
+        recorded = recorded if isinstance(recorded, dict) else {}
+        earlier = {key: value for key, value in EARLIER_DEFAULTS.items() if key not in recorded}
+        request = replace(request, tree=request.tree | _missing(earlier, request.tree))
+        if "data" not in recorded:
             request = replace(request, tree=_with_earlier_reading(request.tree))
     with suppress(StudyError, LookupError, TypeError, ValueError, AttributeError):
         columns = read_json(study.parent, RESULT)["read"]["columns"]

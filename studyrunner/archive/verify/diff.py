@@ -70,7 +70,7 @@ def _config(folder: Path) -> Any:
     if not isinstance(tree, dict):
         raise StudyError(f"{CONFIG} in {folder} is damaged. Restore it from a copy.")
     recorded = read_manifest(folder).get("default_settings")
-    defaults = dict(recorded if isinstance(recorded, dict) else EARLIER_DEFAULTS)
+    defaults = EARLIER_DEFAULTS | (recorded if isinstance(recorded, dict) else {})
     reading: Any = defaults.pop("data", EARLIER_READING)
     tree = defaults | tree
     if isinstance(data := tree.get("data"), dict) and isinstance(reading, dict):

@@ -11,7 +11,8 @@ _KEYS: dict[Kind, str] = {
     "downtime": r"tp|t(k|cr)(\.\d+\.1)?",
     "age": r"(modes\..+\.)?params\.(scale\d?|location)|t(k|cr)\.\d+\.0|current_interval|period"
     r"|(prior\.scale|evaluate_at|ages|plan\.menu)(\.\d+)?|candidates\.\w+|monitoring\.D"
-    r"|fit\.(start|width)|plan\.(horizon|step|lead_time|period)",
+    r"|fit\.(start|width)|plan\.(horizon|step|lead_time|period)"
+    r"|plan\.shutdowns(\.\d+|\.every|\.first)?",
     "rate": r"params\.rate|cost\.(defect_rate|Cd)|constraints\.max_cost",
     "interest": "discount_rate",
     "labour": r"hours_(planned|failure)|plan\.max_hours",

@@ -32,6 +32,7 @@ from studyrunner.errors import ConfigError
 
 MOST_SAMPLES = 100_000
 MOST_CHECKS = 100_000
+MOST_SHUTDOWNS = 1_000
 
 
 class Mode(Section):
@@ -135,11 +136,43 @@ class Control(TableFile):
     tau_step: Positive = 1
 
 
+def _time_or_date(value: Any) -> str:
+    return "<word>" if isinstance(value, str) else "<one>"
+
+
+_Moment = Annotated[
+    Annotated[NonNegative, Tag("<one>")] | Annotated[str, Tag("<word>")],
+    Discriminator(_time_or_date),
+]
+"""A time from the start of the plan, or a date."""
+
+
+class RegularShutdowns(Section):
+    every: Positive
+    first: _Moment | None = None
+
+
+_Shutdowns = Annotated[
+    Annotated[RegularShutdowns, Tag("<one>")]
+    | Annotated[
+        tuple[_Moment, ...],
+        BeforeValidator(as_list),
+        Field(min_length=1, max_length=MOST_SHUTDOWNS),
+        Tag("<many>"),
+    ],
+    Discriminator(
+        lambda value: "<one>" if isinstance(value, dict | RegularShutdowns) else "<many>"
+    ),
+]
+
+
 class Plan(Section):
     horizon: Positive | None = None
     step: Positive | None = None
     as_of: str | None = None
-    follow: Literal["recommended", "current"] = "recommended"
+    follow: Literal["recommended", "current", "grouping", "cap"] = "recommended"
+    round: bool | None = None
+    shutdowns: _Shutdowns | None = None
     lead_time: Positive | None = None
     service_level: Annotated[float, Field(gt=0, lt=1)] = 0.95
     setup_cost: Positive | None = None
@@ -157,6 +190,15 @@ class Plan(Section):
             raise ConfigError("plan.max_hours and plan.max_spend are two caps. Keep one.")
         if not caps and (self.period or self.menu):
             raise ConfigError("plan.period and plan.menu need plan.max_hours or plan.max_spend.")
+        if self.follow == "cap" and not caps:
+            raise ConfigError("plan.follow=cap needs a cap. Give plan.max_hours or plan.max_spend.")
+        if self.follow == "grouping" and not self.setup_cost:
+            raise ConfigError("plan.follow=grouping needs a visit's cost. Give plan.setup_cost.")
+        for key in ("shutdowns", "round") if self.follow in ("grouping", "cap") else ():
+            if getattr(self, key):
+                raise ConfigError(
+                    f"plan.{key} and plan.follow={self.follow} would both set the dates. Keep one."
+                )
         return self
 
 
@@ -201,6 +243,7 @@ class Settings(Section):
     )
     Ck: Cost | None = None
     Cp: Cost | None = None
+    Cp_shutdown: Cost | None = None
     downtime_cost: NonNegative | None = None
     modes: dict[str, Mode] = Field(default_factory=dict)
     tp: NonNegative | None = None
@@ -227,6 +270,8 @@ class Settings(Section):
     hours_planned: NonNegative | None = None
     hours_failure: NonNegative | None = None
     plan: Plan | None = None
+    months: Literal["calendar", "equal"] = "calendar"
+    due_rows: Literal["as_listed", "numbered"] = "as_listed"
     components: Annotated[dict[str, dict[str, Any]], Field(min_length=1)] | None = None
     matrix: Matrix | None = None
     fleet: Fleet | None = None
@@ -244,7 +289,12 @@ class Settings(Section):
     output: Output = Field(default_factory=Output)
 
 
-EARLIER_DEFAULTS = {"max_extension": 1.2, "inference": "best_fit"}
+EARLIER_DEFAULTS = {
+    "max_extension": 1.2,
+    "inference": "best_fit",
+    "months": "equal",
+    "due_rows": "numbered",
+}
 """The values that these keys had before version 0.3, in which they couldn't be set."""
 EARLIER_READING = {"renews": ["all"], "check_structure": False}
 """The same for the keys under `data`."""

@@ -7,7 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
-from studyrunner.data.lives import amounts, covariates, grouping, modes, orders, warnings
+from studyrunner.data.lives import (
+    amounts,
+    covariates,
+    grouping,
+    modes,
+    orders,
+    running_rows,
+    warnings,
+)
 from studyrunner.data.lives.ages import Ages, read_counts
 from studyrunner.data.lives.layout import choose_columns
 from studyrunner.data.lives.roles import Roles
@@ -95,9 +103,8 @@ def read_life_table(
         warnings.warn_of_meter_readings(roles, lives.time)
 
     keep = _informative(roles, lives)
-    data = LifeData(lives.time, lives.failed, lives.count, entry, lives.after)
-    if not keep.all():
-        data = data.take(keep)
+    every = LifeData(lives.time, lives.failed, lives.count, entry, lives.after)
+    data = every if keep.all() else every.take(keep)
     row, names, group = lives.row[keep], [""], None
     if "group" in chosen:
         names, group = grouping.read_names([(table, chosen["group"])])
@@ -111,6 +118,11 @@ def read_life_table(
     )
     if other is not None:
         running = fitted if running is None else running | fitted
+    asset, listed = None, {}
+    if running is not None:
+        asset = running_rows.asset_column(roles, running)
+        assets = None if asset is None else table.texts(asset)
+        listed = running_rows.by_component(every, lives.row, running, assets, (names, group))
     warnings.warn_of_narrow_lives(roles, data)
     ignored = modes.ignored_modes(roles, options.failed_value)
     named = covariates.named(roles)
@@ -126,7 +138,7 @@ def read_life_table(
             if named or other is not None or len(rows) > _MOST_SPLIT
             else covariates.unused(roles, groups[name], row[group_rows]),
             running=None if running is None else groups[name].take(running[row[group_rows]]),
-            running_as_of=lives.as_of,
+            running_rows=replace(listed[name], as_of=lives.as_of) if listed else None,
             modes=modes.lives_by_mode(groups[name], labels.take(row[group_rows])) if labels else {},
             ignored_modes=ignored.take(row[group_rows]).present if ignored.names else (),
         )
@@ -140,7 +152,7 @@ def read_life_table(
             done = slice(None) if running is None else ~running[row[group_rows]]
             own, failed = row[group_rows][done], groups[name].failed[done]
             jobs[name] = found.jobs(own, np.arange(len(own)), failed, np.ones(len(own)))
-    roles.note_unused()
+    roles.note_unused(asset)
     used, settings = roles.headers_used(), roles.settings(options)
     if other is not None:
         used["in_service"] = other.sheet or other.name
@@ -181,18 +193,19 @@ def _spans(
     unit: str | None,
 ) -> _Lives:
     table, column = roles.table, roles.chosen["removed"]
-    age, removed, entry, as_of = read_spans(roles, options, ages, unit)
+    spans = read_spans(roles, options, ages, unit)
     if marked_failed is not None:
         empty = np.array([not cell for cell in table.columns[column].emptied()])
         table.refuse(
             marked_failed & empty, column, "a part that failed needs its removal. Fill it in."
         )
-    failed = removed if marked_failed is None else removed & marked_failed
+    failed = spans.removed if marked_failed is None else spans.removed & marked_failed
     marked_running = in_service(table, roles.chosen["status"]) if "status" in roles.chosen else None
     # A file may give the day of its export as the end of the lives that are still running.
-    running = ~removed | (marked_running if marked_running is not None else False)
-    lives = _Lives(np.arange(table.rows), age, failed, entry=entry, as_of=as_of)
-    return replace(lives, running=running) if running.any() else lives
+    running = spans.fitted | (False if marked_running is None else marked_running & spans.removed)
+    lives = _Lives(np.arange(table.rows), spans.age, failed, entry=spans.entry, as_of=spans.as_of)
+    known = running.any() or not spans.removed.all()
+    return replace(lives, running=running) if known else lives
 
 
 def _side_by_side(roles: Roles, ages: Ages) -> _Lives:

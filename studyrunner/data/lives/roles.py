@@ -285,9 +285,9 @@ class Roles:
                 found[name] = list(value) if isinstance(value, tuple) else value
         return found
 
-    def note_unused(self) -> None:
+    def note_unused(self, also_used: int | None = None) -> None:
         table = self.table
-        idle = (column for column in self.free() if column not in table.chosen_by)
+        idle = (c for c in self.free() if c not in table.chosen_by and c != also_used)
         unused = [table.headers[column] for column in idle if self.kinds[column] != "empty"]
         if unused:
             table.notes.append(f"Not used from {table.name}: {listed(unused, most=20)}.")

@@ -1,5 +1,7 @@
 """Lifetimes given by two columns, installation and removal, as dates or meter readings."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray
@@ -72,14 +74,20 @@ def span_choices(roles: Roles, columns: list[int]) -> list[Choice]:
     ]
 
 
-def read_spans(
-    roles: Roles, options: DataOptions, ages: Ages, unit: str | None
-) -> tuple[FloatArray, BoolArray, FloatArray | None, float | None]:
-    """The ages, removal flags and entry ages of the rows, and the date when observation ended.
+@dataclass(frozen=True, eq=False)
+class Spans:
+    age: FloatArray
+    removed: BoolArray
+    """Whether the part was removed during observation."""
+    fitted: BoolArray
+    """Whether the part was in service at the end of observation."""
+    entry: FloatArray | None
+    """The age at the start of observation (left truncation); None without data.start."""
+    as_of: float | None
+    """The date when observation ended; None for meter readings."""
 
-    A flag says whether the part was removed by the end of observation. The entry ages (left
-    truncation) are None without data.start, and the date is None for meter readings.
-    """
+
+def read_spans(roles: Roles, options: DataOptions, ages: Ages, unit: str | None) -> Spans:
     table, (left, right) = roles.table, (roles.chosen[role] for role in ENDS)
     given = None if options.end == LAST_RECORD else options.end
     dated = roles.kinds[left] == "date" or roles.hints[left] == "date"
@@ -114,9 +122,10 @@ def read_spans(
             remedy = "If the file was made later, set data.end to that day."
             table.notices.append(Notice("assumed_end", f"{text}, the file's last date. {remedy}"))
     age = np.maximum(np.fmin(removed, end) - fitted, 0.0) / per_unit
-    as_of = end if dated else None
+    as_of, gone = end if dated else None, removed <= end
+    in_place = (fitted <= end) & ~gone
     if start is None:
-        return age, removed <= end, None, as_of
+        return Spans(age, gone, in_place, None, as_of)
     entry = np.maximum(start - fitted, 0.0) / per_unit
     seen = entry < age  # the others ended before observation began: age 0 leaves them out
-    return age * seen, (removed <= end) & (seen | (age == 0)), entry * seen, as_of
+    return Spans(age * seen, gone & (seen | (age == 0)), in_place, entry * seen, as_of)

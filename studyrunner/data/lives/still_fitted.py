@@ -85,6 +85,9 @@ def append_survivors(roles: Roles, other: Table) -> BoolArray:
                 raise DataError(f"{name} needs {table.label(column)} too. Add it.")
             default = Column([(("1" if each == "count" else "") + END) * other.rows])
             cells[column] = default if same is None else other.columns[same]
+    for column in [chosen["asset"]] if "asset" in chosen else roles.assets():
+        if (same := other.find(table.headers[column])) is not None:
+            cells[column] = other.columns[same]
     if "status" in chosen:  # any valid value: these rows are made suspensions afterwards
         cells[chosen["status"]] = Column([(table.cell(0, chosen["status"]) + END) * other.rows])
     empty = Column([END * other.rows])

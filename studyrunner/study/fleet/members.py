@@ -32,7 +32,9 @@ class Member(Subject):
         )
         if logged and positions and unlisted:
             logged += positions.without_event
-        running = reading.contexts[self.group].running if reading and planned else None
+        context = reading.contexts[self.group] if reading and planned else None
+        numbered = settings.due_rows == "numbered"
+        running = context and (context.running if numbered else context.running_rows)
         return (
             settings.units or len(settings.ages or ()) or logged or (running and running.units) or 1
         )

@@ -20,6 +20,7 @@ KEYS = frozenset(
     | {"current_interval", "criteria", "weights", "candidates", "constraints", "evaluate_at"}
     | {"monitoring", "period", "units", "fleet", "modes", "prior", "conditions", "downtime_cost"}
     | {"usage", "currency", "ages", "hours_planned", "hours_failure", "plan", "components"}
+    | {"Cp_shutdown"}
 )
 COSTS = {"Ck": "a failure and its repair", "Cp": "a preventive action"}
 _SHAPES = (0.1, 50)

@@ -1,28 +1,27 @@
 """Assembling a plan from the sections that the study asks for, or that its data allows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from studyrunner import words
 from studyrunner.arrays import FloatArray
 from studyrunner.config.schema import schema
 from studyrunner.config.study import Study
 from studyrunner.errors import ConfigError, Notice
-from studyrunner.planning.simulated import MOST_HAZARD
-from studyrunner.planning.spares import base_stock
-from studyrunner.policy.optimum import can_run_to_failure
+from studyrunner.planning.schedule import ReplacementSchedule
 from studyrunner.study.part import period_of
-from studyrunner.study.plan import shared_visits_and_caps
-from studyrunner.study.plan.due import COLUMNS, due_list
+from studyrunner.study.plan import following, limits, shared_visits_and_caps
+from studyrunner.study.plan.calendar import Calendar
+from studyrunner.study.plan.due import due_list
+from studyrunner.study.plan.following import Scheduled
 from studyrunner.study.plan.forecast import forecast
-from studyrunner.study.plan.items import Calendar, Item
-from studyrunner.study.plan.result import Period, Plan, Stock
+from studyrunner.study.plan.items import Item
+from studyrunner.study.plan.result import Period, Plan
+from studyrunner.study.plan.shutdowns import fit_to_shutdowns, job_table, shutdowns_of
+from studyrunner.study.plan.spares import stock
 from studyrunner.study.records import Columns, Record, as_columns, as_json
 
-_STEPS, _MOST_STEPS = 12, 600
-_MOST_CYCLES = 400  # renewal cycles of one part, within the horizon or the lead time
+_STEPS = 12
 
 
 @dataclass(frozen=True)
@@ -37,155 +36,120 @@ def make_plan(study: Study, items: Sequence[Item], calendar: Calendar) -> Planne
 
     A study with a dated log or with `ages` gets a plan even without the key `plan`.
     """
-    asked = study.settings.plan or schema.Plan()
-    wanted = study.settings.plan or any(item.advice.study.settings.ages for item in items)
+    settings, asked = study.settings, study.settings.plan or schema.Plan()
+    wanted = settings.plan or any(item.advice.study.settings.ages for item in items)
+    notices = limits.unused_prices(items, asked)
     if not items or not (wanted or calendar.as_of is not None):
-        return Planned(None, {}, [])
+        return Planned(None, {}, notices)
     horizon = asked.horizon or calendar.year or max(period_of(item.advice) for item in items)
-    ends = _ends(horizon, asked.step or (calendar.year or horizon) / _STEPS)
-    reach = max(horizon, asked.lead_time or 0)
-    left = {item.name: why for item in items if (why := _obstacle(item, asked.follow, reach))}
+    step = asked.step or (calendar.year or horizon) / _STEPS
+    ends = calendar.period_ends(horizon, step)
+    reach = max(float(ends[-1]), asked.lead_time or 0)
+    shutdowns = shutdowns_of(asked, calendar, reach)
+    until = max(reach, shutdowns.until(reach)[-1] if shutdowns else 0)
+    left = {item.name: why for item in items if (why := limits.obstacle(item, asked, until))}
     items = [item for item in items if item.name not in left]
     if not items:
-        return Planned(None, {}, _left_out(left, []) if wanted else [])
-    running = [item for item in items if item.in_service and len(item.in_service.ages)]
-    shared = asked.setup_cost or asked.max_hours is not None or asked.max_spend is not None
-    if not (running or asked.lead_time or shared):
+        return Planned(None, {}, limits.left_out(left, []) if wanted else [])
+    running = [item for item in items if item.is_running]
+    if not (running or asked.lead_time or asked.setup_cost or _has_cap(asked) or shutdowns):
         if wanted:
             raise ConfigError(
                 "A plan starts from the parts in service. Give their ages, as in ages=[120,480], "
                 "or a log, or mark them 'running' in the data's status column."
             )
-        return Planned(None, {}, [])
-    notices = _left_out(left, [item for item in items if running and item not in running])
-    notices += _partial_knowledge(running, asked, calendar)
-    if asked.follow == "current" and (unknown := [i.name for i in items if not i.has_practice]):
-        text = f"{words.listed(unknown, most=4)} has no current_interval, so it is run to failure."
-        notices.append(Notice("no_current_practice", text))
-    plan = _plan(study, items, running, calendar, ends)
-    due = due_list(running, calendar, asked.follow, float(ends[0]), horizon)
-    result: Record = as_json(plan) | {"due": due}
-    return Planned(result, _tables(plan, due), notices)
-
-
-def _ends(horizon: float, step: float) -> FloatArray:
-    if (count := np.ceil(horizon / step - 1e-9)) > _MOST_STEPS:
-        raise ConfigError(
-            f"plan.horizon has {count:,.0f} steps, and the limit is {_MOST_STEPS}. "
-            "Lengthen plan.step."
-        )
-    return np.append(step * np.arange(1, count), horizon)
-
-
-def _obstacle(item: Item, follow: str, reach: float) -> str | None:
-    if item.obstacle:
-        return item.obstacle
-    schedules = [item.schedule(each, np.zeros(1)) for each in (follow, "current")]
-    if reach > _MOST_CYCLES * min(schedule.typical_cycle for schedule in schedules):
-        return f"each part is replaced over {_MOST_CYCLES} times in the time planned for"
-    oldest = item.in_service.ages.max(initial=0.0) if item.in_service else 0.0
-    for schedule in (each for each in schedules if each.minimal_repair):
-        age = np.array(min(schedule.interval, oldest + reach))
-        if schedule.life.cumulative_hazard(age) >= MOST_HAZARD:
-            return f"a part would be repaired over {MOST_HAZARD:,.0f} times before it is renewed"
-    unrenewed = np.isinf(schedules[0].interval) and not schedules[0].removals
-    advised = np.isinf(item.advice.decision.interval)
-    if unrenewed and not (advised or can_run_to_failure(item.advice.model)):
-        return "a repair that costs less than a new part can't renew it. Give current_interval"
-    return None
-
-
-def _left_out(left: dict[str, str], ageless: Sequence[Item]) -> list[Notice]:
-    reasons = {why: [n for n, reason in left.items() if reason == why] for why in left.values()}
-    texts = [
-        f"The plan leaves out {words.listed(n, most=4)}, as {why}." for why, n in reasons.items()
-    ]
-    if ageless:
-        names = words.listed((item.name for item in ageless), most=4)
-        texts.append(f"The due list and the forecast leave out {names}. Give its parts' ages.")
-    return [Notice("not_planned", " ".join(texts))] if texts else []
-
-
-def _partial_knowledge(
-    running: Sequence[Item], asked: schema.Plan, calendar: Calendar
-) -> Iterator[Notice]:
-    in_service = [(item, item.in_service) for item in running if item.in_service]
-    given = [
-        (item, len(parts.ages) + item.without_event)
-        for item, parts in in_service
-        if item.advice.study.settings.units
-    ]
-    if uneven := [f"{n:,} for '{i.name}', of {i.units:,g}" for i, n in given if n != i.units]:
-        text = "The due list and the forecast cover only the parts with an age, and not all units"
-        yield Notice("ages_differ", f"{text}: {'; '.join(uneven[:4])}.")
-    planned = (item for item in running if np.isfinite(item.advice.decision.interval))
-    if ageless := [item for item in planned if item.without_event]:
-        count = sum(item.without_event for item in ageless)
-        yield Notice(
-            "unknown_ages",
-            f"For {words.listed((item.name for item in ageless), most=4)}, the forecast covers "
-            f"{words.counted(count, 'position')} without an event, but the due list doesn't. "
-            "Their parts are at least as old as the log.",
-        )
-    if asked.as_of and any(not (item.is_numbered or parts.as_of) for item, parts in in_service):
-        yield Notice(
-            "assumed_readings",
-            "Each machine's last meter reading was taken as its reading on plan.as_of. If they "
-            "have run since, add a row of the type 'reading' for each.",
-        )
-    if later := [item.name for item, parts in in_service if calendar.precedes(parts)]:
-        yield Notice(
-            "later_ages",
-            f"The ages of {words.listed(later, most=4)} are from after plan.as_of, so its parts "
-            "fall due too early. Set data.end to the plan's first day too.",
-        )
-
-
-def _plan(
-    study: Study,
-    items: Sequence[Item],
-    running: Sequence[Item],
-    calendar: Calendar,
-    ends: FloatArray,
-) -> Plan:
-    settings, asked = study.settings, study.settings.plan or schema.Plan()
-    level, horizon = settings.uncertainty.level, float(ends[-1])
-    (as_of,) = calendar.dates(np.zeros(1))
-    plan = Plan(as_of, horizon, asked.follow, level, lead_time=asked.lead_time)
+        return Planned(None, {}, notices)
+    notices += limits.left_out(left, [item for item in items if running and not item.is_running])
+    notices += limits.partial_knowledge(running, asked, calendar)
+    (as_of,), level = calendar.dates(ends[:1] * 0), settings.uncertainty.level
+    plan = Plan(as_of, horizon, asked.follow, level, min(step, horizon), {})
     plan = replace(plan, numbered=[item.name for item in running if item.is_numbered] or None)
-    how = (ends, (level, asked.service_level), settings.seed)
-    if running:
-        followed = forecast(running, calendar, asked.follow, *how)
-        plan = replace(
-            plan, forecast=followed.periods, total=followed.total, spares=followed.stocks
-        )
-    if asked.follow != "current" and running and all(item.has_practice for item in running):
-        today = forecast(running, calendar, "current", *how)
-        plan = replace(plan, current_forecast=today.periods, current_total=today.total)
+    plan = _with_shared_limits(replace(plan, lead_time=asked.lead_time), study, items, calendar)
+    notices += _unfollowed(plan, asked, items, bool(shutdowns))
+    followed = [Scheduled.of(item, _schedule(item, plan, asked), calendar) for item in items]
+    plan = replace(plan, intervals={each.item.name: each.schedule.interval for each in followed})
+    next_shutdown = None
+    if shutdowns:
+        ordinary = [Scheduled.of(i, following.recommended(i, asked), calendar) for i in items]
+        fitted = fit_to_shutdowns(ordinary, shutdowns, calendar, reach, study.is_fleet)
+        plan, notices = replace(plan, shutdowns=fitted.result), notices + fitted.warnings
+        if plan.follow == "recommended":
+            followed, next_shutdown = fitted.followed, float(shutdowns.times[0])
+    in_service = [each for each in followed if each.item.is_running]
+    if in_service:
+        plan = _with_forecasts(plan, study, in_service, calendar, ends)
     if asked.lead_time:
-        plan = replace(plan, spares=[_stock(item, asked, asked.lead_time) for item in items])
+        plan = replace(plan, spares=[stock(each, asked, calendar, reach) for each in followed])
+    due = due_list(in_service, calendar, (plan.step, float(ends[-1])), next_shutdown)
+    rows = [dict(zip(due, row, strict=True)) for row in zip(*due.values(), strict=True)]
+    return Planned(as_json(plan) | {"due": rows}, _tables(plan, due), notices)
+
+
+def _has_cap(asked: schema.Plan) -> bool:
+    return asked.max_hours is not None or asked.max_spend is not None
+
+
+def _with_shared_limits(
+    plan: Plan, study: Study, items: Sequence[Item], calendar: Calendar
+) -> Plan:
+    """The plan with its shared visits and its cap. A cap that can't be met isn't followed."""
+    asked = study.settings.plan or schema.Plan()
     if asked.setup_cost:
         plan = replace(plan, grouping=shared_visits_and_caps.grouping(items, asked.setup_cost))
-    if asked.max_hours is not None or asked.max_spend is not None:
-        if not (period := asked.period or settings.period or calendar.year):
+    if _has_cap(asked):
+        if not (period := asked.period or study.settings.period or calendar.year):
             raise ConfigError("The cap needs the time that it is for. Give plan.period.")
-        plan = replace(plan, cap=shared_visits_and_caps.cap(items, asked, period))
+        cap = shared_visits_and_caps.cap(items, asked, period)
+        unmet = plan.follow == "cap" and cap.intervals is None
+        plan = replace(plan, cap=cap, follow="recommended" if unmet else plan.follow)
     return plan
 
 
-def _stock(item: Item, asked: schema.Plan, lead_time: float) -> Stock:
-    schedule = item.schedule(asked.follow, np.zeros(1))
-    if schedule.removals:
-        schedule = replace(schedule, interval=schedule.typical_removal, removals=None)
-    units = max(round(item.units), 1)
-    return Stock(item.name, *base_stock(schedule, units, lead_time, asked.service_level))
+def _schedule(item: Item, plan: Plan, asked: schema.Plan) -> ReplacementSchedule:
+    if plan.follow == "cap" and plan.cap:
+        return following.within_cap(item, plan.cap)
+    if plan.follow == "grouping" and plan.grouping:
+        return following.at_shared_visits(item, plan.grouping)
+    return following.own_schedule(item, asked)
 
 
-def _tables(plan: Plan, due: list[Record]) -> dict[str, Columns]:
+def _unfollowed(
+    plan: Plan, asked: schema.Plan, items: Sequence[Item], has_shutdowns: bool
+) -> list[Notice]:
+    """Warnings that the plan can't follow what was asked for."""
+    found = []
+    if asked.follow == "current" and (unknown := [i.name for i in items if not i.has_practice]):
+        text = f"{words.listed(unknown, most=4)} has no current_interval, so it is run to failure."
+        found.append(Notice("no_current_practice", text))
+    if plan.follow != asked.follow:
+        text = "No plan fits within the cap, so this one follows the recommended intervals."
+        found.append(Notice("cap_not_met", text))
+    if asked.shutdowns and not has_shutdowns:
+        text = f"All of plan.shutdowns lie before the plan's first day, {plan.as_of}. Add the next."
+        found.append(Notice("shutdowns_unused", text))
+    return found
+
+
+def _with_forecasts(
+    plan: Plan, study: Study, followed: Sequence[Scheduled], calendar: Calendar, ends: FloatArray
+) -> Plan:
+    asked = study.settings.plan or schema.Plan()
+    how = (calendar, ends, (plan.level, asked.service_level), study.settings.seed)
+    found = forecast(followed, *how, asked.setup_cost or 0.0)
+    plan = replace(plan, forecast=found.periods, total=found.total, spares=found.stocks)
+    if plan.follow != "current" and all(each.item.has_practice for each in followed):
+        today = [Scheduled.of(each.item, each.item.todays_schedule, calendar) for each in followed]
+        found = forecast(today, *how)
+        plan = replace(plan, current_forecast=found.periods, current_total=found.total)
+    return plan
+
+
+def _tables(plan: Plan, due: Columns) -> dict[str, Columns]:
     followed = [(plan.follow, plan.forecast), ("current", plan.current_forecast or [])]
     periods = [{"follow": name} | _flat(period) for name, rows in followed for period in rows]
     tables: dict[str, Columns] = {
-        "due": {key: [row[key] for row in due] for key in COLUMNS},
+        "due": due,
+        "shutdowns": as_columns(as_json(job_table(plan.shutdowns)) if plan.shutdowns else []),
         "forecast": as_columns(periods),
         "spares": as_columns(as_json(plan.spares)),
     }
@@ -202,7 +166,8 @@ def _flat(period: Period) -> Record:
 
 def plan_row(plan: Record) -> Record:
     """The plan's columns in a sweep's summary.csv."""
-    total, shared = plan["total"] or {}, {name: plan.get(name) for name in ("grouping", "cap")}
+    total = plan["total"] or {}
+    shared = {name: plan.get(name) for name in ("grouping", "cap", "shutdowns")}
     row = {f"plan_{key}": total[key] for key in ("failures", "replacements", "cost") if total}
     row |= {"plan_stock": sum(each["stock"] for each in plan["spares"])} if plan["spares"] else {}
     row |= {f"{name}_cost": section["cost"] for name, section in shared.items() if section}

@@ -10,7 +10,6 @@ from studyrunner.arrays import FloatArray
 from studyrunner.errors import FitError
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.distributions.families import weibulls_of_logs
-from studyrunner.life.estimation.default_posterior import DefaultPosterior
 from studyrunner.life.estimation.fit import Fitted
 from studyrunner.life.estimation.refit import Refitted
 from studyrunner.life.estimation.weibull_aft import Regression
@@ -18,8 +17,9 @@ from studyrunner.planning.expected import expected_counts
 from studyrunner.planning.schedule import ReplacementSchedule
 from studyrunner.planning.simulated import simulate, work
 from studyrunner.planning.unknown_ages import AGE_CLASSES, draw_parts
-from studyrunner.policy.modes import mode_shares
-from studyrunner.study.plan.items import Calendar, Item
+from studyrunner.study.plan.calendar import Calendar
+from studyrunner.study.plan.following import Scheduled, visit_times
+from studyrunner.study.plan.items import Item
 from studyrunner.study.plan.result import Period, Stock
 
 _DRAWS = 2e6  # random draws for one forecast, unless that gives too few simulation runs
@@ -37,32 +37,33 @@ class Forecast:
 
 
 def forecast(
-    items: Sequence[Item],
+    followed: Sequence[Scheduled],
     calendar: Calendar,
-    follow: str,
     ends: FloatArray,
     levels: tuple[float, float],
     seed: int,
+    setup_cost: float = 0.0,
 ) -> Forecast:
     """The forecast for the periods that end at `ends`.
 
     `levels` holds the level of the prediction intervals, and the service level of the stock.
     """
-    schedules = [i.schedule(follow, calendar.ages(i.in_service)) for i in items if i.in_service]
+    items, schedules = [each.item for each in followed], [each.schedule for each in followed]
     draws = sum(work(schedule, ends[-1]) for schedule in schedules)
     draws += sum(AGE_CLASSES + 2 * item.without_event for item in items if item.without_event)
     afforded = min(_DRAWS / draws, _MOST_CELLS / len(ends))
     futures, rng = int(np.clip(afforded, *_FUTURES)), np.random.default_rng(seed)
     means, each, stocks = np.zeros((3, len(ends))), np.zeros((3, futures, len(ends))), []
     for item, schedule in zip(items, schedules, strict=True):
-        drawn = _simulated(item, schedule, calendar, ends, futures, rng)
-        if item.without_event or _has_few_failures(item):
+        drawn = simulated_events(item, schedule, calendar, ends, futures, rng)
+        if item.without_event or item.has_few_failures:
             expected = drawn.mean(axis=1)
-        elif schedule.removals is None:
-            expected = np.diff(expected_counts(schedule, ends), prepend=0.0)
+        elif schedule.removals or schedule.dates:
+            expected = simulate(schedule, [schedule.life], ends, futures, rng).mean(axis=1)
         else:
-            expected = np.mean(simulate(schedule, [schedule.life], ends, futures, rng), axis=1)
-        prices, shares = _failure_costs(item, schedule)
+            counts = np.diff(expected_counts(schedule, ends), prepend=0.0)
+            expected = np.vstack([counts, np.zeros(len(ends))])
+        prices, shares = item.failure_costs(schedule)
         amounts = _amounts(item, schedule, prices @ shares)
         means += amounts @ expected
         simulated = np.tensordot(amounts, drawn, 1)
@@ -73,13 +74,17 @@ def forecast(
         demand = simulated[1].sum(axis=1)
         stock = np.quantile(demand, levels[1], method="inverted_cdf")
         stocks.append(Stock(item.name, int(stock), float((demand <= stock).mean())))
+    visits = np.searchsorted(ends, np.array(visit_times(followed, ends[-1])) * (1 - 1e-9))
+    setups = setup_cost * np.bincount(visits, minlength=len(ends))[: len(ends)]
+    means[2] += setups
+    each[2] += setups
     edges = np.r_[0.0, ends]
     whole = (means.sum(axis=1, keepdims=True), each.sum(axis=2, keepdims=True))
     (total,) = _periods(edges[[0, -1]], *whole, calendar, levels[0])
     return Forecast(_periods(edges, means, each, calendar, levels[0]), total, stocks)
 
 
-def _simulated(
+def simulated_events(
     item: Item,
     schedule: ReplacementSchedule,
     calendar: Calendar,
@@ -87,9 +92,9 @@ def _simulated(
     futures: int,
     rng: np.random.Generator,
 ) -> FloatArray:
-    """The failures and the planned replacements of all units, by simulation run and period."""
+    """The events that `simulate` counts, for all units and with the error of the fit."""
     lives, positions = _possible_lives(item, futures), item.advice.life_model.positions
-    drawn = np.array(simulate(schedule, lives, ends, futures, rng))
+    drawn = simulate(schedule, lives, ends, futures, rng)
     if item.without_event and positions and item.in_service:
         ages, counts = draw_parts(positions, lives, rng)
         ages = calendar.ages(replace(item.in_service, ages=ages))
@@ -98,12 +103,6 @@ def _simulated(
         return drawn
     # All components draw their lives with one seed, but their errors are independent.
     return drawn[:, rng.permutation(futures)]
-
-
-def _has_few_failures(item: Item) -> bool:
-    """Whether the plausible lives differ too much for one distribution to give the mean count."""
-    model = item.advice.life_model
-    return bool(model.lower_bound) or isinstance(model.posterior, DefaultPosterior)
 
 
 def _possible_lives(item: Item, futures: int) -> list[Lifetime]:
@@ -127,25 +126,11 @@ def _possible_lives(item: Item, futures: int) -> list[Lifetime]:
     return drawn or [item.advice.model.life]
 
 
-def _failure_costs(item: Item, schedule: ReplacementSchedule) -> tuple[FloatArray, FloatArray]:
-    """Each failure mode's cost, and its long-run share of the failures under the schedule."""
-    costs, life = item.advice.model.costs, schedule.life
-    if not costs.by_mode:
-        return np.array([costs.corrective], float), np.ones(1)
-    ages, weights = np.array([schedule.interval]), np.ones(1)
-    if schedule.removals:
-        ages = np.append(schedule.removals[0], np.inf)
-        weights = -np.diff(np.r_[1.0, schedule.removals[1], 0.0]) * life.failure_probability(ages)
-    shares = (
-        np.vstack(mode_shares(life, schedule.minimal_repair, ages[None], 0.0)) @ weights.ravel()
-    )
-    return np.array(costs.by_mode), shares / shares.sum()
-
-
 def _amounts(item: Item, schedule: ReplacementSchedule, failure: FloatArray) -> FloatArray:
-    """The matrix that maps (failures, planned replacements) to (failures, replacements, cost)."""
-    planned = item.advice.model.costs.preventive
-    return np.array([[1, 0], [not schedule.minimal_repair, 1], [failure, planned]], float)
+    """The matrix that maps the three kinds of event to failures, replacements and cost."""
+    planned, stopped = item.advice.model.costs.preventive, item.advice.study.settings.Cp_shutdown
+    costs = [failure, planned, float(stopped or 0)]
+    return np.array([[1, 0, 0], [not schedule.minimal_repair, 1, 1], costs], float)
 
 
 def _periods(

@@ -1,23 +1,18 @@
-"""The inputs of a plan: each component's advice and parts in service, and a calendar."""
+"""The input of a plan for each component: its advice, and its parts in service."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from studyrunner.arrays import FloatArray
-from studyrunner.config.study import Study
 from studyrunner.data.reading import InService
-from studyrunner.data.tables.dates import DAY, YEAR, as_text, read_date
-from studyrunner.data.units import Units
-from studyrunner.errors import AmbiguousDataError, ConfigError
+from studyrunner.life.estimation.default_posterior import DefaultPosterior
 from studyrunner.life.nonparametric.estimators import product_limit
 from studyrunner.planning.schedule import ReplacementSchedule
+from studyrunner.policy.modes import mode_shares
 from studyrunner.study.part import Advice
-from studyrunner.words import quoted
 
-_LAST_DAY = 253_402_214_400.0  # of the year 9999
 _MOST_PARTS = 2_000_000
 
 
@@ -29,32 +24,59 @@ class Item:
 
     @property
     def units(self) -> float:
-        counted = self.in_service and len(self.in_service.ages) + self.without_event
+        counted = self.in_service and self.in_service.units + self.without_event
         return self.given_units or counted or 1
 
     @property
     def without_event(self) -> int:
         """The positions that have had no event in the log. The forecast covers them too."""
         count = self.advice.life_model.units_without_event
-        return 0 if self.is_numbered or count > _MOST_PARTS else count
+        return count if self.is_logged and count <= _MOST_PARTS else 0
+
+    @property
+    def _logged(self) -> InService | None:
+        return self.advice.life_model.context.in_service
+
+    @property
+    def is_logged(self) -> bool:
+        """Whether the parts in service are those of a log."""
+        return self._parts is self._logged
+
+    @cached_property
+    def _parts(self) -> InService | None:
+        settings, context = self.advice.study.settings, self.advice.life_model.context
+        if settings.ages:
+            return InService([], np.array(settings.ages), None)
+        if self._logged or not (rows := context.running_rows):
+            return self._logged
+        if settings.due_rows == "as_listed":
+            return rows if rows.units <= _MOST_PARTS else None
+        if not context.running or context.running.units > _MOST_PARTS:
+            return None
+        running = context.running.canonical()
+        return InService([], np.repeat(running.time, running.weight.astype(np.intp)), rows.as_of)
 
     @cached_property
     def in_service(self) -> InService | None:
         """The parts in service: from the key `ages` if given, and otherwise from the data."""
-        context = self.advice.life_model.context
-        if given := self.advice.study.settings.ages:
-            ages, as_of = np.array(given), None
-        elif context.in_service or not context.running or context.running.units > _MOST_PARTS:
-            return context.in_service
-        else:
-            running, as_of = context.running.canonical(), context.running_as_of
-            ages = np.repeat(running.time, running.weight.astype(np.intp))
-        return InService([str(place + 1) for place in range(len(ages))], ages, as_of)
+        if (parts := self._parts) is None or not self.is_numbered:
+            return parts
+        return replace(parts, assets=[str(place + 1) for place in range(len(parts.ages))])
 
     @property
     def is_numbered(self) -> bool:
         """Whether the parts have generated numbers, because there are no asset names for them."""
-        return self.in_service is not self.advice.life_model.context.in_service
+        return bool(self._parts and not self.is_logged and not self._parts.assets)
+
+    @property
+    def is_running(self) -> bool:
+        return bool(self.in_service and len(self.in_service.ages))
+
+    @property
+    def has_few_failures(self) -> bool:
+        """Whether the plausible distributions differ too much for one to give the mean count."""
+        model = self.advice.life_model
+        return bool(model.lower_bound) or isinstance(model.posterior, DefaultPosterior)
 
     @property
     def obstacle(self) -> str | None:
@@ -81,89 +103,36 @@ class Item:
         logged = model.context.removals
         return product_limit(logged) if logged and logged.failures else None
 
-    def schedule(self, follow: str, ages: FloatArray) -> ReplacementSchedule:
-        """The replacement schedule for parts of these ages, as recommended or as done today.
+    @property
+    def todays_schedule(self) -> ReplacementSchedule:
+        """Today's practice, which is `current_interval` if given.
 
-        Today's practice is `current_interval` if given. Otherwise it is the distribution of planned
-        removals in the log, or running to failure if the log has none.
+        Otherwise it is the distribution of planned removals in the log, or running to failure if
+        the log has none.
         """
-        advice, interval = self.advice, self.advice.decision.interval
-        if follow == "current":
-            interval = advice.study.settings.current_interval or np.inf
-            if np.isinf(interval) and (removals := self._removals):
-                return ReplacementSchedule(advice.model.life, ages, removals=removals)
+        interval = self.advice.study.settings.current_interval or np.inf
+        schedule = self.schedule(interval)
+        return replace(schedule, removals=self._removals) if np.isinf(interval) else schedule
+
+    def schedule(self, interval: float) -> ReplacementSchedule:
+        """The study's policy at this interval, as yet without parts."""
+        model, ages = self.advice.model, np.zeros(1)
         if not np.isfinite(interval):
-            return ReplacementSchedule(advice.model.life, ages, interval)
-        traits = advice.model.traits
-        by_calendar, minimal_repair = not traits.is_age_replacement, traits.repair == "minimal"
-        return ReplacementSchedule(advice.model.life, ages, interval, by_calendar, minimal_repair)
+            return ReplacementSchedule(model.life, ages, interval)
+        by_calendar, repair = not model.traits.is_age_replacement, model.traits.repair
+        return ReplacementSchedule(model.life, ages, interval, by_calendar, repair == "minimal")
 
-
-@dataclass(frozen=True)
-class Calendar:
-    year: float | None
-    """The length of a year in the study's unit; None if unknown."""
-    as_of: float | None
-
-    @classmethod
-    def of(cls, study: Study, unit: str | None, items: Sequence[Item]) -> "Calendar":
-        logs = (item.advice.life_model.context.in_service for item in items)
-        ends = [log.as_of for log in logs if log and log.as_of is not None]
-        units, plan = Units(unit, study.settings.usage), study.settings.plan
-        given = plan.as_of if plan else None
-        logged = max(ends, default=None)
-        if ends or given:  # installation dates can extend a calendar, but don't create one
-            dated = (
-                item.in_service for item in items if item.advice.life_model.context.running_as_of
-            )
-            ends += [parts.as_of for parts in dated if parts and parts.as_of is not None]
-        year, as_of = units.year(dated=bool(ends or given)), max(ends, default=None)
-        if ends and year != Units(unit).year(dated=True):
-            raise ConfigError(
-                f"The data's lives are calendar time, but usage makes '{unit}' a time in use. "
-                "Remove usage, or set unit=day."
-            )
-        if given is not None:
-            if year is None:
-                raise ConfigError(
-                    "plan.as_of needs a calendar. Set unit to a time, or tie it to one with usage, "
-                    "such as 300 km/day."
-                )
-            day = _first_day(given)
-            if logged is not None and day < logged // DAY * DAY:
-                raise ConfigError(
-                    f"plan.as_of is before the log's end, {as_text(np.array([logged]))[0]}. To "
-                    "plan from an earlier day, set data.end to it too."
-                )
-            as_of = max(day, logged or day)
-        return cls(year, as_of)
-
-    def ages(self, parts: InService) -> FloatArray:
-        """The parts' ages at the plan's start. Dated parts have aged since their data ended."""
-        if parts.as_of is None or self.as_of is None or self.year is None:
-            return parts.ages
-        return parts.ages + max(self.as_of - parts.as_of, 0.0) / YEAR * self.year
-
-    def precedes(self, parts: InService) -> bool:
-        """Whether the plan starts on an earlier day than the day of the parts' ages."""
-        return self.as_of is not None and (parts.as_of or -np.inf) >= (self.as_of // DAY + 1) * DAY
-
-    def dates(self, times: FloatArray) -> list[str | None]:
-        """The date of each time, counted from the start of the plan; None if unknown."""
-        if self.as_of is None or self.year is None:
-            return [None] * len(times)
-        seconds = self.as_of + times / self.year * YEAR + 1e-3
-        real = (seconds > -_LAST_DAY / 5) & (seconds < _LAST_DAY)
-        days = as_text(np.where(real, seconds, 0.0) // DAY * DAY)
-        return [day if known else None for day, known in zip(days, real.tolist(), strict=True)]
-
-
-def _first_day(text: str) -> float:
-    try:
-        return read_date(text, "plan.as_of", None, None)
-    except AmbiguousDataError as error:
-        orders = (str(choice.settings[error.key]) for choice in error.choices)
-        days = as_text(np.array([read_date(text, "plan.as_of", order, None) for order in orders]))
-        raise ConfigError(
-            f"plan.as_of is {quoted(text)}, which could be two days. Write {' or '.join(days)}."
-        ) from None
+    def failure_costs(self, schedule: ReplacementSchedule) -> tuple[FloatArray, FloatArray]:
+        """Each failure mode's cost, and its long-run share of the failures under the schedule."""
+        costs, life = self.advice.model.costs, schedule.life
+        if not costs.by_mode:
+            return np.array([costs.corrective], float), np.ones(1)
+        interval = schedule.dates.typical_age if schedule.dates else schedule.interval
+        ages, weights = np.array([interval]), np.ones(1)
+        if schedule.removals:
+            ages = np.append(schedule.removals[0], np.inf)
+            ended = -np.diff(np.r_[1.0, schedule.removals[1], 0.0])
+            weights = ended * life.failure_probability(ages)
+        by_age = np.vstack(mode_shares(life, schedule.minimal_repair, ages[None], 0.0))
+        shares = by_age @ weights.ravel()
+        return np.array(costs.by_mode), shares / shares.sum()

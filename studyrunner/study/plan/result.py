@@ -55,11 +55,35 @@ class Cap:
 
 
 @dataclass(frozen=True)
+class ShutdownJobs:
+    time: float
+    date: str | None
+    jobs: list[Record]
+    parts: dict[str, int]
+    """The number of parts to have ready, by component."""
+    cost: float
+
+
+@dataclass(frozen=True)
+class ShutdownPlan:
+    every: float | None
+    cost: float
+    """The long-run cost rate of one unit, or of all the units of a fleet."""
+    cost_without: float
+    replace_from: dict[str, float]
+    """The age from which to replace each component at the first shutdown."""
+    jobs: list[ShutdownJobs]
+
+
+@dataclass(frozen=True)
 class Plan:
     as_of: str | None
     horizon: float
     follow: str
     level: float
+    step: float
+    intervals: dict[str, float]
+    """The interval that the plan follows for each component, apart from shutdowns."""
     due: list[Record] = field(default_factory=list)
     numbered: list[str] | None = field(default=None, metadata=OPTIONAL)
     """The components whose `asset` in `due` is a generated number, not a name from the data."""
@@ -71,3 +95,4 @@ class Plan:
     spares: list[Stock] = field(default_factory=list)
     grouping: Grouping | None = field(default=None, metadata=OPTIONAL)
     cap: Cap | None = field(default=None, metadata=OPTIONAL)
+    shutdowns: ShutdownPlan | None = field(default=None, metadata=OPTIONAL)

@@ -74,6 +74,11 @@ def _job(item: Item) -> Job | None:
 
 
 @quiet
+def can_share_visits(item: Item) -> bool:
+    return _job(item) is not None
+
+
+@quiet
 def grouping(items: Sequence[Item], setup: float) -> Grouping:
     jobs = {item.name: job for item in items if (job := _job(item))}
     base, multiples, cost = group(list(jobs.values()), setup) if jobs else (np.inf, [], 0.0)

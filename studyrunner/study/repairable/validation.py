@@ -21,7 +21,8 @@ _REFUSED = {
     "monitoring": "that compares ways to replace a part",
     "period": "it counts no spares",
     **dict.fromkeys(
-        ("plan", "ages", "hours_planned", "hours_failure"), "plans are of replacements"
+        ("plan", "ages", "hours_planned", "hours_failure", "Cp_shutdown"),
+        "plans are of replacements",
     ),
     "components": _ONE_LAW,
 }

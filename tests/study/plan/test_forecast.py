@@ -37,7 +37,8 @@ def test_bearing_cages_without_and_with_the_fits_error(reference, samples, bound
     table = pd.DataFrame({"time": inputs["time"], "status": status, "count": inputs["count"]})
     study = UNPLANNED | {"data": table, "distribution": "weibull"}
     found = plan(study, plan={"horizon": 300}, uncertainty={"samples": samples})
-    assert sum(part["risk"] for part in found["due"]) == approx(answers["expected"], rel=1e-5)
+    expected = sum(part["risk"] * part["count"] for part in found["due"])
+    assert expected == approx(answers["expected"], rel=1e-5)
     assert found["total"]["failures_range"] == approx(bounds, abs=margin)
 
 
@@ -191,6 +192,9 @@ def test_an_ambiguous_first_day_has_a_mend_that_works(refused):
 
 def test_numbers_for_parts_without_a_name_are_not_shown_as_assets(cli, tmp_path):
     (tmp_path / "spans.csv").write_text(SPANS)
+    assert "on asset 3" in cli(f"spans.csv {KNOWN} plan.horizon=100").out
+    unnamed = (line.partition(",")[2] for line in SPANS.splitlines())
+    (tmp_path / "spans.csv").write_text("\n".join(unnamed))
     run = cli(f"spans.csv {KNOWN} plan.horizon=100", report=True)
     assert "asset 1" not in run.out
     assert "the part aged 60 days" in run.out
@@ -218,7 +222,7 @@ def test_a_drawn_life_that_is_patched_without_end_still_comes_to_its_renewal():
     schedule = ReplacementSchedule(
         life, np.array([30.0]), 50.0, by_calendar=True, minimal_repair=True
     )
-    _, planned = simulate(schedule, [life], np.array([21.0]), 2, np.random.default_rng(0))
+    _, planned, _ = simulate(schedule, [life], np.array([21.0]), 2, np.random.default_rng(0))
     assert planned.tolist() == [[1], [1]]
 
 
