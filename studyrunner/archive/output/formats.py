@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
+from studyrunner.data.tables import APOSTROPHES, Rereadable
 from studyrunner.study.records import Columns, Record
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
@@ -22,8 +23,12 @@ def cell(value: Any) -> str:
     if isinstance(value, float):
         return repr(float(value)) if math.isfinite(value) else ""
     if isinstance(value, str):
-        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA) else value
+        return f"'{value}" if _is_formula(value) else value
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _is_formula(value: Any) -> bool:
+    return isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA)
 
 
 def cells(column: Sequence[Any]) -> list[str]:
@@ -45,8 +50,22 @@ def lines_of(blocks: Iterable[Sequence[Sequence[Any]]]) -> Iterator[Sequence[str
 
 
 def table_lines(columns: Columns) -> Iterator[Sequence[str]]:
+    if isinstance(columns, Rereadable):
+        columns = {**columns, **_apostrophes(columns)}
     yield list(map(cell, columns))
     yield from lines_of([as_lists(columns)])
+
+
+def _apostrophes(columns: Rereadable) -> Columns:
+    """The column that says where `cell` adds an apostrophe; none if it adds none."""
+    changed = [
+        [header if value in formulas else "" for value in column]
+        for header, column in columns.items()
+        if isinstance(next(iter(column), None), str)
+        and (formulas := set(filter(_is_formula, set(column))))
+    ]
+    marks = [" ".join(filter(None, row)) for row in zip(*changed, strict=True)]
+    return {APOSTROPHES: marks} if marks else {}
 
 
 def as_lists(columns: Columns) -> list[Sequence[Any]]:

@@ -32,7 +32,7 @@ from studyrunner.data.logs.orders.work_done import (
 from studyrunner.data.logs.renewals import Events, Renewals, renewals
 from studyrunner.data.options import DataOptions
 from studyrunner.data.reading import Context, Reading
-from studyrunner.data.tables import Table
+from studyrunner.data.tables import Rereadable, Table
 from studyrunner.data.tables.dates import DAY, as_text
 from studyrunner.data.work import Work
 from studyrunner.errors import DataError, Notice
@@ -272,7 +272,7 @@ def _warn_of_double_records(table: Table, found: Renewals) -> None:
 def _listing(
     found: Renewals, data: LifeData, assets: list[str], groups: list[str], clock: Clock
 ) -> dict[str, Sequence[Any]]:
-    columns: dict[str, Sequence[Any]] = {}
+    columns = Rereadable()
     for header, names, codes in (
         ("asset", assets, found.asset),
         ("component", groups, found.group),

@@ -9,6 +9,7 @@ from studyrunner.data.tables import decoding, delimited, numerals
 from studyrunner.data.tables.cells import END, STORED
 from studyrunner.data.tables.date_parts import with_joined_dates
 from studyrunner.data.tables.framing import frame
+from studyrunner.data.tables.own_files import as_written
 from studyrunner.data.tables.source import Source, check_size
 from studyrunner.data.tables.stacking import stacked
 from studyrunner.data.tables.table import BadRowsError, Table
@@ -58,7 +59,7 @@ def read_table(
     tables = [_framed(replace(blank, sheet=title), rows, faults) for rows, title in sheets]
     if len(tables) > 1 and section != "data":
         raise DataError(f"{section}.sheet must name one sheet of {name}.")
-    table = stacked(tables) if len(tables) > 1 else tables[0]
+    table = as_written(stacked(tables) if len(tables) > 1 else tables[0])
     return with_joined_dates(table) if section == "data" and not of_names else table
 
 

@@ -12,7 +12,7 @@ from studyrunner.data.lives import Roles, amounts, moments, status
 from studyrunner.data.lives.amounts import Amounts
 from studyrunner.data.logs.orders.work_done import NAMES, WorkDone
 from studyrunner.data.options import BETWEEN_PARTS, DataOptions
-from studyrunner.data.tables import Table
+from studyrunner.data.tables import Rereadable, Table
 from studyrunner.data.tables.dates import as_text
 from studyrunner.data.work import Work
 from studyrunner.errors import DataError
@@ -65,7 +65,7 @@ def order_list(parts: Sequence[Lines]) -> dict[str, Sequence[Any]]:
     lead = np.maximum.accumulate(np.where(first, np.arange(len(first)), 0))
     for line in np.flatnonzero(~first & (columns["work"] == columns["work"][lead])).tolist():
         columns["component"][lead[line]] += BETWEEN_PARTS + columns["component"][line]
-    return {name: values[first].tolist() for name, values in columns.items()}
+    return Rereadable({name: values[first].tolist() for name, values in columns.items()})
 
 
 def _objects(lists: Sequence[Sequence[Any]]) -> Any:
