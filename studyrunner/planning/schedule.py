@@ -55,6 +55,8 @@ class ReplacementSchedule:
     """In place of an interval: dates that make use of shutdowns."""
     visits: float | None = None
     """The time between shared visits. A part in service is first replaced at one of them."""
+    delay: float = 0.0
+    """How long after its ordinary date that visit may be."""
     counts: FloatArray | None = None
     """The number of parts of each age, if not one."""
 
@@ -64,7 +66,8 @@ class ReplacementSchedule:
             return self.dates.of(-ages)[0]
         wait = (self.typical_removal if self.removals else self.interval) - ages
         if self.visits:
-            return np.where(wait > 0, np.floor(wait / self.visits + 1e-9) * self.visits, wait)
+            visit = np.floor((wait + self.delay) / self.visits + 1e-9)
+            return np.where(wait > 0, visit * self.visits, wait)
         return wait
 
     @cached_property

@@ -16,6 +16,7 @@ MOST_HAZARD = 1e4
 Under minimal repair, the failures of such a part are no longer counted.
 """
 _AT_ONCE = 500_000  # parts
+_MOST_DRAWS = 20_000  # in one future, for parts that are given as counts
 _ON_TIME = 1 - 1e-12  # an event exactly at the end of a period belongs to that period
 
 
@@ -75,8 +76,11 @@ def simulate(
     `parts` replaces the schedule's parts by ages and their counts, with a row for each life.
     """
     (ages, counts), horizon = parts or schedule.classes, float(ends[-1])
+    factor = work(schedule, horizon) / _MOST_DRAWS
+    if schedule.counts is not None and not parts and factor > 2 and counts.mean() > 4 * factor:
+        return _from_sample(schedule, lives, ends, futures, rng, factor)
     ages = np.minimum(ages, schedule.interval)
-    oldest = min(ages.max() + horizon, schedule.interval)
+    oldest = min(ages.max() + horizon, schedule.interval + schedule.delay)
     spread = np.geomspace(min(horizon, oldest) / 10, oldest, _AGES) if parts else ()
     hazards = _Hazards.of(lives, oldest, schedule.typical_cycle, spread)
     classes, tally = ages.shape[-1], np.zeros((3, futures * len(ends)))
@@ -119,6 +123,35 @@ def simulate(
             due = np.where(failed & schedule.by_calendar, due, renewed)
             p_event = np.ones(len(now))
     return tally.reshape(3, futures, -1)
+
+
+def _from_sample(
+    schedule: ReplacementSchedule,
+    lives: Sequence[Lifetime],
+    ends: FloatArray,
+    futures: int,
+    rng: np.random.Generator,
+    factor: float,
+) -> FloatArray:
+    """The events of very many parts, scaled up from a sample that is `factor` times smaller.
+
+    The error of the fit grows with the number of parts, but chance only with its square root. Two
+    halves of the sample share their lives, so their difference shows how much is chance.
+    """
+    ages, counts = schedule.classes
+    shape = (sum(life.count for life in lives), len(ages))
+    whole, rest = np.divmod(counts / factor / 2, 1)
+    sample = (ages, whole + (np.diff(np.floor(np.r_[0.5, 0.5 + np.cumsum(rest)]))))
+    factor = counts.sum() / sample[1].sum() / 2
+    parts = (np.broadcast_to(sample[0], shape), np.broadcast_to(sample[1], shape))
+    first, second = (simulate(schedule, lives, ends, futures, rng, parts) for _ in range(2))
+    both, mean = first + second, (first + second).mean(axis=1, keepdims=True)
+    chance = np.nan_to_num(
+        ((first - second) ** 2).mean(axis=(1, 2)) / (both - mean).var(axis=(1, 2))
+    )
+    chance = np.minimum(chance, 1.0) if shape[0] > 1 else np.ones(3)
+    kept = np.sqrt(1 - chance + chance / factor)[:, None, None]
+    return np.asarray(np.rint(factor * (mean + kept * (both - mean))))
 
 
 def _next_due(

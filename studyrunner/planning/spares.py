@@ -9,6 +9,7 @@ from studyrunner.policy.renewal import renewal_function
 
 _CELLS = 2048
 _NEGLIGIBLE = 1e-13
+_MOST_DEMAND = 1e7
 
 
 @quiet
@@ -23,6 +24,9 @@ def base_stock(
     counts = np.arange(len(other))
     mean = other @ counts
     reach = (units - 1) * mean + 12 * np.sqrt(units * (other @ (counts - mean) ** 2))
+    if reach > _MOST_DEMAND:  # the sum over so many units is normal
+        spread = np.sqrt(units * (other @ (counts - mean) ** 2))
+        return int(np.ceil(units * mean + special.ndtri(level) * spread)) + 1, level
     size = int(reach) + 2 * (len(renewed) + len(other))
     demand = np.fft.irfft(
         np.fft.rfft(renewed, size) * np.fft.rfft(other, size) ** (units - 1), size

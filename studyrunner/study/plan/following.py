@@ -47,7 +47,8 @@ def at_shared_visits(item: Item, grouping: Grouping) -> ReplacementSchedule:
         return item.schedule(item.advice.decision.interval)
     if np.isinf(interval := grouping.multiples[item.name] * grouping.base):
         return item.schedule(np.inf)
-    return replace(item.schedule(interval), by_calendar=True, visits=grouping.base)
+    delay = min(item.oldest_allowed(interval) - interval, grouping.base / 2)
+    return replace(item.schedule(interval), by_calendar=True, visits=grouping.base, delay=delay)
 
 
 def visit_times(followed: Sequence[Scheduled], horizon: float) -> list[float]:

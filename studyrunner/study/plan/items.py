@@ -10,6 +10,7 @@ from studyrunner.data.reading import InService
 from studyrunner.life.estimation.default_posterior import DefaultPosterior
 from studyrunner.life.nonparametric.estimators import product_limit
 from studyrunner.planning.schedule import ReplacementSchedule
+from studyrunner.policy.constraints import allowed_spans
 from studyrunner.policy.modes import mode_shares
 from studyrunner.study.part import Advice
 
@@ -50,7 +51,7 @@ class Item:
         if self._logged or not (rows := context.running_rows):
             return self._logged
         if settings.due_rows == "as_listed":
-            return rows if rows.units <= _MOST_PARTS else None
+            return rows
         if not context.running or context.running.units > _MOST_PARTS:
             return None
         running = context.running.canonical()
@@ -121,6 +122,18 @@ class Item:
             return ReplacementSchedule(model.life, ages, interval)
         by_calendar, repair = not model.traits.is_age_replacement, model.traits.repair
         return ReplacementSchedule(model.life, ages, interval, by_calendar, repair == "minimal")
+
+    def oldest_allowed(self, interval: float) -> float:
+        """The highest age that a part may reach while it waits for a shutdown or a visit."""
+        advice = self.advice
+        search, life = advice.search, advice.model.life
+        if "reliability" in search.criteria or life.jump_times is not None:
+            return interval
+        limits = [search.longest, advice.longest_interval]
+        if search.limits and np.isfinite(interval):
+            spans = allowed_spans(advice.model, search.limits, life.landmarks)
+            limits.append(max((high for low, high in spans if low <= interval), default=interval))
+        return max(min(limits), interval)
 
     def failure_costs(self, schedule: ReplacementSchedule) -> tuple[FloatArray, FloatArray]:
         """Each failure mode's cost, and its long-run share of the failures under the schedule."""

@@ -12,7 +12,6 @@ from studyrunner.config.schema import schema
 from studyrunner.errors import ConfigError, Notice
 from studyrunner.planning.schedule import risk
 from studyrunner.planning.shutdowns import Prices, ShutdownPolicy, Shutdowns
-from studyrunner.policy.constraints import allowed_spans
 from studyrunner.study.evidence import SMALL_SAVING
 from studyrunner.study.plan.calendar import Calendar
 from studyrunner.study.plan.following import Scheduled
@@ -119,7 +118,7 @@ def _policy(ordinary: Scheduled, shutdowns: Shutdowns) -> ShutdownPolicy | None:
     by_mode, shares = item.failure_costs(ordinary.schedule)
     at_shutdown = float(item.advice.study.settings.Cp_shutdown or 0)
     prices = Prices(float(by_mode @ shares), float(item.advice.model.costs.preventive), at_shutdown)
-    life, oldest = item.advice.model.life, max(_oldest(item, interval), interval)
+    life, oldest = item.advice.model.life, item.oldest_allowed(interval)
     policy = ShutdownPolicy(life, prices, shutdowns, interval, oldest)
     if np.isfinite(interval):
         return policy
@@ -127,19 +126,6 @@ def _policy(ordinary: Scheduled, shutdowns: Shutdowns) -> ShutdownPolicy | None:
     cheap = ShutdownPolicy(life, replace(prices, planned=at_shutdown), shutdowns, interval)
     best = policy.cost if shutdowns.period else cheap.least_cost_without
     return policy if best < policy.cost_without * (1 - SMALL_SAVING) else None
-
-
-def _oldest(item: Item, interval: float) -> float:
-    """The highest age that a part may reach while it waits for a shutdown."""
-    advice = item.advice
-    search, life = advice.search, advice.model.life
-    if "reliability" in search.criteria or life.jump_times is not None:
-        return interval
-    limits = [search.longest, advice.longest_interval]
-    if search.limits and np.isfinite(interval):
-        spans = allowed_spans(advice.model, search.limits, life.landmarks)
-        limits.append(max((high for low, high in spans if low <= interval), default=interval))
-    return min(limits)
 
 
 def _long_run_cost(ordinary: Scheduled, policy: ShutdownPolicy | None) -> tuple[float, float]:

@@ -62,6 +62,10 @@ def test_a_count_stays_one_row(checkout):
     (row,) = found["due"]
     assert (row["count"], row["risk"]) == (1_100_000, approx(1 - np.exp(-0.1)))
     assert found["total"]["failures"] == approx(110_000, rel=1e-3)
+    half = 1.645 * np.sqrt(110_000)  # a Poisson count
+    low, high = found["total"]["failures_range"]
+    assert (high - low) / 2 == approx(half, rel=0.2)
+    assert (high + low) / 2 == approx(110_000, abs=half)
 
 
 def test_a_script_can_still_get_a_row_for_each_part():
@@ -120,12 +124,20 @@ def test_a_plan_that_follows_shared_visits():
         latest = found["intervals"][row["component"]] - row["age"]
         if not row["overdue"]:
             assert row["due_in"] / base == approx(round(row["due_in"] / base))
-            assert latest - base < row["due_in"] <= latest + 1e-9
+            assert abs(row["due_in"] - latest) <= base / 2
     asked = {"setup_cost": 15, "follow": "grouping", "step": 6 * base, "horizon": 18 * base}
     assert all(6 % k == 0 for k in multiples.values())
     last = plan(FLEET, plan=asked)["forecast"][-1]
     assert last["cost"] / (6 * base) == approx(found["grouping"]["cost"], rel=2e-3)
     assert last["cost_range"][0] < last["cost"] < last["cost_range"][1]
+
+
+def test_no_part_waits_for_a_visit_beyond_a_constraint():
+    limited = FLEET | {"constraints": {"min_reliability": 0.95}}
+    found = plan(limited, plan={"setup_cost": 15, "follow": "grouping"})
+    for row in (row for row in found["due"] if not row["overdue"]):
+        scale = FLEET["components"][row["component"]]["params"]["scale"]
+        assert np.exp(-(((row["age"] + row["due_in"]) / scale) ** 3)) >= 0.95 - 1e-9
 
 
 def test_a_plan_that_follows_a_cap(codes):

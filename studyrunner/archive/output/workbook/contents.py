@@ -14,10 +14,31 @@ _MOST_DATA_ROWS = 10_000  # in a list of the data as it was read, which is slow 
 _DATA = ("orders", "lives", "left_out")
 _FOR_SCRIPTS = ("candidates", "life_table")  # only numbers, for drawing curves
 _TITLES = {"summary": "Details"}
-_FIRST = ("due", "forecast", "spares", "assets", "components", "months", "proposed_parts")
-_PLAN = ("component", "action", "interval", "evidence", "units", "cost", "saving", "saving_rate")
+_FIRST = (
+    "due",
+    "shutdowns",
+    "forecast",
+    "spares",
+    "assets",
+    "components",
+    "months",
+    "proposed_parts",
+)
+_PLAN = (
+    "component",
+    "action",
+    "interval",
+    "practical_interval",
+    "evidence",
+    "units",
+    "cost",
+    "saving",
+    "saving_rate",
+)
 _TIMES: tuple[str, ...] = (
     "interval",
+    "practical_interval",
+    "replace_at_a_shutdown_from",
     "age",
     "due_in",
     "start",
@@ -36,6 +57,7 @@ _RATES = {
 _NAMES = {"risk": "Chance of failing first", "follow": "Plan", "exposure": "Time in service"}
 _NAMES |= {"mtbf": "MTBF", "mtbf_low": "MTBF, low", "mtbf_high": "MTBF, high", "mttr": "MTTR"}
 _NAMES |= {"trend_shape": "Crow-AMSAA shape", "downtime_hours": "Downtime (h)"}
+_NAMES |= {"count": "Parts", "risk_to_shutdown": "Chance of failing before the next shutdown"}
 _NAMES |= {"mttf": "MTTF", "aicc": "AICc", "bic": "BIC", "loglik": "Log-likelihood"}
 
 
@@ -104,6 +126,8 @@ def _plan(result: Record) -> Iterator[Record]:
             row["grouped_interval"] = multiple * shared["base"]
         if (cap := plan.get("cap")) and cap["intervals"]:
             row["capped_interval"] = cap["intervals"].get(component["name"])
+        if shutdowns := plan.get("shutdowns"):
+            row["replace_at_a_shutdown_from"] = shutdowns["replace_from"].get(component["name"])
         yield row | {"action": words.spaced(row["action"])}
 
 

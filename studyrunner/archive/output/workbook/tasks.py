@@ -12,6 +12,7 @@ def task_list(result: Record) -> Columns:
     """A row for each named part with a fixed interval, or else one for its whole component.
 
     The intervals are those that the plan follows. An overdue part is due on the plan's first day.
+    A part without an interval is listed only if it is to be replaced at a shutdown.
     """
     plan = result.get("plan") or {}
     due, numbered = defaultdict[str, list[Record]](list), set(plan.get("numbered") or ())
@@ -20,27 +21,27 @@ def task_list(result: Record) -> Columns:
             due[part["component"]].append(part)
     rows = []
     for component in result.get("components", [result]):
-        if (job := _job(component, plan.get("follow"))) is None:
-            continue
-        name, (action, interval) = component["name"], job
+        name, (action, interval) = component["name"], _job(component, plan)
         task = f"{words.spaced(action).capitalize()} {name}"
         for part in due[name] or [{"asset": None, "due_date": None}]:
-            day = part["due_date"] and max(part["due_date"], plan["as_of"])
-            rows.append((part["asset"] or None, name, task, _whole(interval), result["unit"], day))
+            if interval or part.get("when") == "shutdown":
+                day = part["due_date"] and max(part["due_date"], plan["as_of"])
+                every = (_whole(interval), result["unit"]) if interval else (None, None)
+                rows.append((part["asset"] or None, name, task, *every, day))
     rows.sort(key=lambda row: (row[-1] is None, row[-1] or ""))
     return {key: [row[place] for row in rows] for place, key in enumerate(_COLUMNS)}
 
 
-def _job(component: Record, follow: str | None) -> tuple[str, float] | None:
-    """The action and its interval; None if the component has no fixed interval."""
+def _job(component: Record, plan: Record) -> tuple[str, float | None]:
+    """The action, and its interval if the component has a fixed one."""
     if not (advice := component["recommendation"]):
-        return None
-    action, interval = advice["action"], advice.get("interval")
-    if follow == "current":
+        return "replace", None
+    interval = advice.get("interval")
+    action = advice["action"] if interval else "replace"
+    if plan.get("follow") == "current":
         today = component.get("today") or {}
         interval = today.get("interval") if today.get("source") == "current_interval" else None
-        action = action if advice.get("interval") else "replace"
-    return (action, interval) if interval else None
+    return action, plan.get("intervals", {}).get(component["name"], interval)
 
 
 def _whole(interval: float) -> float:

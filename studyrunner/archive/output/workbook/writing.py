@@ -17,7 +17,7 @@ _WIDEST, _LONGEST_TEXT, _SAMPLE = 40, 32_767, 200
 _LABEL_WIDTH, _TEXT_WIDTH = 30, 90
 _PAGE_WIDTH = 220  # characters; with more, the print is too small to read
 _LINE_HEIGHT, _TALLEST = 15, 409  # points
-_SHARES = ("saving", "risk", "fill_rate", "availability")
+_SHARES = ("saving", "risk", "risk_to_shutdown", "fill_rate", "availability")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _DAY_ZERO = datetime(1899, 12, 30)  # Excel counts days from here, for dates from March 1900
 
