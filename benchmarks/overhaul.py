@@ -69,7 +69,7 @@ WORSENING = [
     Design("1, shape 2, to its tenth failure", 1, 10, 2, twist="counted"),
     Design("3, shape 3", 3, 3, 3),
     Design("5, shape 2", 5, 13, 2, 0.2),
-    Design("5, shape 2, dear overhaul", 5, 13, 2, 3),
+    Design("5, shape 2, expensive overhaul", 5, 13, 2, 3),
     Design("5, shape 1.3", 5, 8, 1.3),
     Design("40, shape 1.4, uneven ends", 40, 2, 1.4, twist="uneven"),
     Design("10, shape 2, late starts", 10, 10, 2, twist="late"),
@@ -89,7 +89,7 @@ STEADY = [
 ]
 Measure = Callable[[Design, RepairableOutcome], bool]
 PLAN: list[tuple[Design, str, Measure, float, float]] = [
-    *((design, "90% range covers", _covers, 0.87, 0.93) for design in WORSENING),
+    *((design, "90% confidence interval covers", _covers, 0.87, 0.93) for design in WORSENING),
     *((design, "Firm overhaul", _firm_overhaul, 0, 0.03) for design in STEADY),
     (WORSENING[3], "Firm overhaul", _firm_overhaul, 0.8, 1),
     (WORSENING[5], "Firmly none", _firm_none, 0, 0.05),

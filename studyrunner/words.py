@@ -23,13 +23,13 @@ _FAMILY_NAMES = {
 _LIFE_PHRASES = {
     "weibull": "one Weibull",
     "weibull3": "a Weibull after a failure-free time",
-    "gompertz": "a Gompertz life",
-    "exponential": "an exponential life",
+    "gompertz": "a Gompertz distribution",
+    "exponential": "an exponential distribution",
     "mixture": "a mixture of two kinds of part",
     "competing": "a pair of competing failure modes",
-    "limited": "a life in which only some parts fail",
+    "limited": "a distribution in which only some parts fail",
     "empirical": "the Kaplan–Meier estimate",
-    "modes": "a life for each failure mode",
+    "modes": "a distribution for each failure mode",
 }
 # Control characters, the marks that reorder text, and lone surrogates.
 _UNPRINTABLE = re.compile(
@@ -151,7 +151,7 @@ def family(distribution: str) -> str:
 
 def life_name(distribution: str) -> str:
     """A phrase for a life distribution that can be the subject of a sentence."""
-    return _LIFE_PHRASES.get(distribution) or f"a {distribution} life"
+    return _LIFE_PHRASES.get(distribution) or f"a {distribution} distribution"
 
 
 def series(words: Sequence[str]) -> str:

@@ -61,7 +61,7 @@ def _with_left_out(reading: Reading, faults: list[BadRowsError], kept: int) -> R
         del skipped["sheet"]
     text = f"Left out {counted(len(rows), 'row')} that couldn't be read; left_out.csv lists them."
     if reading.lives:
-        text += " Where one was a replacement, two lives count as one."
+        text += " Where one was a replacement, two lifetimes count as one."
     many = len(rows) > _MANY * (len(rows) + kept)
     return replace(
         reading,

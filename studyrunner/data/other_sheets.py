@@ -42,7 +42,7 @@ def survivors_in(source: Source, roles: Roles, options: DataOptions) -> Table | 
         name = quoted(other.sheet or "")
         text = (
             f"{table.name}: the sheet {name} has ages too. If those parts are still fitted, set "
-            f"data.in_service={name}, or the lives will seem too short; if not, "
+            f"data.in_service={name}, or the lifetimes will seem too short; if not, "
             "data.in_service=none."
         )
         table.notices.append(Notice("other_sheet", text))

@@ -228,7 +228,7 @@ def _parts(table: Table, options: DataOptions, chosen: BoolArray) -> tuple[IntAr
         if not len(rows[-1]):
             text = f"No chosen row of {table.name} has {listed(split)} in {table.label(column)}"
             table.notices.append(
-                Notice("unknown_component", f"{text}, so {quoted(name)} has no lives.")
+                Notice("unknown_component", f"{text}, so {quoted(name)} has no lifetimes.")
             )
     order = np.argsort(np.concatenate(rows), kind="stable")
     return np.concatenate(rows)[order], Column([block_of(names[place] for place in order.tolist())])

@@ -40,8 +40,8 @@ class DelayTime:
     def validate(self, use: PolicyUse) -> None:
         if use.has_monitoring:
             raise ConfigError(
-                "monitoring needs the part's whole life, but with cost=delay_time the distribution "
-                "is only the delay from defect to failure. Remove monitoring."
+                "monitoring needs the part's life distribution, but with cost=delay_time the "
+                "distribution is only the delay from defect to failure. Remove monitoring."
             )
 
     def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:

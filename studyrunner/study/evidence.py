@@ -48,7 +48,7 @@ def misread(reading: Sequence[Notice], extra_clauses: Mapping[str, str]) -> list
     """
     clauses, mend = (
         {**_MISREAD, **extra_clauses},
-        "Mend the data as its warning says, and run the study again.",
+        "Correct the data as its warning says, and run the study again.",
     )
     codes = dict.fromkeys(notice.code for notice in reading if notice.code in clauses)
     return [Doubt(code, clauses[code], mend, None) for code in codes]

@@ -9,8 +9,8 @@ from studyrunner.words import listed, quoted
 
 _GAPS = {"tbf", "mtbf", "between", "gap", "gaps", "interarrival", "life", "lifetime"}
 _NOT_AGES = (
-    "lives or times between failures, but analysis=repairable needs each machine's total age at "
-    "each event."
+    "lifetimes or times between failures, but analysis=repairable needs each machine's total age "
+    "at each event."
 )
 _ADD_UP = "if not, add the times up, machine by machine."
 

@@ -85,7 +85,7 @@ def _warn_of_stray_date(roles: Roles, when: FloatArray) -> None:
         before, last = as_text(days[-2:])
         message = (
             f"The log's last date, {last}, is long after all the others, which end at {before}. "
-            "Correct it, or set data.end: running lives are counted up to it."
+            "Correct it, or set data.end: the ages of running parts are counted up to it."
         )
         roles.table.notices.append(Notice("stray_date", message))
 

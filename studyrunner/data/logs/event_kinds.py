@@ -46,10 +46,10 @@ _MEANINGS = {
     Kind.FAILURE: "a failure, whose repair leaves the machine as old as it was",
     Kind.READING: "a sign that it was in service",
     Kind.SERVICE: "no failure and no overhaul",
-    Kind.END: "the end of its watching",
+    Kind.END: "the end of its observation",
     Kind.OVERHAUL: "an overhaul, which makes it as new",
     Kind.INSTALL: "a new machine",
-    Kind.START: "the start of its watching",
+    Kind.START: "the start of its observation",
 }
 
 

@@ -49,6 +49,6 @@ def _warn_of_late_failure_log(files: list[Roles], clock: Clock) -> None:
         message = (
             f"{other.name} begins at {first}, long after {main.name} ({begun}). If failures were "
             "not recorded before then, set data.start to the day when recording began, or the "
-            "lives will seem too long."
+            "lifetimes will seem too long."
         )
         other.notices.append(Notice("late_failure_log", message))

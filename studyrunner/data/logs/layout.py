@@ -53,7 +53,7 @@ def _choose(roles: Roles, options: DataOptions, has_failure_log: bool, repairs: 
     if not chosen.keys() & {"date", "meter"} and meters and dates:
         raise roles.question(
             "meter",
-            "lives could be measured by the meter or by the calendar",
+            "lifetimes could be measured by the meter or by the calendar",
             *meters,
             otherwise="for the calendar, name the dates in data.date",
             others=roles.choices("date", dates),
@@ -124,7 +124,7 @@ def _date(roles: Roles, dates: list[int]) -> None:
             dates = dates if "meter" not in roles.chosen or filled[dates[0]] == table.rows else []
         else:
             span_hint = (
-                "if each row is a life from one date to another, name them in "
+                "if each row is a lifetime from one date to another, name them in "
                 "data.installed and data.removed"
             )
             raise roles.question(

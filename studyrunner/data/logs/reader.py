@@ -42,8 +42,8 @@ from studyrunner.words import counted
 
 _LEFT_OUT = {
     "duplicates": ("duplicate record", "", "of an event"),
-    "zero_length": ("life", "lives", "of zero length"),
-    "before_start": ("life", "lives", "that had ended by data.start"),
+    "zero_length": ("lifetime", "", "of zero length"),
+    "before_start": ("lifetime", "", "that had ended by data.start"),
     "after_end": ("event", "", "after data.end"),
 }
 
@@ -89,7 +89,7 @@ def read_log(
     found = renewals(events, clock.start, clock.ends)
     if not len(found.end):
         raise DataError(
-            f"{table.name} gives no lives: no replacement is followed by any time in service. "
+            f"{table.name} gives no lifetimes: no replacement is followed by any time in service. "
             "Check data.asset, and give the time that the log covers in data.start and data.end."
         )
     if failures is not None:
@@ -104,7 +104,9 @@ def read_log(
     data = _lives(found, clock)
     if data.entry is not None and data.entry.any():
         late = counted(int(np.count_nonzero(data.entry)), "life", "lives")
-        table.notes.append(f"{late} under way at data.start entered late, at the age reached.")
+        table.notes.append(
+            f"{late} under way at data.start count from the age reached (left truncation)."
+        )
     pairs = np.unique(events.group * len(assets) + events.asset)
     fleet = np.bincount(pairs // len(assets), minlength=len(groups))
     without_event = dict.fromkeys(groups)
@@ -188,7 +190,7 @@ def _covariates(roles: Roles, found: Renewals, data: LifeData) -> Covariates | N
         return None
     if unlogged := int((found.begun_by >= roles.table.rows).sum()):
         raise DataError(
-            f"{counted(unlogged, 'life', 'lives')} began at an event that {roles.table.name} has "
+            f"{counted(unlogged, 'lifetime')} began at an event that {roles.table.name} has "
             "no row for, and so lack their data.covariates. Put those events into that file."
         )
     return Covariates(

@@ -28,7 +28,7 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
     if keys and of_lives:
         raise DataError(
             f"data.{keys[0]} is for a maintenance log, and data.{of_lives[0]} for a table of "
-            f"lives. Remove the one that doesn't describe {table.name}."
+            f"lifetimes. Remove the one that doesn't describe {table.name}."
         )
     if keys or of_lives:
         return bool(keys)
@@ -62,16 +62,16 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
         rising = [c for c in unsure if undated and _looks_like_undated_meter(roles, c, assets[0])]
     meters = rising or [c for c in ages if roles.hints[c] == "meter" and (recurring or one_machine)]
     calendar = (
-        [Choice("a log, with lives by the calendar", {"data.meter": "none"})] if dates else []
+        [Choice("a log, with lifetimes by the calendar", {"data.meter": "none"})] if dates else []
     )
     if len(dates) == 1:
         calendar = [Choice(calendar[0].label, {"data.date": roles.setting(dates[0])})]
     key = "data.date=" + (quoted(roles.setting(dates[0])) if len(dates) == 1 else "COLUMN")
-    by_date = f"for lives by the calendar, {key}; " if dates else ""
+    by_date = f"for lifetimes by the calendar, {key}; " if dates else ""
     if meters:
         raise roles.question(
             "meter",
-            "this looks like a maintenance log, whose lives run from one event to the next",
+            "this looks like a maintenance log, whose lifetimes run from one event to the next",
             *meters,
             otherwise=f"{by_date}only if a column holds each part's own age, name it in data.time",
             others=[*calendar, *roles.choices("time", meters)],
@@ -91,7 +91,7 @@ def is_log(roles: Roles, options: DataOptions, has_failure_log: bool) -> bool:
     ):
         raise roles.question(
             "time",
-            "this could be a table of lives, or a maintenance log",
+            "this could be a table of lifetimes, or a maintenance log",
             *ages,
             otherwise=f"in a log, {key}",
             others=[*calendar, *roles.choices("meter", _never_falling(roles, ages, dates[0]))],

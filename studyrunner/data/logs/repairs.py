@@ -25,7 +25,7 @@ from studyrunner.words import counted
 _OBSERVED_UNTIL = "Each machine that no row retires is observed up to"
 _LEFT_OUT = {
     "failures_without_start": "at an unknown age, before any install or overhaul",
-    "zero_length": "at the very start of a machine's watching",
+    "zero_length": "at the very start of a machine's observation",
     "before_start": "before data.start",
     "after_end": "after data.end",
 }

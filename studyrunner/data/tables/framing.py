@@ -217,7 +217,7 @@ def _check_size(name: str, rows: int, columns: int) -> None:
         raise DataError(
             f"{name} is too large: the limits are {limits.MAX_ROWS:,} rows, "
             f"{limits.MAX_COLUMNS:,} columns and {limits.MAX_CELLS:,} cells. Remove the columns "
-            "that aren't needed, and put each life on a row of its own."
+            "that aren't needed, and put each lifetime on a row of its own."
         )
 
 

@@ -102,7 +102,7 @@ def complaint(cell: str) -> str:
             "in LibreOffice), and save it."
         )
     if cell.startswith("#"):
-        return "{} is a spreadsheet error. Mend the formula, or remove the row."
+        return "{} is a spreadsheet error. Correct the formula, or remove the row."
     if is_date(cell):
         return (
             "{} is a date, not a number. If a spreadsheet turned a number into a "

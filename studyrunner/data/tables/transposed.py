@@ -24,7 +24,7 @@ def refuse_transposed(name: str, rows: list[list[str]]) -> None:
         raise DataError(
             f"{name} has its headers down the first column ({listed(labels, most=4)}), and a "
             "record in each other column. Transpose it, so that the headers are in the first row "
-            "and each life or event has a row of its own."
+            "and each lifetime or event has a row of its own."
         )
 
 

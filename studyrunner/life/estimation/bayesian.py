@@ -61,7 +61,7 @@ class Posterior:
         if "scale" not in self.priors and not (self.failures and worked):
             lack = "no failures" if not self.failures else "no part that was seen to work"
             raise FitError(
-                f"The data has {lack}, so a prior on the shape alone leaves the life open. Give "
+                f"The data has {lack}, so a prior on the shape alone leaves the scale open. Give "
                 "prior.scale=[LOW,HIGH] too: a range for the age by which 63% of parts fail."
             )
 
@@ -164,7 +164,9 @@ class Posterior:
         )
         kept = weights > np.exp(-_NEGLIGIBLE)
         if not kept.any():
-            raise FitError("The data rules out every life that the prior allows. Widen the prior.")
+            raise FitError(
+                "The data rules out every distribution that the prior allows. Widen the prior."
+            )
         return points.reshape(2, -1).T[kept], weights[kept] / weights[kept].sum()
 
     @cached_property

@@ -98,8 +98,8 @@ class Covariates:
             if unfailed:
                 raise FitError(
                     f"No part failed where {quoted(covariate.name)} is {listed(unfailed)}, so "
-                    "the life there has no estimate. Leave those rows out with data.where, or "
-                    "merge them with another level."
+                    "the life distribution there has no estimate. Leave those rows out with "
+                    "data.where, or merge them with another level."
                 )
         design = np.hstack([np.zeros((lives.rows, 0)), *(c.columns(c.values) for c in self.each)])
         standard = (design - design.mean(axis=0)) / design.std(axis=0)
@@ -130,7 +130,7 @@ class FitAtCovariates(Fitted):
         logs = regression.reading_off(row) @ regression.estimate
         if abs(logs[1]) > 200:
             raise FitError(
-                "The conditions lie so far from the data that no life is left. Check them."
+                "The conditions lie so far from the data that nothing can be estimated. Check them."
             )
         life = Lifetime(_WEIBULL, (fixed_shape or float(np.exp(logs[0])), float(np.exp(logs[1]))))
         moved, fixed = (

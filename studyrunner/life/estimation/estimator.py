@@ -67,9 +67,9 @@ def require_estimable(
         return
     if not data.failures:
         raise FitError(
-            f"The data has no failures (suspended: {data.suspensions:,}), so no life can be "
-            "fitted. Check the status column, or wait for a failure. For a lower bound on a "
-            "Weibull life, give its shape in params.shape."
+            f"The data has no failures (suspended: {data.suspensions:,}), so no distribution can "
+            "be fitted. Check the status column, or wait for a failure. For a lower bound on a "
+            "Weibull distribution, give its shape in params.shape."
         )
     if data.after is not None:
         cause = "One failure age would explain every inspection"
@@ -79,6 +79,6 @@ def require_estimable(
         cause = "All the failure times are identical, and no unit outlived them"
     spread = "sigma=0.5" if "sigma" in distribution.parameters else "shape=2"
     raise FitError(
-        f"{cause}, so the spread of lives has no estimate. Add the units still running as "
+        f"{cause}, so the spread of lifetimes has no estimate. Add the units still running as "
         f"suspensions, add failures, or hold a known value fixed (such as params.{spread})."
     )

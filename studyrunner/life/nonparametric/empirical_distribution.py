@@ -27,7 +27,7 @@ class _NoFamily(Distribution):
     parameters = ()
 
     def cumulative_hazard(self, age: Numeric, *params: Numeric) -> Numeric:
-        raise TypeError("an observed life has no formula")
+        raise TypeError("an empirical distribution has no formula")
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +159,8 @@ def observe(data: LifeData) -> EmpiricalDistribution:
     if data.entry is not None and life.reliability(data.entry.max()) < 1e-6:
         raise FitError(
             "The Kaplan–Meier estimate can't be drawn: with left truncation, every unit under "
-            "observation had failed before the others entered. Use a distribution, such as weibull."
+            "observation had failed before the others were observed. Use a distribution, such as "
+            "weibull."
         )
     return EmpiricalDistribution(life, data)
 

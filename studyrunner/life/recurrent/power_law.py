@@ -55,8 +55,8 @@ def fit_power_law(repairs: Repairs, shape: float | None = None) -> PowerLaw:
     count = repairs.failures
     if count < (2 if shape is None else 1):
         raise FitError(
-            f"The log has {counted(count, 'failure')} to fit, and a power law needs two, or one "
-            "with a known params.shape. Check data.status, data.start and data.end."
+            f"The log has {counted(count, 'failure')} to fit, and a Crow-AMSAA model needs two, or "
+            "one with a known params.shape. Check data.status, data.start and data.end."
         )
     if shape is None:
         mean_log = np.log(repairs.age / repairs.oldest).mean()
@@ -67,8 +67,9 @@ def fit_power_law(repairs: Repairs, shape: float | None = None) -> PowerLaw:
 
         if rising(STEEPEST):
             raise FitError(
-                "The failures all come at the very end of the ages observed, so no power law fits. "
-                "Add each machine's latest reading, or say in data.start when recording began."
+                "The failures all come at the very end of the ages observed, so no Crow-AMSAA "
+                "model fits. Add each machine's latest reading, or say in data.start when "
+                "recording began."
             )
         shape = float(bisect(rising, FLATTEST, STEEPEST))  # the profile is concave
     exposure = windows(repairs, shape)[0].sum()

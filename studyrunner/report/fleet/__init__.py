@@ -79,7 +79,8 @@ def _at_stake(result: Record) -> list[Block]:
     stake = summary.stake_name(result)
     caption = (
         "The tentative advice that is most worth looking into. At stake is what the advice is "
-        "expected to cost more than the best interval would, if the life were known exactly."
+        "expected to cost more than the best interval would, if the life distribution were known "
+        "exactly."
     )
     headers = ["Component", stake[0].upper() + stake[1:], "Next step"]
     return [Table(headers, rows, caption, text_columns=(0, 2))] if rows else []

@@ -83,7 +83,7 @@ def facts(part: PartOutcome) -> list[tuple[str, str]]:
     effects = part.result.by_conditions.effects if part.result.by_conditions else []
     level = words.percent(part.advice.study.settings.uncertainty.level, 0)
     texts = [
-        f"{_change(effect)}: life × {words.number(effect.factor, 3)} ({level}: {_span(effect)})"
+        f"{_change(effect)}: lifetime × {words.number(effect.factor, 3)} ({level}: {_span(effect)})"
         for effect in effects[:_MOST_FACTS]
     ]
     return [("Effect", text) for text in texts]
@@ -107,7 +107,14 @@ def levels_table(part: PartOutcome) -> list[Table]:
         for level in levels
     ]
     names = ", ".join(_own(levels[0], levels))
-    headers = [names, "Interval", "Range", f"Cost {words.per(unit)}", "Saving", "Evidence"]
+    headers = [
+        names,
+        "Interval",
+        "Confidence interval",
+        f"Cost {words.per(unit)}",
+        "Saving",
+        "Evidence",
+    ]
     return [Table(headers, rows, "Each level, the commonest first.")]
 
 
@@ -118,7 +125,7 @@ def effect_blocks(part: PartOutcome) -> list[Block]:
     rows = [[_change(e), words.number(e.factor, 3), _span(e)] for e in found.effects]
     caption = "Each effect, with the other covariates fixed. The best interval moves in proportion."
     return [
-        Table(["Change", "Factor on the life", f"{level} bounds (Wald)"], rows, caption),
+        Table(["Change", "Factor on the lifetime", f"{level} bounds (Wald)"], rows, caption),
         Figure(
             "effects",
             "A confidence interval that includes 1 may be no effect at all.",
@@ -135,5 +142,5 @@ def _draw(effects: list[Effect], axes: Any) -> None:
         axes.plot(effect.factor, place, "o", color=plot.BLUE)
     axes.axvline(1, color="black", lw=1)
     plot.name_rows(axes, [e.level or f"{e.covariate} +{words.number(e.step)}" for e in effects])
-    axes.set(xlim=(0, None), xlabel="Factor on the life")
+    axes.set(xlim=(0, None), xlabel="Factor on the lifetime")
     axes.figure.subplots_adjust(top=0.97)

@@ -63,7 +63,7 @@ def _modes(part: PartOutcome) -> list[Block]:
         ]
         for mode in part.result.modes or ()
     ]
-    headers = ["Mode", "Life", "Failures", "Ck", "Share of the cost"]
+    headers = ["Mode", "Distribution", "Failures", "Ck", "Share of the cost"]
     caption = "The failure modes, taken to be independent. Planned work has the rest of the cost."
     return [Table(headers, rows, caption, text_columns=(0, 1))] if rows else []
 
@@ -109,13 +109,15 @@ def _estimates(part: PartOutcome) -> list[Block]:
             for name, value in part.result.basis.params.items()
         ]
         headers = ["", "Estimate", f"{words.percent(fit.estimate.level, 0)} bounds (resampled)"]
-        return [Table(headers, rows, "The life that the advice rests on.")] if ranges else []
+        return (
+            [Table(headers, rows, "The distribution that the advice rests on.")] if ranges else []
+        )
     names = {"mttf": "Mean life", "b10": "B10 life (one in ten has failed)"}
     rows = [
         [
             f"{names[key]}, {unit}" if key in names and unit else names.get(key, key.capitalize()),
             words.number(({"mttf": fit.mttf, "b10": fit.b10} | fit.params)[key]),
-            "held fixed" if key in fit.estimate.fixed else " to ".join(map(words.number, ends)),
+            "fixed" if key in fit.estimate.fixed else " to ".join(map(words.number, ends)),
         ]
         for key, ends in fit.estimate.bounds.items()
     ]

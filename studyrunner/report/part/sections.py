@@ -113,14 +113,14 @@ def _uncertainty(part: PartOutcome) -> list[Block]:
     )
     text += _caveat(part)
     if len(part.resampled.lives if part.resampled else ()) > 1:
-        text += " They are shared among the lives that fit, by their weights."
+        text += " They are shared among the distributions that fit, by their weights."
     if ranges.no_recommendation:
         text += f" In {ranges.no_recommendation:,} no interval could be recommended."
     if ranges.extra_cost_share is not None:
         text += (
             " Following the recommendation is expected to cost "
             f"{words.percent(ranges.extra_cost_share)} "
-            "more than the cheapest interval would if the life were known exactly."
+            "more than the cheapest interval would if the life distribution were known exactly."
         )
     kind = "probability" if result.prior else "confidence"
     headers = ["", "Estimate", f"{words.percent(resampled.level, 0)} {kind}"]

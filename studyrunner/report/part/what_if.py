@@ -122,7 +122,7 @@ def _short(values: FloatArray) -> Numeric:
 
 def _note(part: PartOutcome) -> str:
     advice = part.advice
-    text = "This is the cost alone, on the study's life."
+    text = "This is the cost alone, on the study's life distribution."
     if others := [name for name in advice.search.criteria if name != "cost"]:
         text += f" The recommendation weighs {words.series(others)} too."
     if advice.services:

@@ -82,9 +82,7 @@ def what_if(studied: RepairableOutcome) -> WhatIf:
         {"Ck": "Ck, a repair", "Cp": "Cp, an overhaul"},
         advice.study.settings.currency,
     )
-    note = (
-        "This is for one machine, by the power law. For the evidence at other costs, run it again."
-    )
+    note = "This is for one machine. For the evidence at other costs, run the study again."
     return what_if_block(curve, costs, advice.unit, currency, "", note)
 
 
@@ -122,7 +120,7 @@ def _cumulative(studied: RepairableOutcome, axes: Any) -> None:
     axes.step(ages, mean, where="post", color=plot.BLUE, label="Seen")
     ages = np.linspace(first, oldest, 200)
     law = studied.expected_while_watched(ages)
-    axes.plot(ages, law, color=plot.ORANGE, ls="--", label="Power law")
+    axes.plot(ages, law, color=plot.ORANGE, ls="--", label="Crow-AMSAA model")
     top = min(np.nanmax(np.r_[high, mean, law]), 2 * max(mean[-1], law[-1]))
     axes.set(xlim=(0, oldest), ylim=(0, 1.05 * top), ylabel="Failures of one machine")
     axes.set_xlabel(plot.in_unit("Age", studied.advice.unit))

@@ -57,7 +57,7 @@ def _machines(studied: RepairableOutcome) -> Table:
     if len(shown) < len(order):
         caption += f" machines.csv has all {len(order):,}."
     marked = [row for row, place in enumerate(shown) if columns["outlier"][place]]
-    return Table(["Machine", "Watched", "Failures", "Expected", "p"], rows, caption, marked=marked)
+    return Table(["Machine", "Observed", "Failures", "Expected", "p"], rows, caption, marked=marked)
 
 
 def _fleet(findings: RepairableFindings) -> Page:

@@ -61,7 +61,7 @@ def facts(studied: RepairableOutcome) -> list[tuple[str, str]]:
     if (trend := result.trend) and trend.degrees_of_freedom:
         tests = f"Laplace p = {trend.p_value:.2g}, MIL-HDBK-189 p = {trend.mil_hdbk_p_value:.2g}"
         found.append(("Trend", f"{_TRENDS[trend.direction]} ({tests})"))
-    return [*found, ("Power law", _law(studied))]
+    return [*found, ("Power-law NHPP (Crow-AMSAA)", _law(studied))]
 
 
 def _rate(studied: RepairableOutcome, cost: float) -> str:

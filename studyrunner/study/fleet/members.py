@@ -80,8 +80,8 @@ def common_unit(study: Study, members: dict[str, Member]) -> str | None:
     if len(spelled := {known(unit): name for name, unit in units.items()}) > 1:
         (one, first), (other, second) = list(spelled.items())[:2]
         raise ConfigError(
-            f"The lives of {first} are in '{one}', and those of {second} in '{other}'. A plan adds "
-            "its components up: set unit, and convert the data that isn't in it."
+            f"The lifetimes of {first} are in '{one}', and those of {second} in '{other}'. A plan "
+            "adds its components up: set unit, and convert the data that isn't in it."
         )
     return study.settings.unit or next(iter(units.values()), None)
 

@@ -68,12 +68,12 @@ def _check_knowledge(study: Study) -> None:
     key = "prior" if priors else "data.covariates"
     if priors and covariates:
         raise ConfigError(
-            "prior is for one life, and data.covariates gives one for each condition. Remove one, "
-            "or hold the shape with params.shape."
+            "prior is for one distribution, and data.covariates gives one for each condition. "
+            "Remove one, or fix the shape with params.shape."
         )
     if type(family_of(study)[1]) is not Weibull:
         raise ConfigError(
-            f"{key} is for a Weibull life, not distribution={study.options['distribution'].name}. "
+            f"{key} is for a Weibull, not distribution={study.options['distribution'].name}. "
             "Use distribution=weibull; with params.shape=1 it is an exponential."
         )
     if type(study.options["fit"].strategy) is not MaximumLikelihood:
@@ -113,7 +113,7 @@ def _check_empirical(study: Study) -> None:
         )
     if not study.traits.is_age_replacement:
         raise ConfigError(
-            f"cost={cost.name} needs a smooth life at every age, but distribution=empirical moves "
+            f"cost={cost.name} needs a smooth distribution, but distribution=empirical moves "
             "in steps and ends with the data. Use cost=age_replacement, or distribution=adaptive."
         )
 
@@ -125,8 +125,9 @@ def _check_modes(study: Study) -> None:
         raise ConfigError("modes needs data.mode, the column that names each failure's mode.")
     if labelled and isinstance(distribution.strategy, Compound | Empirical | Weibull3):
         raise ConfigError(
-            f"data.mode fits a simple life to each mode, which distribution={distribution.name} "
-            "isn't. Use distribution=adaptive, or remove data.mode."
+            "data.mode fits a simple distribution to each mode, which "
+            f"distribution={distribution.name} isn't. Use distribution=adaptive, or remove "
+            "data.mode."
         )
     if isinstance(distribution.strategy, Auto) and any(m.params for m in settings.modes.values()):
         raise ConfigError("distribution=auto takes no params for a mode. Name the distribution.")

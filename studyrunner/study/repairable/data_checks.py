@@ -13,7 +13,7 @@ from studyrunner.study.repairable.nhpp_fit import Fitted
 
 _MISREAD = {
     "unmatched_failures": "some failures belong to no machine in the log",
-    "stray_date": "one stray date lengthens every machine's watching",
+    "stray_date": "one stray date lengthens every machine's observation period",
     "pooled_work": "work of several kinds was all counted as failures",
 }
 _MUCH_LIKELIER = 2.0  # log-likelihood gain between two models with equally many parameters
@@ -80,8 +80,9 @@ def _ends(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
             "ends_at_failure",
             "the log doesn't say how long the machines have run since they last failed",
             "Add a row of the type 'reading' with each machine's latest reading or date.",
-            f"The watching of {words.counted(closing, 'machine')} ends at a failure. If they ran "
-            "on after it, the rate of failure rises more slowly than it seems to, or not at all.",
+            f"The observation of {words.counted(closing, 'machine')} ends at a failure. If they "
+            "ran on after it, the rate of failure rises more slowly than it seems to, or not at "
+            "all.",
         )
     spared = np.exp(-repairs.by_machine(fitted.law.in_spells(repairs))).mean()
     if fitted.log.only_failures and spared > _MANY_MISSING:
@@ -129,6 +130,6 @@ def _renewals(fitted: Fitted) -> Iterator[Doubt]:
             "repairs_renew",
             "each repair seems to make the machine as new",
             "Study the log with analysis=interval, which finds when to replace such a part.",
-            "The failures fit much better as the lives of a part that wears out and is renewed "
+            "The failures fit much better as the lifetimes of a part that wears out and is renewed "
             "at each failure, than as those of a machine that is only minimally repaired.",
         )

@@ -38,7 +38,11 @@ def doubts_of(advice: Advice, reading: Sequence[Notice]) -> list[Doubt]:
 def _poor_fit(fitted: Fitted) -> Iterator[Doubt]:
     contradicted = fitted.trend.direction == "improving" and fitted.law.shape > 1
     if fitted.p_value < POOR_FIT or contradicted:
-        law = "a power law" if fitted.held is None else f"a power law of shape {fitted.held:g}"
+        law = (
+            "a Crow-AMSAA model"
+            if fitted.held is None
+            else f"a Crow-AMSAA model of shape {fitted.held:g}"
+        )
         how = (
             "it rises, yet each machine fails less often as it ages"
             if contradicted
@@ -101,10 +105,10 @@ def _unseen(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
             few = f"only {words.counted(reached, 'machine')}" if reached else "no machine"
             yield Doubt(
                 "extrapolation",
-                f"{few} {'were' if reached > 1 else 'was'} watched to that age",
+                f"{few} {'were' if reached > 1 else 'was'} observed to that age",
                 f"Run the study again as the machines near {advice.age(interval)}.",
                 f"The interval, {advice.age(interval)}, was reached by {few}; the data ends at "
-                f"{oldest}. It rests on the power law's shape alone.",
+                f"{oldest}. It rests on the Crow-AMSAA model alone.",
             )
         elif interval < (youngest := float(repairs.start.min())):
             yield Doubt(
@@ -112,7 +116,7 @@ def _unseen(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
                 "no machine was observed so young",
                 "Add machines that were observed from new, or from an overhaul.",
                 f"The interval, {advice.age(interval)}, lies before the ages in the data, which "
-                f"begin at {advice.age(youngest)}. It rests on the power law's shape alone.",
+                f"begin at {advice.age(youngest)}. It rests on the Crow-AMSAA model alone.",
             )
     elif fitted.trend.direction != "improving" and (
         fitted.log.spells.overhauled.mean() >= _MANY_OVERHAULED
@@ -157,7 +161,7 @@ def _sampling_error(advice: Advice, fitted: Fitted) -> Iterator[Doubt]:
                 "the data leaves the best interval open",
                 more,
                 f"Under {words.percent(share, 0)} of the power laws that the data allows, this "
-                "interval costs over a tenth more than their best.",
+                "interval costs over 10% more than their best.",
             )
         return
     without = model.repair_cost * model.law.expected(oldest) / oldest

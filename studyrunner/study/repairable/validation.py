@@ -7,7 +7,7 @@ from studyrunner.errors import ConfigError, MissingCostError, suggest
 REPAIR_COSTS = {"Ck": "a repair", "Cp": "an overhaul"}
 _PARAMS = ("shape", "scale")
 _COST_ALONE = "it weighs cost alone; count the price of downtime into Ck and Cp"
-_ONE_LAW = "it fits one power law to all machines; data.group gives each kind its own"
+_ONE_LAW = "it fits one Crow-AMSAA model to all machines; data.group gives each kind its own"
 _ANY_INTERVAL = "it finds the cheapest of all intervals; current_interval prices another"
 _EVENTS = "each row of its data is one event, at a date or at the machine's total age"
 _ONE_COST = "every repair costs Ck; data.group gives each kind of failure its own study"
@@ -16,7 +16,7 @@ _REFUSED = {
     **dict.fromkeys(("candidates", "constraints", "evaluate_at"), _ANY_INTERVAL),
     "conditions": _ONE_LAW,
     "modes": _ONE_COST,
-    "prior": "the power law takes none; params.shape holds a known shape",
+    "prior": "the Crow-AMSAA model takes none; params.shape fixes a known shape",
     "discount_rate": "its costs are long-run averages",
     "monitoring": "that compares ways to replace a part",
     "period": "it counts no spares",
@@ -28,7 +28,7 @@ _REFUSED = {
 }
 _REFUSED_DATA = {
     **dict.fromkeys(("count", "lower", "upper", "installed", "removed"), _EVENTS),
-    "entry": "a row of the type 'start', or data.start, says when watching began",
+    "entry": "a row of the type 'start', or data.start, says when observation began",
     "assets": "a row of the type 'reading' shows that a machine was in service",
     "in_service": _EVENTS,
     "exposure": _EVENTS,
@@ -37,7 +37,10 @@ _REFUSED_DATA = {
 }
 # Every study has an option of each group, so the defaults must pass.
 _GROUPS = {
-    "distribution": (("adaptive", "weibull"), "it fits a power law to failures, and no life"),
+    "distribution": (
+        ("adaptive", "weibull"),
+        "it fits a Crow-AMSAA model, and no life distribution",
+    ),
     "fit": (("mle",), "it fits by maximum likelihood"),
     "cost": (("age_replacement", "minimal_repair"), "its policy is to repair and to overhaul"),
     "availability": (("renewal",), _COST_ALONE),
@@ -88,7 +91,9 @@ def _check_params(study: Study) -> None:
     params, data = study.settings.params, study.settings.data
     for name, value in params.items():
         if name not in _PARAMS:
-            raise ConfigError(f"The power law has no params.{name}. {suggest(name, _PARAMS)}")
+            raise ConfigError(
+                f"The Crow-AMSAA model has no params.{name}. {suggest(name, _PARAMS)}"
+            )
         low, high = (0.02, 100) if name == "shape" else (1e-100, 1e100)
         if not low <= value <= high:
             raise ConfigError(f"params.{name} must be from {low:g} to {high:g}.")
@@ -99,8 +104,8 @@ def _check_params(study: Study) -> None:
         )
     if not data and (missing := [f"params.{name}" for name in _PARAMS if name not in params]):
         raise ConfigError(
-            f"The study has no data, so it needs {' and '.join(missing)}. Give the power law's "
-            "parameters, or a log of repairs as data.path."
+            f"The study has no data, so it needs {' and '.join(missing)}. Give the Crow-AMSAA "
+            "model's parameters, or a log of repairs as data.path."
         )
 
 

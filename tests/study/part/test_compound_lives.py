@@ -122,7 +122,7 @@ def test_a_rare_mode_gets_a_constant_rate_or_a_held_shape(reference):
         ({"Ck": 5, "modes.Mode3.Ck": 2}, "isn't a mode"),
         ({"modes.Mode1.Ck": 2}, "'Mode2' has no cost"),
         ({"Ck": 5, "modes.Mode1.Ck": 2, "cost": "block_replacement"}, "by mode"),
-        ({"Ck": 5, "distribution": "mixture"}, "simple life"),
+        ({"Ck": 5, "distribution": "mixture"}, "simple distribution"),
         ({"Ck": 5, "modes.Mode1.Cp": 2}, "Unknown key"),
     ],
 )
@@ -230,7 +230,7 @@ def test_each_life_with_each_policy_is_answered_or_refused(name, setting, kind, 
     keys |= SETTINGS[setting] | {"Ck": 8, "Cp": 1, "uncertainty": {"samples": 30}}
     study = {"data": simulated(name, kind), "output": {"report": setting in ("age", "block")}}
     if name == "empirical" and "cost" in keys:
-        with pytest.raises(StudyError, match="needs a smooth life"):
+        with pytest.raises(StudyError, match="needs a smooth distribution"):
             run(study, **keys)
         return
     result = run(study, **keys)

@@ -132,7 +132,7 @@ def test_an_unused_column_is_named_only_if_it_splits_the_lives(codes):
     [
         ("conditions.Site=hot", "needs data.covariates"),
         ("data.covariates=Sight", "no column 'Sight'"),
-        ("data.covariates=Site conditions.Site=warm", "no life in the data has"),
+        ("data.covariates=Site conditions.Site=warm", "no lifetime in the data has"),
         ("data.covariates=Site conditions.load=2", "isn't in data.covariates"),
         ("data.covariates=load conditions.load=high", "holds numbers"),
         ("data.covariates=load conditions.load=1e30", "so far from the data"),

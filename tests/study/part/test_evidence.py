@@ -65,6 +65,13 @@ def test_without_data_there_is_no_evidence():
     assert (result.recommendation.evidence, result.basis.distribution) == (None, "weibull")
 
 
+def test_rounded_ages_are_named_once_in_the_reason():
+    ages = 40 * np.ceil(100 * np.random.default_rng(0).weibull(2.5, 300) / 40)
+    first, second = run(data=ages, **QUICK).basis.reason.split(". ")
+    assert first == "The ages are rounded to steps of 40, and count as interval-censored"
+    assert second.startswith(("Costs are means", "No other distribution"))
+
+
 def test_where_no_family_fits_it_stops_short_of_the_failures():
     rng = np.random.default_rng(0)
     lives = 30.0 + 15 * rng.geometric(0.3, 150)

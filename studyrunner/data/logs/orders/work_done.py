@@ -218,7 +218,9 @@ def work_by_component(
         found[name] = _tally(kinds[own], renews[own], failed[own])
     worked_on = {names[place] for place in np.unique(group[named][kinds[named] != Work.UNKNOWN])}
     if absent := sorted(worked_on - set(groups)):
-        text = f"No row renews {listed(absent)}, so there are no lives to study; see orders.csv."
+        text = (
+            f"No row renews {listed(absent)}, so there are no lifetimes to study; see orders.csv."
+        )
         if repaired := [name for name in absent if found[name].repaired]:
             text += f" For {listed(repaired)}, analysis=repairable is the right study."
         roles.table.notices.append(Notice("never_renewed", text))

@@ -18,8 +18,8 @@ from studyrunner.study.part.recommend.advice import Advice
 # Warnings from reading the data that put the lifetimes themselves in question.
 _MISREAD = {
     "possible_meter": "the ages may be meter readings",
-    "stray_date": "one stray date lengthens every running life",
-    "narrow_lives": "the numbers are too much alike to be lives",
+    "stray_date": "one stray date lengthens the age of every running part",
+    "narrow_lives": "the numbers are too much alike to be lifetimes",
     "installation_dates": "the installation dates contradict the log",
     "unfiltered_assets": "the list of assets may hold some that data.where leaves out",
     "possible_duration": "the ages may be the lengths of stops",

@@ -152,8 +152,9 @@ def uncertainty_warnings(advice: Advice, resampled: BootstrapResult | None) -> I
     if named and rough and not is_calibrated(advice.model.life.distribution):
         yield Notice(
             "rough_ranges",
-            f"With distribution={advice.distribution} and under {_ENOUGH} failures the ranges run "
-            "narrow, and lean to long intervals. Compare those of a two-parameter family.",
+            f"With distribution={advice.distribution} and under {_ENOUGH} failures the confidence "
+            "intervals are too narrow, and lean to long intervals. Compare those of a "
+            "two-parameter family.",
         )
     if found is None:
         return

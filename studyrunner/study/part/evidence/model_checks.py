@@ -101,7 +101,7 @@ def quiet_start(advice: Advice) -> Iterator[Reason]:
 def no_failures(advice: Advice) -> Iterator[Reason]:
     if advice.life_model.lower_bound and (basis := advice.life_model.basis):
         yield Reason(
-            "nothing has failed, so only a lower bound on the life is known",
+            "nothing has failed, so only a lower bound on the mean life is known",
             "Run the study again after the first failure.",
             f"{basis.reason} The costs are those at that bound, so they are probably too high.",
         )
@@ -119,9 +119,10 @@ def trend(advice: Advice) -> Iterator[Reason]:
         if worse
         else "Set data.start to when the failures settled down, and study only the time since.",
         f"{change.capitalize()} (Laplace statistic {trend.laplace:.2f}, p = "
-        f"{trend.renewal_p_value:.1g}). Their lives aren't renewals of one part, so no single "
-        f"life describes them, and next year's cost will be {'higher' if worse else 'lower'} "
-        "than it says. analysis=repairable studies such machines.",
+        f"{trend.renewal_p_value:.1g}). Their lifetimes aren't renewals of one part, so no single "
+        "distribution describes them, and next year's cost will be "
+        f"{'higher' if worse else 'lower'} than it says. analysis=repairable studies such "
+        "machines.",
     )
 
 
@@ -161,7 +162,7 @@ def poor_fit(advice: Advice) -> Iterator[Reason]:
                 else "Check the data's ages, and label each failure's mode in data.mode."
                 if advice.life_model.limit_extrapolation or advice.life_model.fit_at_covariates
                 else "Try distribution=adaptive with fit=mle and no params or prior, which finds "
-                "a life that fits.",
+                "a distribution that fits.",
                 f"The {words.family(fit.distribution)} distribution fits {subject} badly (p = "
                 f"{p_value:.1g}). Look at the probability plot: mixed failure modes are a common "
                 "cause.",
@@ -208,7 +209,7 @@ def few_failures(advice: Advice, enough: int) -> Iterator[Reason]:
         holdable = (
             fitted and "shape" in fitted.params and len(fitted.params) - len(fitted.fixed) > 1
         )
-        hint = " Hold a known shape with params.shape, or give its range in prior.shape."
+        hint = " Fix a known shape with params.shape, or give its range in prior.shape."
         mend = hint if holdable else ""
         step = "Record more failures" + (
             ", or hold a known shape with params.shape" if holdable else ""
@@ -223,6 +224,6 @@ def few_failures(advice: Advice, enough: int) -> Iterator[Reason]:
             few = f"under {FEWEST_FOR_A_SHAPE} failures by {words.listed(names, most=3)}"
             yield Reason(
                 f"{few} can't show whether that is wear-out",
-                "Hold a known shape with modes.NAME.params.shape, or merge the rare modes.",
+                "Fix a known shape with modes.NAME.params.shape, or merge the rare modes.",
                 f"With {few}, that gets a constant failure rate.",
             )

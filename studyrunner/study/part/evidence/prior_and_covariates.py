@@ -66,7 +66,7 @@ def outside_conditions(advice: Advice) -> Iterator[Reason]:
         seen = words.series(spans) if beyond else "each of these values, but not together"
         yield Reason(
             "the data has no part in such conditions",
-            "Record some lives in those conditions, and run the study again.",
+            "Record some lifetimes in those conditions, and run the study again.",
             f"The advice is for where {described(fit.conditions)}. The data has {seen}, so it "
             "rests on the effects going on as they are.",
         )
@@ -78,7 +78,7 @@ def covariate_misfit(advice: Advice) -> Iterator[Reason]:
         yield Reason(
             f"{words.quoted(name)} does more than speed up or slow down ageing",
             "Study each of its levels or ranges apart, with data.group or data.where.",
-            f"With the fitted effects undone, the lives still differ by {words.quoted(name)}. "
+            f"With the fitted effects undone, the lifetimes still differ by {words.quoted(name)}. "
             "One shape doesn't suit them all, or the effect isn't a steady factor.",
         )
 
@@ -102,7 +102,7 @@ def splits(unused: Covariates) -> list[Notice]:
         return []
     _, factor, name = min(found)
     message = (
-        f"The lives differ clearly by the column {words.quoted(name)}, by a factor of "
+        f"The lifetimes differ clearly by the column {words.quoted(name)}, by a factor of "
         f"{words.number(factor, 2)}, and one interval for all will suit none. If it is known while "
         f"a part runs, set data.covariates={words.quoted(name)}."
     )

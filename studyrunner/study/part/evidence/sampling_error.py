@@ -41,7 +41,7 @@ def sampling_doubts(advice: Advice) -> Iterator[Doubt]:
             "uncertain_availability",
             f"{few} can't show that this meets the target",
             "Test more often until there are more failures to go by.",
-            f"In {words.percent(missed, 0)} of the lives that the data allows, the device is down "
+            f"In {words.percent(missed, 0)} of the plausible distributions, the device is down "
             "for over half as long again as constraints.min_availability permits.",
         )
         return
@@ -72,31 +72,27 @@ def sampling_doubts(advice: Advice) -> Iterator[Doubt]:
             found, saving, can_run_to_failure(model)
         )
         if unfitted:
-            clause = f"{few} can't pin this life down"
+            clause = f"{few} can't determine the life distribution"
             detail = f"{words.percent(lost, 0)} of resamples of the data have no fit"
         elif may_wear:
             clause = f"{few} can't rule out that this part wears out"
             share = words.percent(found.n_over_1pct / found.lives, 0)
-            detail = (
-                f"In {share} of the lives that the data allows, another plan has a lower {noun}"
-            )
+            detail = f"In {share} of the plausible distributions, another plan has a lower {noun}"
         elif may_not_pay:
             clause = f"{few} can't show that this part wears out enough for that to "
             clause += "pay" if criterion == "cost" else "cut its downtime"
             share = words.percent(1 - beats - lost, 0)
-            detail = (
-                f"In {share} of the lives that the data allows, {advice.doing_nothing} is as good"
-            )
+            detail = f"In {share} of the plausible distributions, {advice.doing_nothing} is as good"
         elif is_open:
             clause = f"{few} can't settle which interval is best"
             detail = (
-                f"In {words.percent(n_over_10pct, 0)} of the lives that the data allows, another "
+                f"In {words.percent(n_over_10pct, 0)} of the plausible distributions, another "
                 f"interval has a {noun} over {words.percent(HIGH_REGRET, 0)} lower"
             )
         else:
             continue
         if advice.search.limits:  # a constraint, not the saving, may then set the interval
-            clause = f"{few} leave much of this life open"
+            clause = f"{few} leave the life distribution uncertain"
         yield Doubt("uncertain_saving", clause, more, f"{detail}. More data would settle it.")
         return
 

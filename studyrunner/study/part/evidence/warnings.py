@@ -31,8 +31,8 @@ def quick_warnings(advice: Advice) -> Iterator[Notice]:
     if rate and rate * float(advice.model.life.quantile_of_failures(0.5)) > _STEEP_DISCOUNT:
         yield Notice(
             "steep_discount",
-            f"discount_rate is {rate:g} {words.per(unit)}, at which a cost one life ahead is worth "
-            "next to nothing. If that is a yearly rate, divide it by the time in a year.",
+            f"discount_rate is {rate:g} {words.per(unit)}, at which a cost one lifetime ahead is "
+            "worth next to nothing. If that is a yearly rate, divide it by the time in a year.",
         )
     yield from _edges(advice)
     if advice.model.traits.repair == "minimal":
@@ -146,8 +146,8 @@ def _minimal_repair_warnings(advice: Advice) -> Iterator[Notice]:
     if advice.life_model.context.history:
         yield Notice(
             "log_of_renewals",
-            "The log's failures were read as renewals, each beginning a new life. If they were "
-            "patched, as this policy's are, use analysis=repairable.",
+            "The log's failures were read as renewals, each beginning a new lifetime. If they were "
+            "minimally repaired, as this policy's are, use analysis=repairable.",
         )
     if MOST_SERVICES <= (advice.services or 0) < np.inf:
         text = f"The cost still falls at {MOST_SERVICES:,} services, so in effect never replace."

@@ -40,7 +40,7 @@ def _value(covariate: Covariate, key: str, value: float | str) -> float | str:
         alike = (level for level in covariate.levels if _plain(level) == _plain(text))
         if (level := next(alike, None)) is None:
             raise ConfigError(
-                f"conditions.{key} is {words.quoted(text)}, which no life in the data has. "
+                f"conditions.{key} is {words.quoted(text)}, which no lifetime in the data has. "
                 f"{suggest(text, covariate.levels)}"
             )
         return level
@@ -128,7 +128,7 @@ def effects(fit: FitAtCovariates, level: float) -> list[Effect]:
 def setting_warnings(asked: Conditions, fit: FitAtCovariates) -> Iterator[Notice]:
     each, given = fit.covariates.each, given_conditions(asked, fit.covariates)
     if flat := [c.name for c in each if not c.varies]:
-        text = f"{words.listed(flat)} is the same for every life, so its effect can't be seen."
+        text = f"{words.listed(flat)} is the same for every lifetime, so its effect can't be seen."
         yield Notice("unused_setting", text)
     if assumed := {
         c.name: fit.conditions[c.name] for c in each if c.varies and c.name not in given

@@ -162,7 +162,7 @@ class Inference:
                 return None
             reason = weights_reason(weighted)
             if basis.candidate_fits is not self.candidates:  # the ages were read as rounded
-                reason = f"{basis.reason.partition('windows. ')[0]}windows. {reason}"
+                reason = f"{basis.reason.partition('. ')[0]}. {reason}"
             basis = SelectedModel(
                 weighted[0][1], reason, basis.candidate_fits, False, weighted, drawn
             )

@@ -64,7 +64,7 @@ def _why_kept(advice: Advice) -> str:
     text, best = "Without a failure, nothing shows that a change would pay.", advice.optimum("cost")
     if np.isfinite(best):
         age = words.age(best, advice.unit, 3)
-        text += f" Even at the lower bound on the life, the best interval would be {age}."
+        text += f" Even at the lower bound on the mean life, the best interval would be {age}."
     return text
 
 
@@ -118,17 +118,19 @@ def _why_prevention_costs_more(advice: Advice) -> str:
     if model.traits.action == "inspect":
         return "At any interval, the inspections cost more than the failures that they prevent."
     if advice.life_model.trend and advice.life_model.trend.direction != "none":
-        return "Taken as one life, the times between failures show no wear-out that would pay."
+        return "Taken as lifetimes, the times between failures show no wear-out that would pay."
     if isinstance(model.life.distribution, Limited):
         share = words.percent(model.life.params["share"])
-        lasting = f"In this life only {share} of parts fail, so in time only the others are left."
+        lasting = (
+            f"In this distribution only {share} of parts fail, so in time only the others are left."
+        )
         return lasting + _local_minimum(advice)
     if advice.life_model.posterior:
-        return "Over the lives that the prior and the data allow, wear-out is too slight to pay."
+        return "By the prior and the data together, wear-out is too slight to pay."
     if np.isinf(model.life.mean):
         return "The mean life is infinite, so in the long run failures cost next to nothing."
     if isinstance(model.life.distribution, Exponential):
-        return "With an exponential life the failure rate doesn't rise with age, by assumption."
+        return "An exponential distribution assumes that the failure rate doesn't rise with age."
     ages = model.life.quantile(np.linspace(0.001, 0.999, 50))
     average_hazard = model.life.cumulative_hazard(ages) / ages
     if (np.diff(average_hazard) <= 1e-9 * average_hazard[1:]).all():

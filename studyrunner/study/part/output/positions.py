@@ -29,7 +29,7 @@ def position_warnings(study: Study, model: LifeModel) -> Iterator[Notice]:
         yield Notice(
             "assumed_units",
             f"{shown}. That {stated.without_event:,g} more had no event contradicts the lifetimes, "
-            f"so the life doesn't rest on them, and the forecast counts {count:,}. Check that the "
+            f"so the fit doesn't rest on them, and the forecast counts {count:,}. Check that the "
             "log covers all of units or data.assets.",
         )
     elif positions.without_event is None and count:
