@@ -113,7 +113,7 @@ def _format(key: str, cells: Sequence[Any], dated: bool) -> str:
     if key.endswith("date") or (dated and any(isinstance(cell, str) for cell in cells)):
         timed = any(isinstance(cell, str) and ":" in cell for cell in cells)
         return "yyyy-mm-dd hh:mm" if timed else "yyyy-mm-dd"
-    if key in _SHARES:
+    if key in _SHARES and not any(isinstance(cell, int | float) and cell > 1 for cell in cells):
         return "0.00%" if key == "availability" else "0.0%"
     sizes = sorted(abs(c) for c in cells if isinstance(c, float) and math.isfinite(c) and c % 1)
     if not sizes:
