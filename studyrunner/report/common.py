@@ -154,4 +154,4 @@ def component_pages(
         else:
             blocks = blocks_of(component, anchor, place < MOST_DRAWN)
         sections.append(Section(component["name"], blocks, anchor))
-    return replace(table, links=anchors, sortable=True), sections
+    return replace(table, links=anchors, sortable=len(anchors) > 2), sections

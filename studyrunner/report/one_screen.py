@@ -103,7 +103,7 @@ def one_screen(
         title = "Warnings" if len(unsaid) == len(kinds) else "Other warnings"
         if unsaid:
             found += _Passage(
-                f"{title}: {'; '.join(dict.fromkeys(unsaid))}.", width, "yellow", room=2
+                f"{title}: {'; '.join(dict.fromkeys(unsaid))}.", width, "yellow", room=4
             ).lines()
         is_cut = any(each.room < each.size for each in everything)
         return found + [(_LEFT_OUT, None)] * is_cut

@@ -42,6 +42,13 @@ def test_the_round_interval_comes_with_its_cost(cli):
     assert "6 months, which costs 0.8% more" in cli(f"{WORN} unit=day").out
 
 
+@pytest.mark.parametrize("fleet", ["", "components={belt:{Cp:1000}}"])
+def test_with_a_round_plan_the_first_lines_are_the_round_intervals(fleet, cli):
+    text = " ".join(cli(f"{WORN} unit=day ages=[10] plan.round=true {fleet}").out.split())
+    # (13.998 - 7.641) * 365.25 = 2,322
+    assert "every 6 months. Against running to failure, that saves about 2,320 EUR" in text
+
+
 def test_whole_days_keep_to_a_constraint(cli):
     # The limit is 400 (-ln 0.95)^(1/3) = 148.6 days, so the nearest whole day would break it.
     assert "every 148 days." in cli(f"{WORN} unit=day constraints.min_reliability=0.95").out

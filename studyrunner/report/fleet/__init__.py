@@ -15,7 +15,8 @@ from studyrunner.study.fleet import FleetFindings
 from studyrunner.study.records import Record
 
 _MOST_AT_STAKE = 10
-_ROUND = "Round interval (its cost)"
+_FEWEST_BARS = 4  # fewer say nothing that the table doesn't
+_ROUND = "Round interval"
 
 
 def page(findings: FleetFindings) -> Page:
@@ -25,10 +26,8 @@ def page(findings: FleetFindings) -> Page:
     booked = [key for key in ("Ck", "Cp") if any(key in c.get("from_data", ()) for c in components)]
     units = {component["name"]: component["units"] for component in components}
     savings = {name: Saving(outcome, rates, units[name]) for name, outcome in parts.items()}
-    rounded = {name: text for name, each in parts.items() if (text := round_text(each))}
     rows = [
         _row(c, savings.get(c["name"]), rates)
-        | {_ROUND: "{} ({})".format(*rounded[c["name"]]) if c["name"] in rounded else ""}
         | {key: words.number(c.get("from_data", {}).get(key, {}).get("value")) for key in booked}
         for c in components
     ]
@@ -41,7 +40,9 @@ def page(findings: FleetFindings) -> Page:
         [[row[header] for header in headers] for row in rows],
         f"The plan, by the {saved} on each component's units, against "
         f"{summary.baseline(findings)}.",
-        text_columns=(0, headers.index("Evidence")),
+        text_columns=[
+            n for n, name in enumerate(headers) if name in ("Component", _ROUND, "Evidence")
+        ],
     )
     sections = [Section("Where the money is", [*_largest_savings(result), *_at_stake(result)])]
     plan, details = component_pages(components, plan, partial(_blocks, savings))
@@ -58,7 +59,7 @@ def page(findings: FleetFindings) -> Page:
 
 def _largest_savings(result: Record) -> list[Block]:
     saving = [c for c in result["components"][:MOST_DRAWN] if (c[SAVED] or 0) > 0]
-    if len(saving) < 2:  # one bar compares nothing
+    if len(saving) < _FEWEST_BARS:
         return []
     rates = Rates(result)
     names, amounts = [c["name"] for c in saving], [c[SAVED] * rates.factor for c in saving]
@@ -87,8 +88,9 @@ def _at_stake(result: Record) -> list[Block]:
 
 
 def _row(component: Record, saving: Saving | None, rates: Rates) -> dict[str, str]:
-    """A component's cells, by their headers."""
+    """A component's cells, by their headers. Intervals are in one unit, so that they sort."""
     data, saved = component["data"], words.NOTHING
+    rounded = ""
     interval, now, share, evidence = "no answer", words.NOTHING, words.NOTHING, ""
     if saving:
         studied = saving.part
@@ -96,20 +98,23 @@ def _row(component: Record, saving: Saving | None, rates: Rates) -> dict[str, st
         interval = words.spaced(advice.action)
         if math.isfinite(advice.decision.interval):
             idle = practice.source == "run_to_failure" and not advice.is_worth_planning
-            interval = interval_text(studied) + (" (not worth it)" if idle else "")
+            interval = interval_text(studied, calendar=False) + (" (not worth it)" if idle else "")
         if practice.source != "run_to_failure":
-            now = today_text(studied) if practice.interval < math.inf else "varies"
+            now = today_text(studied, calendar=False) if practice.interval < math.inf else "varies"
         if advice.keeps_practice and now == "varies":
             interval = "as today"
         if practice.cost and practice.saving_rate is not None:
             guessed = advice.tail_is_unseen and practice.saving_rate
-            share = words.percent(practice.saving_rate / practice.cost, 0)
+            share = words.percent(saving.rate / practice.cost, 0)
             share += " (a guess)" if guessed else ""
-            saved = rates.number(component[SAVED], saving.error * saving.units)
+            saved = rates.number(saving.rate * saving.units, saving.error * saving.units)
+        if found := round_text(studied):
+            rounded = f"{found[0]} (cost {round(found[1], 3) + 0.0:+.1%})"
         evidence = studied.evidence.level or ""
     return {
         "Component": component["name"],
         "Interval": interval,
+        _ROUND: rounded,
         "Today": now,
         f"Saves {rates.per}": saved,
         "Saving": share,

@@ -46,10 +46,12 @@ def _graded(text: str, parts: list[PartOutcome]) -> str:
 def _saving(findings: FleetFindings) -> str:
     result, rates = findings.result, Rates(findings.result)
     total = result["total"]
-    if not (saved := total[SAVED]):
+    if not total[SAVED]:
         return ""
-    error = _error(total)
-    change = rates.change(saved, total["saving_vs_today"], error)
+    saved, error = total[SAVED] - _rounding_cost(findings), _error(total)
+    change = rates.change(
+        saved, saved / total["cost_today"] if total["cost_today"] else None, error
+    )
     text = f". Against {baseline(findings)}, that {change}"
     levels = [(c["recommendation"]["evidence"], c[SAVED]) for c in result["components"] if c[SAVED]]
     if all(level == "tentative" for level, _ in levels):
@@ -58,6 +60,12 @@ def _saving(findings: FleetFindings) -> str:
     if tentative <= 0 or saved < 0:
         return text
     return f"{text}, of which {rates.number(min(tentative, saved), error)} is tentative"
+
+
+def _rounding_cost(findings: FleetFindings) -> float:
+    """What `plan.round` adds to the cost rate of all units."""
+    units = {component["name"]: component["units"] for component in findings.result["components"]}
+    return float(sum(part.rounding_cost * units[name] for name, part in findings.parts.items()))
 
 
 def _error(total: Record) -> float:
@@ -75,8 +83,9 @@ def facts(findings: FleetFindings) -> list[tuple[str, str]]:
     result, rates = findings.result, Rates(findings.result)
     total, components = result["total"], result["components"]
     found, error = change_facts(_in_order(findings)), _error(total)
+    rounding = _rounding_cost(findings)
     advised, today = (
-        rates.number(total["cost_today"] - saved, error) for saved in (total[SAVED], 0)
+        rates.number(total["cost_today"] - saved, error) for saved in (total[SAVED] - rounding, 0)
     )
     cost = f"{advised} {rates.unit}, against {today} today"
     if (priced := sum(c[SAVED] is not None for c in components)) < len(components):
@@ -84,13 +93,14 @@ def facts(findings: FleetFindings) -> list[tuple[str, str]]:
     found.append(("Long-run cost", cost))
     if error > 0:
         level = next(iter(findings.parts.values())).advice.study.settings.uncertainty.level
-        low, high = (rates.number(end, error) for end in total[f"{SAVED}_range"])
+        low, high = (rates.number(end - rounding, error) for end in total[f"{SAVED}_range"])
         interval = f"{words.percent(level, 0)} confidence interval"
         found.append((_INTERVAL, f"{low} to {high} {rates.unit} ({interval})"))
     if ranked := result.get("at_stake"):
-        stakes = ((row["name"], row["regret_rate"]) for row in ranked[:_MOST_IN_BRIEF])
-        names = (f"{name} ({rates.number(stake, error=stake)})" for name, stake in stakes)
-        found.append((_AT_STAKE, f"{', '.join(names)}: {stake_name(result)}"))
+        first, *others = (row["name"] for row in ranked[:_MOST_IN_BRIEF])
+        stake = rates.number(ranked[0]["regret_rate"], error=ranked[0]["regret_rate"])
+        then = f"; then {words.series(others)}" if others else ""
+        found.append((_AT_STAKE, f"{first}, with {stake} {rates.unit} at stake{then}"))
     actions = [c["recommendation"] and c["recommendation"]["action"] for c in components]
     unfailed = sum(bool(p.advice.life_model.lower_bound) for p in findings.parts.values())
     counts = {_UNFAILED: unfailed, "Infeasible": actions.count("infeasible")}

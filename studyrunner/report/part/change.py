@@ -1,7 +1,7 @@
 """How the advice for one part changes today's practice, and what that saves."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,8 +16,7 @@ _SAME_INTERVAL = 0.01  # the relative difference up to which an interval counts 
 
 def change_of(outcome: PartOutcome) -> str | None:
     """One of `CHANGES`; None if no interval meets the constraints."""
-    advice, today = outcome.advice, outcome.result.today
-    interval = advice.decision.interval
+    advice, today, interval = outcome.advice, outcome.result.today, outcome.interval
     if math.isnan(interval):
         return None
     if advice.keeps_practice:
@@ -41,37 +40,33 @@ def digits(advice: Advice) -> int:
     return 5 if advice.search.given or advice.search.limits else 3
 
 
-def interval_text(part: PartOutcome) -> str:
-    """The recommended interval, in calendar units or whole days where those are allowed."""
-    advice, recommended = part.advice, part.result.recommendation
-    unit = advice.unit or words.TIME_UNIT
-    if text := words.calendar_span(recommended.interval, advice.calendar_year):
+def interval_text(part: PartOutcome, calendar: bool = True) -> str:
+    """The interval to follow, in calendar units or whole days where those are allowed."""
+    advice, unit = part.advice, part.advice.unit or words.TIME_UNIT
+    if calendar and (text := words.calendar_span(part.interval, advice.calendar_year)):
         return text
-    if words.in_whole_days(recommended.interval, unit):
+    if part.interval != advice.decision.interval:
+        return words.age(part.interval, unit)
+    if words.in_whole_days(part.interval, unit):
         return words.age(whole_interval(advice), unit, 5)
-    return words.age(recommended.interval, unit, digits(advice))
+    return words.age(part.interval, unit, digits(advice))
 
 
-def round_text(part: PartOutcome) -> tuple[str, str] | None:
-    """The round interval and its effect on the cost; None if it adds nothing to the advice."""
+def round_text(part: PartOutcome) -> tuple[str, float] | None:
+    """The round interval, and the share that it adds to the cost; None if it is nothing new."""
     advice, recommended = part.advice, part.result.recommendation
     if not (recommended.practical_cost and recommended.cost and advice.is_worth_planning):
         return None
-    interval = recommended.practical_interval
-    text = words.calendar_span(interval, advice.calendar_year) or words.age(
-        interval, advice.unit or words.TIME_UNIT, 5
-    )
-    if interval == recommended.interval or text == interval_text(part):
+    text = interval_text(replace(part, rounded=True))
+    if text == interval_text(replace(part, rounded=False)):
         return None
-    extra = recommended.practical_cost / recommended.cost - 1
-    size = words.percent(abs(extra)) if abs(extra) >= 0.001 else "under 0.1%"
-    return text, f"{size} {'more' if extra >= 0 else 'less'}"
+    return text, recommended.practical_cost / recommended.cost - 1
 
 
-def today_text(part: PartOutcome) -> str:
+def today_text(part: PartOutcome, calendar: bool = True) -> str:
     advice, interval = part.advice, part.result.today.interval
-    unit = advice.unit or words.TIME_UNIT
-    return words.calendar_span(interval, advice.calendar_year) or words.age(interval, unit)
+    span = calendar and words.calendar_span(interval, advice.calendar_year)
+    return span or words.age(interval, advice.unit or words.TIME_UNIT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +87,11 @@ class Saving:
         return "today's practice" if self.is_against_plan else self.part.advice.doing_nothing
 
     @property
+    def rate(self) -> float:
+        """The saving rate of one unit; 0 if it is unknown."""
+        return (self.part.result.today.saving_rate or 0.0) - self.part.rounding_cost
+
+    @property
     def share(self) -> float | None:
         """The share of today's cost; None if nothing changes, or the saving is unknown."""
         result = self.part.result
@@ -99,7 +99,7 @@ class Saving:
             return None
         if not (result.today.cost and result.today.saving_rate) or change_of(self.part) == KEEP:
             return None
-        return result.today.saving_rate / result.today.cost
+        return self.rate / result.today.cost
 
     @cached_property
     def error(self) -> float:
@@ -123,9 +123,8 @@ class Saving:
 
     def phrase(self) -> str:
         """The saving as a verb phrase, such as "saves about 22,000 EUR a year (55%) on 8 units"."""
-        share, rate = self.share, self.part.result.today.saving_rate
+        share, rate = self.share, self.rate
         assert share is not None
-        assert rate is not None
         if self.rates.is_yearly:
             return self.rates.change(rate * self.units, share, self.error * self.units) + self.scope
         size = words.rough_percent(abs(share)) if self.error else words.percent(abs(share))

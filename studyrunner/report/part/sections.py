@@ -55,6 +55,7 @@ def page(findings: PartFindings) -> Page:
         summary.facts(saving),
         conditions.levels_table(part),
         sections,
+        minor=summary.MINOR,
     )
 
 

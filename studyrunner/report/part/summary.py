@@ -1,15 +1,26 @@
 """The facts that follow one part's decision."""
 
 import math
+from dataclasses import replace
 
 from studyrunner import words
 from studyrunner.report.part import conditions
-from studyrunner.report.part.change import Saving, round_text
+from studyrunner.report.part.change import Saving, interval_text, round_text
 from studyrunner.report.part.decision import explanation, headline_has_saving
 from studyrunner.study.amounts import describe_amounts
 from studyrunner.study.part import PartOutcome
 from studyrunner.study.part.result import FitAdvice, Range
 from studyrunner.words import spaced
+
+
+MINOR = (
+    "Within 1% of the least cost",
+    "Confidence interval of the optimum",
+    "Chance of no failure in an interval",
+    "Life distribution",
+    "Why that distribution",
+)
+"""The facts that a planner needs least."""
 
 
 def advice_text(row: FitAdvice, unit: str | None) -> str:
@@ -29,9 +40,9 @@ def facts(saving: Saving) -> list[tuple[str, str]]:
         found.append(("Why", recommended.reason))
     found += _unsaid_saving(saving)
     if rounded := round_text(part):
-        found.append(("Round interval", "{}, which costs {}".format(*rounded)))
+        found.append(("Round interval", _rounding(part, *rounded)))
     if recommended.cost is not None:
-        found.append(("Long-run cost", _cost(saving, recommended.cost)))
+        found.append(("Long-run cost", _cost(saving, recommended.cost + part.rounding_cost)))
     if result.from_data:
         found.append(("From the data", describe_amounts(result.from_data, unit)))
     if recommended.evidence:
@@ -92,6 +103,12 @@ def facts(saving: Saving) -> list[tuple[str, str]]:
     elif result.basis.distribution != result.fit.distribution or _is_inferred(part):
         found.append(("Why that distribution", result.basis.reason))
     return found
+
+
+def _rounding(part: PartOutcome, interval: str, extra: float) -> str:
+    size = words.percent(abs(extra)) if abs(extra) >= 0.001 else "under 0.1%"
+    text = f"{interval}, which costs {size} {'more' if extra >= 0 else 'less'}"
+    return f"{text} than {interval_text(replace(part, rounded=False))}" if part.rounded else text
 
 
 def _unsaid_saving(saving: Saving) -> list[tuple[str, str]]:

@@ -106,6 +106,7 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
         **(shared.tables if shared else {}),
         **_own_tables(members),
     }
+    parts = {name: part.under(study.settings.plan) for name, part in parts.items()}
     return FleetFindings(result, tables, parts)
 
 

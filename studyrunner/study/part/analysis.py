@@ -63,6 +63,7 @@ class PartAnalysis(Analysis):
         warnings = [*read, *part.result.warnings, *notices]
         what_if = WhatIf(as_json(schemes), sensitivity(advice))
         part = replace(part, result=replace(part.result, what_if=what_if, warnings=warnings))
+        part = part.under(study.settings.plan)
         result = heading(study.settings.name, advice.unit, "interval") | describe_reading(
             reading, advice.life_model.first_failures
         )

@@ -1,10 +1,11 @@
 """Building a part's result from the advice, for a single study or for a fleet's component."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from studyrunner.config.schema.schema import Plan
 from studyrunner.errors import Notice, StudyError
 from studyrunner.life.distributions.families import FAMILIES
 from studyrunner.life.estimation.default_posterior import DefaultPosterior
@@ -53,6 +54,23 @@ class PartOutcome:
     evidence: Evidence
     resampled: BootstrapResult | None
     result: PartResult
+    rounded: bool = False
+    """Whether the plan follows the practical interval, so that the report leads with that."""
+
+    def under(self, plan: Plan | None) -> "PartOutcome":
+        rounded = bool(plan and plan.round) and self.advice.model.traits.is_scheduled_replacement
+        return replace(self, rounded=True) if rounded else self
+
+    @property
+    def interval(self) -> float:
+        recommended = self.result.recommendation
+        return recommended.practical_interval if self.rounded else recommended.interval
+
+    @property
+    def rounding_cost(self) -> float:
+        """What `interval` costs more than the recommended one, as a rate for one unit."""
+        exact, practical = self.advice.cost, self.result.recommendation.practical_cost
+        return practical - exact if self.rounded and practical and exact else 0.0
 
 
 def study_part(
