@@ -15,6 +15,7 @@ from studyrunner.study.fleet import FleetFindings
 from studyrunner.study.records import Record
 
 _MOST_AT_STAKE = 10
+_SHORTEST_BAR = 0.005  # of the longest; a shorter one can't be seen
 _FEWEST_BARS = 4  # fewer say nothing that the table doesn't
 _ROUND = "Round interval"
 
@@ -59,6 +60,7 @@ def page(findings: FleetFindings) -> Page:
 
 def _largest_savings(result: Record) -> list[Block]:
     saving = [c for c in result["components"][:MOST_DRAWN] if (c[SAVED] or 0) > 0]
+    saving = [c for c in saving if c[SAVED] >= _SHORTEST_BAR * saving[0][SAVED]]
     if len(saving) < _FEWEST_BARS:
         return []
     rates = Rates(result)
@@ -114,10 +116,10 @@ def _row(component: Record, saving: Saving | None, rates: Rates) -> dict[str, st
     return {
         "Component": component["name"],
         "Interval": interval,
-        _ROUND: rounded,
         "Today": now,
         f"Saves {rates.per}": saved,
         "Saving": share,
+        _ROUND: rounded,
         "Evidence": evidence,
         "Units": words.number(component["units"]),
         "Failures": words.number(data and data["failures"] + data.get("first_failures", 0)),

@@ -12,7 +12,6 @@ from studyrunner.study.part import PartOutcome
 from studyrunner.study.part.result import FitAdvice, Range
 from studyrunner.words import spaced
 
-
 MINOR = (
     "Within 1% of the least cost",
     "Confidence interval of the optimum",

@@ -115,7 +115,7 @@ def trend(advice: Advice) -> Iterator[Reason]:
     change = f"these machines fail {'more' if worse else 'less'} often as they get older"
     yield Reason(
         f"{change}, so a replacement doesn't make them as new",
-        "If a repair only patches the machine, analysis=repairable says when to overhaul it."
+        "If a repair doesn't renew the machine, analysis=repairable says when to overhaul it."
         if worse
         else "Set data.start to when the failures settled down, and study only the time since.",
         f"{change.capitalize()} (Laplace statistic {trend.laplace:.2f}, p = "
