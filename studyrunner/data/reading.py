@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from studyrunner.arrays import BoolArray, FloatArray
+from studyrunner.arrays import BoolArray, FloatArray, IntArray
 from studyrunner.errors import Notice
 from studyrunner.life.data import LifeData
 from studyrunner.life.estimation.covariates import Covariates
@@ -30,6 +30,23 @@ class InService:
 
 
 @dataclass(frozen=True, eq=False)
+class Timeline:
+    """A log's replacements, in any order. Times are seconds since 1970, or meter readings."""
+
+    assets: list[str]
+    groups: list[str]
+    asset: IntArray
+    group: IntArray
+    when: FloatArray
+    failed: BoolArray
+    start: float | None
+    ends: FloatArray
+    """The end of observation for each asset."""
+    per_unit: float
+    dated: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Jobs:
     """The cost and the downtime of each job on one component. NaN is an empty cell."""
 
@@ -39,6 +56,8 @@ class Jobs:
     downtime: FloatArray | None
     in_hours: bool
     """Whether the downtimes are in hours. If not, they have the unit of the lifetimes."""
+    places: FloatArray | None = None
+    """For a log: a row for each job, with its asset and its time as in the `Timeline`."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +135,8 @@ class Reading:
     """Each component's jobs, if the study takes costs or downtimes from the file."""
     orders: Mapping[str, Sequence[Any]] | None = None
     """For a log: how each row was read, as columns."""
+    timeline: Timeline | None = None
+    """For a log that is read to lifetimes."""
 
     @property
     def tables(self) -> dict[str, Mapping[str, Sequence[Any]]]:

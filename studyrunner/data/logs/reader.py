@@ -31,7 +31,7 @@ from studyrunner.data.logs.orders.work_done import (
 )
 from studyrunner.data.logs.renewals import Events, Renewals, renewals
 from studyrunner.data.options import DataOptions
-from studyrunner.data.reading import Context, Reading
+from studyrunner.data.reading import Context, Reading, Timeline
 from studyrunner.data.tables import Rereadable, Table
 from studyrunner.data.tables.dates import DAY, as_text
 from studyrunner.data.work import Work
@@ -167,6 +167,10 @@ def read_log(
         lives=listing,
         jobs=jobs,
         orders=orders_as_read(files, options, kinds, failed) if options.reads_work else None,
+        timeline=Timeline(
+            *(assets, groups, events.asset, events.group, events.when, events.failed),
+            *(clock.start, clock.ends, clock.per_unit, clock.dated),
+        ),
     )
 
 

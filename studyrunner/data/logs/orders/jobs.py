@@ -1,5 +1,7 @@
 """A log's jobs, with their costs and downtimes. One job may have several orders."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from studyrunner.data.lives import Roles, amounts, grouping
@@ -23,6 +25,7 @@ def jobs_by_component(
     jobs = {}
     for name, rows in grouping.split(groups, events.group).items():
         own = events.take(rows)
-        job = np.unique(np.c_[own.asset, own.when], axis=0, return_inverse=True)[1].ravel()
-        jobs[name] = found.jobs(own.row, job, own.failed, share[rows])
+        places, job = np.unique(np.c_[own.asset, own.when], axis=0, return_inverse=True)
+        added_up = found.jobs(own.row, job.ravel(), own.failed, share[rows])
+        jobs[name] = replace(added_up, places=places)
     return jobs
