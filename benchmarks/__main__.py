@@ -18,6 +18,7 @@ PARTS = (
     "plants",
     "logs",
     "overhaul",
+    "reviews",
 )
 PACKAGES = ("numpy", "scipy", "surpyval", "repyability", "relife", "lifelines", "reliability")
 

@@ -8,6 +8,7 @@ from studyrunner.errors import ConfigError, DataError, FitError, StudyError
 if TYPE_CHECKING:
     from studyrunner.api.fitting import Fit, fit
     from studyrunner.api.result import Result
+    from studyrunner.api.reviewing import review
     from studyrunner.api.running import run, sweep
     from studyrunner.decision.normalization import Normalization
     from studyrunner.decision.ranking import Ranking
@@ -34,6 +35,7 @@ __all__ = [
     "StudyError",
     "Weighting",
     "fit",
+    "review",
     "run",
     "sweep",
 ]
@@ -42,6 +44,7 @@ __all__ = [
 _HOMES = {
     "api.fitting": ("Fit", "fit"),
     "api.result": ("Result",),
+    "api.reviewing": ("review",),
     "api.running": ("run", "sweep"),
     "decision.normalization": ("Normalization",),
     "decision.ranking": ("Ranking",),

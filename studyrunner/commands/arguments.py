@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from studyrunner.errors import ConfigError, suggest
 
-COMMANDS = ("init", "verify", "diff")
+COMMANDS = ("init", "verify", "diff", "review")
 # Tells an override from a path: a group's name may contain /, and a file's name may contain =.
 _OVERRIDE = re.compile(r"[^/\\=]*=|weights\..*=|\+*\w[\w/@.\-]*=[^.]*$|~\w[\w./@]*$")
 

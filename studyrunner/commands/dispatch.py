@@ -18,6 +18,7 @@ How often to service a part, what that saves, and how sure the answer is.
   studyrunner init failures.xlsx                   write a study file for that data
   studyrunner verify FOLDER                        check an output folder, and recompute it
   studyrunner diff FOLDER FOLDER                   what changed between two
+  studyrunner review FOLDER NEW_EXPORT             check a study against a later export of its log
 
 Ck and Cp are the costs of a failure and of a preventive action; tk and tp are their downtimes.
 Other keys: unit, current_interval, data.time, data.status, weights.cost, output.dir, ...
@@ -40,6 +41,7 @@ _COMMANDS = {
     "init": ("init", "write_study_file"),
     "verify": ("archives", "verify_folder"),
     "diff": ("archives", "compare_folders"),
+    "review": ("review", "review"),
 }
 
 

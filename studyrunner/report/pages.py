@@ -12,6 +12,7 @@ from studyrunner.study.matrix import MatrixFindings
 from studyrunner.study.overview import OverviewFindings
 from studyrunner.study.part import PartFindings
 from studyrunner.study.repairable import RepairableFindings
+from studyrunner.study.review import ReviewFindings
 from studyrunner.study.sweep import SweepFindings
 
 # The module of studyrunner.report whose function `page` shows each kind of findings.
@@ -23,6 +24,7 @@ _MODULES: dict[type[Findings], str] = {
     MatrixFindings: "matrix",
     ControlFindings: "control",
     SweepFindings: "sweep",
+    ReviewFindings: "review",
 }
 _MADE: WeakKeyDictionary[Findings, Page] = WeakKeyDictionary()
 

@@ -32,7 +32,7 @@ def reading_of(study: Study, cache: Cache, if_a_log: bool = False) -> Reading | 
         found = read_lives(
             cache.files[data.path],
             replace(
-                _options(data), amounts=amounts, in_service=None if in_file else data.in_service
+                data_options(data), amounts=amounts, in_service=None if in_file else data.in_service
             ),
             failure_log=cache.files[data.failure_log] if data.failure_log else None,
             assets=cache.files[data.assets] if data.assets else None,
@@ -48,7 +48,7 @@ def reading_of(study: Study, cache: Cache, if_a_log: bool = False) -> Reading | 
     return cache.remember("reading", inputs, read)
 
 
-def _options(data: Data) -> DataOptions:
+def data_options(data: Data) -> DataOptions:
     where = tuple(
         Condition(header, values, "contains" in test, test in ("unequal", "not_contains"))
         for header, tests in (data.where or {}).items()

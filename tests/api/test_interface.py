@@ -18,6 +18,7 @@ def test_the_public_names():
         *(
             "run",
             "sweep",
+            "review",
             "fit",
             "Result",
             "Fit",

@@ -12,6 +12,8 @@ from studyrunner.archive.output import manifest as manifests
 from studyrunner.archive.output.folder import CONFIG, RESULT
 from studyrunner.archive.output.formats import lines_of, table_lines
 from studyrunner.archive.output.reopen import reopen
+from studyrunner.archive.review import KIND as REVIEW
+from studyrunner.archive.review import review_again
 from studyrunner.archive.running.sweep_folder import SUMMARY, resume_command
 from studyrunner.archive.verify.compare import (
     Difference,
@@ -94,11 +96,17 @@ def _recomputed(
 ) -> Iterator[Difference | str]:
     """The problems that recomputing finds. Allowed differences go into `verdict` at the end."""
     archived, listed = manifests.read_json(folder, RESULT), manifest["files"]
-    findings, tables = _sweep(request, progress) if request.is_sweep else _single(request, progress)
+    needed = [CONFIG, RESULT]
+    if manifest.get("kind") == REVIEW:
+        review = review_again(folder, request.catalog, progress)
+        needed += review.inputs
+        findings, tables = _with_tables(review.findings)
+    else:
+        findings, tables = (_sweep if request.is_sweep else _single)(request, progress)
     read = [
         request.files.origin(p) for p in named_files(request.tree) if p in request.files.sources
     ]
-    needed = [CONFIG, RESULT, SUMMARY] if SUMMARY in tables else [CONFIG, RESULT]
+    needed += [SUMMARY] if SUMMARY in tables else []
     needed += [Path(path).resolve().relative_to(folder.resolve()).as_posix() for path in read]
     yield from (f"{name} isn't listed in the manifest." for name in needed if name not in listed)
     for key, value in (("kind", findings.kind), ("seed", request.tree.get("seed") or 0)):
@@ -135,7 +143,10 @@ def _by_component(lines: Iterator[list[str]]) -> Iterator[list[str]]:
 
 def _single(request: Request, progress: Progress) -> tuple[Findings, Tables]:
     study = build_study(request.tree, request.catalog)
-    findings = run_study(study, Cache(request.files), request.catalog, progress)
+    return _with_tables(run_study(study, Cache(request.files), request.catalog, progress))
+
+
+def _with_tables(findings: Findings) -> tuple[Findings, Tables]:
     return findings, {
         f"{name}.csv": table_lines(columns) for name, columns in findings.tables.items()
     }

@@ -1,0 +1,1 @@
+"""Joining a later export of a log to an earlier one."""
