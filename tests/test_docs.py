@@ -75,6 +75,17 @@ def test_the_second_walk(seals, cli, checkout):
     assert (done.folder / "plan.xlsx").exists()
 
 
+def test_the_review_example(blocks, seals, cli, tmp_path):
+    orders = pd.read_csv("work_orders.csv")
+    orders.to_csv("later.csv", index=False)
+    orders[orders["Finish date"] <= "2024-06-30"].to_csv("work_orders.csv", index=False)
+    assert cli("conveyors.yaml data.end=2024-06-30 output.dir=plan").code == 0
+    lines = blocks("docs/review.md", "sh")[0].splitlines()
+    runs = [cli(shlex.split(line, comments=True)[1:]) for line in lines]
+    assert [run.code for run in runs] == [0, 0]
+    assert runs[0].out.startswith(blocks("docs/review.md", "text")[0])
+
+
 def test_each_question_has_its_answer(seals, cli, checkout):
     lines = re.findall(r"\? \| `([^`]+)`", (checkout / "docs/questions.md").read_text("utf-8"))
     whole = [line for line in lines if not re.search("FILE|FOLDER", line)]
@@ -96,7 +107,14 @@ def test_the_composing_example(blocks, write, cli):
 def test_every_key_option_and_warning_is_documented(checkout):
     text = "".join(
         (checkout / "docs" / page).read_text("utf-8")
-        for page in ("reference.md", "plans.md", "data.md", "methods.md", "repairable.md")
+        for page in (
+            "reference.md",
+            "plans.md",
+            "data.md",
+            "methods.md",
+            "repairable.md",
+            "review.md",
+        )
     )
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
     source = "".join(path.read_text("utf-8") for path in checkout.glob("studyrunner/**/*.py"))

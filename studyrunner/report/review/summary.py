@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from studyrunner import words
 from studyrunner.study.review import ReviewFindings
@@ -17,6 +18,10 @@ from studyrunner.study.review.result import (
 
 _MOST_NAMED = 3
 _MANY = 10  # components, among which a false alarm is likely
+_ALARMS = {
+    HIGHER: "Find out why {} failed more often than predicted",
+    LOWER: "Check that the export is complete, as {} failed less often than predicted",
+}
 
 
 def interval(advice: Advised | None, unit: str | None) -> str:
@@ -34,13 +39,23 @@ def expected(failures: Failures) -> str:
     return words.number(count and round(count, 0 if count >= 10 else 1 if count >= 1 else 2))
 
 
+def _against(failures: Failures) -> str:
+    return f": {failures.observed:,} against about {expected(failures)}"
+
+
+def _components(findings: ReviewFindings) -> list[ComponentReview]:
+    """The components as a sentence names them. A single part has only its study's name."""
+    found = findings.review.components
+    return found if findings.updated.study.is_fleet else [replace(found[0], name="the part")]
+
+
 def _names(components: Sequence[ComponentReview]) -> str:
     names = [each.name for each in components]
     return words.series(names) if len(names) <= _MOST_NAMED else f"{len(names):,} components"
 
 
 def _changed(findings: ReviewFindings) -> list[ComponentReview]:
-    found = [each for each in findings.review.components if each.change not in (None, "keep")]
+    found = [each for each in _components(findings) if each.change not in (None, "keep")]
     return sorted(found, key=lambda each: -_saving(each))
 
 
@@ -80,16 +95,13 @@ def _lapse(component: ComponentReview) -> str | None:
 def actions(findings: ReviewFindings) -> list[str]:
     """What to do, the most urgent first. Never empty."""
     review, unit, found = findings.review, findings.result["unit"], []
-    components, total = review.components, review.total
-    if worse := [each for each in components if each.failures.verdict == HIGHER]:
-        count = worse[0].failures
-        counts = f": {count.observed:,} against about {expected(count)}" if len(worse) == 1 else ""
-        found.append(f"Find out why {_names(worse)} failed more often than predicted{counts}.")
-    elif total.verdict == HIGHER:
-        found.append(
-            f"Find out why there were more failures than predicted: {total.observed:,} against "
-            f"about {expected(total)}."
-        )
+    components = _components(findings)
+    for verdict, text in _ALARMS.items():
+        if odd := [each for each in components if each.failures.verdict == verdict]:
+            counts = _against(odd[0].failures) if len(odd) == 1 else ""
+            found.append(f"{text.format(_names(odd))}{counts}.")
+        elif review.total.verdict == verdict:
+            found.append(f"{text.format('the components together')}{_against(review.total)}.")
     if late := [each for each in components if _lapse(each) == "late"]:
         found.append(f"Catch up on the planned replacements of {_names(late)}.")
     if early := [each for each in components if _lapse(each) == "early"]:
@@ -105,9 +117,7 @@ def actions(findings: ReviewFindings) -> list[str]:
     if found:
         return found
     if not any(each.change for each in components):
-        return ["No component has an answer: each row says why."]
-    if total.verdict == LOWER:
-        return ["Keep the plan, but check that the export has every failure: there were few."]
+        return ["No component has an answer: the report says why."]
     return ["Keep the plan: the new export changes no advice."]
 
 
@@ -120,7 +130,7 @@ def facts(findings: ReviewFindings) -> list[tuple[str, str]]:
         *found,
         ("Planned work", _work(review.components)),
         ("Failures", _failures(review.total)),
-        ("Costs", _costs(review.components)),
+        ("Costs", _costs(_components(findings))),
         ("Advice", _advice(findings)),
     ]
 
@@ -160,13 +170,16 @@ def _advice(findings: ReviewFindings) -> str:
     if not (changed := _changed(findings)):
         return "no change"
     total = words.counted(len(findings.review.components), "component")
-    text, rate = f"changes for {len(changed):,} of {total}", sum(map(_saving, changed))
+    text = (
+        f"changes for {len(changed):,} of {total}" if findings.updated.study.is_fleet else "changes"
+    )
+    rate = sum(map(_saving, changed))
     if rate <= 0:
         return text
     amount = words.estimate(rate * (findings.year or 1), math.inf)
     per = "a year" if findings.year else words.per(findings.result["unit"])
     money = " ".join(filter(None, [amount, findings.result.get("currency"), per]))
-    return f"{text}, which saves about {money}"
+    return f"{text}, which {'may save' if any(map(tentative, changed)) else 'saves'} about {money}"
 
 
 def cautions(findings: ReviewFindings) -> list[str]:

@@ -145,6 +145,13 @@ def test_shorter_lives_shorten_the_advice(study, log_of, renewals):
     assert "Find out why" in repr(found)
 
 
+def test_an_export_without_one_component_is_questioned_first(study, log_of, renewals):
+    rows = [(*row, name) for name in ("seal", "belt") for row in renewals(6)]
+    folder = study(log_of([r for r in rows if r[1] <= 1000], "Part"), {"group": "Part"})
+    found = review(folder, log_of([r for r in rows if r[1] > 1000 and r[3] == "seal"], "Part"))
+    assert "Check that the export is complete, as belt failed less often" in repr(found)
+
+
 def test_new_components_and_those_without_an_answer(study, log_of, renewals):
     rows = [(*row, name) for name in ("seal", "belt") for row in renewals(6)]
     old = log_of([row for row in rows if row[1] <= 1000], "Component")

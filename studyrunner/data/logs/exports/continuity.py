@@ -31,7 +31,10 @@ def refuse_nothing_later(old: Export, new: Export, timeline: Timeline) -> None:
     if np.isnan(new.times).all():
         label = new.table.label(new.roles.chosen["date" if new.dated else "meter"])
         raise DataError(f"{new.table.name}, {label}: no cell can be read. Check that column.")
-    cause = "no meter reading is above those that the study had"
+    cause = (
+        "no meter reading is above those that the study had (after a change of meter, add the old "
+        "one's last reading)"
+    )
     if timeline.dated:
         last = day_of(float(np.nanmax(new.times)))
         cause = f"its last date is {last}, and the study ended on {day_of(float(np.max(end)))}"
