@@ -82,16 +82,16 @@ def _work(components: Sequence[ComponentReview], unit: str | None) -> list[Block
     rows = [
         [
             each.name,
-            summary.interval(each.previous, unit),
+            words.age(work.interval, unit, 3),
             *(f"{n:,}" for n in (work.on_time, work.early, work.late, work.failed_late)),
             words.spaced(work.verdict),
         ]
         for each in components
         if (work := each.work)
     ]
-    headers = ["Component", "Advised", "On time", "Early", "Late", "Failed when late", "Verdict"]
+    headers = ["Component", "Interval", "On time", "Early", "Late", "Failed when late", "Verdict"]
     caption = (
-        f"A replacement is on time within {words.percent(TOLERANCE, 0)} of the advised interval. "
+        f"A replacement is on time within {words.percent(TOLERANCE, 0)} of the plan's interval. "
         "A part that stayed in service longer is late, also if it is still there."
     )
     return [_table(headers, rows, (0, 6), caption=caption)] if rows else []

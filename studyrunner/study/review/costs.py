@@ -28,16 +28,16 @@ def cost_reader(cache: Cache) -> Cache:
     return Cache(files)
 
 
-def booked_jobs(study: Study, reading: Reading, group: str, reader: Cache) -> Jobs | None:
-    """The component's jobs; None if the log has no costs."""
-    if group in reading.jobs and reading.jobs[group].cost is not None:
-        return reading.jobs[group]
+def with_costs(study: Study, reading: Reading, reader: Cache) -> Reading:
+    """The reading with each component's jobs, if the log has costs."""
+    if any(jobs.cost is not None for jobs in reading.jobs.values()):
+        return reading
     try:
         priced = reading_of(replace(study, from_data={"Ck": False}, components={}), reader)
     except DataError:
-        return None
-    same = priced and priced.timeline and reading.timeline
-    return priced.jobs.get(group) if priced and same else None
+        return reading
+    same = priced and reading.columns.items() <= priced.columns.items()
+    return priced if priced and same else reading
 
 
 def compare_costs(advice: Advice, jobs: Jobs | None, period: Period, group: str) -> dict[str, Cost]:

@@ -9,21 +9,23 @@ from studyrunner import words
 from studyrunner.data.lives.grouping import name_key
 from studyrunner.data.logs import JoinedLog
 from studyrunner.errors import Notice
-from studyrunner.life.distributions.base import Lifetime
+from studyrunner.study.review.comparison import Pair
 from studyrunner.study.review.service import Period
 
 _IMPLAUSIBLE = 0.01  # a probability, over all assets
 
 
-def silent_assets(parts: Sequence[tuple[Lifetime, Period, str]], log: JoinedLog) -> list[str]:
+def silent_assets(pairs: Sequence[Pair], log: JoinedLog) -> list[str]:
     """The assets whose parts can hardly all have lasted since the asset's last record.
 
-    `parts` holds each component's life, period and group. If most assets are silent, the lives
-    have changed instead.
+    If most assets are silent, the lives have changed instead.
     """
     hazards: dict[str, float] = {}
-    for life, period, group in parts:
-        service, quiet = period.service(group), without(period, period.new.assets, log)
+    for pair in pairs:
+        if not (advice := pair.then and pair.then.advice):
+            continue
+        life, period = advice.life_model.life, pair.period
+        service, quiet = period.service(pair.now.group), _shortened(period, period.new.assets, log)
         running = ~(service.failed | service.planned)
         asset, age = service.asset[running], service.age[running]
         silence = (period.ends - quiet.ends)[asset] / period.new.per_unit
@@ -38,7 +40,15 @@ def silent_assets(parts: Sequence[tuple[Lifetime, Period, str]], log: JoinedLog)
     return sorted(absent | silent if 2 * len(silent) < len(hazards) else absent)
 
 
-def without(period: Period, assets: Sequence[str], log: JoinedLog) -> Period:
+def up_to_silence(pair: Pair, silent: Sequence[str], log: JoinedLog) -> Pair:
+    if not silent:
+        return pair
+    assets = (pair.period.new.assets[a] for a in pair.period.service(pair.now.group).asset)
+    period = _shortened(pair.period, silent, log)
+    return replace(pair, period=period, on_silent_assets=not set(silent).isdisjoint(assets))
+
+
+def _shortened(period: Period, assets: Sequence[str], log: JoinedLog) -> Period:
     """The period, with these assets observed only up to their last records."""
     names, last = set(assets), log.last_records
     ends = [last.get(name_key(a), -np.inf) if a in names else np.inf for a in period.new.assets]

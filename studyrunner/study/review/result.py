@@ -25,8 +25,10 @@ class Failures:
 
 @dataclass(frozen=True)
 class Work:
-    """The planned replacements since the study's end, against the advised interval."""
+    """The planned replacements since the study's end."""
 
+    interval: float | None
+    """The interval that the study's plan followed; None for running to failure."""
     on_time: int
     early: int
     late: int

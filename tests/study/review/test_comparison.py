@@ -102,7 +102,25 @@ def test_the_work_is_counted_against_the_advised_interval(study, log_of, renewal
     (part,) = review(study(log_of(old), **WEIBULL), log_of(new)).components
     assert part.previous.interval == approx(98.6, abs=0.1)
     work = {"on_time": 6, "early": 1, "late": 3, "failed_late": 1, "verdict": "partly_done"}
-    assert part.work == work
+    assert part.work == work | {"interval": part.previous.interval}
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"plan": {"max_spend": 4, "follow": "cap"}},
+        {"plan": {"setup_cost": 1.4, "follow": "grouping"}},
+        {"plan": {"shutdowns": {"every": 70}}, "Cp_shutdown": 0.3},
+    ],
+)
+def test_work_that_follows_the_plan_and_not_the_best_interval(keys, study, log_of, renewals):
+    old = [*renewals(2, until=990), ("P0", 1000, "PM"), ("P1", 1000, "PM")]
+    folder = study(log_of(old), **WEIBULL, **keys)
+    step = round(studyrunner.run(folder / "config.yaml").plan.due[0].due_in)
+    assert abs(step / 98.6 - 1) > 0.2
+    new = [(asset, 1000 + n * step, "PM") for asset in ("P0", "P1") for n in (1, 2)]
+    work = review(folder, log_of(new)).components[0].work
+    assert (work.on_time, work.verdict) == (4, "done")
 
 
 def test_block_replacement_keeps_its_dates_after_a_failure(study, log_of, renewals):

@@ -61,6 +61,8 @@ def join_exports(
     timeline = reading.timeline
     assert timeline is not None
     roles = roles_by_header(table_of(logs[0], options), reading.columns)
+    if logs[0].name == logs[1].name:
+        roles.table.name = f"the earlier {logs[0].name}"
     old = Export.of(roles, options)
     new, columns = _read_like(old, logs[1], given)
     continuity.refuse_nothing_later(old, new, timeline)
