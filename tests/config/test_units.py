@@ -62,7 +62,7 @@ def test_the_unit_may_come_from_the_data(cli, tmp_path):
     assert written.table("candidates.csv") == plain.table("candidates.csv")
     assert cli("verify", written.folder).code == 0
     swept = cli(["-m", "t.csv", "Ck=5", "Cp=1", "tp=6 h,1 day", "tk=7"]).table("summary.csv")
-    assert f"{float(swept[0]['interval']):.3g}" in plain.out
+    assert f"every {float(swept[0]['interval']):.0f} days" in plain.out
 
 
 @pytest.mark.parametrize("costs", ["tp,tk\na,6 h,1 week", "tp (h),tk\na,6,7", "tp;tk\na;6,0 h;7"])
@@ -77,9 +77,8 @@ def test_units_in_a_cost_table(cli, tmp_path, costs):
 def test_money_is_labelled_and_given_for_a_year(cli, codes):
     line = "params.shape=1 params.scale=1000 Ck=500 Cp=1 unit=h currency=EUR"
     assert "yearly" not in cli(line, "--json").result
-    out = cli(line, "usage=4000 h/year").out
-    assert "0.5 EUR per h" in out
-    assert "2,000 EUR for each unit" in out
+    assert "0.5 EUR per h" in cli(line).out
+    assert "2,000 EUR a year on one unit" in cli(line, "usage=4000 h/year").out
     assert "assumed_usage" in codes(cli(line, "current_interval=2 weeks", "--json").result)
 
 
