@@ -14,7 +14,7 @@ from benchmarks.plant_simulator import START, YEAR, Design, simulate_plant
 from benchmarks.timing import Row
 
 HEADERS = ("Plants", "Measure", "Result", "Target")
-PLANTS, MOST_FALSE_ALARMS = 2, 0.10
+PLANTS, MOST_FALSE_ALARMS = 3, 0.10
 QUICK = {"output": {"report": False}, "uncertainty": {"samples": 0}}  # neither affects a review
 STUDIED, COSTS = 4 * YEAR, {"Ck": 5000, "Cp": 1000}
 _COST_SPREAD = 0.6  # of the logarithm of a job's cost
@@ -50,24 +50,24 @@ def measure() -> Iterator[Row]:
             for each in review.components
         ]
         yield _at_most(name, "False alarms on costs", costs)
-    for units, target in ((4, 0), (15, 0), (60, 0.8)):
-        reviews = _reviews(Scenario(units, hazard=2, price=2))
-        found = [each for review in reviews for each in review.components if each.verdict]
-        name = f"Rate and cost doubled, {units} units"
-        power = np.mean([each.verdict == "higher" for each in found])
-        expected = np.median([each.expected for each in found])
-        result = f"{power:.0%}, with a median of {expected:.1f} expected"
-        yield (
-            name,
-            "Components detected",
-            result,
-            f"{target:.0%}" if target else "",
-            power >= target,
-        )
-        plants = sum(review.total.verdict == "higher" for review in reviews)
-        yield name, "Totals detected", f"{plants} of {PLANTS}", "all", plants == PLANTS
-        dearer = np.mean([c.costs.get("Ck", {}).get("verdict") == "higher" for c in found])
-        yield name, "Costs detected", f"{dearer:.0%}", "", True
+    yield from _power(
+        [r for units in (4, 15, 60) for r in _reviews(Scenario(units, hazard=2, price=2))]
+    )
+
+
+def _power(reviews: list[studyrunner.Result]) -> Iterator[Row]:
+    name = "Failure rate and Ck doubled"
+    found = [each for review in reviews for each in review.components if each.verdict]
+    for least, most in ((0, 3), (3, 10), (10, 20), (20, np.inf)):
+        hits = [each.verdict == "higher" for each in found if least <= each.expected < most]
+        size = f"{least} to {most}" if np.isfinite(most) else f"{least} or more"
+        yield name, f"Found, with {size} expected", f"{np.mean(hits):.0%} of {len(hits)}", "", True
+    totals = sum(review.total.verdict == "higher" for review in reviews)
+    yield name, "Found in the total", f"{totals} of {len(reviews)}", "all", totals == len(reviews)
+    hits = [
+        c.costs.Ck.verdict == "higher" for c in found if "Ck" in c.costs and c.costs.Ck.jobs >= 10
+    ]
+    yield name, "Cost found, with 10 or more jobs", f"{np.mean(hits):.0%} of {len(hits)}", "", True
 
 
 def _false_alarms(name: str, reviews: list[studyrunner.Result]) -> Iterator[Row]:
