@@ -25,7 +25,6 @@ from studyrunner.archive.output.folder import (
 from studyrunner.archive.output.formats import json_bytes
 from studyrunner.archive.output.manifest import MANIFEST
 from studyrunner.archive.output.reopen import reopen
-from studyrunner.archive.output.review_workbook import review_workbook
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.tree import named_files
 from studyrunner.data.tables import Source, load
@@ -55,7 +54,7 @@ class Review:
         name = _checked_name(self.reviewed, findings.result["name"], directory)
         config = config_text(updated.study.written())
         files = input_files(config, updated.request.files.sources) | self.inputs
-        files |= result_files(findings, config, self.report) | review_workbook(findings)
+        files |= result_files(findings, config, self.report)
         manifest = manifests.new_manifest(KIND, updated.study.settings.seed, command)
         return publish(files, manifest, name, directory)
 

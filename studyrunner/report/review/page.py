@@ -159,7 +159,7 @@ def _costs(findings: ReviewFindings) -> list[Block]:
         for key, cost in each.costs.items()
     ]
     if not rows:
-        return ["No costs were found in the export. If it has them, name the column in data.cost."]
+        return ["No costs of replacements were found. If the export has them, set data.cost."]
     caption = (
         f"The mean cost of a job. A verdict needs {FEWEST_JOBS} jobs. Booked costs seldom include "
         "lost production, so a failure may well be booked at less than the study assumed."

@@ -87,7 +87,7 @@ def _lapse(component: ComponentReview) -> str | None:
     """Whether the work was mainly late or early, unless the new advice moves the same way."""
     if not (work := component.work) or work.verdict not in ("partly_done", "not_done"):
         return None
-    if work.late >= work.early:
+    if work.late and 2 * work.late >= work.early:  # late work risks failures, so it weighs more
         return None if component.change in ("lengthen", "stop") else "late"
     return None if component.change in ("shorten", "start") else "early"
 
@@ -156,7 +156,7 @@ def _failures(total: Failures) -> str:
 def _costs(components: Sequence[ComponentReview]) -> str:
     verdicts = [{cost.verdict for cost in each.costs.values()} for each in components]
     if not any(verdicts):
-        return "not compared, as none were found in the export"
+        return "not compared: no costs of replacements were found"
     differing = [
         f"{verdict} than assumed for {_names(found)}"
         for verdict in (HIGHER, LOWER)

@@ -1,12 +1,7 @@
-"""A review as a workbook: its summary, and a sheet for each of its four questions."""
-
-import io
-from datetime import datetime
+"""The sheets of a review's workbook: one for each of its four questions."""
 
 from studyrunner import words
 from studyrunner.archive.output.workbook.contents import Sheet
-from studyrunner.archive.output.workbook.writing import write_summary, write_table
-from studyrunner.report.pages import page_of
 from studyrunner.study.records import Record
 from studyrunner.study.review import ReviewFindings
 
@@ -14,9 +9,7 @@ _SHEETS = ("advice", "failures", "work", "costs")
 _CODES = ("change", "previous_action", "action", "verdict")
 
 
-def review_workbook(findings: ReviewFindings) -> dict[str, bytes]:
-    import xlsxwriter
-
+def review_sheets(findings: ReviewFindings) -> list[Sheet]:
     sheets = []
     for name in (name for name in _SHEETS if name in findings.tables):
         table = {
@@ -25,13 +18,7 @@ def review_workbook(findings: ReviewFindings) -> dict[str, bytes]:
         }
         headers = [_header(key, name, findings.result) for key in table]
         sheets.append(Sheet(name.capitalize(), table, headers))
-    book = xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True})
-    book.set_properties({"created": datetime(2000, 1, 1)})  # the same review gives the same bytes
-    write_summary(book, page_of(findings), sheets)
-    for sheet in sheets:
-        write_table(book, sheet)
-    book.close()
-    return {"review.xlsx": buffer.getvalue()}
+    return sheets
 
 
 def _header(key: str, table: str, result: Record) -> str:
