@@ -129,7 +129,7 @@ def _checked_name(reviewed: Path, study: str, directory: str | None) -> str:
     """The name under which a review is filed. Raises if that would change the reviewed folder."""
     if destination(name := f"{study}_review", directory).is_relative_to(reviewed.resolve()):
         raise ConfigError(
-            f"The review would be written inside {reviewed}, which is never changed. Name a folder "
-            "outside it in output.dir."
+            "The review would be written inside the study's folder, which is never changed. Name "
+            "a folder outside it in output.dir."
         )
     return name

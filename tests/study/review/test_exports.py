@@ -64,6 +64,14 @@ def test_rows_after_a_fixed_end_count_once(whole, conveyors, orders, tmp_path):
         assert answers(review(folder, export)) == approx(answers(whole))
 
 
+def test_orders_that_were_still_open_give_way_to_the_new_export(whole, conveyors, orders, tmp_path):
+    planned = [[n, "Preventive", "CV-02", "Fit new belt", f"202{n}-01-15", 2] for n in (5, 6, 7)]
+    old = pd.concat([orders[orders[DATE] <= END], pd.DataFrame(planned, columns=orders.columns)])
+    folder = studyrunner.run(conveyors / "config.yaml", data={"path": old}).save(tmp_path / "a")
+    for export in (orders, orders[orders[DATE] > END]):
+        assert answers(review(folder, export)) == approx(answers(whole))
+
+
 def test_a_late_entry_is_added_and_a_corrected_date_is_not(whole, conveyors, orders, codes):
     late = pd.DataFrame([[1, "Breakdown", "CV-01", "Replace belt", END, 2]], columns=orders.columns)
     found = review(conveyors, pd.concat([late, orders[orders[DATE] > END]]))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from studyrunner.arrays import FloatArray
+from studyrunner.arrays import BoolArray, FloatArray
 from studyrunner.data.lives.grouping import name_key
 from studyrunner.data.logs.exports.export import Export
 from studyrunner.data.reading import Timeline
@@ -41,6 +41,13 @@ def refuse_nothing_later(old: Export, new: Export, timeline: Timeline) -> None:
     if sorted(old.identities(), key=str) == sorted(new.identities(), key=str):
         cause = f"it has the same rows as {old.table.name}, which the study read"
     raise DataError(f"{new.table.name} has nothing new to review: {cause}. Give a later export.")
+
+
+def superseded(old: Export, new: Export, timeline: Timeline) -> BoolArray:
+    """The old rows after the study's end, such as open orders, for times that the new one has."""
+    later = _by_clock(new.take(new.times > study_ends(timeline, new)), new.dated)
+    firsts = [later.get("" if old.dated else asset, [np.inf])[0] for asset in old.assets]
+    return np.asarray((old.times > study_ends(timeline, old)) & (old.days > firsts))
 
 
 def check_gap(old: Export, new: Export, timeline: Timeline, start: float | None) -> list[Notice]:
@@ -90,7 +97,9 @@ def _chance_of_gap(old: Export, new: Export, end: float) -> float:
         rates = [(len(times) - 1) / np.ptp(times) for times in spans]
         if spans and (count := sum(len(times) - 1 for times in spans)):
             usual = old.dated and wait <= max(np.diff(times).max() for times in spans)
-            scores.append(0.0 if usual else count * np.log1p(wait * min(rates) / count))
+            score = 0.0 if usual else count * np.log1p(wait * min(rates) / count)
+            # A long wait between two records is more likely to include the day of an export.
+            scores.append(score - np.log1p(score) * (last < before[clock][-1] + DAY))
     return float(special.gammaincc(len(scores), sum(scores))) if scores else 1.0
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
-from studyrunner.arrays import FloatArray
+from studyrunner.arrays import BoolArray, FloatArray
 from studyrunner.data.lives import Ages, Roles, amounts, moments
 from studyrunner.data.lives.grouping import name_key
 from studyrunner.data.options import DataOptions
@@ -59,6 +60,11 @@ class Export:
     def days(self) -> FloatArray:
         """The times, with dates cut to whole days, as only one export may have times of day."""
         return self.times // DAY * DAY if self.dated else self.times
+
+    def take(self, rows: BoolArray) -> "Export":
+        assets = list(compress(self.assets, rows))
+        roles = self.roles.on(self.table.take(rows))
+        return replace(self, roles=roles, times=self.times[rows], assets=assets)
 
     def identities(self) -> list[tuple[object, ...]]:
         """For each row, what makes it the same record in another export."""

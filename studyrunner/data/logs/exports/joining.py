@@ -66,6 +66,7 @@ def join_exports(
     old = Export.of(roles, options)
     new, columns = _read_like(old, logs[1], given)
     continuity.refuse_nothing_later(old, new, timeline)
+    old = old.take(~continuity.superseded(old, new, timeline))
     found = overlap(old, new, timeline)
     notices = [*new.table.notices, *found.notices, *_new_labels(old, new)]
     if not found.repeated:
