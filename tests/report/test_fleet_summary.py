@@ -60,7 +60,7 @@ def test_nothing_to_change(summary):
 def test_overdue_parts_come_first_with_the_cost_of_catching_up(summary, horizon, costs_more):
     belt = f"{WORN}, current_interval: 400, ages: [250, 240, 10]"
     line = summary(f"plan.horizon={horizon}", belt=belt)[0]
-    assert "%). First replace 2 overdue parts: belt aged 250 days and belt aged 240 days." in line
+    assert "%). First replace 2 overdue parts: belt aged 250 days; belt aged 240 days." in line
     assert ("more than today's practice" in line) == costs_more
 
 

@@ -41,7 +41,7 @@ def choose_count(roles: Roles) -> None:
     if len(named) == 1 and not headers.counts_lives(table.headers[named[0]]):
         raise roles.question(
             "count",
-            f"{table.label(named[0])} may count something other than lives",
+            f"{table.label(named[0])} may count something other than lifetimes",
             named[0],
         )
     roles.take("count", named)

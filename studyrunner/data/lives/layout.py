@@ -22,7 +22,9 @@ def choose_columns(roles: Roles, options: DataOptions) -> None:
     table = roles.table
     table.require(roles.chosen.values())
     if table.rows == 1 and not any(table.named) and len(roles.free(kind="number")) > 2:
-        raise DataError(f"{table.name} has all its numbers on one row. Put each life on its own.")
+        raise DataError(
+            f"{table.name} has all its numbers on one row. Put each lifetime on its own."
+        )
     refuse_timeless(roles)
     if "removed" in roles.chosen:
         choose_count(roles)
@@ -49,7 +51,7 @@ def choose_columns(roles: Roles, options: DataOptions) -> None:
     # If components are pooled too, the warning about them names the better column to split by.
     pooled = [table.headers[column] for column in labels.pooled(roles)]
     if all(map(headers.names_a_part_number, filter(headers.names_a_group, pooled))):
-        labels.ask_about_part_numbers(roles, "to pool their lives")
+        labels.ask_about_part_numbers(roles, "to pool their lifetimes")
 
 
 def _status_of_spans(roles: Roles, options: DataOptions) -> None:
@@ -136,16 +138,16 @@ def _ask_about_start(roles: Roles) -> None:
     end = next((table.label(c) for c in ends + lives + ages), "the next column")
     raise AmbiguousDataError(
         f"{table.name}: {start} and {end} may be readings of the machine's meter when the part "
-        "went in and came out. The life is then their difference: name them in "
+        "went in and came out. The lifetime is then their difference: name them in "
         "data.installed and data.removed. Only if they are the part's own ages, counted from new, "
         "set data.entry=COLUMN to the one at which observation began, or data.lower and "
-        f"data.upper if a failure lies between them. If {start} has no bearing on the lives, set "
-        "data.entry=none.",
+        f"data.upper if a failure lies between them. If {start} has no bearing on the lifetimes, "
+        "set data.entry=none.",
         "data.entry",
         [
             *span_choices(roles, starts + ends + lives + ages),
             *roles.choices("entry", starts),
-            Choice(f"{start} has no bearing on the lives", {"data.entry": NO_COLUMN}),
+            Choice(f"{start} has no bearing on the lifetimes", {"data.entry": NO_COLUMN}),
         ],
     )
 
@@ -257,7 +259,7 @@ def _time(roles: Roles) -> None:
     roles.take("time", candidates)
     if "time" not in roles.chosen:
         dates = (
-            " For a maintenance log, set data.date; for lives from one date to another, "
+            " For a maintenance log, set data.date; for lifetimes from one date to another, "
             "data.installed and data.removed."
         )
         raise AmbiguousDataError(

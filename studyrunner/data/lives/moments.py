@@ -26,7 +26,7 @@ def calendar_unit(table: Table, unit: str | None) -> tuple[str, float]:
     name = "day" if unit is None else headers.UNITS.get(unit.strip().lower(), "")
     if name not in SECONDS:
         raise DataError(
-            f"{table.name} has dates, which can't give lives in {quoted(unit or '')}. Set "
+            f"{table.name} has dates, which can't give lifetimes in {quoted(unit or '')}. Set "
             "unit to minute, h, day, week, month or year, or name a column in data.meter."
         )
     return name, SECONDS[name]
@@ -86,7 +86,7 @@ def reading(text: str | None, key: str) -> float | None:
         value = math.nan
     if not 0 <= value < math.inf:
         raise DataError(
-            f"{key} is {quoted(text)}. For lives by a meter it must be a reading, written "
+            f"{key} is {quoted(text)}. For lifetimes by a meter it must be a reading, written "
             "as a plain number such as 12000."
         )
     return value

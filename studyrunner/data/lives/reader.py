@@ -71,7 +71,7 @@ def read_life_table(
     labels = None
     if "mode" in chosen and chosen.keys() & PAIRED:
         raise DataError(
-            f"data.mode needs each life on a row of its own, but {table.name} has failures and "
+            f"data.mode needs each lifetime on a row of its own, but {table.name} has failures and "
             "suspensions side by side. Put them in one column, or remove data.mode."
         )
     if "suspensions" in chosen:
@@ -217,7 +217,9 @@ def _side_by_side(roles: Roles, ages: Ages) -> _Lives:
         ~(given[0] | given[1]), left, "the row has no age. Fill one in, or remove the row."
     )
     if roles.chosen.keys() & {"count", "entry"}:
-        complaint = "one count or entry age can't serve two lives. Give each life its own row."
+        complaint = (
+            "one count or entry age can't serve two lifetimes. Give each lifetime its own row."
+        )
         table.refuse(given[0] & given[1], right, complaint)
     table.notes.append(
         f"Read the ages in {table.label(left)} as failures, and those in {table.label(right)} as "
@@ -316,8 +318,8 @@ def _informative(roles: Roles, lives: _Lives) -> BoolArray:
     some = np.ones(len(lives.time), bool) if lives.count is None else lives.count > 0
     zero = some & (lives.time == 0)
     complaint = (
-        "a failure at age 0 has no life to fit. Enter its real age, or remove the row if the part "
-        "never worked."
+        "a failure at age 0 has no lifetime to fit. Enter its real age, or remove the row if the "
+        "part never worked."
     )
     _refuse(table, lives, zero & lives.failed, column, complaint)
     if not some.all():
@@ -329,7 +331,7 @@ def _informative(roles: Roles, lives: _Lives) -> BoolArray:
         )
     keep: BoolArray = some & ~zero
     if not keep.any():
-        raise DataError(f"{table.name} has no lives: every row has an age or a count of 0.")
+        raise DataError(f"{table.name} has no lifetimes: every row has an age or a count of 0.")
     return keep
 
 
@@ -344,5 +346,5 @@ def _refuse_subtotals(roles: Roles) -> None:
                 [bool(re.fullmatch(_SUMMARY, c, re.I)) for c in table.columns[column]]
             )
             totals[row] = True
-            complaint = "{} looks like a total, not a life. Remove the row, or reword the cell."
+            complaint = "{} looks like a total, not a lifetime. Remove the row, or reword the cell."
             table.refuse(totals, column, complaint)

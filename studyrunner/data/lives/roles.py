@@ -26,7 +26,7 @@ _MOST_STATUSES = 200
 _HOLDS = {
     "time": "each part's own age",
     "status": "the status",
-    "count": "the number of lives on each row",
+    "count": "the number of lifetimes on each row",
     "entry": "the age when observation began",
     "group": "the component",
     "asset": "the machine",

@@ -25,7 +25,9 @@ def has_spans(roles: Roles) -> bool:
     others = [role for role in ("time", "lower", "upper", "date", "meter") if role in chosen]
     if named := [role for role in ENDS if role in chosen]:
         if others:
-            raise DataError(f"data.{named[0]} and data.{others[0]} both give the lives. Keep one.")
+            raise DataError(
+                f"data.{named[0]} and data.{others[0]} both give the lifetimes. Keep one."
+            )
         for role in ENDS:
             kind = roles.kinds[chosen[named[0]]]
             roles.take(role, [c for c in roles.free(kind=kind) if _is_end(roles, role, c)])
@@ -67,7 +69,7 @@ def span_choices(roles: Roles, columns: list[int]) -> list[Choice]:
     pairs = [(start, end) for start in starts[:1] for end in ends if end != start][:1]
     return [
         Choice(
-            f"each row is a life, from {quoted(names[start])} to {quoted(names[end])}",
+            f"each row is a lifetime, from {quoted(names[start])} to {quoted(names[end])}",
             {"data.installed": roles.setting(start), "data.removed": roles.setting(end)},
         )
         for start, end in pairs
@@ -112,7 +114,7 @@ def read_spans(roles: Roles, options: DataOptions, ages: Ages, unit: str | None)
         table.refuse(running, right, complaint)
     if end is None:
         end = float(np.nanmax([fitted, removed]))
-    table.notes.append(f"Each life runs from {table.label(left)} to {table.label(right)}.")
+    table.notes.append(f"Each lifetime runs from {table.label(left)} to {table.label(right)}.")
     if running.any():
         shown = dates.as_text(np.array([end]))[0] if dated else f"{end:g}"
         text = f"Each part without a removal is suspended at {shown}"

@@ -64,8 +64,8 @@ def append_survivors(roles: Roles, other: Table) -> BoolArray:
     )
     if chosen.keys() & {"upper", "suspensions", "suspension_count"}:
         raise DataError(
-            f"data.in_service needs {table.name} to have one life in each row. Add the parts that "
-            "are still fitted to it as suspensions, and remove data.in_service."
+            f"data.in_service needs {table.name} to have one lifetime in each row. Add the parts "
+            "that are still fitted to it as suspensions, and remove data.in_service."
         )
     age, role = age_column(roles, other), "installed" if "installed" in chosen else "time"
     if age is None:

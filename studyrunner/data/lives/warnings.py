@@ -25,7 +25,7 @@ def warn_of_unused(roles: Roles) -> None:
     for column in pooled(roles):
         names = sorted(set(table.columns[column]) - {""})
         text = (
-            f"holds {listed(names, most=4)}, and their lives were pooled. Set data.group="
+            f"holds {listed(names, most=4)}, and their lifetimes were pooled. Set data.group="
             f"{quoted(roles.setting(column))} to study each, or data.group=none to pool."
         )
         warn("pooled_groups", column, text)
@@ -53,7 +53,7 @@ def warn_of_unused(roles: Roles) -> None:
             warn("unused_column", column, f"is empty, so it was not used as the {role}.")
     if "upper" in roles.chosen:
         for column in roles.free("time", kind="number"):
-            warn("unused_column", column, "was not used: the lives come from lower and upper.")
+            warn("unused_column", column, "was not used: the lifetimes come from lower and upper.")
     if "status" not in roles.declined:
         for column in roles.free("suspensions", kind="number"):
             warn("unused_column", column, "was not used, although it may hold suspensions.")
@@ -72,8 +72,8 @@ def warn_of_bare_total(table: Table, column: int, time: FloatArray) -> None:
     if last > 0 and (abs(last - total) <= 1e-9 * total or is_mean):
         message = (
             f"{table.name}, {table.label(column)}: the last value, {last:g}, is the "
-            f"{'mean' if is_mean else 'sum'} of those above it. It was read as a life; remove it "
-            "if it is none."
+            f"{'mean' if is_mean else 'sum'} of those above it. It was read as a lifetime; remove "
+            "it if it is none."
         )
         table.notices.append(Notice("possible_total", message))
 
@@ -90,8 +90,8 @@ def warn_of_meter_readings(roles: Roles, time: FloatArray) -> None:
     if len(steps) >= 3 and (steps >= 0).all():
         name = quoted(roles.setting(column))
         message = (
-            f"{table.name}, {table.label(column)} was read as lives, but it only rises within "
-            f"each asset. If it holds meter readings, set data.meter={name}; if lives, "
+            f"{table.name}, {table.label(column)} was read as lifetimes, but it only rises within "
+            f"each asset. If it holds meter readings, set data.meter={name}; if lifetimes, "
             f"data.time={name}."
         )
         table.notices.append(Notice("possible_meter", message))
@@ -109,7 +109,7 @@ def warn_of_narrow_lives(roles: Roles, lives: LifeData) -> None:
         len(failures) >= 10 and np.log(failures).std() < _STEEP
     ):
         message = (
-            f"{roles.table.name}, {roles.table.label(column)}: the lives run only from "
+            f"{roles.table.name}, {roles.table.label(column)}: the lifetimes run only from "
             f"{number(failures.min(), 6)} to {number(failures.max(), 6)}, as identifiers, dates or "
             "meter readings would. Check that data.time names each part's own age."
         )

@@ -14,12 +14,7 @@ def blocks(result: Record) -> list[Block]:
     plan = result["plan"]
     if not (due := plan["due"]):
         return []
-    found: list[Block] = []
-    waits = {max(row["due_in"], 0) for row in due if row["due_in"] is not None}
-    if len(waits) >= _FEWEST_DRAWN:
-        caption = "When each part is next due. Those overdue stand at the start."
-        found.append(Figure("timeline", caption, partial(figures.timeline, result)))
-    found.append(_table(result))
+    found: list[Block] = [_table(result)]
     shown = [row["due_in"] for row in due[:_MOST_DUE]]
     for kind, present, key in (
         ("due now", shown[0] is not None and shown[0] <= 0, "step"),
@@ -28,6 +23,11 @@ def blocks(result: Record) -> list[Block]:
         if present:
             within = phrases.span(plan[key], result)
             found.append(f"For a part that is {kind}, the chance is of failing within {within}.")
+    waits = {max(row["due_in"], 0) for row in due if row["due_in"] is not None}
+    waits = {wait for wait in waits if wait <= plan["horizon"]}
+    if len(waits) >= _FEWEST_DRAWN:
+        caption = "The parts that fall due in the time planned for. Those overdue are at the start."
+        found.append(Figure("timeline", caption, partial(figures.timeline, result)))
     return found
 
 

@@ -38,7 +38,7 @@ def _time_axis(result: Record, axes: Any, end: float) -> None:
 def timeline(result: Record, axes: Any) -> None:
     plan, waits = result["plan"], dict[str, list[float]]()
     for row in plan["due"]:
-        if row["due_in"] is not None:
+        if row["due_in"] is not None and row["due_in"] <= plan["horizon"]:
             waits.setdefault(row["component"], []).append(row["due_in"])
     names = list(waits)[:_MOST_ROWS]
     for place, name in enumerate(names):
@@ -53,9 +53,8 @@ def timeline(result: Record, axes: Any) -> None:
             axes.plot(
                 np.maximum(due_in[rows], 0), heights[rows], ls="", ms=4.5, label=label, **style
             )
-    # The axis ends with the last part that is due within the horizon, or else with the very last.
-    latest = [wait for name in names for wait in waits[name] if wait > 0]
-    end = max([wait for wait in latest if wait <= plan["horizon"]] or latest or [plan["step"]])
+    end = max(max(waits[name]) for name in names)
+    end = end if end > 0 else plan["step"]
     for place, each in enumerate(plan.get("shutdowns", {}).get("jobs", ())):
         label = None if place else "shutdown"
         axes.axvline(each["time"], color=plot.GREY, lw=0.8, ls="--", label=label)

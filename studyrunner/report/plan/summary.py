@@ -8,7 +8,7 @@ from studyrunner.report.plan.forecast import with_interval
 from studyrunner.report.rates import Rates
 from studyrunner.study.records import Record
 
-_MOST_NAMED, _MOST_IN_BRIEF = 3, 4
+_MOST_NAMED, _MOST_ASSETS, _MOST_IN_BRIEF = 3, 10, 4
 _FOLLOWED = {
     "recommended": "as advised",
     "current": "as today",
@@ -27,9 +27,7 @@ def first_steps(result: Record) -> Iterator[str]:
     now = [row for row in plan["due"] if _is_urgent(row)]
     if now:
         kind = "overdue part" if all(row["overdue"] for row in now) else "part"
-        names = [phrases.part(row, result) for row in now[:_MOST_NAMED]]
-        names += [f"{phrases.count(now[_MOST_NAMED:]):,} more"] if now[_MOST_NAMED:] else []
-        yield f"First replace {words.counted(phrases.count(now), kind)}: {words.series(names)}."
+        yield f"First replace {words.counted(phrases.count(now), kind)}: {_named(now, result)}."
         advised, today = plan["total"], plan.get("current_total")
         if today and (more := advised["cost"] - today["cost"]) > 0:
             amount = phrases.money(more, result, error=more)
@@ -58,6 +56,25 @@ def _use_of_shutdowns(result: Record) -> Iterator[str]:
         rules = [f"{which.format(n)}from the age of {phrases.time(ages[n], result)}" for n in ages]
         rule = f": at a shutdown, replace {words.series(rules)}."
     yield f"Using the shutdowns saves a further {amount}{rule}"
+
+
+def _named(rows: list[Record], result: Record) -> str:
+    """The first few parts, with those of one component together if their assets have names."""
+    plan, assets = result["plan"], dict[str, list[str]]()
+    for shown, row in enumerate(rows):
+        is_full = len(assets) == _MOST_NAMED and row["component"] not in assets
+        if is_full or shown == _MOST_ASSETS or not phrases.asset(row, plan) or row["count"] > 1:
+            break
+        assets.setdefault(row["component"], []).append(row["asset"])
+    named = sum(map(len, assets.values()))
+    if named < min(len(rows), _MOST_NAMED):
+        named = _MOST_NAMED
+        texts = [phrases.part(row, result) for row in rows[:named]]
+    else:
+        fleet = result["analysis"] == "fleet"
+        texts = [f"{n + ' ' if fleet else ''}on {words.series(a)}" for n, a in assets.items()]
+    more = [f"and {phrases.count(rows[named:]):,} more"] if rows[named:] else []
+    return "; ".join([*texts, *more])
 
 
 def _is_urgent(row: Record) -> bool:
@@ -89,7 +106,8 @@ def in_brief(result: Record) -> list[tuple[str, str]]:
     first = [row for row in plan["due"][:1] if row["due_in"] is not None and not _is_urgent(row)]
     found = [("Due next", f"{phrases.part(r, result)}, {phrases.wait(r, result)}") for r in first]
     stocks = [
-        (f"{each['component']} " if fleet else "") + f"{each['stock']:,}" for each in plan["spares"]
+        (f"{each['component']}: " if fleet else "") + f"{each['stock']:,}"
+        for each in plan["spares"]
     ]
     found.append(("Spares to hold", words.some(stocks, _MOST_IN_BRIEF)))
     if shared := plan.get("grouping"):

@@ -17,7 +17,7 @@ from studyrunner.words import quoted
 
 _LAST_DAY = 253_402_214_400.0  # of the year 9999
 _MOST_STEPS = 600
-_STUB = 0.25  # of a step: a shorter first or last period joins its neighbour
+_STUB = 0.1  # of a step: a shorter first or last period joins its neighbour
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Calendar:
         year, as_of = units.year(dated=bool(ends or given)), max(ends, default=None)
         if ends and year != Units(unit).year(dated=True):
             raise ConfigError(
-                f"The data's lives are calendar time, but usage makes '{unit}' a time in use. "
+                f"The data's lifetimes are calendar time, but usage makes '{unit}' a time in use. "
                 "Remove usage, or set unit=day."
             )
         if given is not None:

@@ -86,7 +86,7 @@ class Item:
         if not advice.model.traits.is_scheduled_replacement:
             return f"cost={advice.study.options['cost'].name} isn't a plan of replacements"
         if advice.life_model.fit_at_covariates:
-            return "with data.covariates each part has a life of its own"
+            return "with data.covariates each part has its own life distribution"
         return "no interval meets the constraints" if advice.action == "infeasible" else None
 
     @property

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from studyrunner import words
 from studyrunner.archive.output.workbook.tasks import task_list
+from studyrunner.report.rates import Rates
 from studyrunner.study.findings import Findings
 from studyrunner.study.overview import OverviewFindings, flat
 from studyrunner.study.records import Columns, Record, as_columns
@@ -13,7 +14,7 @@ _MOST_ROWS = 1_048_574  # Excel's limit, less the header and the line that says 
 _MOST_DATA_ROWS = 10_000  # in a list of the data as it was read, which is slow to write if long
 _DATA = ("orders", "lives", "left_out")
 _FOR_SCRIPTS = ("candidates", "life_table")  # only numbers, for drawing curves
-_TITLES = {"summary": "Details"}
+_TITLES = {"summary": "Details", "lives": "Lifetimes"}
 _FIRST = (
     "due",
     "shutdowns",
@@ -82,7 +83,7 @@ def sheets_of(findings: Findings) -> list[Sheet]:
     if isinstance(findings, OverviewFindings):
         sheets = [_sheet("total", as_columns([flat(findings.overview.total)]), result)]
     else:
-        sheets = [_sheet("plan", as_columns(list(_plan(result))), result), _tasks(result)]
+        sheets = [_sheet("plan", as_columns(list(_plan(result))), result), _tasks(findings)]
     names = dict.fromkeys([*(name for name in _FIRST if name in tables), *tables])
     sheets += [_sheet(name, tables[name], result) for name in names if name not in _FOR_SCRIPTS]
     return [sheet for sheet in sheets if any(map(len, sheet.table.values()))]
@@ -95,9 +96,9 @@ def _sheet(name: str, table: Columns, result: Record) -> Sheet:
     return Sheet(title, table, [_header(key, name, result) for key in table], left_out)
 
 
-def _tasks(result: Record) -> Sheet:
+def _tasks(findings: Findings) -> Sheet:
     """The sheet to import. Its headers never change, and its empty columns stay."""
-    table, left_out = _cut(task_list(result), _MOST_ROWS, "due.csv")
+    table, left_out = _cut(task_list(findings), _MOST_ROWS, "due.csv")
     return Sheet("CMMS", table, [words.spaced(key).capitalize() for key in table], left_out)
 
 
@@ -109,7 +110,7 @@ def _cut(table: Columns, most: int, file: str) -> tuple[Columns, str]:
 
 
 def _plan(result: Record) -> Iterator[Record]:
-    plan = result.get("plan", {})
+    plan, year = result.get("plan", {}), Rates(result).factor
     for component in result.get("components", [result]):
         advice = (component["recommendation"] or {"action": "no answer"}) | {
             "component": component["name"]
@@ -120,6 +121,7 @@ def _plan(result: Record) -> Iterator[Record]:
             if key in advice or key in component
         }
         row |= {key: component[key] for key in _RATES if key in component}
+        row |= {key: row[key] and row[key] * year for key in ("cost", *_RATES) if key in row}
         if (shared := plan.get("grouping")) and (
             multiple := shared["multiples"].get(component["name"])
         ):
@@ -137,7 +139,7 @@ def _header(key: str, table: str, result: Record) -> str:
     if key in _RATES or (key == "cost" and table in ("plan", "summary", "fits", "levels")):
         name = "Cost of one unit" if key == "cost" else name
         rate = f"{money} {words.per(unit)}" if money else words.per(unit)
-        return f"{name} ({rate})"
+        return f"{name} ({Rates(result).unit if table == 'plan' else rate})"
     if table == "lives" and key in ("start", "end"):  # dates or meter readings
         return name
     detail = unit if key in _TIMES else money if "cost" in key else None

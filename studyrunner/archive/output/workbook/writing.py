@@ -15,7 +15,7 @@ from studyrunner.report.remarks import remarks
 
 _WIDEST, _LONGEST_TEXT, _SAMPLE = 40, 32_767, 200
 _LABEL_WIDTH, _TEXT_WIDTH = 30, 90
-_PAGE_WIDTH = 220  # characters; with more, the print is too small to read
+_PAGE_WIDTH = 170  # characters; with more, the print is too small to read
 _LINE_HEIGHT, _TALLEST = 15, 409  # points
 _SHARES = ("saving", "risk", "risk_to_shutdown", "fill_rate", "availability")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
