@@ -110,7 +110,5 @@ def test_a_sheet_that_is_cut_says_so(planned, monkeypatch):
 
 def test_an_interval_is_never_rounded_up_beyond_a_constraint(cli):
     line = "params.shape=3 params.scale=400 Ck=50 Cp=10 unit=day ages=5"
-    book = openpyxl.load_workbook(
-        cli(line, "constraints.min_reliability=0.95").folder / "plan.xlsx"
-    )
+    book = load_workbook(cli(line, "constraints.min_reliability=0.95").folder / "plan.xlsx")
     assert book["CMMS"]["D2"].value == 148  # the reliability falls to 0.95 at 148.6
