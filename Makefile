@@ -6,10 +6,13 @@ VENV ?= .venv
 BENCH_VENV ?= .venv-bench
 ARGS ?= component=clutch
 
-.PHONY: run test test-slurm lint bench
+.PHONY: run app test test-slurm lint bench
 
 run: $(VENV)/.run
 	$(VENV)/bin/studyrunner $(ARGS)
+
+app: $(VENV)/.run
+	$(VENV)/bin/studyrunner app
 
 test: $(VENV)/.test
 	$(VENV)/bin/pytest -n auto

@@ -19,6 +19,7 @@ PARTS = (
     "logs",
     "overhaul",
     "reviews",
+    "app",
 )
 PACKAGES = ("numpy", "scipy", "surpyval", "repyability", "relife", "lifelines", "reliability")
 

@@ -64,6 +64,13 @@ class AmbiguousDataError(DataError):
         super().__init__(message)
         self.key, self.choices, self.safe, self.several = key, choices, safe, several
 
+    def answer(self, picked: Sequence[int]) -> Mapping[str, str | list[str]]:
+        """The config keys and values that select the choices at these places."""
+        settings = [self.choices[place].settings for place in dict.fromkeys(picked)]
+        if len(settings) == 1:
+            return settings[0]
+        return {self.key: [each[self.key] for each in settings]}
+
 
 @dataclass(frozen=True)
 class Notice:

@@ -1,5 +1,7 @@
 import csv
 import json
+import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -222,3 +224,21 @@ def assert_slow_rows():
         assert not {"parts", "UNFINISHED.txt"} & {path.name for path in folder.iterdir()}
 
     return assert_slow_rows
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None and not os.environ.get("CI"):
+        pytest.skip("Chromium isn't installed")
+    with sync_playwright() as playwright:
+        offline = [
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-quic",
+        ]
+        yield playwright.chromium.launch(executable_path=path, args=offline)

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from studyrunner.errors import ConfigError, suggest
 
-COMMANDS = ("init", "verify", "diff", "review")
+COMMANDS = ("init", "verify", "diff", "review", "app")
 # Tells an override from a path: a group's name may contain /, and a file's name may contain =.
 _OVERRIDE = re.compile(r"[^/\\=]*=|weights\..*=|\+*\w[\w/@.\-]*=[^.]*$|~\w[\w./@]*$")
 
@@ -39,6 +39,8 @@ def _parser() -> tuple[_Parser, list[str]]:
         add("-m", "--multirun", action="store_true"),
         add("--json", action="store_true"),
         add("--open", action="store_true"),
+        add("--port", type=int),
+        add("--no-browser", action="store_true"),
         add("--plugin", action="append", default=[]),
         add("--resume"),
         add("--batches", type=int),
@@ -69,8 +71,24 @@ def parse(typed: Sequence[str]) -> Arguments:
     command = paths.pop(0) if paths and paths[0] in COMMANDS else "run"
     if flags.batches is not None and flags.batches < 1:
         raise ConfigError("--batches must be 1 or more.")
+    if command == "app":
+        _check_app(flags, parser, len(paths) > 1 or bool(overrides or hydra))
+    elif flags.port is not None or flags.no_browser:
+        raise ConfigError("--port and --no-browser belong to the page. Write: studyrunner app.")
     flags.help = flags.help or not typed
     return Arguments(list(typed), command, paths, overrides, hydra, flags)
+
+
+def _check_app(flags: argparse.Namespace, parser: _Parser, has_more: bool) -> None:
+    """Refuse what the page doesn't take, before any plugin is loaded."""
+    given = {name for name, value in vars(flags).items() if value != parser.get_default(name)}
+    if has_more or given - {"port", "no_browser", "help"}:
+        raise ConfigError(
+            "Write: studyrunner app [FILE] [--port N] [--no-browser]. The page takes no keys, "
+            "plugins or other flags."
+        )
+    if not 0 <= (flags.port or 0) < 2**16:
+        raise ConfigError("--port must be between 0 and 65535.")
 
 
 def _output_dir(hydra: list[str], overrides: list[str], multirun: bool) -> list[str]:

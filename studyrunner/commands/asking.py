@@ -163,10 +163,7 @@ def _ask(question: AmbiguousDataError) -> Mapping[str, Any]:
         if picked and set(picked) <= set(numbers) and (question.several or len(picked) == 1):
             break
         _say(f"Type a number from 1 to {len(choices)}.")
-    settings = [choices[int(number) - 1].settings for number in dict.fromkeys(picked)]
-    if len(settings) == 1:
-        return settings[0]
-    return {question.key: [each[question.key] for each in settings]}
+    return question.answer([int(number) - 1 for number in picked])
 
 
 def _ask_costs(

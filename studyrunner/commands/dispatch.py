@@ -10,6 +10,7 @@ from studyrunner.config.catalog import Catalog
 _HELP = """\
 How often to service a part, what that saves, and how sure the answer is.
 
+  studyrunner app                                  a page in your browser: drop a file, get a plan
   studyrunner component=clutch                     a packaged study
   studyrunner failures.xlsx Ck=3000 Cp=600         your own data
   studyrunner pump.yaml normalization=minmax       your own study file
@@ -31,6 +32,7 @@ Other keys: unit, current_interval, data.time, data.status, weights.cost, output
   --plugin MODULE     allow your own strategies from this module
   --config-dir DIR    your own config.yaml, experiments and options
   --cfg job           print the composed study, and don't run it
+  --port N            the page's port; with --no-browser, its address is only printed
   --version
 
 Groups and their options (* is the default):"""
@@ -42,6 +44,7 @@ _COMMANDS = {
     "verify": ("archives", "verify_folder"),
     "diff": ("archives", "compare_folders"),
     "review": ("review", "review"),
+    "app": ("app", "start_app"),
 }
 
 

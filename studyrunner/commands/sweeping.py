@@ -6,16 +6,14 @@ from pathlib import Path
 from studyrunner.archive.output.folder import RESULT
 from studyrunner.archive.output.manifest import changed_versions, read_json, read_manifest
 from studyrunner.archive.running.launch import Launcher
-from studyrunner.archive.running.sweep_folder import SweepFolder, resume_command
+from studyrunner.archive.running.sweep_folder import SweepFolder, checked_grid, resume_command
 from studyrunner.commands.arguments import Arguments
 from studyrunner.commands.presenting import open_report, present, print_result
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.tree import apply
-from studyrunner.config.grid import Grid
 from studyrunner.config.request import Request
 from studyrunner.errors import ConfigError, UnfinishedError, interruption
 from studyrunner.report import terminal
-from studyrunner.study.questions import open_questions
 from studyrunner.study.sweep import SweepFindings
 from studyrunner.words import printable
 
@@ -25,10 +23,7 @@ def start_sweep(request: Request, arguments: Arguments, launcher: Launcher | Non
         request = Request(
             apply(request.tree, {"output.runs": True}), request.files, request.catalog
         )
-    grid = Grid(request)
-    grid.check()
-    if not grid.varies("data", "component", "unit") and (questions := open_questions(request)):
-        raise questions[0]  # every point would fail with this error
+    grid = checked_grid(request)
     folder = SweepFolder.start(grid, ["studyrunner", *arguments.typed], _flags(arguments))
     return _finish(folder, arguments, launcher)
 

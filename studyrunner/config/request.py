@@ -11,7 +11,6 @@ from studyrunner.config.compose.choices import over_choices, take_choices
 from studyrunner.config.compose.defaults import (
     Choices,
     ConfigSearchPath,
-    DefaultsList,
     Document,
     as_keys,
 )
@@ -82,7 +81,7 @@ def make_request(
         document = replace(search_path.document(study), folder=study.parent.absolute())
     else:
         document = Document(as_keys(study or {}, "The study"), "The study", here)
-    slots = DefaultsList(document, search_path).slots
+    slots = loader.defaults_of(document).slots
     if "component" in given and study is not None and not ("component" in slots or implied):
         raise ConfigError("A component is a whole study, so give either it or a study file.")
     if given.get("component") is not None and "sweep.component" in given:

@@ -7,10 +7,11 @@ from itertools import starmap
 
 from studyrunner.config.building import build_study
 from studyrunner.config.compose.override_text import as_override
-from studyrunner.config.compose.tree import Tree, apply, option, pruned
+from studyrunner.config.compose.tree import Tree, apply, pruned
 from studyrunner.config.request import Request
 from studyrunner.config.schema.from_data import LOG
 from studyrunner.config.study import Study
+from studyrunner.data.reading import Reading
 from studyrunner.errors import AmbiguousDataError, StudyError
 from studyrunner.shell import command_line
 from studyrunner.study.amounts import FEWEST_JOBS
@@ -26,20 +27,28 @@ def without_costs(tree: Tree, request: Request) -> Study:
     """A study with placeholder costs and no sweep, cases or checks, for reading the data only."""
     varied = ("sweep", "cases", "expect")
     settings = {key: value for key, value in pruned(tree).items() if key not in varied}
-    costs = {} if option(settings.get("analysis")) == "overview" else {"Ck": 2, "Cp": 1}
+    analysis = request.catalog.choose("analysis", settings.get("analysis")).strategy
+    costs = {"Ck": 2, "Cp": 1} if "Ck" in analysis.keys else {}
     return build_study(costs | settings, request.catalog)
 
 
 def open_questions(request: Request) -> list[AmbiguousDataError]:
-    """The questions that the data leaves open.
+    """The questions that the data leaves open."""
+    return likely_reading(request, Cache(request.files))[0]
 
-    Each question is given its most likely answer in turn, to find the next question.
+
+def likely_reading(
+    request: Request, cache: Cache
+) -> tuple[list[AmbiguousDataError], Reading | None]:
+    """The open questions, and the reading if each had its most likely answer.
+
+    Each question is given that answer in turn, to find the next question.
     """
-    questions, tree, cache = list[AmbiguousDataError](), request.tree, Cache(request.files)
+    questions, tree = list[AmbiguousDataError](), request.tree
     while tree.get("data") and len(questions) < _MOST:
         try:
             settled = with_defaults(replace(request, tree=tree), cache)
-            reading_of(without_costs(settled.tree, request), cache)
+            return questions, reading_of(without_costs(settled.tree, request), cache)
         except AmbiguousDataError as question:
             if str(question) not in map(str, questions):
                 questions.append(question)
@@ -49,7 +58,7 @@ def open_questions(request: Request) -> list[AmbiguousDataError]:
         except StudyError:  # the real run raises this again, unless a wrong guess caused it
             pass
         break
-    return questions
+    return questions, None
 
 
 def as_one(questions: list[AmbiguousDataError]) -> AmbiguousDataError:
@@ -83,9 +92,9 @@ def _with_choices(question: AmbiguousDataError) -> str:
     return "\n".join([f"{cause_of(question)} {ask}", *lines])
 
 
-def booked_costs(request: Request) -> dict[str, str]:
+def booked_costs(request: Request, cache: Cache | None = None) -> dict[str, str]:
     """For each of Ck and Cp that the data could give, a phrase that says what it would be."""
-    tree, cache = pruned(request.tree), Cache(request.files)
+    tree, cache = pruned(request.tree), cache or Cache(request.files)
     if not tree.get("data"):
         return {}
     try:

@@ -69,6 +69,7 @@ def test_nothing_is_left_behind_unless_asked(cli, tmp_path):
             "hydra pandas matplotlib pydantic scipy.stats scipy.optimize",
         ),
         ("studyrunner.run('clutch')", "pandas matplotlib scipy.stats scipy.optimize"),
+        ("import studyrunner.cli; studyrunner.cli.main(['--help'])", "starlette uvicorn"),
     ],
 )
 def test_heavy_libraries_load_only_where_needed(call, heavy):

@@ -65,7 +65,7 @@ def test_every_sheet_fits_the_paper_and_repeats_its_headers(planned):
 
 def test_the_lives_are_in_it_with_their_names_and_dates(planned):
     done, book = planned()
-    lives = rows(book["Lives"])
+    lives = rows(book["Lifetimes"])
     assert len(lives) == len(done.table("lives.csv"))
     assert [
         (life["Asset"], life["Start"], life["Time (day)"])

@@ -1,25 +1,4 @@
-import os
-import shutil
-
 import pytest
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if path is None and not os.environ.get("CI"):
-        pytest.skip("Chromium isn't installed")
-    with sync_playwright() as playwright:
-        offline = [
-            "--disable-background-networking",
-            "--disable-component-update",
-            "--disable-quic",
-        ]
-        yield playwright.chromium.launch(executable_path=path, args=offline)
 
 
 @pytest.fixture

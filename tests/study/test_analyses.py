@@ -25,6 +25,8 @@ def test_every_key_belongs_to_an_analysis_or_to_all():
         "output",
         "max_extension",
         "inference",
+        "months",
+        "due_rows",
     }
     assert claimed | general == set(Settings.model_fields)
 

@@ -28,10 +28,12 @@ from studyrunner.archive.running.lock import Claim, owning
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.tree import named_files
 from studyrunner.config.grid import Grid
+from studyrunner.config.request import Request
 from studyrunner.errors import OUT_OF_MEMORY, StudyError, UnfinishedError
 from studyrunner.shell import command_line
 from studyrunner.study.cache import Progress, silently
 from studyrunner.study.pipeline import run_study
+from studyrunner.study.questions import open_questions
 from studyrunner.study.records import Record
 from studyrunner.study.sweep import Sweep, SweepFindings
 
@@ -42,6 +44,15 @@ _POINTS_IN_A_BATCH = 2000
 
 def resume_command(folder: object, flags: Iterable[str]) -> str:
     return command_line(["studyrunner", "--resume", str(folder), *flags])
+
+
+def checked_grid(request: Request) -> Grid:
+    """The request's points. Raises an error at once if every point would fail with it."""
+    grid = Grid(request)
+    grid.check()
+    if not grid.varies("data", "component", "unit") and (questions := open_questions(request)):
+        raise questions[0]
+    return grid
 
 
 @dataclass(eq=False)

@@ -73,15 +73,18 @@ class Loader:
         )
         return {"name": name} | replace(self, within=(*self.within, str(name))).study(document)
 
+    def defaults_of(self, document: Document, given: Choices | None = None) -> DefaultsList:
+        if self.alone and "defaults" in document.keys:
+            raise ConfigError(f"{document.name} has defaults, which could lead out of its folder.")
+        return DefaultsList(document, self.search_path, given)
+
     def study(self, document: Document, given: Choices | None = None) -> Tree:
         """The tree composed from a document and its defaults list.
 
         `given` chooses options from groups. A group that is in no defaults list is added last, as
         by Hydra's `+`.
         """
-        if self.alone and "defaults" in document.keys:
-            raise ConfigError(f"{document.name} has defaults, which could lead out of its folder.")
-        defaults, longer = DefaultsList(document, self.search_path, given), document
+        defaults, longer = self.defaults_of(document, given), document
         while unplaced := defaults.unplaced:  # an added experiment may override further groups
             listed = [{group: option} for group, option in unplaced.items()]
             entries = longer.keys.get("defaults") or []

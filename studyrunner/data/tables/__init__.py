@@ -9,7 +9,7 @@ from studyrunner.data.tables.numerals import complaint
 from studyrunner.data.tables.own_files import APOSTROPHES, Rereadable
 from studyrunner.data.tables.reader import read_table
 from studyrunner.data.tables.shifts import refuse_shifted
-from studyrunner.data.tables.source import Source, load
+from studyrunner.data.tables.source import Source, check_size, load
 from studyrunner.data.tables.table import BadRowsError, Table
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "Rereadable",
     "Source",
     "Table",
+    "check_size",
     "complaint",
     "load",
     "marked_encoding",

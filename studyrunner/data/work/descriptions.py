@@ -1,13 +1,15 @@
 """The descriptions of a log's work orders, read once and then asked about any part."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from studyrunner.arrays import BoolArray, FloatArray, IntArray
 from studyrunner.data.work.index import Index
 from studyrunner.data.work.nouns import Nouns
 from studyrunner.data.work.proposals import ProposedPart, Proposer
 from studyrunner.data.work.search import Search
+
+_MOST_REMEMBERED = 50_000  # texts; more would hold on to too much memory
 
 
 class Descriptions:
@@ -22,6 +24,11 @@ class Descriptions:
         self._index = Index(self._texts)
         self.kinds: IntArray = self._index.kinds[self._index.wording_of_text]
         self.reports_fault: BoolArray = self._index.faults[self._index.wording_of_text]
+
+    @staticmethod
+    def of(texts: Sequence[str]) -> "Descriptions":
+        """The same, remembered. A file is read again after each answer, and its texts stay."""
+        return _remembered(tuple(texts)) if len(texts) <= _MOST_REMEMBERED else Descriptions(texts)
 
     @cached_property
     def _nouns(self) -> Nouns:
@@ -48,3 +55,6 @@ class Descriptions:
         """
         proposer = Proposer(self._texts, self._index, self._nouns, self._search)
         return proposer.propose(orders, cost, most)
+
+
+_remembered = lru_cache(maxsize=4)(Descriptions)

@@ -25,7 +25,7 @@ from studyrunner.study.findings import Findings
 from studyrunner.study.overview import tables
 from studyrunner.study.overview.figures import bad_actors, classified, figures_of
 from studyrunner.study.overview.next_study import next_study
-from studyrunner.study.overview.result import NoInterval, OverviewResult
+from studyrunner.study.overview.result import NextStudy, NoInterval, OverviewResult
 from studyrunner.study.overview.sums import tally_exposures, tally_log, with_lost_production
 from studyrunner.study.reading import describe_reading, reading_of, unit_of
 from studyrunner.study.records import Record, as_json, heading
@@ -71,6 +71,10 @@ class OverviewAnalysis(Analysis):
         row = tables.flat(overview.total)
         kept = {key: value for key, value in row.items() if key not in ("name", "class")}
         return kept | {"warnings": overview.warnings}
+
+
+def next_study_of(study: Study, cache: Cache) -> NextStudy | None:
+    return _overview(study, cache)[0].next_study
 
 
 def _overview(

@@ -17,7 +17,7 @@ from studyrunner.study.part.output.tables import SUMMARY, summary_row
 from studyrunner.study.part.recommend.advice import Advice
 from studyrunner.study.part.recommend.rounding import practical_interval, whole_interval
 from studyrunner.study.part.recommend.rules import permits_failure
-from studyrunner.study.part.validation import COSTS, check_life
+from studyrunner.study.part.validation import COSTS, check_life, check_part
 
 __all__ = [
     "COSTS",
@@ -30,6 +30,7 @@ __all__ = [
     "Subject",
     "check_life",
     "check_names",
+    "check_part",
     "described",
     "expected_regret",
     "flat_fit",

@@ -149,7 +149,7 @@ def test_what_would_change_the_answer_is_asked(read, content, key):
         ("time,status\n5,F\n6,left\n", {"failed_value": ("F",)}, "row 3.*'lower'"),
         ("time,status\n5,F\n", {"failed_value": ("X",)}, "no row has"),
         ("time,count\n5,1.5\n", {}, "not a count"),
-        ("time,count\n5,0\n", {}, "no lives"),
+        ("time,count\n5,0\n", {}, "no lifetimes"),
         ("time,entry\n5,5\n", {}, "entry age"),
         ("lower,upper\n5,4\n", {}, "below the lower"),
         ("lower,upper,status\n4,5,S\n", {}, "suspension"),

@@ -124,7 +124,7 @@ def test_what_would_change_the_answer_is_asked(read, log, key):
         ("", {}, "row 3.*missing"),
         ("03/14/2024", {}, "another order"),
         ("14/03/2024", {"date_format": "%Q"}, "data.date_format"),
-        ("14/03/2024", {"unit": "km"}, "can't give lives in 'km'"),
+        ("14/03/2024", {"unit": "km"}, "can't give lifetimes in 'km'"),
         ("14/03/2024", {"start": "soon"}, "data.start"),
         ("14/03/2024", {"start": "2025-01-01"}, "before the end"),
         ("14/03/2024", {"end": "2020-01-01"}, "no lifetimes"),

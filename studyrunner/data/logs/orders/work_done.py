@@ -91,7 +91,7 @@ class WorkDone:
             actions = _kinds_in(table, chosen["action"])
             otherwise = np.where(np.isin(actions, (-1, Work.UNKNOWN)), otherwise, actions)
         described = bool((filled | (given >= 0)).mean() >= _FILLED)
-        return cls(Descriptions(texts), text, given, otherwise, described)
+        return cls(Descriptions.of(texts), text, given, otherwise, described)
 
     @cached_property
     def kinds(self) -> IntArray:

@@ -1,0 +1,1 @@
+"""The addresses of the page, and what each shows or changes."""

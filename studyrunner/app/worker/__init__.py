@@ -1,0 +1,1 @@
+"""The tasks that the page runs in other processes. Each takes and returns plain JSON values."""
