@@ -6,8 +6,9 @@ from typing import Any
 from starlette.datastructures import FormData
 
 from studyrunner.app import fields
-from studyrunner.app.fields import Field, as_text, as_value, value_at
+from studyrunner.app.fields import as_text, as_value, value_at
 from studyrunner.config.compose.tree import Tree, apply, pruned
+from studyrunner.config.form import Field
 from studyrunner.config.schema.from_data import LOG
 from studyrunner.data.options import NO_COLUMN
 from studyrunner.errors import AmbiguousDataError, Choice, ConfigError

@@ -1,22 +1,12 @@
 """The keys that the page has a field for, with their labels. The schema checks the values."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 from studyrunner.config.compose.tree import GROUPS, Tree, option, plain
 from studyrunner.config.compose.yaml_text import inline_yaml, parse_yaml
+from studyrunner.config.form import Field
 from studyrunner.errors import StudyError
-
-
-@dataclass(frozen=True)
-class Field:
-    key: str
-    label: str
-    hint: str = ""
-    is_text: bool = False
-    """Whether the value is a name or a date, and so is kept as it was typed."""
-
 
 ROLES = {
     "asset": "Asset or machine",

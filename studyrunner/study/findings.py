@@ -1,6 +1,7 @@
 """The output of an analysis, which the archive and the report use."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from studyrunner.study.records import Columns, Record
 
@@ -13,6 +14,8 @@ class Findings:
     """The content of result.json."""
     tables: dict[str, Columns]
     """CSV files by name."""
+    sheets: ClassVar[tuple[str, ...]] = ("levels", "machines", "orders", "lives", "left_out")
+    """The tables that people read, which go into a workbook too."""
 
     @property
     def kind(self) -> str:

@@ -24,6 +24,10 @@ def reading_of(study: Study, cache: Cache, if_a_log: bool = False) -> Reading | 
     data, unit = study.settings.data, study.settings.unit
     if data is None:
         return None
+    if own := getattr(study.options["analysis"].strategy, "read", None):
+        key = (data.model_dump_json(exclude_none=True), unit, study.options["analysis"].name)
+        reading: Reading = cache.remember("reading", key, lambda: own(study, cache))
+        return reading
     purpose: Purpose = getattr(study.options["analysis"].strategy, "purpose", "lives")
     amounts = study.amounts_needed
     in_file = data.in_service and not names_a_sheet("data.in_service", data.in_service)

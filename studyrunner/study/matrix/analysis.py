@@ -28,6 +28,8 @@ from studyrunner.study.schemes import (
 class MatrixFindings(Findings):
     """The findings of a ranking. The page needs only the result and candidates.csv."""
 
+    sheets = ("candidates",)
+
 
 class MatrixAnalysis(Analysis):
     keys = frozenset({"matrix", "criteria", "weights"})

@@ -39,6 +39,7 @@ class PartFindings(Findings):
 class PartAnalysis(Analysis):
     keys = validation.KEYS
     main_file = "data.path"
+    question = "When to replace parts"
 
     def check(self, study: Study) -> None:
         if study.settings.components and not study.is_grouped:

@@ -27,6 +27,7 @@ class RepairableAnalysis(Analysis):
     purpose = "repairs"
     keys = validation.KEYS
     main_file = "data.path"
+    question = "When to overhaul machines that are repaired"
 
     def check(self, study: Study) -> None:
         validation.check_keys(study)

@@ -6,15 +6,13 @@ from studyrunner.study.findings import Findings
 from studyrunner.study.records import Columns
 from studyrunner.study.sweep import SweepFindings
 
-_WITH_NAMES = ("levels", "machines", "orders", "lives", "left_out")
 _MOST_ROWS, _MOST_POINTS = 10_000, 1_000  # a sheet is slow to write if it is long
 
 
 def plain_sheets(findings: Findings) -> list[Sheet]:
     if isinstance(findings, SweepFindings):
         return _of_sweep(findings)
-    names = ("candidates",) if findings.kind == "matrix" else _WITH_NAMES
-    tables = {name: findings.tables[name] for name in names if name in findings.tables}
+    tables = {name: findings.tables[name] for name in findings.sheets if name in findings.tables}
     return [
         _sheet(name, {key: cells[:_MOST_ROWS] for key, cells in table.items()}, _rows(table))
         for name, table in tables.items()
