@@ -1,6 +1,6 @@
 """What each form changes in a study's keys. A field that wasn't changed changes nothing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from starlette.datastructures import FormData
@@ -48,13 +48,13 @@ def with_answer(tree: Tree, form: FormData, question: Record) -> Tree:
     return apply(tree, asked.answer(picked))
 
 
-def with_roles(tree: Tree, form: FormData, table: Record) -> Tree:
+def with_roles(tree: Tree, form: FormData, table: Record, labels: Mapping[str, str]) -> Tree:
     """The tree with each role whose columns changed. A role that no column has is turned off."""
     columns, statuses = table["columns"], table["statuses"]
     before = [column["role"] for column in columns]
     after = [str(form.get(f"role-{place}", role)) for place, role in enumerate(before)]
     keys: Tree = {}
-    for role in fields.ROLES:
+    for role in labels:
         old, new = ([n for n, r in enumerate(roles) if r == role] for roles in (before, after))
         if new == old:
             continue
@@ -64,7 +64,7 @@ def with_roles(tree: Tree, form: FormData, table: Record) -> Tree:
             continue
         added = [place for place in new if place not in old]
         if len(added) > 1:
-            raise ConfigError(f"Only one column can be '{fields.ROLES[role]}'. Choose one.")
+            raise ConfigError(f"Only one column can be '{labels[role]}'. Choose one.")
         keys[f"data.{role}"] = columns[added[0]]["setting"] if added else NO_COLUMN
     if keys.get("data.group", NO_COLUMN) != NO_COLUMN:
         keys["data.parts"] = None
@@ -156,16 +156,18 @@ def _without(data: Tree, view: Record, unticked: list[str]) -> Tree:
     return data | {"where": pruned((data.get("where") or {}) | {view["header"]: test}) or None}
 
 
-def with_sweep(tree: Tree, form: FormData, defaults: Mapping[str, str]) -> Tree:
+def with_sweep(
+    tree: Tree, form: FormData, defaults: Mapping[str, str], own: Sequence[Field]
+) -> Tree:
     """The tree with the schemes and the value to vary. One ticked scheme is simply used."""
     sweep = dict(tree.get("sweep") or {})
     for group in fields.SCHEMES:
         names = [str(name) for name in form.getlist(group)]
-        if names != ticked_options(tree, group, defaults):
+        if names and names != ticked_options(tree, group, defaults):
             sweep[group] = names if len(names) > 1 else None
             if len(names) == 1:
                 tree = apply(tree, {group: names[0]})
-    before, values = swept_value(tree), _typed(form, "sweep-values")
+    before, values = swept_value(tree, own), _typed(form, "sweep-values")
     if (key := _typed(form, "sweep-key"), values) != before:
         listed = values if "(" in values else [as_value(v) for v in values.split(",") if v.strip()]
         sweep |= {before[0]: None} | ({key: listed} if key and values else {})
@@ -177,17 +179,19 @@ def ticked_options(tree: Tree, group: str, defaults: Mapping[str, str]) -> list[
     return swept if isinstance(swept, list) else [value_at(tree, group) or defaults[group]]
 
 
-def swept_value(tree: Tree) -> tuple[str, str]:
+def swept_value(tree: Tree, own: Sequence[Field]) -> tuple[str, str]:
     """The first swept key that the grid has a field for, and its values as they are typed."""
-    known = sweepable(tree)
+    known = sweepable(tree, own)
     for key, values in (tree.get("sweep") or {}).items():
         if key in known:
             return key, ", ".join(map(as_text, values)) if isinstance(values, list) else str(values)
     return "", ""
 
 
-def sweepable(tree: Tree) -> dict[str, str]:
+def sweepable(tree: Tree, own: Sequence[Field]) -> dict[str, str]:
     """The costs and times that the study gives, by key, with their labels."""
+    if own:
+        return {field.key: field.label for field in own if not field.is_text}
     entries = {n: e for n, e in (tree.get("components") or {}).items() if isinstance(e, dict)}
     swept = tree.get("sweep") or {}
     shared = {f.key: f.label for f in fields.GRID if not entries or f.key in (*tree, *swept)}

@@ -39,10 +39,6 @@ FILES = {
     "fleet.costs": ("upload_costs", "A table of each component's costs"),
 }
 """For each key that names a file: the name under which an upload is stored, and its label."""
-ANALYSES = {
-    "interval": "When to replace parts",
-    "repairable": "When to overhaul machines that are repaired",
-}
 OF_THE_DATA = (
     Field("data.start", "First day of the records", "such as 2021-01-01", is_text=True),
     Field("data.end", "Day of the export", "such as 2025-12-31", is_text=True),

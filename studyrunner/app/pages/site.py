@@ -1,5 +1,6 @@
 """What all pages share: the working folder, the processes, and the templates."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,9 +13,19 @@ from starlette.responses import HTMLResponse, RedirectResponse
 from studyrunner.app import edits, fields
 from studyrunner.app.processes import Processes
 from studyrunner.app.workspace import Draft, Workspace
+from studyrunner.config.compose.tree import Tree
+from studyrunner.config.form import Field
 from studyrunner.words import counted, printable, spaced
 
 HOME = Path(__file__).parents[1]
+
+
+@dataclass(frozen=True)
+class Asked:
+    name: str
+    form: tuple[Field, ...]
+    """Empty if the analysis has the grid of parts and costs, or no fields at all."""
+    roles: Mapping[str, str]
 
 
 @dataclass(eq=False)
@@ -27,6 +38,13 @@ class Site:
     @cached_property
     def catalog(self) -> dict[str, Any]:
         return dict(self.processes.view("options"))
+
+    def analysis(self, tree: Tree) -> Asked:
+        """What the page asks for under the study's analysis."""
+        name = str(fields.value_at(tree, "analysis") or "interval")
+        found = self.catalog["analyses"].get(name, {})
+        form = tuple(Field(**each) for each in found.get("form", ()))
+        return Asked(name, form, found.get("roles") or fields.ROLES)
 
     @cached_property
     def _templates(self) -> Environment:

@@ -49,9 +49,10 @@ def shown(
     except StudyError as cause:
         error = error or str(cause)
     values = {"draft": draft, "step": step, "tree": tree, "view": view, "error": error}
+    values |= site.catalog | {"asked": site.analysis(tree)}
     if step == "run":
         runs = site.workspace.outputs(draft.runs)
-        values |= site.catalog | {"outputs": [each for o in runs if (each := described(o))]}
+        values |= {"outputs": [each for o in runs if (each := described(o))]}
     job = site.processes.running(f"/studies/{draft.id}/run")
     return site.page(step, status, unsaved=text, job=job, **values)
 
@@ -72,7 +73,11 @@ def _answer(site: Site, draft: Draft, form: FormData) -> Tree:
 
 def _columns(site: Site, draft: Draft, form: FormData) -> Tree:
     table = _view(site, draft, "columns")["table"]
-    tree = edits.with_roles(draft.tree, form, table) if table else draft.tree
+    tree = (
+        edits.with_roles(draft.tree, form, table, site.analysis(draft.tree).roles)
+        if table
+        else draft.tree
+    )
     return edits.with_fields(tree, form, fields.OF_THE_DATA)
 
 
@@ -83,7 +88,17 @@ def _forget(site: Site, draft: Draft, form: FormData) -> Tree:
 
 
 def _analysis(site: Site, draft: Draft, form: FormData) -> Tree:
-    return apply(draft.tree, {"analysis": str(form.get("analysis", "interval"))})
+    """The study with another analysis, and without the keys that only the former one has."""
+    name, analyses = str(form.get("analysis")), site.catalog["analyses"]
+    if name not in analyses:
+        raise ConfigError("No question is chosen. Choose one.")
+    before, tree = site.analysis(draft.tree), apply(draft.tree, {"analysis": name})
+    if before.form or site.analysis(tree).form:
+        kept = {*analyses[name]["keys"], "analysis"}
+        gone = set(before.roles) - set(site.analysis(tree).roles) | {"parts", "failed_value"}
+        data = {k: v for k, v in (tree.get("data") or {}).items() if k not in gone}
+        tree = {key: value for key, value in tree.items() if key in kept} | {"data": data or None}
+    return tree
 
 
 def _begin(site: Site, draft: Draft, form: FormData) -> Tree:
@@ -95,6 +110,8 @@ def _begin(site: Site, draft: Draft, form: FormData) -> Tree:
 
 
 def _parts(site: Site, draft: Draft, form: FormData) -> Tree:
+    if own := site.analysis(draft.tree).form:
+        return edits.with_fields(draft.tree, form, own)
     try:
         view = _view(site, draft, "parts")
     except StudyError:  # the values that are wrong must stay open to correction
@@ -104,7 +121,7 @@ def _parts(site: Site, draft: Draft, form: FormData) -> Tree:
 
 def _options(site: Site, draft: Draft, form: FormData) -> Tree:
     tree = edits.with_fields(draft.tree, form, fields.OF_THE_PLAN)
-    return edits.with_sweep(tree, form, site.catalog["defaults"])
+    return edits.with_sweep(tree, form, site.catalog["defaults"], site.analysis(tree).form)
 
 
 # Each form, with the step that it is on and the function that gives the study's new keys.
@@ -113,7 +130,7 @@ _FORMS: dict[str, tuple[str, Callable[[Site, Draft, FormData], Tree]]] = {
     "columns": ("data", _columns),
     "forget": ("data", _forget),
     "begin": ("data", _begin),
-    "analysis": ("parts", _analysis),
+    "analysis": ("data", _analysis),
     "parts": ("parts", _parts),
     "options": ("run", _options),
 }

@@ -43,7 +43,8 @@ def suggested(opened: Opened) -> Tree:
 def view(opened: Opened) -> Record | None:
     """The rows of the grid, and the keys that the study needs besides those in the grid."""
     analysis = opened.request.catalog.choose("analysis", opened.tree.get("analysis"))
-    if "Ck" not in analysis.strategy.keys and analysis.name != "overview":
+    has_grid = "Ck" in analysis.strategy.keys and not analysis.strategy.form
+    if not has_grid and analysis.name != "overview":
         return None
     keys = suggested(opened)
     proposed = opened.with_tree(apply(opened.tree, keys))

@@ -1,7 +1,7 @@
 """Every task that a worker takes. They call the same code as the command line's commands."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from studyrunner.archive.running.sweep_folder import SweepFolder, checked_grid
 from studyrunner.archive.verify import summary
 from studyrunner.archive.verify.diff import diff
 from studyrunner.archive.verify.verify import verify
-from studyrunner.config.building import build_study
+from studyrunner.config.building import ALWAYS, build_study
 from studyrunner.config.compose.tree import GROUPS, named_files, option
 from studyrunner.config.request import make_request
 from studyrunner.data.tables import load
@@ -33,7 +33,19 @@ from studyrunner.study.records import Record
 
 def _options(progress: Progress) -> Record:
     known = catalog()
+    analyses = {
+        n: known.choose("analysis", {"name": n}).strategy for n in known.options("analysis")
+    }
     return {
+        "analyses": {
+            name: {
+                "question": each.question,
+                "form": [asdict(field) for field in each.form],
+                "keys": sorted(each.keys | ALWAYS),
+                "roles": dict(each.roles),
+            }
+            for name, each in sorted(analyses.items(), key=lambda pair: bool(pair[1].form))
+        },
         "defaults": known.defaults,
         "options": {group: known.options(group) for group in ("component", *GROUPS)},
     }
