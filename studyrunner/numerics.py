@@ -9,12 +9,17 @@ from functools import cache
 
 import numpy as np
 
-from studyrunner.arrays import FloatArray, Numeric
+from studyrunner.arrays import BoolArray, FloatArray, IntArray, Numeric, quiet
 
 Function = Callable[[FloatArray], FloatArray]
 
-# After a bracket shrinks by this factor, parabolic interpolation is right to about nine digits.
-_NARROWING = 2000
+# Each round narrows the bracket of a minimum eightfold. Four leave a kink known to five digits.
+_POINTS, _ROUNDS = 17, 4
+_WINDOW = np.arange(-4, 5)  # the points around the lowest, through which a polynomial is laid
+_SMOOTH = 1e-5  # seventh over second differences, below which its minimum is right to nine digits
+_EVEN = np.linspace(0.0, 1.0, 7)
+_CLOSE = np.outer([-1, 1], [2e-2, 2e-3, 3e-5, 1e-7]).ravel()  # shares of a bracket
+_BOUNDARY_WIDTH, _ROOT_WIDTH, _MOST_ROUNDS = 1e-14, 1e-4, 30
 _MOST_MINIMA = 4
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
@@ -28,22 +33,21 @@ def finite_or_worst(values: FloatArray) -> FloatArray:
     return np.where(np.isnan(values), np.inf, values)
 
 
+@quiet
 def find_local_minima(
     function: Function,
     grid: FloatArray,
     values: FloatArray,
     noise: float = 1e-12,
     *,
-    as_if_alone: bool = False,
     rise: float = 0.0,
 ) -> tuple[FloatArray, FloatArray]:
     """The positions and values of each row's lowest interior minima, best first.
 
     The value is inf where a row has no more minima. `values` is `function(grid)`, and `noise` is
-    their relative rounding error. With `as_if_alone`, each row gets exactly the result that it
-    would get in a call with that row only, at twice the number of evaluations. After a minimum the
-    function must increase by the fraction `rise`, so that the start of a flat tail is not taken for
-    a minimum.
+    their relative rounding error. Each row gets exactly the minima that it would get in a call with
+    that row only. After a minimum the function must increase by the fraction `rise`, so that the
+    start of a flat tail is not taken for a minimum.
     """
     middle, left, right = values[:, 1:-1], values[:, :-2], values[:, 2:]
     local_minima = (middle < left) & (middle <= right)
@@ -56,13 +60,12 @@ def find_local_minima(
     kept = min(max(int(local_minima.sum(axis=1).max()), 1), _MOST_MINIMA)
     rows = np.arange(len(values))[:, None]
     index = np.argsort(np.where(local_minima, middle, np.inf), axis=1, kind="stable")[:, :kept]
-    # For one function, few calls are fastest. For many functions, few points are fastest.
-    points = 33 if as_if_alone or len(values) == 1 else 7
-    places, least = _refine(function, grid[rows, index], grid[rows, index + 2], points)
+    found = local_minima[rows, index]
+    places, least = _refine(function, grid[rows, index], grid[rows, index + 2], found)
     # A minimum at a kink is exactly on its grid point.
     on_grid = middle[rows, index] < least
     places = np.where(on_grid, grid[rows, index + 1], places)
-    least = np.where(local_minima[rows, index], np.minimum(least, middle[rows, index]), np.inf)
+    least = np.where(found, np.minimum(least, middle[rows, index]), np.inf)
     if rise:
         least = np.where(later[rows, index] - least > rise * np.abs(least), least, np.inf)
     order = np.argsort(least, axis=1, kind="stable")
@@ -70,25 +73,62 @@ def find_local_minima(
 
 
 def _refine(
-    function: Function, low: FloatArray, high: FloatArray, points: int
+    function: Function, low: FloatArray, high: FloatArray, wanted: BoolArray
 ) -> tuple[FloatArray, FloatArray]:
-    shape = low.shape
-    each = np.arange(low.size)
-    start, width = low.ravel(), (high - low).ravel()
-    narrowed = 1.0
-    while narrowed < _NARROWING:
-        trial = start[:, None] + width[:, None] * _fractions(points)
-        values = function(trial.reshape(shape[0], -1)).reshape(-1, points)
-        best = np.minimum(np.maximum(values.argmin(axis=1), 1), points - 2)
-        start, width = trial[each, best - 1], width * (2 / (points - 1))
-        narrowed *= (points - 1) / 2
-    before, at, after = values[each, best - 1], values[each, best], values[each, best + 1]
-    shift = 0.5 * (before - after) / (before - 2 * at + after)
-    centre = (start + width / 2).reshape(shape)
-    vertex = centre + np.where(np.abs(shift) <= 1, shift * width / 2, 0.0).reshape(shape)
-    at, at_vertex = at.reshape(shape), function(vertex)
-    improved = at_vertex <= at + 1e-14 * np.abs(at)
-    return np.where(improved, vertex, centre), np.where(improved, at_vertex, at)
+    """The position and the value of the minimum in each bracket that is `wanted`.
+
+    A bracket is narrowed until a polynomial describes the function in it, which is usually at once.
+    """
+    shape, each = low.shape, np.arange(low.size)
+    start, step = low.ravel(), (high - low).ravel() / (_POINTS - 1)
+    done, (lowest, least, vertex) = np.zeros(low.size, bool), np.empty((3, low.size))
+    for _ in range(_ROUNDS):
+        trial = start[:, None] + step[:, None] * np.arange(_POINTS)
+        values = function(trial.reshape(shape[0], -1)).reshape(trial.shape)
+        best = np.minimum(np.maximum(values.argmin(axis=1), 1), _POINTS - 2)
+        place, value = trial[each, best], values[each, best]
+        shift, smooth = _polynomial_minimum(values - value[:, None], best)
+        lowest, least, vertex = np.where(
+            done, (lowest, least, vertex), (place, value, place + shift * step)
+        )
+        done |= smooth | ~wanted.ravel()
+        if done.all():
+            break
+        start, step = place - step, step * (2 / (_POINTS - 1))
+    at_vertex = function(vertex.reshape(shape)).ravel()
+    improved = at_vertex <= least + 1e-14 * np.abs(least)
+    places, least = np.where(improved, (vertex, at_vertex), (lowest, least))
+    return places.reshape(shape), least.reshape(shape)
+
+
+@cache
+def _stencils() -> FloatArray:
+    """For each lowest point, the weights that turn a row of values into properties of a polynomial.
+
+    These are its first six derivatives at that point, and then the two seventh differences.
+    """
+    size = len(_WINDOW)
+    stencils = np.zeros((_POINTS, 8, _POINTS))
+    for best in range(_POINTS):
+        window = _WINDOW + np.clip(best, _WINDOW[-1], _POINTS - 1 - _WINDOW[-1])
+        for column, point in enumerate(window):
+            others = np.delete(window, column)
+            lagrange = np.poly(others - best)[::-1] / np.prod(point - others)
+            stencils[best, :6, point] = lagrange[1:7] * np.cumprod(np.arange(1, 7))
+        stencils[best][6:, window] = np.diff(np.eye(size), 7, axis=0)
+    return stencils
+
+
+def _polynomial_minimum(values: FloatArray, best: IntArray) -> tuple[FloatArray, BoolArray]:
+    """Each row's minimum, in steps from `best`, and whether the values are smooth around it."""
+    # Not a matrix product, whose rounding would depend on the number of rows.
+    d1, d2, d3, d4, d5, d6, left, right = np.vecdot(_stencils()[best], values[:, None]).T
+    x = -d1 / d2
+    for _ in range(2):  # Newton's method on the slope
+        slope = d1 + x * (d2 + x * (d3 / 2 + x * (d4 / 6 + x * (d5 / 24 + x * d6 / 120))))
+        x -= slope / (d2 + x * (d3 + x * d4 / 2))
+    inside = np.abs(x) <= 1
+    return np.where(inside, x, 0.0), inside & (np.abs(left) + np.abs(right) < _SMOOTH * d2)
 
 
 def bisect(holds: Callable[[FloatArray], Numeric], good: Numeric, bad: Numeric) -> FloatArray:
@@ -105,27 +145,58 @@ def bisect(holds: Callable[[FloatArray], Numeric], good: Numeric, bad: Numeric) 
     return np.asarray(good)
 
 
-def boundary(
-    holds: Callable[[FloatArray], Numeric], good: FloatArray, bad: FloatArray
-) -> FloatArray:
-    """The result of `bisect` for rows of narrow brackets, in fewer calls if there is one row."""
-    if len(good) > 1:
-        return bisect(holds, good, bad)
-    each, good, bad = np.arange(good.size), good[0], bad[0]
-    for _ in range(9):
-        trial = good[:, None] * (bad / good)[:, None] ** _fractions(49)
-        inside = holds(trial.reshape(1, -1)).reshape(trial.shape)
+def boundary(excess: Function, good: FloatArray, bad: FloatArray) -> FloatArray:
+    """The last point from `good` towards `bad` at which `excess` is 0 or less.
+
+    The ends are positive, in rows of brackets. No bracket's result depends on the other brackets.
+    """
+    return _narrowed(excess, good, bad, _BOUNDARY_WIDTH)[0]
+
+
+def root(excess: Function, good: FloatArray, bad: FloatArray) -> FloatArray:
+    """`boundary` in fewer calls: to about eight digits, and on either side."""
+    good, bad, share = _narrowed(excess, good, bad, _ROOT_WIDTH)
+    return np.asarray(good * (bad / good) ** share)
+
+
+@quiet
+def _narrowed(
+    excess: Function, good: FloatArray, bad: FloatArray, width: float
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Brackets of the relative `width`, and the share of each at which the secant crosses 0.
+
+    Each round tries points close to the secant's root, which find a smooth crossing quickly, and
+    evenly spaced points, which find any other.
+    """
+    shape, each = good.shape, np.arange(good.size)
+    good, bad, share = good.ravel(), bad.ravel(), np.full(good.size, 0.5)
+    shares = _fractions(len(_EVEN) + len(_CLOSE))
+    for _ in range(_MOST_ROUNDS):
+        if not (wide := np.abs(bad - good) > width * good).any():
+            break
+        trial = good[:, None] * (bad / good)[:, None] ** shares
+        trial[:, -1] = bad
+        values = excess(trial.reshape(shape[0], -1)).reshape(trial.shape)
+        inside = values <= 0
         inside[:, 0], inside[:, -1] = True, False
         first = inside.argmin(axis=1)
-        good, bad = trial[each, first - 1], trial[each, first]
-    return np.asarray(good[None])
+        below, above = values[each, first - 1], values[each, first]
+        good = np.where(wide, trial[each, first - 1], good)
+        bad = np.where(wide, trial[each, first], bad)
+        share = np.where(wide, np.fmin(np.fmax(below / (below - above), 0.0), 1.0), share)
+        close = np.minimum(np.maximum(share[:, None] + _CLOSE, 0.0), 1.0)
+        shares = np.sort(join(_EVEN, close), axis=1)
+    return good.reshape(shape), bad.reshape(shape), share.reshape(shape)
 
 
 def join(*parts: Numeric) -> FloatArray:
     """The arrays concatenated along the last axis, with the other axes broadcast."""
     arrays = [np.atleast_1d(part) for part in parts]
-    leading = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
-    return np.concatenate([np.broadcast_to(a, leading + a.shape[-1:]) for a in arrays], axis=-1)
+    leading = np.broadcast_shapes(*{array.shape[:-1] for array in arrays})
+    joined, end = np.empty((*leading, sum(array.shape[-1] for array in arrays))), 0
+    for array in arrays:
+        joined[..., end : (end := end + array.shape[-1])] = array
+    return joined
 
 
 class RunningIntegral:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -37,10 +36,13 @@ class Limit:
     criterion: str
     bound: float
 
+    def excess(self, value: Numeric) -> Numeric:
+        """By how much a value of the criterion is worse than the bound."""
+        return value - self.bound if self.criterion == "cost" else self.bound - value
+
     def holds(self, values: Values, slack: float = 0.0) -> Numeric:
-        worst = loss({self.criterion: self.bound}, self.criterion)
         certain = self.bound == 1 and self.criterion != "cost"
-        return loss(values, self.criterion) <= worst + (0.0 if certain else slack * self.bound)
+        return self.excess(values[self.criterion]) <= (0.0 if certain else slack * self.bound)
 
 
 def allowed(values: Values, criteria: Sequence[str], limits: Sequence[Limit]) -> BoolArray:
@@ -127,15 +129,14 @@ def _boundaries(model: Model, limit: Limit, ages: FloatArray) -> FloatArray:
 
     A row with fewer boundaries than the others is padded with its first age.
     """
-    holds = partial(_holds, model, limit)
-    passes = holds(ages)
+
+    def excess(age: FloatArray) -> Numeric:
+        return limit.excess(model.value(limit.criterion, age))
+
+    passes = excess(ages) <= 0
     flips = passes[:, 1:] != passes[:, :-1]
     kept = min(max(int(flips.sum(axis=1).max()), 1), _MOST_BOUNDARIES)
     rows, index = np.arange(len(ages))[:, None], np.argsort(~flips, axis=1, kind="stable")[:, :kept]
-    inside = passes[rows, index]
-    edge = boundary(holds, ages[rows, index + ~inside], ages[rows, index + inside])
-    return np.where(flips[rows, index], edge, ages[:, :1])
-
-
-def _holds(model: Model, limit: Limit, ages: FloatArray) -> Numeric:
-    return limit.holds(model.values(ages))
+    inside, real = passes[rows, index], flips[rows, index]
+    ends = (np.where(real, ages[rows, index + side], ages[:, :1]) for side in (~inside, inside))
+    return boundary(excess, *ends)

@@ -75,6 +75,11 @@ class Model:
     def cost(self, interval: FloatArray, cycle: Cycle | None = None) -> Numeric:
         return self.costs.rate(self.priced_cycle(interval, cycle))
 
+    @cached_property
+    def landmark_costs(self) -> FloatArray:
+        """The cost at each of the life's landmarks, with a row for each resample or price."""
+        return np.asarray(self.cost(np.atleast_2d(self.life.landmarks)))
+
     def priced_cycle(self, interval: FloatArray, cycle: Cycle | None = None) -> Cycle:
         """The cycle used for costs: discounted and split by failure mode, where that applies.
 
@@ -118,13 +123,20 @@ class Model:
             filled = self.values(np.where(padding, self.life.quantile_of_failures(0.5), interval))
             return {name: np.where(padding, np.nan, value) for name, value in filled.items()}
         cycle = self.cycle(interval)
-        found = {"cost": self.cost(interval, cycle)}
-        if self.downtime is not None:
-            found["availability"] = 1 / (1 + self.down_per_up(interval, cycle))
-        clean = self.life.reliability(interval) if cycle.clean is None else cycle.clean
+        names = (name for name in CRITERIA if name != "availability" or self.downtime is not None)
+        return {name: self.value(name, interval, cycle) for name in names}
+
+    @quiet
+    def value(self, criterion: str, interval: FloatArray, cycle: Cycle | None = None) -> Numeric:
+        """One criterion's value at each interval."""
+        if criterion == "cost":
+            return self.cost(interval, cycle)
+        if criterion == "availability":
+            return 1 / (1 + self.down_per_up(interval, cycle))
+        clean = (cycle or self.cycle(interval)).clean
         # Rounding error must not give a reliability of exactly 1 where failure is possible.
         ceiling = np.where(interval > self.life.failure_free_time, _BELOW_ONE, 1.0)
-        return found | {"reliability": np.minimum(clean, ceiling)}
+        return np.minimum(self.life.reliability(interval) if clean is None else clean, ceiling)
 
     @quiet
     def failure_cycle(self, rate: float = 0.0) -> Cycle:
@@ -177,17 +189,19 @@ def _mean_cycle(
     interval: FloatArray,
 ) -> Cycle:
     cycles = [cycle_of(*pair) for pair in life.ages_by_member(interval)]
-
-    def mean_rate(name: str) -> Numeric:
-        amounts = [getattr(cycle, name) for cycle in cycles]
-        if not any(np.ndim(amount) or amount for amount in amounts):
-            return 0.0
-        return life.mean_of((a / c.length for a, c in zip(amounts, cycles, strict=True)), interval)
-
-    length = 1 / life.mean_of((1 / cycle.length for cycle in cycles), interval)
-    names = ("preventive", "corrective", "other_cost", "services", "hidden")
-    clean = None if cycles[0].clean is None else life.mean_of((c.clean for c in cycles), interval)
-    return Cycle(length, clean=clean, **{name: length * mean_rate(name) for name in names})
+    counted = [
+        name
+        for name in ("preventive", "corrective", "other_cost", "services", "hidden")
+        if any(np.ndim(amount := getattr(cycle, name)) or amount for cycle in cycles)
+    ]
+    per_time = [[1 / c.length, *(getattr(c, name) / c.length for name in counted)] for c in cycles]
+    frequency, *rates = life.means_of(per_time, interval)
+    length = 1 / frequency
+    amounts: Values = {"preventive": 0.0, "corrective": 0.0}
+    amounts |= {name: length * rate for name, rate in zip(counted, rates, strict=True)}
+    if cycles[0].clean is not None:
+        (amounts["clean"],) = life.means_of([[cycle.clean] for cycle in cycles], interval)
+    return Cycle(length, **amounts)
 
 
 def _cycle_of_distinct_rows(

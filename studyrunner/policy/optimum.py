@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
-from studyrunner.numerics import Function, boundary, find_local_minima, finite_or_worst
+from studyrunner.numerics import Function, find_local_minima, finite_or_worst, root
 from studyrunner.policy.base import PolicyTraits
 from studyrunner.policy.model import Model
 
@@ -52,10 +52,10 @@ def cost_optimum(model: Model) -> Optimum:
     baseline = model.run_to_failure["cost"]
     if (jump_times := model.life.jump_times) is not None:
         return _among(model.cost, jump_times * _JUST_BEFORE, baseline)
-    rival, alone = can_run_to_failure(model), not model.life.many
+    ages, rival = model.life.landmarks, can_run_to_failure(model)
     # A discounted cost curve is flat at long intervals, because late costs are discounted to 0.
     rise = REAL_GAIN if model.costs.discount_rate else 0.0
-    return _search(model.cost, alone, model.life.landmarks, baseline, rival, rise=rise)
+    return _search(model.cost, ages, model.landmark_costs, baseline, rival, rise=rise)
 
 
 @quiet
@@ -70,14 +70,8 @@ def availability_optimum(model: Model) -> Optimum:
             baseline,
         )
     else:
-        found = _search(
-            model.down_per_up,
-            not model.life.many,
-            grid,
-            baseline,
-            can_run_to_failure(model),
-            bounded,
-        )
+        values, rival = model.down_per_up(np.atleast_2d(grid)), can_run_to_failure(model)
+        found = _search(model.down_per_up, grid, values, baseline, rival, bounded)
     return Optimum(found.interval, 1 / (1 + found.value), found.local_minima)
 
 
@@ -110,20 +104,22 @@ def _among(loss: Function, ages: FloatArray, baseline: FloatArray) -> Optimum:
 
 def _search(
     loss: Function,
-    alone: bool,
     ages: FloatArray,
+    losses: FloatArray,
     baseline: FloatArray,
     rival: bool,
     bounded: bool = False,
     rise: float = 0.0,
 ) -> Optimum:
+    """The optimum of a smooth `loss`, whose values at `ages` are `losses`."""
+
     def at(log_age: FloatArray) -> FloatArray:
         return finite_or_worst(loss(np.exp(log_age)))
 
-    ages = ages + np.zeros(baseline.shape)
-    grid = np.log(ages)
-    values = at(grid)
-    places, least = find_local_minima(at, grid, values, as_if_alone=alone, rise=rise)
+    zeros = np.zeros(baseline.shape)
+    values = finite_or_worst(losses) + zeros
+    places, least = find_local_minima(at, np.log(ages) + zeros, values, rise=rise)
+    ages = ages + zeros
     local_minima = np.where(np.isfinite(least), np.exp(places), np.nan)
     interval, value = local_minima[:, :1], least[:, :1]
     shortest = values[:, :1] <= value
@@ -141,8 +137,10 @@ def near_optimal(model: Model, optimum: Optimum, margin: float) -> tuple[float, 
     """The range of intervals around a finite cost optimum that cost at most `margin` more."""
     best, ceiling = optimum.interval.item(), optimum.value.item() * (1 + margin)
     ages = model.life.landmarks
-    too_costly = ages[~(model.cost(ages) <= ceiling)]
+    too_costly = ages[~(model.landmark_costs[0] <= ceiling)]
     shorter, longer = too_costly[too_costly < best], too_costly[too_costly > best]
-    outer = np.array([[shorter.max(initial=ages[0]), longer.min(initial=ages[-1])]])
-    low, high = boundary(lambda age: model.cost(age) <= ceiling, np.full((1, 2), best), outer)[0]
+    low, high = shorter.max(initial=ages[0]), longer.min(initial=ages[-1])
+    within = np.append(ages[(ages > low) & (ages < high)], best)
+    inner, outer = np.array([[[within.min(), within.max()]], [[low, high]]])
+    low, high = root(lambda age: model.cost(age) - ceiling, inner, outer)[0]
     return float(low), float(high) if len(longer) else np.inf

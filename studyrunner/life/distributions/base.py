@@ -91,7 +91,7 @@ class Lifetime:
     def params(self) -> dict[str, Numeric]:
         return dict(zip(self.distribution.parameters, self.values, strict=True))
 
-    @property
+    @cached_property
     def count(self) -> int:
         """The number of resamples; 1 for a single distribution."""
         return int(np.size(self.values[0]))

@@ -54,9 +54,10 @@ class Weibull(LogLocationScale):
 
     def restricted_mean(self, age: Numeric, *params: Numeric) -> Numeric:
         hazard = self.cumulative_hazard(age, *params)
-        share = special.gammainc(1 / params[0], hazard)
-        # t·R(t) is a lower bound, and the right value wherever the share underflows.
-        return np.fmax(self.mean(*params) * share, age * np.exp(-hazard))
+        # The parts that last until `age`, and those that fail sooner. NaN is ∞·0, which is 0 here.
+        lasting = age * np.exp(-hazard)
+        ended = self.mean(*params) * special.gammainc(1 + 1 / params[0], hazard)
+        return np.fmax(lasting + ended, np.fmax(lasting, ended))
 
     def mean(self, *params: Numeric) -> Numeric:
         shape, scale = params

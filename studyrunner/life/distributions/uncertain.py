@@ -1,6 +1,6 @@
 """A life distribution that is known only as a weighted set of possible distributions."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,22 +30,28 @@ class UncertainLife(Lifetime):
     def ages_by_member(self, age: Numeric) -> list[tuple[Lifetime, FloatArray]]:
         """Each member, with the ages repeated for each of the member's rows."""
         row = np.reshape(age, (1, -1))
-        return [(each, np.broadcast_to(row, (each.count, row.size))) for each in self.members]
+        return [(each, row.repeat(each.count, axis=0)) for each in self.members]
 
-    def mean_of(self, values: Iterable[Numeric], age: Numeric) -> FloatArray:
-        """The weighted mean of the members' values at the ages from `ages_by_member`."""
-        pairs = zip(values, self.members, strict=True)
-        rows = np.vstack([np.broadcast_to(v, (each.count, np.size(age))) for v, each in pairs])
-        # Unlike a matrix product, this sum rounds alike however many ages there are.
-        return np.reshape(np.cumsum(self.weights[:, None] * rows, axis=0)[-1], np.shape(age))
+    def means_of(self, values: Sequence[Sequence[Numeric]], age: Numeric) -> FloatArray:
+        """The weighted mean of each of several quantities, at the ages from `ages_by_member`.
 
-    def _average(self, of: Callable[[Lifetime, FloatArray], Numeric], age: Numeric) -> FloatArray:
-        return self.mean_of((of(*pair) for pair in self.ages_by_member(age)), age)
+        `values` has an entry for each member, which lists that member's quantities.
+        """
+        table, end = np.empty((len(self.weights), len(values[0]), np.size(age))), 0
+        for member, quantities in zip(self.members, values, strict=True):
+            rows = table[end : (end := end + member.count)]
+            for place, quantity in enumerate(quantities):
+                rows[:, place] = quantity
+        table *= self.weights[:, None, None]
+        # Both add the rows in turn, so a mean rounds alike however many ages there are. NumPy
+        # would add a single column pairwise.
+        total = table.sum(axis=0) if table[0].size > 1 else np.cumsum(table, axis=0)[-1]
+        return np.asarray(total).reshape(len(total), *np.shape(age))
 
     @quiet
     def cumulative_hazard(self, age: Numeric) -> Numeric:
-        failed = self._average(Lifetime.failure_probability, age)
-        alive = self._average(Lifetime.reliability, age)
+        hazards = [each.cumulative_hazard(ages) for each, ages in self.ages_by_member(age)]
+        failed, alive = self.means_of([(-np.expm1(-h), np.exp(-h)) for h in hazards], age)
         return np.where(failed < 0.5, -np.log1p(-failed), -np.log(alive))
 
 

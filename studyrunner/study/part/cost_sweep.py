@@ -13,11 +13,13 @@ from functools import partial
 import numpy as np
 
 from studyrunner.arrays import BoolArray, FloatArray, Numeric, equal_rows, quiet
+from studyrunner.decision.scheme import Scheme
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.distributions.uncertain import UncertainLife
 from studyrunner.numerics import join
 from studyrunner.policy.availability import Operational, OperationalCompound, Renewal
-from studyrunner.policy.model import Costs
+from studyrunner.policy.constraints import allowed
+from studyrunner.policy.model import Costs, Values
 from studyrunner.policy.optimum import Optimum, cost_optimum
 from studyrunner.study.part.evidence.checks import breakpoints
 from studyrunner.study.part.evidence.sampling_error import is_uncertain_batch
@@ -29,7 +31,7 @@ from studyrunner.study.part.recommend.search import IntervalSearch
 from studyrunner.study.records import Record
 
 # The numbers of cost pairs and of candidates handled at once: few enough for the CPU cache.
-_SEARCHED, _CELLS = 1024, 60_000
+_SEARCHED, _ANCHORED, _CELLS = 1024, 512, 60_000
 
 
 def can_price(advice: Advice) -> bool:
@@ -41,7 +43,7 @@ def can_price(advice: Advice) -> bool:
         and type(model.availability) in (Renewal, Operational, OperationalCompound)
         and type(model.life) in (Lifetime, UncertainLife)
         and not (life_model.lower_bound or rules.is_unlogged(advice.study, life_model))
-        and not (advice.search.limits or advice.study.settings.modes or life_model.context.modes)
+        and not (advice.study.settings.modes or life_model.context.modes)
         and not (model.downtime and model.downtime.tables)
         and not advice.study.settings.uncertainty.samples
         and breakpoints(advice) is not None
@@ -97,9 +99,9 @@ def _costs(advice: Advice, prices: FloatArray) -> Costs:
 
 def _numbers(advice: Advice, prices: FloatArray, optimum: Optimum) -> tuple[Record, BoolArray]:
     """The columns that depend on Ck and Cp, and a mask of the rows where the columns are valid."""
-    numbers: Record = {
-        key: np.full(len(prices), np.nan) for key in ("interval", "cost", "availability", "edge")
-    }
+    keys = ("interval", "cost", "availability", "edge")
+    numbers: Record = {key: np.full(len(prices), np.nan) for key in keys}
+    numbers["infeasible"] = np.zeros(len(prices), bool)
     free, longest = (
         _search(advice, prices, optimum, slice(None), np.inf),
         rules.longest_interval(advice.study, advice.life_model),
@@ -114,7 +116,9 @@ def _numbers(advice: Advice, prices: FloatArray, optimum: Optimum) -> tuple[Reco
     numbers["worth_planning"] = rules.is_worth_planning(
         free, numbers["interval"], numbers["saving"], numbers["availability"]
     )
-    plain = (cost > 0) & (failing > 0) & (optimum.interval[:, 0] > 0)
+    # If nothing is feasible within the cap, a single run lifts the cap.
+    decided = (cost > 0) | numbers["infeasible"] & ~held
+    plain = decided & (failing > 0) & (optimum.interval[:, 0] > 0)
     if current := advice.study.settings.current_interval:
         today = free.model.cost(np.array([[current]]))[:, 0]
         numbers["saving_vs_current"] = 1 - cost / today
@@ -151,22 +155,37 @@ def _decide(
     """
     if not len(rows):
         return
-    agreed = _search(advice, prices, optimum, rows, longest).agreed
+
+    def search_of(places: Numeric) -> IntervalSearch:
+        return _search(advice, prices, optimum, rows[places], longest)
+
+    def anchored(places: Numeric) -> IntervalSearch:
+        return search_of(places).with_anchors(anchors[places])
+
+    starts = range(0, len(rows), _ANCHORED)
+    anchors = np.vstack([search_of(slice(start, start + _ANCHORED)).anchors for start in starts])
+    agreed = anchored(slice(None)).agreed
     for alike in equal_rows(np.c_[np.isnan(agreed), np.isinf(agreed)]):
-        width = _search(advice, prices, optimum, rows[alike[:1]], longest).candidates().shape[1]
-        size = max(_CELLS // width, 1)
-        for block in (rows[alike[start : start + size]] for start in range(0, len(alike), size)):
-            search = _search(advice, prices, optimum, block, longest)
-            ages, values = search.evaluated
-            chosen = decide_clear(search, advice.study.scheme, ages, values, np.arange(len(block)))
-            # If a candidate has no finite value, the edges of the range may differ from those
-            # in a single run. Such a row gets NaN here, and so a single run.
-            whole = np.isfinite([values[name] for name in ("cost", *search.criteria)]).all((0, 2))
-            whole = (whole | np.isinf(search.agreed) & (not search.given)) & search.anchors.any(1)
-            numbers["edge"][block] = at_an_edge(search, search.anchors, ages, chosen["interval"])
-            for key, column in chosen.items():
+        size = max(_CELLS // anchored(alike[:1]).candidates().shape[1], 1)
+        for block in (alike[start : start + size] for start in range(0, len(alike), size)):
+            for key, column in _decisions(anchored(block), advice.study.scheme).items():
                 if key in numbers:
-                    numbers[key][block] = np.where(whole, column, np.nan)
+                    numbers[key][rows[block]] = column
+
+
+def _decisions(search: IntervalSearch, scheme: Scheme) -> Values:
+    """The interval and the criteria's values for each row; NaN where a single run must decide."""
+    ages, values = search.evaluated
+    chosen = decide_clear(search, scheme, ages, values, np.arange(len(ages)))
+    # If a candidate has no finite value, the edges of the range may differ from those in a single
+    # run.
+    whole = np.isfinite([values[name] for name in ("cost", *search.criteria)]).all((0, 2))
+    whole = (whole | np.isinf(search.agreed) & (not search.given)) & search.anchors.any(1)
+    feasible = allowed(values, search.criteria, search.limits) & (ages <= search.longest)
+    edge = at_an_edge(search, search.anchors, np.where(feasible, ages, np.nan), chosen["interval"])
+    infeasible = whole & ~feasible.any(axis=1) & ~rules.may_run_to_failure(search)
+    found = {key: np.where(whole, column, np.nan) for key, column in chosen.items()}
+    return found | {"edge": edge, "infeasible": infeasible}
 
 
 def _tests(advice: Advice, prices: FloatArray, numbers: Record) -> list[Numeric]:
@@ -177,6 +196,7 @@ def _tests(advice: Advice, prices: FloatArray, numbers: Record) -> list[Numeric]
         numbers["edge"] * ~held > 0,
         prices[:, 1] >= prices[:, 0],
         np.isinf(interval),
+        numbers["infeasible"],
         numbers["worth_planning"],
         *(side for age in breakpoints(advice) or () for side in (interval < age, interval > age)),
     ]

@@ -31,7 +31,7 @@ def test_hard_data(name, more):
     assert compare({"data": str(ADVICE / f"{name}.csv"), **more}) > 0.25
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(45))
 def test_studies_at_random(seed, tmp_path):
     rng = np.random.default_rng(seed)
 
@@ -56,6 +56,9 @@ def test_studies_at_random(seed, tmp_path):
     }
     if study["cost"] == "age_replacement":
         study |= pick({}, {"discount_rate": 0.002})
+    if seed >= 30:
+        limits = [{"max_cost": 0.2}, {"min_reliability": 0.85}, {"min_availability": 0.96}]
+        study["constraints"] = pick(*limits[: 3 if "tp" in study else 2])
     assert compare(study) > 0.25
 
 
@@ -71,6 +74,34 @@ def test_the_clutch(study, grid):
     assert compare({"component": "clutch", **study}, grid) == 1
 
 
-@pytest.mark.parametrize("study", [{"tp": "${div:${Ck},100}"}, {"constraints": {"max_cost": 9}}])
-def test_what_else_follows_the_prices_is_worked_alone(study):
-    assert compare({"component": "clutch", **study}, {"Ck": list(range(2000, 2020))}) == 0
+def test_what_else_follows_the_prices_is_worked_alone():
+    study = {"component": "clutch", "tp": "${div:${Ck},100}"}
+    assert compare(study, {"Ck": list(range(2000, 2020))}) == 0
+
+
+@pytest.mark.parametrize("candidates", [{}, {"candidates": None}])
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        {"min_reliability": 0.9},
+        {"min_availability": 0.9891},
+        {"max_cost": 3},
+        {"max_cost": 3.2, "min_reliability": 0.95, "min_availability": 0.985},
+    ],
+)
+def test_the_clutch_under_constraints(constraints, candidates):
+    grid = {"Ck": list(range(2000, 4500, 250)), "Cp": list(range(400, 800, 80))}
+    assert compare({"component": "clutch", "constraints": constraints, **candidates}, grid) > 0.9
+
+
+@pytest.mark.parametrize("name", ["two_modes", "weak_batch", "no_wear", "infant", "pm_hides_wear"])
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"constraints": {"min_reliability": 0.8}},
+        {"constraints": {"max_cost": 0.02}, "current_interval": 300},
+        {"constraints": {"min_availability": 0.993}, "tp": 2, "tk": 9},
+    ],
+)
+def test_hard_data_under_constraints(name, more):
+    assert compare({"data": str(ADVICE / f"{name}.csv"), **more}) > 0.25

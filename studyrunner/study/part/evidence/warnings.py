@@ -128,12 +128,15 @@ def _edges(advice: Advice) -> Iterator[Notice]:
 def at_an_edge(
     search: IntervalSearch, anchors: FloatArray, ages: FloatArray, interval: Numeric
 ) -> Numeric:
-    """Whether a better interval may lie outside the candidates. 2-D inputs get one answer a row."""
-    first, last = ages[..., 0], ages[..., -1]
-    step = (last - first) / max(ages.shape[-1] - 1, 1) + 1e-6 * last
+    """Whether a better interval may lie outside the feasible candidates.
+
+    2-D inputs get one answer a row, and have NaN among `ages` for the infeasible candidates.
+    """
+    first, last = np.fmin.reduce(ages, axis=-1), np.fmax.reduce(ages, axis=-1)
+    step = (last - first) / np.maximum(np.isfinite(ages).sum(axis=-1) - 1, 1) + 1e-6 * last
     too_long = (interval == first) & (anchors.min(axis=-1) < first - step)
     too_short = (interval >= last) & (anchors.max(axis=-1) > last + step)
-    passed_over = bool(search.given) & np.isfinite(anchors).all(axis=-1)
+    passed_over = bool(search.given) & np.isfinite(anchors).all(axis=-1) & ~np.isnan(first)
     return np.where(np.isinf(interval), passed_over, too_long | too_short)
 
 

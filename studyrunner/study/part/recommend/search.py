@@ -75,6 +75,12 @@ class IntervalSearch:
     def within(self, longest: float) -> "IntervalSearch":
         return self if longest == self.longest else replace(self, longest=longest)
 
+    def with_anchors(self, anchors: FloatArray) -> "IntervalSearch":
+        """The search with `anchors` that are known already, as constraints make them slow."""
+        search = replace(self)
+        vars(search)["anchors"] = anchors
+        return search
+
     @cached_property
     def evaluated(self) -> tuple[FloatArray, Values]:
         """The candidate intervals, and the values of the criteria at each."""
