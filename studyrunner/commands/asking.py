@@ -8,6 +8,7 @@ import re
 import sys
 import textwrap
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -80,6 +81,9 @@ def _missing_costs(request: Request, error: StudyError) -> dict[str, str]:
     tree = request.tree
     if not isinstance(error, MissingCostError) and (not tree.get("data") or is_overview(tree)):
         return {}
+    with suppress(StudyError):  # an unknown analysis is reported elsewhere
+        if "Ck" not in request.catalog.choose("analysis", tree.get("analysis")).strategy.keys:
+            return {}
     elsewhere = any(tree.get(key) for key in ("fleet", "modes", "cases", "components"))
     try:
         needed = traits_of(request.catalog.class_of("cost", tree.get("cost") or {})).cost_keys

@@ -2,6 +2,7 @@
 
 import os
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 
 from studyrunner.commands.arguments import Arguments
@@ -10,6 +11,7 @@ from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.defaults import STUDY_SUFFIXES
 from studyrunner.config.compose.tree import Tree, map_files, pruned
 from studyrunner.config.compose.yaml_text import inline_yaml
+from studyrunner.config.form import Field
 from studyrunner.config.request import make_request
 from studyrunner.errors import AmbiguousDataError, ConfigError, DataError
 from studyrunner.report.common import what_was_read
@@ -58,16 +60,19 @@ def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
     except DataError as error:
         questions = open_questions(request)
         notes = [] if questions else [f"To correct: {error}"]
+    analysis = study.options["analysis"].strategy
+    form: Sequence[Field] = () if "Ck" in analysis.keys else getattr(analysis, "form", ())
     try:
         with target.open("x", encoding="utf-8", errors="replace") as stream:
-            stream.write(_text(tree, notes, questions, target))
+            stream.write(_text(tree, notes, questions, target, form))
     except FileExistsError:
         raise ConfigError(
             f"{target} exists, and is never overwritten. Rename or remove it."
         ) from None
     notes += [f"To settle: {question}" for question in questions]
     keys = (key for q in questions for key in (q.choices[0].settings if q.choices else [q.key]))
-    missing = [*dict.fromkeys(keys), *(key for key in COSTS if key not in tree)]
+    needed = [field.key for field in form[:1]] or COSTS
+    missing = [*dict.fromkeys(keys), *(key for key in needed if not _is_set(tree, key))]
     then = f"Fill in {', '.join(missing)}, then run" if missing else "Run it with"
     print(printable("\n".join([*notes, f"Wrote {target}. {then}: {_command(target)}"])))
     return 0
@@ -102,7 +107,13 @@ def _choices(question: AmbiguousDataError, given: Tree) -> list[str]:
     ]
 
 
-def _text(tree: Tree, notes: list[str], questions: list[AmbiguousDataError], target: Path) -> str:
+def _text(
+    tree: Tree,
+    notes: list[str],
+    questions: list[AmbiguousDataError],
+    target: Path,
+    form: Sequence[Field],
+) -> str:
     lines = _comment(f"Run this study with: {_command(target)}")
     lines += [f"name: {inline_yaml(tree['name'])}", ""]
     lines += [line for note in notes for line in _comment(note)]
@@ -112,6 +123,8 @@ def _text(tree: Tree, notes: list[str], questions: list[AmbiguousDataError], tar
         lines += ["", *(f"  {line}" for line in _comment(f"To settle: {question}"))]
         lines += _choices(question, tree["data"])
     lines.append("")
+    if form:
+        return "\n".join([*lines, *_form_lines(tree, form)]) + "\n"
     for key, (example, meaning) in _KEYS.items():
         if key in tree:
             lines.append(f"{key}: {inline_yaml(tree[key])}  # {meaning}")
@@ -123,6 +136,29 @@ def _text(tree: Tree, notes: list[str], questions: list[AmbiguousDataError], tar
         f"{k}: {inline_yaml(v)}" for k, v in tree.items() if k not in (*_KEYS, "name", "data")
     ]
     return "\n".join(lines) + "\n"
+
+
+def _is_set(tree: Tree, key: str) -> bool:
+    section, _, name = key.rpartition(".")
+    return name in (tree.get(section, {}) if section else tree)
+
+
+def _form_lines(tree: Tree, form: Sequence[Field]) -> list[str]:
+    """The given keys, and an empty one for each other field of an analysis's own form."""
+    sections: dict[str, dict[str, str]] = {"": {}}
+    for field in form:
+        section, _, name = field.key.rpartition(".")
+        sections.setdefault(section, {})[name] = f"  # {field.label}: {field.hint}".rstrip(": ")
+    top = {k: v for k, v in tree.items() if k not in ("name", "data", *sections)}
+    sections.pop("data", None)
+    lines = []
+    for section, comments in sections.items():
+        given, indent = (tree.get(section, {}), "  ") if section else (top, "")
+        lines += [f"{section}:"] if section else []
+        for name in dict.fromkeys([*given, *comments]):
+            value = f" {inline_yaml(given[name])}" if name in given else ""
+            lines.append(f"{indent}{name}:{value}{comments.get(name, '')}")
+    return lines
 
 
 def _command(study: Path) -> str:
