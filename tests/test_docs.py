@@ -113,6 +113,7 @@ def test_every_key_option_and_warning_is_documented(checkout):
             "data.md",
             "methods.md",
             "repairable.md",
+            "economic_life.md",
             "review.md",
         )
     )

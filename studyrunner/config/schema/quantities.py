@@ -12,9 +12,10 @@ _KEYS: dict[Kind, str] = {
     "age": r"(modes\..+\.)?params\.(scale\d?|location)|t(k|cr)\.\d+\.0|current_interval|period"
     r"|(prior\.scale|evaluate_at|ages|plan\.menu)(\.\d+)?|candidates\.\w+|monitoring\.D"
     r"|fit\.(start|width)|plan\.(horizon|step|lead_time|period)"
+    r"|machine\.(step|age)"
     r"|plan\.shutdowns(\.\d+|\.every|\.first)?",
-    "rate": r"params\.rate|cost\.(defect_rate|Cd)|constraints\.max_cost",
-    "interest": "discount_rate",
+    "rate": r"params\.rate|cost\.(defect_rate|Cd)|constraints\.max_cost|machine\.challenger",
+    "interest": r"discount_rate|machine\.inflation",
     "labour": r"hours_(planned|failure)|plan\.max_hours",
 }
 _PATTERNS = {kind: re.compile(keys) for kind, keys in _KEYS.items()}

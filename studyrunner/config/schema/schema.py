@@ -12,6 +12,7 @@ from pydantic import (
 )
 
 from studyrunner.config.schema.data_keys import Data
+from studyrunner.config.schema.machine_keys import Machine
 from studyrunner.config.schema.values import (
     Cost,
     NonNegative,
@@ -276,6 +277,7 @@ class Settings(Section):
     matrix: Matrix | None = None
     fleet: Fleet | None = None
     control: Control | None = None
+    machine: Machine | None = None
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     seed: Whole = 0
     expect: (
