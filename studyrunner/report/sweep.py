@@ -102,6 +102,7 @@ def _answer(name: str, digest: Digest) -> str:
 
 def _quantities(unit: str | None) -> dict[str, str]:
     return {
+        "keep_for": plot.in_unit("Time to keep", unit),
         "interval": plot.in_unit("Interval", unit),
         "cost": plot.cost_label(unit),
         "saving": "Saving (%)",
@@ -126,11 +127,12 @@ def _headline(
     if not grids:
         return f"The sweep ran {points}."
     key, grid = next(iter(grids.items()))
-    unit = result["unit"] if key == "interval" else None
+    unit = result["unit"] if key in ("interval", "keep_for") else None
     low, high = np.nanmin(grid), np.nanmax(grid)
     verb = "is" if words.number(low) == words.number(high) else "runs from"
     mover = f"; {effects[0][0].key} moves it most" if len(effects) > 1 and verb != "is" else ""
-    return f"Over {points} the {spaced(key)} {verb} {words.ages((low, high), unit)}{mover}."
+    name = "time to keep the machine" if key == "keep_for" else spaced(key)
+    return f"Over {points} the {name} {verb} {words.ages((low, high), unit)}{mover}."
 
 
 def _axes(sweep: Sweep) -> list[_Axis]:
