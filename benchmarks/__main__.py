@@ -18,6 +18,7 @@ PARTS = (
     "plants",
     "logs",
     "overhaul",
+    "economic_life",
     "reviews",
     "app",
 )
