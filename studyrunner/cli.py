@@ -5,6 +5,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
+from studyrunner import cores
 from studyrunner.commands.pipes import ignore_closed_pipes
 from studyrunner.errors import StudyError, UnfinishedError, interruption
 from studyrunner.words import printable
@@ -19,12 +20,13 @@ def console() -> int:
     gc.set_threshold(500_000)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as on Ctrl-C
     ignore_closed_pipes()
-    code = main()
+    cores.limit_library_threads()
+    code = main(every_core=True)
     gc.freeze()
     return code
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(argv: Sequence[str] | None = None, *, every_core: bool = False) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy console can't show every character
             stream.reconfigure(errors="replace")
@@ -32,7 +34,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         from studyrunner.commands.arguments import parse
         from studyrunner.commands.dispatch import dispatch
 
-        return dispatch(parse(sys.argv[1:] if argv is None else argv))
+        arguments = parse(sys.argv[1:] if argv is None else argv)
+        with cores.using(cores.chosen(arguments.flags.cores, "--cores", every_core)):
+            return dispatch(arguments)
     except StudyError as error:
         print(printable(f"Error: {error}"), file=sys.stderr)
     except OSError as error:

@@ -11,16 +11,20 @@ from studyrunner.api.result import Result
 from studyrunner.api.tables import with_tables_held
 from studyrunner.archive.output.folder import save_study
 from studyrunner.archive.output.reopen import as_archived, refuse_newer
-from studyrunner.archive.running.sweep_folder import SweepFolder, resume_command
+from studyrunner.archive.running.fleet_folder import StudyRun
+from studyrunner.archive.running.sweep_folder import SweepFolder
+from studyrunner.archive.running.unfinished import resume_command
 from studyrunner.config.building import build_study
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.defaults import STUDY_SUFFIXES
 from studyrunner.config.files import Files
 from studyrunner.config.grid import Grid
 from studyrunner.config.request import Request, make_request
+from studyrunner.cores import chosen, using
 from studyrunner.errors import AmbiguousDataError, ConfigError, MissingCostError
 from studyrunner.study.cache import Cache
 from studyrunner.study.defaults import with_defaults
+from studyrunner.study.findings import Findings
 from studyrunner.study.pipeline import run_study
 from studyrunner.study.questions import as_one, booked_costs, costs_on_offer, open_questions
 from studyrunner.study.sweep import Sweep
@@ -32,12 +36,14 @@ _TEXT_ANSWERS = ("action", "winner", "family", "basis", "evidence", "trend")
 StudyLike = str | os.PathLike[str] | Mapping[str, Any] | None
 
 
-def run(study: StudyLike = None, **overrides: Any) -> Result:
+def run(study: StudyLike = None, *, cores: int | None = None, **overrides: Any) -> Result:
     """Run one study: a study file, a data file, a packaged component's name, or a mapping of keys.
 
     Overrides are config keys, nested (`weights={"cost": 0.7}`) or dotted (`**{"ranking.v": 0.3}`).
     `data` may be a pandas DataFrame, and a group may be given a strategy object. Nothing is
     written unless the overrides have `output.dir`. Raises StudyError for bad input.
+
+    No other process is started, unless `cores` or STUDYRUNNER_CORES asks for more than one.
     """
     request = _request(study, overrides, None)
     if request.is_sweep:
@@ -45,7 +51,12 @@ def run(study: StudyLike = None, **overrides: Any) -> Result:
     cache = Cache(request.files)
     try:
         checked = build_study(with_defaults(request, cache).tree, request.catalog)
-        findings = run_study(checked, cache, request.catalog)
+        with using(chosen(cores, "cores", by_default=False)):
+            if _asks_for_folder(overrides):
+                running = StudyRun(request, checked, cache, ["studyrunner.run"])
+                findings, folder = _run_into_folder(running)
+            else:
+                findings, folder = run_study(checked, cache, request.catalog), None
     except AmbiguousDataError as first:
         raise as_one(open_questions(request) or [first]) from None
     except MissingCostError as error:
@@ -53,9 +64,19 @@ def run(study: StudyLike = None, **overrides: Any) -> Result:
     result = Result(
         findings, partial(save_study, findings, checked, request.files.sources, ["studyrunner.run"])
     )
-    if _asks_for_folder(overrides):
-        result.save(checked.settings.output.dir)
+    result.folder = folder
     return result
+
+
+def _run_into_folder(running: StudyRun) -> tuple[Findings, Path | None]:
+    try:
+        findings, folder = running.run()
+    except BaseException as error:
+        if running.folder:
+            error.add_note(f"Finish the fleet with: {resume_command(running.folder.path, ())}")
+        raise
+    assert findings is not None
+    return findings, folder
 
 
 def sweep(

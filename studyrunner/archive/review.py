@@ -82,7 +82,9 @@ def review_folder(
     if directory := overrides.get("output.dir"):
         _checked_name(folder, "", str(directory))  # fail early
     if manifest["status"] != "complete":
-        raise ConfigError(f"{folder} holds an unfinished sweep. Name the folder of one study.")
+        raise ConfigError(
+            f"{folder} holds unfinished work. Finish it with --resume, or name another folder."
+        )
     request = reopen(folder, catalog)
     read = (Path(request.files.origin(place)).resolve() for place in named_files(request.tree))
     names = [CONFIG, RESULT, *(path.relative_to(folder.resolve()).as_posix() for path in read)]

@@ -43,6 +43,7 @@ def _parser() -> tuple[_Parser, list[str]]:
         add("--no-browser", action="store_true"),
         add("--plugin", action="append", default=[]),
         add("--resume"),
+        add("--cores", type=int),
         add("--batches", type=int),
         add("-cd", "--config-dir", "-cp", "--config-path", action="append", default=[]),
         add("-cn", "--config-name"),

@@ -1,11 +1,12 @@
 """Choosing and running the command that the arguments ask for."""
 
 import textwrap
+from collections.abc import Callable, Mapping
 from importlib import import_module
 
-from studyrunner.archive.output.release import VERSION
 from studyrunner.commands.arguments import Arguments
-from studyrunner.config.catalog import Catalog
+from studyrunner.config import packaged
+from studyrunner.version import VERSION
 
 _HELP = """\
 How often to service a part, what that saves, and how sure the answer is.
@@ -27,7 +28,8 @@ Other keys: unit, current_interval, data.time, data.status, weights.cost, output
   -m, --multirun      sweep over lists, range() and glob()
   --open              show the report in your browser
   --json              print result.json and nothing else
-  --resume FOLDER     finish a sweep that was stopped
+  --resume FOLDER     finish a sweep or a fleet that was stopped
+  --cores N           the most cores to use; by default all
   --batches N         jobs to split a sweep into, with hydra/launcher=...
   --plugin MODULE     allow your own strategies from this module
   --config-dir DIR    your own config.yaml, experiments and options
@@ -53,17 +55,20 @@ def dispatch(arguments: Arguments) -> int:
     if flags.version:
         print(f"studyrunner {VERSION}")
         return 0
+    if flags.help and not (flags.config_dir or flags.plugin):  # the catalog is slow to import
+        return _help(packaged.default_options(), packaged.options_of)
+    from studyrunner.config.catalog import Catalog
+
     catalog = Catalog(flags.config_dir, flags.plugin)
-    if not flags.help:
-        module, name = _COMMANDS[arguments.command]
-        return int(
-            getattr(import_module(f"studyrunner.commands.{module}"), name)(arguments, catalog)
-        )
+    if flags.help:
+        return _help(catalog.defaults, catalog.options)
+    module, name = _COMMANDS[arguments.command]
+    return int(getattr(import_module(f"studyrunner.commands.{module}"), name)(arguments, catalog))
+
+
+def _help(defaults: Mapping[str, str], options_of: Callable[[str], list[str]]) -> int:
     print(_HELP)
-    for group in ("component", *catalog.defaults):
-        names = [
-            f"{name}*" if name == catalog.defaults.get(group) else name
-            for name in catalog.options(group)
-        ]
+    for group in ("component", *defaults):
+        names = [f"{name}*" if name == defaults.get(group) else name for name in options_of(group)]
         print(textwrap.fill(f"  {group:<15}{', '.join(names)}", 96, subsequent_indent=" " * 17))
     return 0

@@ -5,14 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from studyrunner.archive.output.atomic_write import staging_beside
-from studyrunner.archive.output.folder import destination, save_study
 from studyrunner.archive.output.reopen import as_archived, refuse_newer
+from studyrunner.archive.running.fleet_folder import StudyRun
 from studyrunner.archive.running.launch import Launcher
-from studyrunner.archive.running.workers import Launched
+from studyrunner.archive.running.unfinished import UnfinishedFolder, resumable_kind
 from studyrunner.commands.arguments import COMMANDS, Arguments
 from studyrunner.commands.asking import with_questions
 from studyrunner.commands.presenting import present
+from studyrunner.commands.stopping import already_finished, resume_flags, stopped
 from studyrunner.commands.sweeping import resume_sweep, start_sweep
 from studyrunner.config.building import build_study, resolved
 from studyrunner.config.catalog import Catalog
@@ -29,7 +29,6 @@ from studyrunner.errors import ConfigError, StudyError, suggest
 from studyrunner.report import terminal
 from studyrunner.study.cache import Cache
 from studyrunner.study.defaults import with_defaults
-from studyrunner.study.pipeline import run_study
 from studyrunner.words import printable
 
 
@@ -37,7 +36,7 @@ def run(arguments: Arguments, catalog: Catalog) -> int:
     flags = arguments.flags
     launcher = Launcher(arguments.hydra, catalog, flags.batches) if arguments.hydra else None
     if flags.resume:
-        return resume_sweep(arguments, catalog, launcher)
+        return _resume(arguments, catalog, launcher)
     if flags.cfg:
         return _print_config(flags.cfg, _request(arguments, catalog), launcher)
     return with_questions(arguments, partial(_request, catalog=catalog), partial(_run, launcher))
@@ -50,14 +49,36 @@ def _run(launcher: Launcher | None, arguments: Arguments, request: Request) -> i
     if request.is_sweep:
         return start_sweep(request, arguments, launcher)
     study = build_study(request.tree, catalog)
-    target = destination(study.settings.name, study.settings.output.dir)  # fail early
-    if launcher:
-        if not study.is_fleet or launcher.stock:
-            raise ConfigError(f"{arguments.hydra[0]} applies to a sweep. Add -m, or remove it.")
-        cache.workers = Launched(launcher, catalog, staging_beside(target))
-    with terminal.progress_bar("Components" if study.is_fleet else "Resamples") as progress:
-        findings = run_study(study, cache, catalog, progress)
-    folder = save_study(findings, study, request.files.sources, command, study.settings.output.dir)
+    if launcher and (not study.is_fleet or launcher.stock):
+        raise ConfigError(f"{arguments.hydra[0]} applies to a sweep. Add -m, or remove it.")
+    running = StudyRun(request, study, cache, command, resume_flags(arguments), launcher)
+    return _finish(running, arguments)
+
+
+def _resume(arguments: Arguments, catalog: Catalog, launcher: Launcher | None) -> int:
+    if arguments.paths or arguments.overrides or arguments.flags.cfg:
+        raise ConfigError("--resume finishes a study as it was begun. Remove the other arguments.")
+    if resumable_kind(path := Path(arguments.flags.resume)) == "sweep":
+        return resume_sweep(arguments, catalog, launcher)
+    if UnfinishedFolder(path).finished:
+        return already_finished(path, arguments)
+    return _finish(StudyRun.resumed(path, catalog, launcher), arguments)
+
+
+def _finish(running: StudyRun, arguments: Arguments) -> int:
+    def saved() -> str:
+        count = f" of {running.components:,}" if running.components else ""
+        return f"{running.saved.done:,}{count} components are saved. Finish the fleet"
+
+    try:
+        with terminal.progress_bar("Components" if running.study.is_fleet else "Resamples") as bar:
+            findings, folder = running.run(bar)
+    except (KeyboardInterrupt, Exception) as error:
+        if running.folder is None:
+            raise
+        return stopped(error, running.folder, arguments, saved)
+    if findings is None:
+        return already_finished(folder, arguments)
     return present(findings, folder, arguments)
 
 

@@ -16,6 +16,7 @@ from studyrunner.config.compose.defaults import ConfigSearchPath, DefaultsList
 from studyrunner.config.compose.tree import Tree, plain, pruned
 from studyrunner.config.compose.yaml_text import parse_yaml
 from studyrunner.config.option import Option
+from studyrunner.config.packaged import CONF as CONF
 from studyrunner.config.schema.messages import UnknownKeyError, explain
 from studyrunner.config.study import Study
 from studyrunner.decision.normalization import Normalization
@@ -29,10 +30,6 @@ from studyrunner.life.nonparametric.empirical_distribution import Empirical
 from studyrunner.life.selection.model_selection import Adaptive
 from studyrunner.policy.availability import Availability
 from studyrunner.policy.base import Policy
-
-_PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel holds conf inside the package; a checkout, beside it.
-CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
 # Study files may name a packaged class by the module that held it in an earlier release.
 _RELEASED_MODULES = {

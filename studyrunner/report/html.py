@@ -6,18 +6,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from hashlib import sha256
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
 from studyrunner import words
+from studyrunner.parallel import mapped
 from studyrunner.report import common
 from studyrunner.report.page import Block, Figure, Later, Listing, Page, Section, Table, WhatIf
-from studyrunner.report.plotting import cost_label, in_unit, render
+from studyrunner.report.plotting import cost_label, in_unit, render_all
 from studyrunner.report.remarks import of_study
 from studyrunner.report.sketch import drawn
 
 _HERE = Path(__file__).parent
+_LATER_AT_ONCE = 50
 _MOST_IN_A_NOTEBOOK = 20  # rows of a table
 
 
@@ -56,14 +58,11 @@ def report_files(page: Page, config: str) -> dict[str, bytes]:
     compared: list[Block] = [checks, *common.known_differences(result)] if checks else []
     settings = re.sub(r"^expect:\n(?:[- ].*\n)*", "", config, flags=re.MULTILINE)  # shown above
     sections = [
-        *map(_made, page.sections),
+        *_with_blocks_made(page.sections),
         Section("Published beside computed", compared),
         Section("Inputs", [*common.what_was_read(result), Listing(settings)]),
     ]
-    figures, script = (
-        {name: render(each) for name, each in page.figures.items()},
-        _script(page, sections),
-    )
+    figures, script = render_all(page.figures), _script(page, sections)
     text = _template("report").render(
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
@@ -76,8 +75,19 @@ def report_files(page: Page, config: str) -> dict[str, bytes]:
     return {"report.html": words.printable(text).encode(), **files}
 
 
-def _made(section: Section) -> Section:
-    blocks = (block.make() if isinstance(block, Later) else block for block in section.blocks)
+def _with_blocks_made(sections: Sequence[Section]) -> list[Section]:
+    """The sections with each `Later` block made. Many are shared among the cores."""
+    later = [b for section in sections for b in section.blocks if isinstance(b, Later)]
+    groups = [
+        later[start : start + _LATER_AT_ONCE] for start in range(0, len(later), _LATER_AT_ONCE)
+    ]
+    made = chain.from_iterable(mapped(lambda group: [each.make() for each in group], groups))
+    by_block = dict(zip(map(id, later), made, strict=True))
+    return [_made(section, by_block) for section in sections]
+
+
+def _made(section: Section, made: dict[int, Any]) -> Section:
+    blocks = (made.get(id(block), block) for block in section.blocks)
     return replace(section, blocks=[block for block in blocks if block is not None])
 
 

@@ -2,13 +2,15 @@
 
 import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from studyrunner import words
+from studyrunner.parallel import mapped
 from studyrunner.report.page import Figure
 
 if TYPE_CHECKING:
@@ -83,6 +85,13 @@ def render(figure: Figure) -> bytes:
     with _styled():
         _canvas(figure).savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     return svg.getvalue()
+
+
+def render_all(figures: Mapping[str, Figure]) -> dict[str, bytes]:
+    if figures:  # once here, and not in each worker
+        for module in ("studyrunner.report.canvas", "matplotlib.backends.backend_svg"):
+            import_module(module)
+    return dict(zip(figures, mapped(render, list(figures.values())), strict=True))
 
 
 def tick(value: float) -> str:

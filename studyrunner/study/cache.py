@@ -1,20 +1,20 @@
 """A cache for the slow steps of a study, keyed by the inputs of each step."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from studyrunner.config.files import Files
 from studyrunner.config.schema.values import TableFile
 from studyrunner.data.tables import Table, read_table
 from studyrunner.errors import StudyError
+from studyrunner.study.batches import Batches, on_cores
 
 T = TypeVar("T")
 Progress = Callable[[int, int], None]
 """A callback that receives the number of items done and the total number."""
-Workers = Callable[[Callable[[Sequence[Any]], list[Any]], Sequence[Any], Progress], list[Any]]
-"""A function that applies `work` to all items, one block at a time, and reports progress."""
-BATCH_SIZE = 200  # items in a block; small enough that a block's fits stay in the cache
+Workers = Callable[[Batches, Progress], list[Any]]
+"""A function that gives the outcome of every component, and reports progress."""
 _MOST_REMEMBERED = {
     "reading": 16,
     "table": 16,
@@ -31,18 +31,8 @@ def silently(done: int, total: int) -> None:
     """A progress callback that does nothing."""
 
 
-def in_this_process(
-    work: Callable[[Sequence[Any]], list[Any]], items: Sequence[Any], progress: Progress
-) -> list[Any]:
-    found: list[Any] = []
-    while len(found) < len(items):  # in growing blocks, so that slow work shows its progress
-        found += work(items[len(found) : len(found) + min(max(len(found), 10), BATCH_SIZE)])
-        progress(len(found), len(items))
-    return found
-
-
 class Cache:
-    def __init__(self, files: Files, workers: Workers = in_this_process) -> None:
+    def __init__(self, files: Files, workers: Workers = on_cores) -> None:
         self.files, self.workers = files, workers
         self._memory: dict[str, OrderedDict[Hashable, Any]] = {}
 

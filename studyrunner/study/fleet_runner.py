@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from studyrunner.errors import ConfigError, MissingCostError, Notice, StudyError, described
+from studyrunner.study.batches import Batches, Component
 from studyrunner.study.cache import Cache, Progress
 from studyrunner.study.records import INLINE, OPTIONAL, Record
 
-Input = TypeVar("Input")
+Input = TypeVar("Input", bound=Component)
 Outcome = TypeVar("Outcome")
 Answer = TypeVar("Answer")
 Total = TypeVar("Total")
@@ -71,7 +72,7 @@ def run_components(
     progress: Progress,
 ) -> FleetRun[Outcome]:
     """Analyse the components in batches. Raises ConfigError if every component raises one."""
-    found = cache.workers(analyse, list(components.values()), progress)
+    found = cache.workers(Batches(analyse, list(components.values())), progress)
     outcomes = dict(zip(components, found, strict=True))
     errors = {name: each for name, each in outcomes.items() if isinstance(each, StudyError)}
     if found and all(isinstance(each, ConfigError) for each in found):

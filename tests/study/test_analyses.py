@@ -26,6 +26,7 @@ def test_every_key_belongs_to_an_analysis_or_to_all():
         "max_extension",
         "inference",
         "months",
+        "random_streams",
         "due_rows",
     }
     assert claimed | general == set(Settings.model_fields)

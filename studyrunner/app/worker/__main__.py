@@ -12,6 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from studyrunner import cores
 from studyrunner.errors import StudyError, UnfinishedError, interruption
 
 _GRACE, _REPORT_EVERY = 2.0, 0.2  # seconds
@@ -64,7 +65,9 @@ def main() -> None:
     with suppress(KeyboardInterrupt, BrokenPipeError):
         signal.signal(signal.SIGINT, signal.default_int_handler)  # even if the server ignores it
         threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
-        _serve(tasks, say)
+        cores.limit_library_threads()
+        with cores.using(cores.chosen(None, "", by_default=True)):
+            _serve(tasks, say)
     os._exit(0)
 
 

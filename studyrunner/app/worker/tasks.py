@@ -9,10 +9,12 @@ from studyrunner.app.worker import columns, parts
 from studyrunner.app.worker.opening import Opened, catalog, request_of
 from studyrunner.app.workspace import Draft
 from studyrunner.archive.output.atomic_write import write_files
-from studyrunner.archive.output.folder import config_text, save_study
+from studyrunner.archive.output.folder import config_text
 from studyrunner.archive.output.reopen import as_archived, refuse_newer, reopen
 from studyrunner.archive.review import review_folder
+from studyrunner.archive.running.fleet_folder import StudyRun
 from studyrunner.archive.running.sweep_folder import SweepFolder, checked_grid
+from studyrunner.archive.running.unfinished import resumable_kind
 from studyrunner.archive.verify import summary
 from studyrunner.archive.verify.diff import diff
 from studyrunner.archive.verify.verify import verify
@@ -101,8 +103,13 @@ def _run(folder: str, output: str, progress: Progress) -> str:
     if request.is_sweep:
         return _finish(SweepFolder.start(checked_grid(request), command), progress)
     study = build_study(request.tree, catalog())
-    findings = run_study(study, cache, catalog(), progress)
-    return str(save_study(findings, study, request.files.sources, command, output))
+    return str(StudyRun(request, study, cache, command).run(progress)[1])
+
+
+def _resume(folder: str, progress: Progress) -> str:
+    if resumable_kind(Path(folder)) == "sweep":
+        return _finish(SweepFolder.open(Path(folder), catalog()), progress)
+    return str(StudyRun.resumed(Path(folder), catalog()).run(progress)[1])
 
 
 def _finish(sweep: SweepFolder, progress: Progress) -> str:
@@ -133,7 +140,7 @@ TASKS: dict[str, Callable[..., Any]] = {
     "matches": lambda folder, words, progress: parts.matches(Opened.of(folder), {"part": words}),
     "problems": _problems,
     "run": _run,
-    "resume": lambda folder, progress: _finish(SweepFolder.open(Path(folder), catalog()), progress),
+    "resume": _resume,
     "review": _review,
     "verify": lambda folder, progress: summary.of_verdict(
         verify(Path(folder), catalog(), progress)

@@ -1,6 +1,7 @@
 """Writing an output folder atomically, without ever overwriting another."""
 
 import hashlib
+import os
 import re
 import secrets
 import shutil
@@ -128,6 +129,21 @@ def destination(name: str, directory: str | None) -> Path:
     return (
         root / _folder_name(name) / f"{time.strftime('%Y-%m-%d_%H-%M-%S')}-{secrets.token_hex(4)}"
     )
+
+
+def check_writable(name: str, directory: str | None) -> None:
+    """Raise ConfigError now if the output folder couldn't be written later. Nothing is left."""
+    target = destination(name, directory)
+    parent = next(each for each in target.parents if os.path.lexists(each))
+    try:
+        (trial := staging_beside(parent / "trial")).mkdir()
+        try:
+            (trial / target.relative_to(parent)).mkdir(parents=True)
+            (trial / MANIFEST).write_bytes(b"{}")
+        finally:
+            shutil.rmtree(trial, ignore_errors=True)
+    except OSError as error:
+        raise UnwrittenError(target, error, "") from None
 
 
 def _folder_name(name: str) -> str:

@@ -10,10 +10,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from studyrunner.archive.output.release import VERSION, source
+from studyrunner.archive.output.release import source
 from studyrunner.config.schema.schema import EARLIER_DEFAULTS, Settings
 from studyrunner.errors import StudyError
 from studyrunner.study.records import FORMAT, Record
+from studyrunner.version import VERSION
 
 MANIFEST, ATTRIBUTES = "manifest.json", ".gitattributes"
 _PACKAGES = (
@@ -42,11 +43,11 @@ def versions() -> dict[str, str | None]:
     return {"python": platform.python_version(), "studyrunner": VERSION, **packages}
 
 
-def new_manifest(kind: str, seed: Any, command: Sequence[str], status: str = "complete") -> Record:
+def new_manifest(kind: str, seed: Any, command: Sequence[str]) -> Record:
     return {
         "format": FORMAT,
         "kind": kind,
-        "status": status,
+        "status": "complete",
         "time": datetime.now(UTC).isoformat(timespec="seconds"),
         "command": list(command),
         "seed": seed,

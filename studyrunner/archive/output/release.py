@@ -1,4 +1,4 @@
-"""The version and the git commit of the running studyrunner code."""
+"""The git commit of the running studyrunner code."""
 
 import json
 import os
@@ -10,9 +10,6 @@ from functools import cache
 from pathlib import Path
 
 from studyrunner.study.records import Record
-
-# The build reads this line. The installed metadata goes stale in an editable install.
-VERSION = "0.3.0"
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _COMMIT = re.compile(r"[0-9a-f]{40}|[0-9a-f]{64}")

@@ -127,6 +127,6 @@ def _busy(folder: Path) -> BusyError:
     owner = _read_claim(folder)
     who = f"process {owner.get('process')} on {owner.get('host')}" if owner else "another process"
     return BusyError(
-        f"The sweep in {folder.parent} is still running, in {who}. Let it finish, or stop it and "
+        f"The study in {folder.parent} is still running, in {who}. Let it finish, or stop it and "
         "then resume."
     )

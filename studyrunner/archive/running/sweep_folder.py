@@ -2,48 +2,43 @@
 
 import shutil
 import time
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
 
+from studyrunner import cores
 from studyrunner.archive.output import folder as folders
 from studyrunner.archive.output.atomic_write import STAGING, replacing, staging_beside, write_files
-from studyrunner.archive.output.formats import json_bytes, lines_of, write_csv
+from studyrunner.archive.output.formats import lines_of, write_csv
 from studyrunner.archive.output.manifest import (
-    MANIFEST,
-    altered_files,
-    commit_of,
-    file_hash,
     new_manifest,
-    read_manifest,
-    versions,
 )
-from studyrunner.archive.output.release import source
 from studyrunner.archive.output.reopen import reopen
 from studyrunner.archive.running.checkpoints import Parts
 from studyrunner.archive.running.launch import NO_RESULTS, Launcher
-from studyrunner.archive.running.lock import Claim, owning
+from studyrunner.archive.running.lock import Claim
+from studyrunner.archive.running.unfinished import (
+    PARTS,
+    UnfinishedFolder,
+    publish_unfinished,
+    resumable_kind,
+)
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.tree import named_files
 from studyrunner.config.grid import Grid
 from studyrunner.config.request import Request
 from studyrunner.errors import OUT_OF_MEMORY, StudyError, UnfinishedError
-from studyrunner.shell import command_line
 from studyrunner.study.cache import Progress, silently
 from studyrunner.study.pipeline import run_study
 from studyrunner.study.questions import open_questions
 from studyrunner.study.records import Record
 from studyrunner.study.sweep import Sweep, SweepFindings
 
-SUMMARY, MARKER, PARTS, RUNS = "summary.csv", "UNFINISHED.txt", "parts", "runs"
+SUMMARY, RUNS = "summary.csv", "runs"
 _SAVE_EVERY = 0.5  # seconds of work that a kill can lose
 _POINTS_IN_A_BATCH = 2000
-
-
-def resume_command(folder: object, flags: Iterable[str]) -> str:
-    return command_line(["studyrunner", "--resume", str(folder), *flags])
 
 
 def checked_grid(request: Request) -> Grid:
@@ -56,61 +51,29 @@ def checked_grid(request: Request) -> Grid:
 
 
 @dataclass(eq=False)
-class SweepFolder:
-    path: Path
+class SweepFolder(UnfinishedFolder):
     sweep: Sweep
-    claim: Claim | None = None
-    """The right to write in the folder. Nothing is written while this is None."""
 
     @classmethod
     def start(cls, grid: Grid, command: Sequence[str], flags: Sequence[str] = ()) -> "SweepFolder":
         """Create an unfinished sweep's folder. `flags` are the flags that --resume also needs."""
         request = grid.request
         files = folders.input_files(folders.config_text(grid.written()), request.files.sources)
-        manifest = new_manifest("sweep", request.tree.get("seed") or 0, command, "unfinished")
-        manifest |= {"defaults": request.catalog.defaults, "resume_flags": list(flags)}
-        note = f"This sweep is unfinished. Finish it with: {resume_command('THIS_FOLDER', flags)}\n"
-        marker = {MARKER: note.encode(errors="replace")}
-        return cls(
-            folders.publish(files, manifest, request.name, grid.output.dir, marker), Sweep(grid)
-        )
+        manifest = new_manifest("sweep", request.tree.get("seed") or 0, command)
+        manifest |= {"defaults": request.catalog.defaults}
+        path = publish_unfinished(files, manifest, flags, request.name, grid.output.dir)
+        return cls(path, Sweep(grid))
 
     @classmethod
     def open(cls, path: Path, catalog: Catalog) -> "SweepFolder":
-        manifest = read_manifest(path)
-        if manifest.get("kind") != "sweep":
-            raise StudyError(f"{path} isn't a sweep, so there is nothing to resume.")
-        for problem in altered_files(path, manifest).problems:
-            raise StudyError(
-                f"{path} can't be resumed: {problem} Restore it, or start a new sweep."
-            )
+        resumable_kind(path)
         grid = Grid(reopen(path, catalog))
         grid.check()
         return cls(path.resolve(), Sweep(grid))
 
-    @property
-    def finished(self) -> bool:
-        return bool(read_manifest(self.path)["status"] == "complete")
-
     @cached_property
     def parts(self) -> Parts:
         return Parts(self.path / PARTS, self.sweep.grid.size)
-
-    @contextmanager
-    def owned(self) -> Iterator[None]:
-        """Lock the folder. Check `finished` again inside: another process may have finished."""
-        try:
-            with owning(self.path / PARTS) as self.claim:
-                yield
-        finally:
-            self.claim = None
-            with suppress(StudyError, OSError):
-                if self.finished:
-                    self.tidy()
-
-    def _check_claim(self) -> None:
-        assert self.claim is not None
-        self.claim.check()
 
     def launch(self, launcher: Launcher, progress: Progress) -> None:
         assert self.claim is not None
@@ -130,7 +93,7 @@ class SweepFolder:
 
     def work(self, spans: Iterable[range] | None = None, progress: Progress = silently) -> None:
         """Compute and save the missing points. Points that run out of memory stay missing."""
-        self._check_claim()
+        self.check_claim()
         parts, out_of_memory = self.parts, 0
         done, due = parts.done, 0.0  # the first save is at once, to find write errors early
         for span in parts.remaining(spans):
@@ -157,7 +120,7 @@ class SweepFolder:
 
     def _save(self, start: int, rows: Sequence[Record]) -> None:
         if rows:
-            self._check_claim()
+            self.check_claim()
             self.parts.save(start, rows)
 
     def _point(self, index: int, quick: Record | None) -> Record:
@@ -172,7 +135,7 @@ class SweepFolder:
             )
             findings = run_study(study, self.sweep.cache, request.catalog)
             inputs = {place: request.files[place] for place in named_files(study.written())}
-            self._check_claim()
+            self.check_claim()
             try:
                 command = [grid.command(grid.point(index))]
                 folders.save_study(findings, study, inputs, command, str(target))
@@ -185,7 +148,7 @@ class SweepFolder:
 
     def finish(self) -> SweepFindings:
         """Write the results and complete the manifest. Raises UnfinishedError on a missing row."""
-        self._check_claim()
+        self.check_claim()
         parts, grid = self.parts, self.sweep.grid
         findings = self.sweep.findings(parts.rows())
         config = (self.path / folders.CONFIG).read_text("utf-8")
@@ -193,32 +156,13 @@ class SweepFolder:
         with replacing(self.path / SUMMARY, staging_beside(parts.folder / SUMMARY)) as scratch:
             with scratch.open("w", encoding="utf-8", errors="replace", newline="") as stream:
                 write_csv(stream, lines_of(self.sweep.summary(findings, parts.rows())))
-            self._check_claim()
+            self.check_claim()
         write_files(self.path, files)
         for leftover in self.path.glob(f"{RUNS}/{STAGING}*"):
             shutil.rmtree(leftover)
-        manifest = read_manifest(self.path)
-        if manifest["versions"] != versions() or commit_of(manifest) != commit_of(source()):
-            manifest["finished_with"] = versions() | source()
-        runs = [
-            p.relative_to(self.path).as_posix()
-            for p in self.path.glob(f"{RUNS}/**/*")
-            if p.is_file()
-        ]
-        hashes = manifest["files"] | {
-            name: file_hash(self.path / name) for name in (*files, SUMMARY, *runs)
-        }
-        manifest |= {"status": "complete", "files": dict(sorted(hashes.items()))}
-        manifest.pop("resume_flags", None)
-        with replacing(self.path / MANIFEST, staging_beside(parts.folder / MANIFEST)) as scratch:
-            scratch.write_bytes(json_bytes(manifest))
-            self._check_claim()
+        runs = (p for p in self.path.glob(f"{RUNS}/**/*") if p.is_file())
+        self.complete([*files, SUMMARY, *(p.relative_to(self.path).as_posix() for p in runs)])
         return findings
-
-    def tidy(self) -> None:
-        with suppress(OSError):
-            (self.path / MARKER).unlink()
-        shutil.rmtree(self.path / PARTS, ignore_errors=True)
 
 
 @dataclass(frozen=True)
@@ -231,7 +175,8 @@ class _Job:
 
     def __call__(self, spans: list[range]) -> None:
         self.claim.check()
-        _opened(self).work(spans)
+        with cores.using(1):
+            _opened(self).work(spans)
 
 
 @lru_cache(maxsize=1)

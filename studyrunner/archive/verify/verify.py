@@ -14,7 +14,8 @@ from studyrunner.archive.output.formats import lines_of, table_lines
 from studyrunner.archive.output.reopen import reopen
 from studyrunner.archive.review import KIND as REVIEW
 from studyrunner.archive.review import review_again
-from studyrunner.archive.running.sweep_folder import SUMMARY, resume_command
+from studyrunner.archive.running.sweep_folder import SUMMARY
+from studyrunner.archive.running.unfinished import resume_command
 from studyrunner.archive.verify.compare import (
     Difference,
     differences,
@@ -62,7 +63,7 @@ def verify(folder: Path, catalog: Catalog, progress: Progress = silently) -> Ver
     if manifest.get("status") != "complete":
         flags = manifest.get("resume_flags")
         resume = resume_command(folder, map(str, flags) if isinstance(flags, list) else ())
-        problems.append(f"The sweep is unfinished. Finish it with: {resume}")
+        problems.append(f"The {manifest.get('kind')} is unfinished. Finish it with: {resume}")
         return Verdict(len(listed), problems, notes)
     present = (
         path.relative_to(folder).as_posix() for path in folder.rglob("*") if not path.is_dir()

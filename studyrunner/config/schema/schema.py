@@ -272,6 +272,7 @@ class Settings(Section):
     hours_failure: NonNegative | None = None
     plan: Plan | None = None
     months: Literal["calendar", "equal"] = "calendar"
+    random_streams: Literal["separate", "shared"] = "separate"
     due_rows: Literal["as_listed", "numbered"] = "as_listed"
     components: Annotated[dict[str, dict[str, Any]], Field(min_length=1)] | None = None
     matrix: Matrix | None = None
@@ -295,6 +296,7 @@ EARLIER_DEFAULTS = {
     "max_extension": 1.2,
     "inference": "best_fit",
     "months": "equal",
+    "random_streams": "shared",
     "due_rows": "numbered",
 }
 """The values that these keys had before version 0.3, in which they couldn't be set."""

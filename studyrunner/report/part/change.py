@@ -8,7 +8,7 @@ import numpy as np
 
 from studyrunner import words
 from studyrunner.report.rates import Rates
-from studyrunner.study.part import Advice, PartOutcome, saving_draws, whole_interval
+from studyrunner.study.part import Advice, PartOutcome, whole_interval
 
 START, SHORTEN, LENGTHEN, STOP, KEEP = CHANGES = ("Start", "Shorten", "Lengthen", "Stop", "Keep")
 _SAME_INTERVAL = 0.01  # the relative difference up to which an interval counts as unchanged
@@ -105,7 +105,7 @@ class Saving:
     def error(self) -> float:
         """Half the width of the confidence interval of one unit's saving rate."""
         advice = self.part.advice
-        draws = saving_draws(advice, self.part.result.today.saving_rate or 0.0)
+        draws = self.part.saving_draws
         tail = (1 - advice.study.settings.uncertainty.level) / 2
         return float(np.ptp(np.quantile(draws, [tail, 1 - tail]))) / 2
 

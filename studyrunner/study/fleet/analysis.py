@@ -1,11 +1,14 @@
 """The fleet analysis: a study for each component, and the totals over all components."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.study import Study
+from studyrunner.errors import StudyError
+from studyrunner.life.estimation.default_prior import DefaultPrior
 from studyrunner.study.analysis import Analysis
 from studyrunner.study.cache import Cache, Progress, silently
 from studyrunner.study.findings import Findings
@@ -65,7 +68,7 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
     unit = common_unit(study, members)
     members, notices = with_costs(study, cache, members, unit)
     prior = prior_of_fleet(members.values(), cache)
-    analyse = partial(study_parts, cache=cache, unit=unit, prior=prior)
+    analyse = partial(_outcomes, cache=cache, unit=unit, prior=prior)
     run = run_components(members, analyse, cache, progress)
     parts, planned = run.answered, study.settings.plan is not None
     units = {name: m.units(planned, parts.get(name)) for name, m in members.items()}
@@ -108,6 +111,17 @@ def _findings(study: Study, cache: Cache, progress: Progress) -> FleetFindings:
     }
     parts = {name: part.under(study.settings.plan) for name, part in parts.items()}
     return FleetFindings(result, tables, parts)
+
+
+def _outcomes(
+    members: Sequence[Member], cache: Cache, unit: str | None, prior: DefaultPrior | None
+) -> list[PartOutcome | StudyError]:
+    """The outcomes, with what the totals need of them computed while their curves are at hand."""
+    outcomes = study_parts(members, cache, unit, prior)
+    for each in outcomes:
+        if isinstance(each, PartOutcome):
+            _ = each.regret, each.saving_draws
+    return outcomes
 
 
 def _heading(name: str, member: Member, unit: str | None, first_failures: int) -> Record:

@@ -1,6 +1,7 @@
 """A fleet's components, from the data's group column and from the study's `components`."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from studyrunner.config.study import Study
@@ -16,6 +17,10 @@ from studyrunner.study.reading import reading_of, unit_of
 
 @dataclass(frozen=True, eq=False)
 class Member(Subject):
+    def inputs(self) -> Iterable[object]:
+        reading = self.reading
+        return (reading.groups[self.group], reading.contexts[self.group]) if reading else ()
+
     def units(self, planned: bool, part: PartOutcome | None) -> float:
         """The number of units of the component.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from studyrunner.study.fleet.result import AgainstCurrent, AgainstToday, AtStake, Savings, Total
 from studyrunner.study.fleet_runner import overall_evidence
-from studyrunner.study.part import PartOutcome, expected_regret, saving_draws
+from studyrunner.study.part import PartOutcome
 
 Component = tuple[PartOutcome, float, Savings]
 """An outcome, the number of units, and their savings."""
@@ -17,7 +17,7 @@ _DRAWS = 2000
 def savings_of(part: PartOutcome, units: float) -> Savings:
     """The money saved per unit of time, over all of a component's units."""
     advised, current = part.result.recommendation, part.result.current
-    failing, regret = part.advice.run_to_failure["cost"], expected_regret(part.advice)
+    failing, regret = part.advice.run_to_failure["cost"], part.regret
     return Savings(
         None if advised.saving is None else float(advised.saving * failing * units),
         (current.cost - advised.cost) * units if current and advised.cost is not None else None,
@@ -68,7 +68,7 @@ def _against_today(components: Sequence[Component], level: float) -> AgainstToda
         today = part.result.today
         if today.cost is not None and today.saving_rate is not None:
             cost, saving = cost + units * today.cost, saving + units * today.saving_rate
-            draws = np.resize(saving_draws(part.advice, today.saving_rate), _DRAWS)
+            draws = np.resize(part.saving_draws, _DRAWS)
             drawn += units * rng.permutation(draws)
             regret += float(np.nan_to_num(savings.regret_rate or 0.0))
     low, high = np.quantile(drawn, [0.5 - level / 2, 0.5 + level / 2]).tolist()

@@ -8,8 +8,6 @@ from studyrunner.study.part.analysis import PartAnalysis, PartFindings
 from studyrunner.study.part.batch import Subject, prior_of_fleet, study_parts
 from studyrunner.study.part.compare.distributions import flat_fit
 from studyrunner.study.part.compare.policies import period_of
-from studyrunner.study.part.compare.today import saving_draws
-from studyrunner.study.part.evidence.regret import expected_regret
 from studyrunner.study.part.model.covariates import described
 from studyrunner.study.part.model.failure_modes import check_names
 from studyrunner.study.part.output.assemble import PartOutcome
@@ -32,13 +30,11 @@ __all__ = [
     "check_names",
     "check_part",
     "described",
-    "expected_regret",
     "flat_fit",
     "period_of",
     "permits_failure",
     "practical_interval",
     "prior_of_fleet",
-    "saving_draws",
     "study_parts",
     "summary_row",
     "whole_interval",

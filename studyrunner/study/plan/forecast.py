@@ -13,6 +13,7 @@ from studyrunner.life.distributions.families import weibulls_of_logs
 from studyrunner.life.estimation.fit import Fitted
 from studyrunner.life.estimation.refit import Refitted
 from studyrunner.life.estimation.weibull_aft import Regression
+from studyrunner.parallel import mapped
 from studyrunner.planning.expected import expected_counts
 from studyrunner.planning.schedule import ReplacementSchedule
 from studyrunner.planning.simulated import simulate, work
@@ -52,9 +53,14 @@ def forecast(
     draws = sum(work(schedule, ends[-1]) for schedule in schedules)
     draws += sum(AGE_CLASSES + 2 * item.without_event for item in items if item.without_event)
     afforded = min(_DRAWS / draws, _MOST_CELLS / len(ends))
-    futures, rng = int(np.clip(afforded, *_FUTURES)), np.random.default_rng(seed)
+    futures, first = int(np.clip(afforded, *_FUTURES)), np.random.default_rng(seed)
     means, each, stocks = np.zeros((3, len(ends))), np.zeros((3, futures, len(ends))), []
-    for item, schedule in zip(items, schedules, strict=True):
+    separate = items[0].advice.study.settings.random_streams == "separate"
+
+    def of_component(place: int) -> tuple[FloatArray, FloatArray]:
+        """One component's expected and simulated failures, replacements and cost."""
+        item, schedule = items[place], schedules[place]
+        rng = np.random.default_rng([seed, place]) if separate and place else first
         drawn = simulated_events(item, schedule, calendar, ends, futures, rng)
         if item.without_event or item.has_few_failures:
             expected = drawn.mean(axis=1)
@@ -65,11 +71,17 @@ def forecast(
             expected = np.vstack([counts, np.zeros(len(ends))])
         prices, shares = item.failure_costs(schedule)
         amounts = _amounts(item, schedule, prices @ shares)
-        means += amounts @ expected
         simulated = np.tensordot(amounts, drawn, 1)
         if len(prices) > 1:
             by_mode = rng.spawn(1)[0].multinomial(drawn[0].astype(np.int64), shares)
             simulated[2] += by_mode @ (prices - prices @ shares)
+        return amounts @ expected, simulated
+
+    share_out = mapped if separate else map
+    for item, (expected, simulated) in zip(
+        items, share_out(of_component, range(len(items))), strict=True
+    ):
+        means += expected
         each += simulated
         demand = simulated[1].sum(axis=1)
         stock = np.quantile(demand, levels[1], method="inverted_cdf")

@@ -1,11 +1,12 @@
 """Overhauls for each component, or each kind of machine, in one log."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 from studyrunner.config.study import Study
 from studyrunner.data.fleet_costs import read_fleet_costs
-from studyrunner.data.logs import RepairReading
+from studyrunner.data.logs import RepairLog, RepairReading
 from studyrunner.data.units import Units
 from studyrunner.errors import ConfigError, Notice, StudyError
 from studyrunner.study.amounts import with_amounts
@@ -28,6 +29,16 @@ from studyrunner.study.repairable.validation import check_keys
 _LAST = ("units", "failures", "warnings", "error")
 
 
+@dataclass(frozen=True, eq=False)
+class _Member:
+    name: str
+    study: Study
+    log: RepairLog
+
+    def inputs(self) -> Iterable[object]:
+        return self.log, self.log.spells
+
+
 def study_fleet(
     study: Study, cache: Cache, reading: RepairReading, progress: Progress
 ) -> tuple[Record, dict[str, RepairableOutcome]]:
@@ -35,9 +46,8 @@ def study_fleet(
     studies, notices = _component_studies(study, cache, reading)
     unit = unit_of(study, reading)
     analyse = partial(_study_batch, cache=cache, reading=reading, unit=unit)
-    run = run_components(
-        {name: (name, studies[name]) for name in reading.logs}, analyse, cache, progress
-    )
+    members = {name: _Member(name, studies[name], log) for name, log in reading.logs.items()}
+    run = run_components(members, analyse, cache, progress)
     repairs = {name: log.spells.repairs for name, log in reading.logs.items()}
     units = {name: studies[name].settings.units or repairs[name].machines for name in repairs}
     costs = {name: units[name] * outcome.advice.cost for name, outcome in run.answered.items()}
@@ -61,7 +71,7 @@ def study_fleet(
 
 
 def _study_batch(
-    studies: Sequence[tuple[str, Study]], cache: Cache, reading: RepairReading, unit: str | None
+    members: Sequence[_Member], cache: Cache, reading: RepairReading, unit: str | None
 ) -> list[RepairableOutcome | StudyError]:
     def outcome(name: str, study: Study) -> RepairableOutcome:
         advice = Advice.of(
@@ -69,7 +79,7 @@ def _study_batch(
         )
         return RepairableOutcome.of(advice, reading.notices)
 
-    return [outcome_or_error(outcome, name, study) for name, study in studies]
+    return [outcome_or_error(outcome, each.name, each.study) for each in members]
 
 
 def fleet_tables(result: Record, answered: dict[str, RepairableOutcome]) -> dict[str, Columns]:

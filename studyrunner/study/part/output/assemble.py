@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from studyrunner.arrays import FloatArray
 from studyrunner.config.schema.schema import Plan
 from studyrunner.errors import Notice, StudyError
 from studyrunner.life.distributions.families import FAMILIES
@@ -18,7 +20,7 @@ from studyrunner.study.cache import Progress, silently
 from studyrunner.study.part.compare import policies
 from studyrunner.study.part.compare.distributions import describe_basis, describe_fit, fit_warnings
 from studyrunner.study.part.compare.practice import practice
-from studyrunner.study.part.compare.today import today
+from studyrunner.study.part.compare.today import saving_draws, today
 from studyrunner.study.part.evidence.checks import Evidence, assess_evidence
 from studyrunner.study.part.evidence.confidence_intervals import (
     BootstrapResult,
@@ -26,6 +28,7 @@ from studyrunner.study.part.evidence.confidence_intervals import (
     uncertainty_warnings,
 )
 from studyrunner.study.part.evidence.log_check import log_check
+from studyrunner.study.part.evidence.regret import expected_regret
 from studyrunner.study.part.evidence.warnings import advice_warnings
 from studyrunner.study.part.model.covariates import choices, effects, given_conditions
 from studyrunner.study.part.model.failure_modes import describe_modes
@@ -65,6 +68,16 @@ class PartOutcome:
     def interval(self) -> float:
         recommended = self.result.recommendation
         return recommended.practical_interval if self.rounded else recommended.interval
+
+    @cached_property
+    def regret(self) -> float | None:
+        """What the advice is expected to cost more than the best interval, as a rate."""
+        return expected_regret(self.advice)
+
+    @cached_property
+    def saving_draws(self) -> FloatArray:
+        """One unit's saving rate against today, under each plausible distribution."""
+        return saving_draws(self.advice, self.result.today.saving_rate or 0.0)
 
     @property
     def rounding_cost(self) -> float:
