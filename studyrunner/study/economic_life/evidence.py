@@ -25,6 +25,7 @@ _RISE = 1.1  # the ratio of later to earlier running costs that counts as a rise
 _TWO_KINDS = 0.5  # the coefficient of variation if half of the machines cost three times as much
 _COMPARE = "Compare the machines in machines.csv, and study each kind with data.where."
 _MISREAD = {
+    "unread_amounts": "some costs couldn't be read",
     "no_asset": "the log may hold several machines",
     "stray_date": "a date may be mistyped",
 }

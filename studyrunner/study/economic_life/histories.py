@@ -58,7 +58,8 @@ def histories_of(reading: CostReading, units: Units) -> Histories:
     in_years = year == 1 or (units.unit is None and when.max() <= _OLDEST)
     yearly = not log.dated and in_years and per_unit == 1 and not (when % 1).any()
     if log.dated:
-        born = opens if assumed else reading.installed
+        arrived = np.where((gap > 0) & (first - opens > _ONE_GAP * gap), first, opens)
+        born = arrived if assumed else reading.installed
         begins = opens.min()
         from_new = (born >= begins) | ((begins - born <= _ONE_GAP * gap) & ~reading.start_is_given)
         opens = np.where(from_new, born, opens)

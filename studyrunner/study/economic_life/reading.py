@@ -38,7 +38,9 @@ class CostReading(OrderReading):
 def read_costs(study: Study, cache: Cache) -> CostReading:
     data = study.settings.data
     assert data is not None
-    options = replace(data_options(data), group=NO_COLUMN, text=NO_COLUMN, work=NO_COLUMN)
+    options = replace(
+        data_options(data), group=NO_COLUMN, text=NO_COLUMN, work=NO_COLUMN, downtime=NO_COLUMN
+    )
 
     def attempt(options: DataOptions) -> CostReading:
         faults: list[BadRowsError] = []
@@ -111,8 +113,9 @@ def _choose_ages(roles: Roles) -> None:
     if "time" in chosen and roles.kinds[chosen["time"]] == "number":
         chosen["meter"] = chosen.pop("time")
     dates = roles.dates()
-    if roles.open("installed") and len(dates) + ("date" in chosen) > 1:
-        roles.take("installed", [c for c in _installation_columns(roles) if c in dates][:1])
+    fitted = [c for c in _installation_columns(roles) if c in dates or roles.kinds[c] == "number"]
+    if roles.open("installed") and ("date" in chosen or set(dates) - set(fitted)):
+        roles.take("installed", fitted[:1])
     if not roles.open("meter"):
         return
     dated = bool(dates) or "date" in chosen

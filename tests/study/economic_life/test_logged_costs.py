@@ -42,6 +42,11 @@ def test_partial_years_and_machines_older_than_the_log():
     assert set(result.overdue) == {f"M{number}" for number in range(8, 18)}
 
 
+def test_machines_of_unknown_age_are_new_when_their_own_records_begin():
+    result = run(dated((9, 8.5, 8.25, 8)).drop(columns="Installed"))
+    assert result.recommendation.cost == approx(LEAST, rel=0.03)
+
+
 def test_inflation_is_removed():
     result = run(dated(inflation=0.08), {"inflation": "8%/year"})
     assert result.recommendation.cost == approx(LEAST, rel=0.01)
@@ -104,6 +109,7 @@ def without_the_worst():
         (lambda: with_cost(dated(), slice(None, None, 108), 15000), "purchase_in_log"),
         (lambda: with_cost(dated(), slice(None, None, 2), 0), "many_unpriced"),
         (lambda: with_cost(dated(), slice(0, 323), 10), "machines_differ"),
+        (lambda: with_cost(dated().astype({"Cost": str}), 9, "see invoice"), "unread_amounts"),
         (without_the_worst, "survivor_bias"),
     ],
 )
