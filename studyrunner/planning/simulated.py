@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,10 +43,16 @@ class _Hazards:
 
     def at(self, life: IntArray, age: FloatArray) -> FloatArray:
         place = np.interp(age, self.ages, np.arange(len(self.ages))) + life * len(self.ages)
-        return np.interp(place, np.arange(self.table.size), self.table.ravel())
+        flat, below = self.table.ravel(), place.astype(np.intp)
+        step = flat[np.minimum(below + 1, flat.size - 1)] - flat[below]
+        return np.asarray(step * (place - below) + flat[below])
+
+    @cached_property
+    def _tiled_ages(self) -> FloatArray:
+        return np.tile(self.ages, len(self.table))
 
     def age_at(self, life: IntArray, hazard: FloatArray) -> FloatArray:
-        ages = np.interp(hazard, self.table.ravel(), np.tile(self.ages, len(self.table)))
+        ages = np.interp(hazard, self.table.ravel(), self._tiled_ages)
         ends = self.table[life, -1]
         return np.where(
             hazard <= ends, ages, np.where(ends % (2 * MOST_HAZARD) < MOST_HAZARD, np.inf, 0.0)
@@ -92,8 +99,9 @@ def simulate(
         life, column = future * len(hazards.table) // futures, np.arange(len(future)) % classes
         age = ages[life, column]
         # Only the parts that fail or are replaced within the horizon are simulated.
-        p_event = -np.expm1(hazards.at(life, age) - hazards.at(life, age + horizon))
-        certain = hazards.at(life, age + horizon) % (2 * MOST_HAZARD) >= MOST_HAZARD
+        by_the_end = hazards.at(life, age + horizon)
+        p_event = -np.expm1(hazards.at(life, age) - by_the_end)
+        certain = by_the_end % (2 * MOST_HAZARD) >= MOST_HAZARD
         certain |= (schedule.due_in(age) <= horizon / _ON_TIME) | bool(schedule.removals)
         p_event[certain] = 1.0
         active = rng.binomial(counts[life, column].astype(np.int64), p_event)

@@ -12,7 +12,8 @@ from studyrunner.study.evidence import SMALL_SAVING
 from studyrunner.study.records import Record, as_json
 from studyrunner.words import spaced
 
-MOST_DRAWN = 12  # components with full figures; the others get a sketch, which is far quicker
+MOST_DRAWN = 12  # components in a chart
+_MOST_IN_FULL = 6  # components with full figures; the others get a sketch, which is far quicker
 NO_ANSWERS = "No component has an answer: each row says why"
 _TABLE_ERROR = 1e-7  # the relative error of a cost that the page's script interpolates
 
@@ -152,6 +153,6 @@ def component_pages(
         if component["recommendation"] is None:
             blocks = [f"No answer. {component['error']}"]
         else:
-            blocks = blocks_of(component, anchor, place < MOST_DRAWN)
+            blocks = blocks_of(component, anchor, place < _MOST_IN_FULL)
         sections.append(Section(component["name"], blocks, anchor))
     return replace(table, links=anchors, sortable=len(anchors) > 2), sections

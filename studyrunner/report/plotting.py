@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from studyrunner import words
-from studyrunner.parallel import mapped
 from studyrunner.report.page import Figure
 
 if TYPE_CHECKING:
@@ -87,11 +86,9 @@ def render(figure: Figure) -> bytes:
     return svg.getvalue()
 
 
-def render_all(figures: Mapping[str, Figure]) -> dict[str, bytes]:
-    if figures:  # once here, and not in each worker
-        for module in ("studyrunner.report.canvas", "matplotlib.backends.backend_svg"):
-            import_module(module)
-    return dict(zip(figures, mapped(render, list(figures.values())), strict=True))
+def import_matplotlib() -> None:
+    for module in ("studyrunner.report.canvas", "matplotlib.backends.backend_svg"):
+        import_module(module)
 
 
 def tick(value: float) -> str:

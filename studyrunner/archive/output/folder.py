@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from studyrunner.archive.output.atomic_write import retry_if_locked, staging_beside, write_files
@@ -19,7 +20,7 @@ from studyrunner.config.compose.yaml_text import MOST_BYTES, dump_yaml
 from studyrunner.config.study import Study
 from studyrunner.data.tables import Source
 from studyrunner.errors import ConfigError
-from studyrunner.report.html import report_files
+from studyrunner.report.html import Maker, report_files
 from studyrunner.report.pages import page_of
 from studyrunner.study.findings import Findings
 from studyrunner.study.records import FORMAT, Record
@@ -69,11 +70,14 @@ def input_files(config: str, inputs: Mapping[str, Source]) -> dict[str, bytes]:
 
 
 def result_files(findings: Findings, config: str, report: bool) -> dict[str, bytes]:
-    files = {f"{name}.csv": csv_bytes(columns) for name, columns in findings.tables.items()}
-    files |= workbook_files(findings)
+    def plain_files() -> dict[str, bytes]:
+        files = {f"{name}.csv": csv_bytes(columns) for name, columns in findings.tables.items()}
+        return files | {RESULT: json_bytes(findings.result)}
+
     if report:
-        files |= report_files(page_of(findings), config)
-    return files | {RESULT: json_bytes(findings.result)}
+        makers: list[Maker] = [partial(workbook_files, findings), plain_files]
+        return report_files(page_of(findings), config, makers)
+    return plain_files() | workbook_files(findings)
 
 
 def publish(
