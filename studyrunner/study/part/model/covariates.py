@@ -37,7 +37,10 @@ def given_conditions(asked: Conditions, covariates: Covariates) -> dict[str, flo
 def _value(covariate: Covariate, key: str, value: float | str) -> float | str:
     if covariate.levels:
         text = value if isinstance(value, str) else f"{value:.15g}"
-        alike = (level for level in covariate.levels if _plain(level) == _plain(text))
+        spellings = (name_key, _plain)  # 007 is 7 only if the data has no 007
+        alike = (
+            each for spell in spellings for each in covariate.levels if spell(each) == spell(text)
+        )
         if (level := next(alike, None)) is None:
             raise ConfigError(
                 f"conditions.{key} is {words.quoted(text)}, which no lifetime in the data has. "
