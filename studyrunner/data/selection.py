@@ -1,5 +1,6 @@
 """The rows that `data.where` and `data.parts` choose."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from studyrunner.data.tables.cells import Column, block_of
 from studyrunner.errors import DataError, Notice
 from studyrunner.words import counted, listed, quoted
 
+_PADDED = re.compile(r"-?\d+\.\d*0")
 _NAMES = (headers.names_an_asset, headers.names_a_group)
 
 
@@ -168,6 +170,20 @@ def _cells(table: Table, column: int) -> set[str]:
 
 
 def _values(cells: set[str], condition: Condition) -> tuple[str, ...]:
+    """The condition's values as `cells` spell them."""
+    typed = _typed_values(cells, condition)
+    return typed if condition.contains else tuple(_as_in(cells, value) for value in typed)
+
+
+def _as_in(cells: set[str], value: str) -> str:
+    """1.5 for 1.50, if no cell has a trailing zero: a workbook's numbers never do."""
+    if not _PADDED.fullmatch(value) or _squeezed(value) in cells:
+        return value
+    short = value.rstrip("0").rstrip(".")
+    return short if short in cells and not any(map(_PADDED.fullmatch, cells)) else value
+
+
+def _typed_values(cells: set[str], condition: Condition) -> tuple[str, ...]:
     """The condition's values, split at commas unless the whole value is one of `cells`.
 
     The command line gives several values with commas between them.
@@ -191,6 +207,13 @@ def _holds(table: Table, condition: Condition) -> BoolArray:
     table.chosen_by.add(column)
     values = _values(cells := _cells(table, column), condition)
     found = _matches(table, column, condition, values)
+    for typed, value in zip(_typed_values(cells, condition), values, strict=True):
+        if typed != value:
+            text = (
+                f"{table.name}, {table.label(column)}: no row has {quoted(typed)} (data.where), so "
+                f"it was read as the number {value}. If these are different codes, correct it."
+            )
+            table.notices.append(Notice("similar_names", text))
     absent = [
         v for v in values if not (found.any() if condition.contains else _squeezed(v) in cells)
     ]
