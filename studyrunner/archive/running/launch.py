@@ -35,7 +35,7 @@ class Launcher:
     def __init__(
         self, overrides: Sequence[str], catalog: Catalog, batches: int | None = None
     ) -> None:
-        from hydra import version
+        from hydra import __version__, version
         from hydra._internal.config_loader_impl import ConfigLoaderImpl
         from hydra._internal.hydra import Hydra
         from hydra._internal.utils import create_config_search_path
@@ -43,7 +43,8 @@ class Launcher:
         from hydra.errors import HydraException
         from hydra.types import RunMode
 
-        version.setbase("1.3")
+        if __version__.startswith("1.3."):  # later releases have only these defaults, and warn
+            version.setbase("1.3")
         search_path = create_config_search_path(f"file://{CONF}")
         for folder in reversed(catalog.folders):
             search_path.append("command-line", f"file://{folder}", SearchPathQuery("main"))
