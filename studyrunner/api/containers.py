@@ -4,7 +4,7 @@ import re
 import sys
 from typing import Any
 
-from studyrunner.config.interpolate.references import OPERATORS
+from studyrunner.config.interpolate.references import OPERATORS, escaped
 from studyrunner.errors import ConfigError
 
 _KEY = re.compile(r"\$\{\s*([^\s:{}$][^:{}$]*?)\s*\}")
@@ -43,13 +43,18 @@ def _converted(container: Any, study: Any) -> Any:
                 continue
             if OmegaConf.is_interpolation(container, key):
                 kept = None if study is None else _study_reference(raw[key], container, study)
-                raw[key] = as_values(container[key]) if kept is None else kept
+                raw[key] = _resolved(container[key]) if kept is None else kept
             elif isinstance(raw[key], dict | list):
                 raw[key] = _converted(container[key], study)
     except OmegaConfBaseException as error:
         cause = str(error).splitlines()[0]
         raise ConfigError(f"{error.full_key} has no value: {cause}. Correct it.") from None
     return raw
+
+
+def _resolved(value: Any) -> Any:
+    """An interpolation's value. Text has been resolved, so a `${` in it is no reference."""
+    return escaped(value) if isinstance(value, str) else as_values(value)
 
 
 def _study_reference(text: str, holder: Any, study: Any) -> str | None:

@@ -145,7 +145,7 @@ def _part_name(name: str, view: Record) -> str:
 
 
 def words_in(text: str) -> list[str]:
-    return [fields.literal(word.strip()) for word in text.split(",") if word.strip()]
+    return [word.strip() for word in text.split(",") if word.strip()]
 
 
 def _without(data: Tree, view: Record, unticked: list[str]) -> Tree:
@@ -169,7 +169,8 @@ def with_sweep(
                 tree = apply(tree, {group: names[0]})
     before, values = swept_value(tree, own), _typed(form, "sweep-values")
     if (key := _typed(form, "sweep-key"), values) != before:
-        listed = values if "(" in values else [as_value(v) for v in values.split(",") if v.strip()]
+        each = (as_value(value) for value in values.split(",") if value.strip())
+        listed = as_value(values) if "(" in values else list(each)
         sweep |= {before[0]: None} | ({key: listed} if key and values else {})
     return tidy(tree | {"sweep": pruned(sweep) or None})
 

@@ -84,14 +84,9 @@ def as_text(value: Any) -> str:
 def as_value(text: str, is_text: bool = False) -> Any:
     """What was typed, read as in a study file. If it can't be, it stays text for the schema."""
     if not (text := text.strip()) or is_text:
-        return literal(text) or None
+        return text or None
     with suppress(StudyError):
         value = parse_yaml(text.encode(errors="replace"), "The field")
         if type(value) in (int, float) or text[0] in "[{":
             return plain(value, "")
-    return text
-
-
-def literal(text: str) -> str:
-    """The text, changed so that a study file doesn't take it for a reference."""
-    return text.replace("${", "$ {")
+    return plain(text, "The field")

@@ -14,6 +14,7 @@ from typing import Any
 
 from studyrunner.archive.output.atomic_write import replace_file
 from studyrunner.config.compose.defaults import as_keys
+from studyrunner.config.compose.spelling import as_meant
 from studyrunner.config.compose.tree import GROUPS, Tree, apply, pruned
 from studyrunner.config.compose.yaml_text import decoded, dump_yaml, parse_yaml
 from studyrunner.errors import StudyError
@@ -87,11 +88,12 @@ class Draft:
 
     def note_upload(self, stored: str, name: str) -> None:
         names = self.uploaded_names | {stored: name}
-        replace_file(self.folder / _NAMES, dump_yaml(names).encode(errors="replace"))
+        replace_file(self.folder / _NAMES, dump_yaml(names, escape=False).encode(errors="replace"))
 
 
 def tree_of(content: bytes) -> Tree:
-    return apply({}, as_keys(parse_yaml(content, STUDY) or {}, STUDY))
+    keys = as_keys(parse_yaml(content, STUDY, keep_spelling=True) or {}, STUDY)
+    return apply({}, as_meant(keys))
 
 
 def _short(key: str, value: Any) -> Any:
@@ -101,7 +103,7 @@ def _short(key: str, value: Any) -> Any:
 def _name_in(study: Path) -> str | None:
     with suppress(OSError, StudyError), study.open("rb") as stream:
         if line := re.search(rb"(?m)^name:.*(\n[ \t].*)*", stream.read(100_000)):
-            return str(parse_yaml(line[0], study.name).get("name") or "") or None
+            return str(tree_of(line[0]).get("name") or "") or None
     return None
 
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from studyrunner.commands.arguments import Arguments
-from studyrunner.commands.run import parse_overrides
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.defaults import STUDY_SUFFIXES
+from studyrunner.config.compose.overrides import parse_overrides
 from studyrunner.config.compose.tree import Tree, map_files, pruned
 from studyrunner.config.compose.yaml_text import inline_yaml
 from studyrunner.config.form import Field
@@ -42,7 +42,8 @@ def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
         raise ConfigError("Write: studyrunner init FILE, naming one data file.")
     if arguments.flags.multirun or arguments.flags.json:
         raise ConfigError("init writes a study file and runs nothing. Remove -m and --json.")
-    request = make_request(catalog, None, parse_overrides(arguments), data_file=arguments.paths[0])
+    given = parse_overrides(arguments.overrides, multirun=False)
+    request = make_request(catalog, None, given, data_file=arguments.paths[0])
     request = with_proposed_parts(request, Cache(request.files))
     target = Path(f"{Path(arguments.paths[0]).stem}.yaml")
     study = without_costs(request.tree, request)
@@ -62,13 +63,7 @@ def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
         notes = [] if questions else [f"To correct: {error}"]
     analysis = study.options["analysis"].strategy
     form: Sequence[Field] = () if "Ck" in analysis.keys else getattr(analysis, "form", ())
-    try:
-        with target.open("x", encoding="utf-8", errors="replace") as stream:
-            stream.write(_text(tree, notes, questions, target, form))
-    except FileExistsError:
-        raise ConfigError(
-            f"{target} exists, and is never overwritten. Rename or remove it."
-        ) from None
+    _create(target, _text(tree, notes, questions, target, form))
     notes += [f"To settle: {question}" for question in questions]
     keys = (key for q in questions for key in (q.choices[0].settings if q.choices else [q.key]))
     needed = [field.key for field in form[:1]] or COSTS
@@ -76,6 +71,27 @@ def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
     then = f"Fill in {', '.join(missing)}, then run" if missing else "Run it with"
     print(printable("\n".join([*notes, f"Wrote {target}. {then}: {_command(target)}"])))
     return 0
+
+
+def _create(target: Path, text: str) -> None:
+    """Write a new file whole, or leave none: part of one would block the next attempt."""
+    try:
+        stream = target.open("x", encoding="utf-8", errors="replace")
+        try:
+            with stream:
+                stream.write(text)
+        except BaseException:
+            target.unlink(missing_ok=True)
+            raise
+    except FileExistsError:
+        raise ConfigError(
+            f"{target} exists, and is never overwritten. Rename or remove it."
+        ) from None
+    except OSError as error:
+        raise ConfigError(
+            f"{target} can't be written: {error.strerror}. Check the disk, or run init in another "
+            "folder."
+        ) from None
 
 
 def _relative(path: str) -> str:

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from studyrunner.archive.output.reopen import as_archived, refuse_newer
 from studyrunner.archive.running.fleet_folder import StudyRun
@@ -18,7 +17,7 @@ from studyrunner.config.building import build_study, resolved
 from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.choices import primary_config
 from studyrunner.config.compose.defaults import STUDY_SUFFIXES
-from studyrunner.config.compose.overrides import Swept, parse_override
+from studyrunner.config.compose.overrides import Swept, parse_overrides
 from studyrunner.config.compose.tree import GROUPS, map_files, pruned
 from studyrunner.config.compose.yaml_text import dump_yaml
 from studyrunner.config.grid import Grid
@@ -82,14 +81,6 @@ def _finish(running: StudyRun, arguments: Arguments) -> int:
     return present(findings, folder, arguments)
 
 
-def parse_overrides(arguments: Arguments) -> dict[str, Any]:
-    overrides = {}
-    for argument in arguments.overrides:
-        key, value = parse_override(argument, arguments.flags.multirun)
-        overrides[key] = value
-    return overrides
-
-
 def _request(arguments: Arguments, catalog: Catalog) -> Request:
     paths = list(arguments.paths)
     if name := arguments.flags.config_name:
@@ -107,7 +98,7 @@ def _request(arguments: Arguments, catalog: Catalog) -> Request:
             )
     for study in studies:
         refuse_newer(study)
-    given = parse_overrides(arguments)
+    given = parse_overrides(arguments.overrides, arguments.flags.multirun)
     implied = None if studies else primary_config(catalog, given, bool(tables))
     grid = {key: value.values for key, value in given.items() if isinstance(value, Swept)}
     request = make_request(
@@ -141,7 +132,7 @@ def _print_config(which: str, request: Request, launcher: Launcher | None) -> in
     catalog = request.catalog
     if which != "job":
         hydra = (launcher or Launcher([], catalog)).config.hydra
-        print(dump_yaml({"hydra": OmegaConf.to_container(hydra, resolve=False)}), end="")
+        print(dump_yaml({"hydra": OmegaConf.to_container(hydra)}, escape=False), end="")
     if which == "hydra":
         return 0
     if request.is_sweep:

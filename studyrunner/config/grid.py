@@ -25,6 +25,7 @@ from studyrunner.config.compose.tree import (
 )
 from studyrunner.config.compose.yaml_text import inline_yaml
 from studyrunner.config.files import FOLDER
+from studyrunner.config.interpolate.references import escaped
 from studyrunner.config.request import Request
 from studyrunner.config.schema.messages import UnknownKeyError, explain
 from studyrunner.config.schema.schema import Settings
@@ -215,9 +216,9 @@ class Grid:
 
 
 def _word(key: str, value: Any) -> str:
-    simple = isinstance(value, str) or type(value) in (int, float)
-    shown = _label(key, value) if key == "component" else value if simple else _text(value)
-    return shlex.quote(f"{key}={shown}")
+    value = _label(key, value) if key == "component" else value
+    simple = key == "component" or isinstance(value, str) or type(value) in (int, float)
+    return shlex.quote(f"{key}={escaped(value) if simple else _text(value)}")
 
 
 def _label(key: str, value: Any) -> Any:

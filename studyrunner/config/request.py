@@ -1,6 +1,5 @@
 """What a user asked for: a study file or component, with overrides, and the files that it names."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -49,7 +48,7 @@ class Request:
     def name(self) -> str:
         """The name of a sweep. A reference to a swept key is replaced by that key's name."""
         name = self.tree["name"]
-        return re.sub(r"\$\{|\}", "", name) if isinstance(name, Reference) else str(name)
+        return name.label if isinstance(name, Reference) else str(name)
 
     @property
     def is_sweep(self) -> bool:
@@ -65,11 +64,13 @@ def make_request(
     grid: Mapping[str, Any] | None = None,
     files: Files | None = None,
     implied: bool = False,
+    archived: bool = False,
 ) -> Request:
     """Compose a study file or mapping with its overrides, and read the files that it names.
 
     `grid` adds to the study's sweep; an empty one still makes the study a sweep. An `implied` study
-    is a config folder's config.yaml, to which a component may be added.
+    is a config folder's config.yaml, to which a component may be added. An `archived` one has its
+    names in quotes, and so a number in it was a number when the study was run.
     """
     files, here = files or Files(), Path.cwd()
     beside = study.parent.absolute() if isinstance(study, Path) else None
@@ -78,7 +79,9 @@ def make_request(
     swept = {} if grid is None else {f"sweep.{key}": values for key, values in grid.items()}
     given: Tree = plain(overrides or {}, "") | plain(swept, "")
     if isinstance(study, Path):
-        document = replace(search_path.document(study), folder=study.parent.absolute())
+        document = replace(
+            search_path.document(study, archived=archived), folder=study.parent.absolute()
+        )
     else:
         document = Document(as_keys(study or {}, "The study"), "The study", here)
     slots = loader.defaults_of(document).slots

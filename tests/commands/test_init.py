@@ -1,3 +1,7 @@
+import subprocess
+import sys
+
+import pytest
 from openpyxl import Workbook
 
 
@@ -34,3 +38,19 @@ def test_init_leaves_a_question_for_what_it_cannot_tell(cli, refused, tmp_path):
     study = tmp_path / "t.yaml"
     study.write_text(study.read_text().replace("failed_value:  #", "failed_value: 1  #"))
     assert cli("t.yaml --json").result["data"] == {"failures": 3, "suspensions": 1}
+
+
+@pytest.mark.parametrize("room", [0, 100])
+def test_init_leaves_nothing_on_a_full_disk(room, cli, tmp_path):
+    resource = pytest.importorskip("resource")
+    (tmp_path / "t.csv").write_text("time\n5\n7\n8\n9\n")
+    done = subprocess.run(
+        [sys.executable, "-B", "-m", "studyrunner", "init", "t.csv"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "t.yaml can't be written" in done.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["t.csv"]
+    assert cli("init t.csv").code == 0

@@ -262,3 +262,30 @@ def test_a_package_line_after_a_document_marker(write, composed):
     life = "---\r\n# The maker's\r\n# @package params\r\nshape: 2\r\nscale: 9\r\n"
     write({"life.yaml": life, "s.yaml": "defaults: [life]\nCk: 5\nCp: 1"})
     assert composed("s.yaml")["params"] == {"shape": 2, "scale": 9}
+
+
+def test_each_added_experiment_counts(write, composed):
+    experiments = {"dear": "Ck: 60\ntp: 1", "quick": "Cp: 3\ntp: 2", "slow": "Cp: 4"}
+    write({f"conf/experiment/{name}.yaml": text for name, text in experiments.items()})
+    write({"conf/config.yaml": PART, "conf/params/a.yaml": "shape: 3"})
+    write({"conf/params/b.yaml": "scale: 9"})
+
+    def costs(line):
+        found = composed(f"-cd conf {line}")
+        return found["Ck"], found["Cp"], found.get("tp")
+
+    assert costs("+experiment=dear +experiment=quick") == (60, 3, 2)
+    assert costs("+experiment=quick +experiment=dear +experiment=slow") == (60, 4, 1)
+    assert costs("+experiment=dear experiment=quick") == (5, 3, 2)
+    assert costs("+experiment=dear ~experiment") == (5, 1, None)
+    assert costs("+Ck=7 +Ck=8") == (8, 1, None)
+    assert composed("-cd conf +params=a +params=b")["params"] == {"shape": 3, "scale": 9}
+    for line in ("dear +experiment=quick,slow", "quick,slow +experiment=dear"):
+        swept = composed(f"-m -cd conf +experiment={line}")
+        assert (swept["Ck"], [case["Cp"] for case in swept["cases"].values()]) == (60, [3, 4])
+
+
+def test_a_whole_section_on_the_command_line_replaces_the_files(write, composed):
+    write({"s.yaml": PART})
+    assert composed("s.yaml params={shape:3}")["params"] == {"shape": 3}
+    assert composed("s.yaml params.shape=3")["params"] == {"shape": 3, "scale": 1000}

@@ -73,7 +73,7 @@ def _stored(key: str, name: str) -> str:
 
 def _note(draft: Draft, key: str, name: str) -> None:
     """Name an uploaded file in the study. The other keys stay."""
-    tree = draft.tree if draft.file.exists() else {"name": fields.literal(PurePath(name).stem)}
+    tree = draft.tree if draft.file.exists() else {"name": PurePath(name).stem}
     draft.note_upload(_stored(key, name), name)
     draft.save(apply(tree, {key: _stored(key, name)}))
 

@@ -55,8 +55,7 @@ def _table(table: Table, reading: Reading | None) -> Record:
     columns = [
         {
             "header": header,
-            # A header that looks like a reference is named by its number.
-            "setting": str(place + 1) if "${" in header else names.setting(place),
+            "setting": names.setting(place),
             "role": roles.pop(header, ""),
             "cells": [_cut(cell) for cell in table.columns[place].first(_SAMPLE_ROWS)],
         }

@@ -97,7 +97,7 @@ def _problems(folder: str, progress: Progress) -> list[str]:
 
 
 def _run(folder: str, output: str, progress: Progress) -> str:
-    request = request_of(folder, {"output.dir": output})
+    request = request_of(folder, {"output.dir": Path(output)})
     cache, command = Cache(request.files), ["studyrunner", "app"]
     request = with_defaults(request, cache)
     if request.is_sweep:

@@ -8,11 +8,12 @@ from typing import Any
 from studyrunner.archive.output.folder import CONFIG, RESULT
 from studyrunner.archive.output.manifest import NewerFormatError, needed, read_json, read_manifest
 from studyrunner.config.catalog import Catalog
-from studyrunner.config.compose.tree import Tree, pruned
+from studyrunner.config.compose.tree import Tree, plain, pruned
 from studyrunner.config.compose.yaml_text import parse_yaml
 from studyrunner.config.files import Files
 from studyrunner.config.request import Request, make_request
 from studyrunner.config.schema.schema import EARLIER_DEFAULTS, EARLIER_READING
+from studyrunner.config.schema.values import as_word
 from studyrunner.errors import StudyError
 
 # For folders that record no defaults: the first release's, where they differ from today's.
@@ -24,9 +25,8 @@ def reopen(folder: Path, catalog: Catalog) -> Request:
     # A sweep over components names no option for some groups, so it needs the recorded defaults.
     recorded = read_manifest(folder).get("defaults")
     catalog = catalog.with_defaults(recorded if isinstance(recorded, dict) else _FIRST_DEFAULTS)
-    return as_archived(
-        make_request(catalog, folder / CONFIG, files=Files(root=folder)), folder / CONFIG
-    )
+    request = make_request(catalog, folder / CONFIG, files=Files(root=folder), archived=True)
+    return as_archived(request, folder / CONFIG)
 
 
 def as_archived(request: Request, study: Path | None) -> Request:
@@ -45,7 +45,7 @@ def as_archived(request: Request, study: Path | None) -> Request:
             request = replace(request, tree=_with_earlier_reading(request.tree))
     with suppress(StudyError, LookupError, TypeError, ValueError, AttributeError):
         columns = read_json(study.parent, RESULT)["read"]["columns"]
-        archived = parse_yaml(study.read_bytes(), CONFIG)
+        archived = plain(parse_yaml(study.read_bytes(), CONFIG), "")
         cases = (request.tree.get("cases") or {}).values()
         varied = [*(request.tree.get("sweep") or ()), *(key for case in cases for key in case)]
         # The data file may be swept: the columns apply only to files that have those headers.
@@ -79,7 +79,14 @@ def _with_earlier_reading(tree: Any) -> Any:
 
 def _data(tree: Tree) -> Tree:
     data = pruned(tree.get("data") or {})
-    return {key: value for key, value in data.items() if value != EARLIER_READING.get(key)}
+    return {key: _as_text(v) for key, v in data.items() if v != EARLIER_READING.get(key)}
+
+
+def _as_text(value: Any) -> Any:
+    """The value with text for its numbers and flags, which earlier releases left unquoted."""
+    if isinstance(value, dict):
+        return {key: _as_text(item) for key, item in value.items()}
+    return list(map(_as_text, value)) if isinstance(value, list) else str(as_word(value))
 
 
 def refuse_newer(study: Path) -> None:

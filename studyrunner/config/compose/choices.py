@@ -1,7 +1,7 @@
 """Options that a command chooses from the user's config groups, as in `+experiment=foo`."""
 
-from collections.abc import Callable, Collection, Mapping
-from itertools import product
+from collections.abc import Callable, Collection, Iterable, Mapping
+from itertools import chain, product
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -46,6 +46,8 @@ def take_choices(
 ) -> tuple[dict[str, list[Any]], list[str]]:
     """Remove the group choices from `given`. Return each group's options, and the swept groups."""
     menus, swept = {}, []
+    groups = [key.removeprefix("sweep.") for key in given]
+    earlier = {group: given.pop(f"+{group}", []) for group in groups}
     for key, value in list(given.items()):
         group = key.removeprefix("sweep.")
         folder = group.partition("@")[0]
@@ -56,7 +58,15 @@ def take_choices(
         if not (options or group in slots or loader.search_path.has(folder, value)):
             continue
         chosen = overrides.listed(group, value, loader.options) if key != group else [value]
-        names = [n for each in chosen for n in (each if isinstance(each, list) else [each])]
+        before = [
+            overrides.listed(group, each.values, loader.options)
+            if isinstance(each, overrides.Swept)
+            else [each]
+            for each in earlier[group]
+        ]
+        if before and group != "component":
+            chosen = [_names(each) for each in product(*before, chosen)]
+        names = _names(chosen)
         unknown = [
             name for name in names if name is not None and not loader.search_path.has(folder, name)
         ]
@@ -66,9 +76,14 @@ def take_choices(
             raise UnknownKeyError(f"Unknown {folder} '{name}'. {suggest(str(name), options)}")
         del given[key]
         menus[group] = list(chosen)
-        if key != group:
+        if key != group or len(chosen) > 1:
             swept.append(group)
     return menus, swept
+
+
+def _names(options: Iterable[Any]) -> list[Any]:
+    """The names in these options, each of which is a name or a list of them."""
+    return list(chain.from_iterable(each if isinstance(each, list) else [each] for each in options))
 
 
 def over_choices(

@@ -10,8 +10,10 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from studyrunner.config.compose.spelling import as_meant
 from studyrunner.config.compose.tree import GROUPS, Tree, plain
 from studyrunner.config.compose.yaml_text import MOST_VALUES, decoded, parse_yaml
+from studyrunner.config.interpolate.references import Reference
 from studyrunner.config.schema.messages import UnknownKeyError, known_keys
 from studyrunner.data.tables import Source, load
 from studyrunner.errors import ConfigError, suggest
@@ -28,6 +30,7 @@ class Document:
     """A YAML config file, or a mapping used in place of one."""
 
     keys: Tree
+    """A file's numbers still have their spelling here. A `Layer` has what they mean."""
     name: str
     folder: Path
     """The folder that the document's paths are relative to."""
@@ -71,10 +74,11 @@ class ConfigSearchPath:
     """How many times any document has been merged into a study."""
     _read: dict[Path, tuple[Tree, str | None]] = field(default_factory=dict)
 
-    def document(self, path: Path, group: str | None = None) -> Document:
+    def document(self, path: Path, group: str | None = None, archived: bool = False) -> Document:
         if path not in self._read:
             self.sources[path] = source = load(path)
-            keys = as_keys(parse_yaml(source.content, source.name), source.name)
+            content = parse_yaml(source.content, source.name, keep_spelling=not archived)
+            keys = as_keys(content, source.name)
             found = _HEADER.match(decoded(source.content)[:4096])
             self._read[path] = (keys, found[1] if found else None)
         keys, header = self._read[path]
@@ -133,7 +137,7 @@ class DefaultsList:
         entries = _entries(document)
         for entry in entries:
             if entry is None:
-                yield Layer(keys, document, package)
+                yield Layer(_placed(keys, document, package), document, package)
                 continue
             options = entry.options
             if entry.group is not None:
@@ -194,9 +198,16 @@ class DefaultsList:
         raise UnknownKeyError(f"{asker.name} builds on '{name}', which has no file. {hint}")
 
 
+def _placed(keys: Tree, document: Document, package: tuple[str, ...]) -> Tree:
+    """A document's keys with the meaning that they have at its place in the study."""
+    place = ".".join(package)
+    placed: Tree = as_meant(keys, place or (document.group if document.group in GROUPS else ""))
+    return placed
+
+
 def _entries(document: Document) -> list[_Entry | None]:
     """The entries of a document's defaults list. None is `_self_`, which is last by default."""
-    listed = document.keys.get("defaults")
+    listed = as_meant(document.keys.get("defaults"), "defaults")
     listed = [] if listed is None else listed
     if not isinstance(listed, list):
         raise ConfigError(f"In {document.name}, defaults must be a list, such as [site, _self_].")
@@ -213,7 +224,8 @@ def _entries(document: Document) -> list[_Entry | None]:
 def _entry(key: str | None, value: Any, document: Document) -> _Entry:
     written = f"{key}: {value}" if key else str(value)
     names = value if isinstance(value, list) and key else [] if key and value is None else [value]
-    if "${" in written or "\0" in written or any(type(n) not in (str, int, float) for n in names):
+    odd = (isinstance(n, Reference | bool) or not isinstance(n, str | int | float) for n in names)
+    if "${" in (key or "") or "\0" in written or any(odd):
         raise ConfigError(
             f"In {document.name}, defaults has {written[:60]!r}. List plain names of files, and "
             "options such as {normalization: minmax}, with no interpolation."

@@ -4,17 +4,21 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from studyrunner.config.interpolate.references import escaped
+
 
 def as_override(key: str, value: Any) -> str:
     """`key=value`, with quotes where the override grammar would misread the value."""
-    if isinstance(value, list | tuple) and len(value) == 1 and key == "data.failed_value":
+    value = escaped(value)
+    if isinstance(value, list) and len(value) == 1 and key == "data.failed_value":
         value = value[0]
     if not isinstance(value, str):
         return f"{key}={_nested(value)}"
     listed = key == "data.failed_value"
     plain = re.fullmatch(r"[^\W\d][\w ]*" if listed else r"[^'\"\[{,][^,]*", value)
     bare = (plain and value != "null") or value.isdigit()
-    return f"{key}={value if bare else _in_quotes(value)}"
+    is_position = key.endswith(".sheet") and re.fullmatch(r"[1-9][0-9]?", value)
+    return f"{key}={value if bare and not is_position else _in_quotes(value)}"
 
 
 def _nested(value: Any) -> str:

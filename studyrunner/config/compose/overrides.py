@@ -3,12 +3,14 @@
 import math
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 from typing import Any
 
+from studyrunner.config.compose.spelling import Spelled, as_meant, spelled
 from studyrunner.config.compose.tree import FILE_KEYS, FILES, own_key, plain
 from studyrunner.config.compose.yaml_text import parse_yaml
 from studyrunner.config.interpolate.references import spans
@@ -21,6 +23,14 @@ _NUMBER = r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]+)?"
 _WORD = rf"(?:{_NUMBER}|(?!(?i:inf|nan)\b)[A-Za-z][A-Za-z0-9_]*)"
 _PLAIN = re.compile(rf"{_WORD}(?:, *{_WORD})*")
 _RANGE = re.compile(rf"range\(({_NUMBER}), *({_NUMBER})(?:, *({_NUMBER}))?\)")
+# Hydra's numbers and flags, and the pieces of a value between its brackets and separators.
+_WHOLE, _DIGITS = r"(?:0|[1-9](?:_?[0-9])*)", r"[0-9](?:_?[0-9])*"
+_SCALAR = re.compile(
+    rf"(?P<int>[-+]?{_WHOLE})|(?P<flag>true|false)"
+    rf"|[-+]?(?:(?:{_WHOLE}\.?|{_WHOLE}?\.{_DIGITS})(?:e[-+]?{_DIGITS})?|inf|nan)",
+    re.IGNORECASE,
+)
+_PIECE = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|[^][{}(),:'"]+""")
 _FUNCTIONS = ("range(", "glob(", "choice(", "sort(", "shuffle(")
 _TEXT_SECTIONS = ("data", "fleet")
 _TEXT_KEYS = {"name", "unit", "usage", "currency", "plan.as_of", "output.dir", *FILES, *FILE_KEYS}
@@ -48,6 +58,21 @@ class Swept:
     """The values of a swept key: a list, or the text of a range or a glob."""
 
     values: list[Any] | str
+
+
+def parse_overrides(arguments: Iterable[str], multirun: bool) -> dict[str, Any]:
+    """Each key's last value. If that was added with `+`, those before it are listed under `+KEY`.
+
+    They count only if the key turns out to be a config group.
+    """
+    found: dict[str, Any] = {}
+    for argument in arguments:
+        key, value = parse_override(argument, multirun)
+        earlier = found.pop(f"+{key}", [])
+        if re.match(r"\s*\+[^+]", argument) and None not in (found.get(key), value):
+            found[f"+{key}"] = [*earlier, found[key]]
+        found[key] = value
+    return found
 
 
 def parse_override(argument: str, multirun: bool) -> tuple[str, Any]:
@@ -82,21 +107,22 @@ def parse_value(key: str, text: str, multirun: bool) -> Any:
         text.startswith("{") and key in FILES
     )
     structured |= text.startswith(("[", "{")) and key.startswith(_STRUCTURED)
-    if is_text and not (structured or text == "null" or "${" in text or key in _LIST_KEYS):
+    if is_text and not (structured or text == "null" or key in _LIST_KEYS):
         parts = [part.strip() for part in text.split(",")]
         whole = key in ("name", "output.dir") or os.path.lexists(text)
         if multirun and len(parts) > 1 and all(parts) and not whole:
             return Swept(parts)
-        return int(text) if leaf == "sheet" and text.isdecimal() else text
+        return int(text) if leaf == "sheet" and re.fullmatch(r"[1-9][0-9]{0,17}", text) else text
     if _PLAIN.fullmatch(text):  # avoids importing Hydra, which takes 20% of a short run
-        values = [_plain(word.strip()) for word in text.split(",")]
+        values = _meant([_plain(word.strip()) for word in text.split(",")], text, named)
         return Swept(values) if len(values) > 1 else values[0]
     if _range_of(text):
         return Swept(text)
     parsed = _parse(text)
     if parsed is None:  # Hydra's grammar has no accents and few symbols
         if text.startswith(("[", "{", "'", '"')):
-            return parse_yaml(text.encode(errors="replace"), f"The value of {named}")
+            content, title = text.encode(errors="replace"), f"The value of {named}"
+            return as_meant(parse_yaml(content, title, keep_spelling=True), named)
         if text.startswith(_FUNCTIONS):
             raise ConfigError(f"{key}={text} isn't valid. Write range(1, 10, 2), glob(*) or 1,2,3.")
         parts = [part.strip() for part in text.split(",")]
@@ -104,11 +130,11 @@ def parse_value(key: str, text: str, multirun: bool) -> Any:
             return Swept(parts)
         return parts if key in _LIST_KEYS else text
     if not parsed.is_sweep_override():
-        return _unquoted(parsed.value())
+        return _meant(parsed.value(), text, named)
     if parsed.is_interval_sweep():
         raise ConfigError(f"{key}={text} has no steps to sweep. Write range(start, stop, step).")
     listed = getattr(parsed.value(), "list", None)
-    return Swept(text if listed is None else [_unquoted(item) for item in listed])
+    return Swept(text if listed is None else _meant(listed, text, named))
 
 
 def _plain(word: str) -> Any:
@@ -157,12 +183,33 @@ def _parse(text: str) -> Any:
         return None
 
 
-def _unquoted(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_unquoted(item) for item in value]
-    if isinstance(value, dict):
-        return {_unquoted(key): _unquoted(item) for key, item in value.items()}
-    return getattr(value, "text", value)
+def _meant(parsed: Any, text: str, key: str) -> Any:
+    """What Hydra parsed from `text`, without quotes, and with each name as it was typed.
+
+    Hydra keeps no spelling, so each number takes that of the next piece with its value.
+    """
+    spellings = defaultdict[str, deque[str]](deque)
+    for piece in map(str.strip, _PIECE.findall(text)):
+        if found := _SCALAR.fullmatch(piece):
+            number = (
+                int(piece) if found["int"] else _plain(piece) if found["flag"] else float(piece)
+            )
+            spellings[repr(number)].append(piece)
+
+    def restored(value: Any) -> Any:
+        if isinstance(value, list):
+            return [restored(item) for item in value]
+        if isinstance(value, dict):
+            return {name(key): restored(item) for key, item in value.items()}
+        if isinstance(value, int | float) and (pieces := spellings[repr(value)]):
+            return spelled(pieces.popleft(), value)
+        return getattr(value, "text", value)
+
+    def name(key: Any) -> str:
+        found = restored(key)
+        return found.text if isinstance(found, Spelled) else str(found)
+
+    return as_meant(restored(parsed), key)
 
 
 def listed(key: str, values: Any, options: Callable[[str], list[str]]) -> list[Any] | str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, MappingView
 from datetime import date
 from typing import Any
 
-from studyrunner.config.interpolate.references import Reference, reference
+from studyrunner.config.interpolate.references import Reference, Verbatim, reference
 from studyrunner.config.schema.data_keys import names_a_sheet
 from studyrunner.config.schema.schema import file_keys
 from studyrunner.errors import ConfigError
@@ -35,7 +35,8 @@ def plain(value: Any, key: str) -> Any:
     if isinstance(value, str):
         return reference(value, key) if "${" in value else value
     if isinstance(value, os.PathLike):
-        return os.fspath(value)
+        path = os.fspath(value)
+        return Verbatim(path) if "${" in str(path) else path
     if isinstance(value, Mapping):
         return {str(k): plain(v, f"{key}.{k}".lstrip(".")) for k, v in value.items()}
     if isinstance(value, range):

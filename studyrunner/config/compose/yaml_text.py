@@ -5,7 +5,8 @@ from typing import Any
 
 import yaml
 
-from studyrunner.config.interpolate.references import Reference
+from studyrunner.config.compose.spelling import spelled
+from studyrunner.config.interpolate.references import escaped
 from studyrunner.data.tables import marked_encoding
 from studyrunner.errors import ConfigError
 
@@ -49,6 +50,15 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
         return {key.value: self.construct_object(value, deep) for key, value in node.value}
 
 
+class _SpellingLoader(_Loader):
+    def construct_spelled(self, node: Any) -> Any:
+        return spelled(node.value, _Loader.yaml_constructors[node.tag](self, node))
+
+
+for _kind in ("bool", "int", "float"):
+    _SpellingLoader.add_constructor(f"tag:yaml.org,2002:{_kind}", _SpellingLoader.construct_spelled)
+
+
 class _Dumper(yaml.SafeDumper):
     def ignore_aliases(self, data: Any) -> bool:
         return True
@@ -61,7 +71,8 @@ for _kind, _pattern in _SCALARS.items():
         )
 
 
-def parse_yaml(content: bytes, name: str) -> Any:
+def parse_yaml(content: bytes, name: str, *, keep_spelling: bool = False) -> Any:
+    """The file's values. With `keep_spelling`, they must go through `as_meant` before use."""
     if len(content) > MOST_BYTES:
         raise ConfigError(
             f"{name} is larger than a study file may be ({MOST_BYTES:,} bytes). Keep tables in a "
@@ -70,7 +81,7 @@ def parse_yaml(content: bytes, name: str) -> Any:
     text = decoded(content)
     try:
         _check_events(text, name)
-        return yaml.load(text, _Loader)
+        return yaml.load(text, _SpellingLoader if keep_spelling else _Loader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         line = text.splitlines()[mark.line : mark.line + 1] if mark else []
@@ -142,14 +153,14 @@ def _refuse_object(dumper: Any, value: Any) -> Any:
 
 
 _Dumper.add_multi_representer(object, _refuse_object)
-_Dumper.add_representer(Reference, lambda dumper, text: dumper.represent_str(str(text)))
 
 
-def dump_yaml(tree: Any) -> str:
+def dump_yaml(tree: Any, *, escape: bool = True) -> str:
+    """A study file's text. Without `escape`, any `${` is written as it is."""
     flat = isinstance(tree, dict) and not any(isinstance(v, dict | list) for v in tree.values())
     style = False if flat else None
     return yaml.dump(
-        tree,
+        escaped(tree) if escape else tree,
         Dumper=_Dumper,
         sort_keys=False,
         allow_unicode=True,
@@ -161,7 +172,7 @@ def dump_yaml(tree: Any) -> str:
 def inline_yaml(value: Any) -> str:
     """A value as YAML on one line."""
     listed = yaml.dump(
-        [value],
+        [escaped(value)],
         Dumper=_Dumper,
         allow_unicode=True,
         default_flow_style=True,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from studyrunner.errors import ConfigError
 from studyrunner.words import quoted
@@ -13,6 +14,7 @@ OPERATORS = ("mul", "div", "add", "sub")
 MOST_CHARACTERS, MOST_DEPTH = 10_000, 30
 _START = re.compile(r"\$\{\s*(?:([\w.\-]+)\s*:)?")
 _KEY = re.compile(r"(\.*)((?:[^\s.:{}\[\]$][^.:{}\[\]$]*|\[\w+\])(?:\.[^.:{}\[\]$]+|\[\w+\])*)\}")
+_OPENING = re.compile(r"(?<!\\)(\\*)\$\{")  # with the backslashes before it
 _LITERAL = re.compile(r"[^,{}$]*")
 
 
@@ -40,7 +42,15 @@ class Reference(str):
 
     @property
     def parts(self) -> Text:
-        return _parsed(str(self))
+        return tuple(part for part, _ in _parsed(str(self)))
+
+    @property
+    def label(self) -> str:
+        """The text with each reference's key in place of its value."""
+        return "".join(
+            part if isinstance(part, str) else re.sub(r"\$\{|\}", "", source)
+            for part, source in _parsed(str(self))
+        )
 
     def within(self, folder: Path) -> "Reference":
         placed = Reference(self)
@@ -48,16 +58,37 @@ class Reference(str):
         return placed
 
 
+class Verbatim(str):
+    """Text whose `${` is no reference, and that stays as it is if it is read as input again."""
+
+
 class _Unreadable(Exception):
     pass
 
 
-def reference(text: str, key: str) -> Reference:
+def reference(text: str, key: str) -> Reference | Verbatim:
+    """Input that holds `${`. If each one is escaped, this is the text without the escapes."""
+    if isinstance(text, Reference | Verbatim):
+        return text
     try:
-        _parsed(str(text))
+        parts = [part for part, _ in _parsed(str(text))]
     except _Unreadable as cause:
         raise ConfigError(f"{key} holds the interpolation {quoted(text)}, {cause}") from None
-    return text if isinstance(text, Reference) else Reference(text)
+    words = [part for part in parts if isinstance(part, str)]
+    return Verbatim("".join(words)) if len(words) == len(parts) else Reference(text)
+
+
+def escaped(value: Any) -> Any:
+    """The value as input must spell it: with `\\${` for each `${` that is no reference."""
+    if isinstance(value, dict):
+        return {key: escaped(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [escaped(item) for item in value]
+    if isinstance(value, Reference):
+        return str(value)
+    if isinstance(value, str) and "${" in value:
+        return _OPENING.sub(lambda found: f"{found[1] * 2}\\${{", value)
+    return value
 
 
 def keys_in(text: Text) -> Iterator[Key]:
@@ -70,9 +101,9 @@ def keys_in(text: Text) -> Iterator[Key]:
 
 
 def spans(text: str) -> list[str]:
-    """The outermost `${...}` substrings of any text, found by matching braces only."""
+    """The outermost `${...}` substrings of any text, with the backslashes before them."""
     found, depth, start = [], 0, 0
-    for brace in re.finditer(r"\$\{|\}", text):
+    for brace in re.finditer(rf"{_OPENING.pattern}|\}}", text):
         if brace[0] != "}":
             start, depth = start if depth else brace.start(), depth + 1
         elif depth and not (depth := depth - 1):
@@ -81,16 +112,22 @@ def spans(text: str) -> list[str]:
 
 
 @lru_cache(maxsize=4096)
-def _parsed(text: str) -> Text:
+def _parsed(text: str) -> tuple[tuple[str | Key | Operation, str], ...]:
+    """Each part of the text, with what it was read from.
+
+    As in OmegaConf, two backslashes before `${` stand for one, and an odd one escapes it.
+    """
     if len(text) > MOST_CHARACTERS:
         raise _Unreadable(f"which passes the limit of {MOST_CHARACTERS:,} characters. Shorten it.")
-    parts: list[str | Key | Operation] = []
+    parts: list[tuple[str | Key | Operation, str]] = []
     place = 0
-    while (start := text.find("${", place)) >= 0:
-        part, end = _parse_reference(text, start, 0)
-        parts += [text[place:start], part]
-        place = end
-    return tuple(part for part in (*parts, text[place:]) if part != "")
+    while found := _OPENING.search(text, place):
+        pairs, is_escaped = divmod(len(found[1]), 2)
+        start = found.end(1)
+        parts.append((text[place : found.start()] + "\\" * pairs, text[place:start]))
+        part, place = ("${", found.end()) if is_escaped else _parse_reference(text, start, 0)
+        parts.append((part, text[start:place]))
+    return tuple(pair for pair in (*parts, (text[place:], text[place:])) if pair[0] != "")
 
 
 def _parse_reference(text: str, start: int, depth: int) -> tuple[Key | Operation, int]:
@@ -98,7 +135,9 @@ def _parse_reference(text: str, start: int, depth: int) -> tuple[Key | Operation
     opening = _START.match(text, start)
     assert opening is not None
     operator, place = opening[1], opening.end()
-    malformed = _Unreadable("which can't be read. Write it as ${Cp} or ${mul:5,${Cp}}.")
+    malformed = _Unreadable(
+        "which can't be read. Write it as ${Cp} or ${mul:5,${Cp}}, or write \\${ for plain text."
+    )
     if operator is None:
         if not (key := _KEY.match(text, place)):
             raise malformed
