@@ -28,7 +28,7 @@ from studyrunner.config.compose.tree import (
 from studyrunner.config.files import Files, anchored
 from studyrunner.config.interpolate.references import Reference
 from studyrunner.config.interpolate.resolving import Resolver, UnsetError, has_references
-from studyrunner.errors import ConfigError
+from studyrunner.errors import ConfigError, StudyError
 
 _FIXED = ("name", "unit", "seed", "analysis", "output")  # read before any study is built
 
@@ -84,7 +84,11 @@ def make_request(
         )
     else:
         document = Document(as_keys(study or {}, "The study"), "The study", here)
-    slots = loader.defaults_of(document).slots
+    try:
+        slots = loader.defaults_of(document).slots
+    except StudyError:  # the command may replace an option that is left open or can't be read
+        replaced = dict.fromkeys(key.removeprefix("sweep.") for key in given)
+        slots = loader.defaults_of(document, replaced).slots
     if "component" in given and study is not None and not ("component" in slots or implied):
         raise ConfigError("A component is a whole study, so give either it or a study file.")
     if given.get("component") is not None and "sweep.component" in given:

@@ -2,7 +2,6 @@
 
 import shutil
 
-import hydra
 import pytest
 import yaml
 from omegaconf import OmegaConf
@@ -25,16 +24,6 @@ CONF = {
 }
 
 
-@pytest.fixture
-def composed(cli):
-    def composed(line):
-        done = cli(f"{line} --cfg job")
-        assert done.code == 0, done.err
-        return yaml.safe_load(done.out)
-
-    return composed
-
-
 @pytest.mark.parametrize(
     ("defaults", "overrides"),
     [
@@ -51,11 +40,9 @@ def composed(cli):
         ("[base, site: north, override site: south]", ""),
     ],
 )
-@pytest.mark.filterwarnings("ignore::UserWarning")
-def test_as_hydra_composes(defaults, overrides, write, composed, tmp_path):
+def test_as_hydra_composes(defaults, overrides, write, composed, hydra_composed, tmp_path):
     write(CONF | {"conf/config.yaml": f"defaults: {defaults}\nCp: 1.2\n"})
-    with hydra.initialize_config_dir(str(tmp_path / "conf"), version_base="1.3"):
-        theirs = OmegaConf.to_container(hydra.compose("config", overrides.split()))
+    theirs = hydra_composed(tmp_path / "conf", overrides.split())
     for way in ("-cd conf", "conf/config.yaml", "-cd conf -cn config"):
         ours = composed(f"{way} {overrides}")
         keys = ("params", "Ck", "Cp", "tp", "tk", "tcr")
@@ -283,6 +270,12 @@ def test_each_added_experiment_counts(write, composed):
     for line in ("dear +experiment=quick,slow", "quick,slow +experiment=dear"):
         swept = composed(f"-m -cd conf +experiment={line}")
         assert (swept["Ck"], [case["Cp"] for case in swept["cases"].values()]) == (60, [3, 4])
+
+
+def test_the_command_fills_an_option_that_is_left_open(write, composed):
+    write(CONF | {"conf/config.yaml": "defaults:\n  - base\n  - site: ???\n"})
+    assert composed("-cd conf site=north")["Cp"] == 2
+    assert len(composed("-m -cd conf site=north,south")["cases"]) == 2
 
 
 def test_a_whole_section_on_the_command_line_replaces_the_files(write, composed):

@@ -68,7 +68,7 @@ def test_a_file_with_such_a_name(write, cli, refused):
         assert cli("verify", folder).code == 0
     assert cli(["init", FILE, *keys]).code == 0
     assert cli("export_${date}.yaml --json").result["data"]["failures"] == 4
-    data = {"path": Path(FILE), "status": "none"}
+    data = {"path": Path(FILE), "status": "none", "time": "Hours"}
     assert run(data=data, Ck=5, Cp=1, uncertainty={"samples": 0}).data.failures == 6
     assert "write \\${ for plain text" in refused([f"data={FILE}", *keys])
 

@@ -3,7 +3,6 @@
 import json
 
 import pytest
-import yaml
 from openpyxl import Workbook
 from pytest import approx
 
@@ -21,16 +20,6 @@ def lives(code, twin):
     """Four rows of the code, and three of its twin."""
     rows = [*((code, age) for age in (410, 525, 560, 700)), *((twin, age) for age in (40, 55, 70))]
     return "Code,Hours\n" + "".join(f"{name},{age}\n" for name, age in rows)
-
-
-@pytest.fixture
-def composed(cli):
-    def composed(*line):
-        done = cli(*line, "--cfg", "job")
-        assert done.code == 0, done.err
-        return yaml.safe_load(done.out)
-
-    return composed
 
 
 @pytest.mark.parametrize("code", ["1.10", "2025.10", "007", "1e3", "+5"])
