@@ -199,3 +199,12 @@ def test_plain_values_are_read_as_hydra_reads_them(text):
         for name in ("_PLAIN", "_RANGE"):
             patch.setattr(overrides, name, re.compile("(?!)"))
         assert ours == read()
+
+
+def test_a_study_too_large_to_archive_is_refused_before_the_work(write, refused, tmp_path):
+    """900 kB as typed, and more in UTF-8. The work would end on another error."""
+    study = "data: l.csv\nCk: 5\nCp: 1\n"
+    (tmp_path / "s.yaml").write_text(study + "currency: " + "é" * 900_000, "cp1252")
+    write({"l.csv": "time,status\n5,F\n-1,F\n7,F\n"})
+    assert "row 3" in refused("s.yaml currency=EUR")
+    assert "too large to archive" in refused("s.yaml")

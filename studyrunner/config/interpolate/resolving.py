@@ -152,7 +152,8 @@ def _unset(asker: str, key: str, tree: Tree) -> ConfigError:
     if key in known_keys() or key.partition(".")[0] in (*GROUPS, *FILES):
         return UnsetError(f"{asker} refers to {key}, which isn't set. Give it a value.")
     hint = suggest(key, [*_keys(tree), *known_keys()])
-    hint = hint if hint.startswith("Did") else "Name one, or write \\${ for plain text."
+    hint = hint if hint.startswith("Did") else "Name a key of the study."
+    hint += " Or write \\${ for plain text."
     kind = UnsetError if "." in key else UnknownKeyError
     return kind(f"{asker} refers to {key}, which isn't a key of the study. {hint}")
 
