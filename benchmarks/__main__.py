@@ -20,6 +20,7 @@ PARTS = (
     "overhaul",
     "economic_life",
     "reviews",
+    "wear",
     "app",
 )
 PACKAGES = ("numpy", "scipy", "surpyval", "repyability", "relife", "lifelines", "reliability")

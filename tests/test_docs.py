@@ -114,6 +114,7 @@ def test_every_key_option_and_warning_is_documented(checkout):
             "methods.md",
             "repairable.md",
             "economic_life.md",
+            "wear.md",
             "review.md",
         )
     )

@@ -61,8 +61,7 @@ def write_study_file(arguments: Arguments, catalog: Catalog) -> int:
     except DataError as error:
         questions = open_questions(request)
         notes = [] if questions else [f"To correct: {error}"]
-    analysis = study.options["analysis"].strategy
-    form: Sequence[Field] = () if "Ck" in analysis.keys else getattr(analysis, "form", ())
+    form: Sequence[Field] = getattr(study.options["analysis"].strategy, "form", ())
     _create(target, _text(tree, notes, questions, target, form))
     notes += [f"To settle: {question}" for question in questions]
     keys = (key for q in questions for key in (q.choices[0].settings if q.choices else [q.key]))

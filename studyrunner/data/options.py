@@ -69,6 +69,9 @@ class DataOptions:
     """The name of a sheet. A file is passed as a source of its own."""
     work: str | None = None
     renews: tuple[str, ...] | None = None
+    reading: tuple[str, ...] | None = None
+    position: str | None = None
+    jumps: str | None = None
     check_structure: bool | None = None
     amounts: tuple[str, ...] = ()
     """Which of `cost` and `downtime` the study takes from the file. This is no key."""

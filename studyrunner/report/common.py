@@ -23,7 +23,9 @@ def what_was_read(result: Record) -> list[str]:
         return []
     data, read = result["data"], result["read"]
     columns = ", ".join(f"{role} from '{header}'" for role, header in read["columns"].items())
-    nouns = (noun for noun in ("failure", "suspension", "order", "row") if f"{noun}s" in data)
+    nouns = (
+        noun for noun in ("failure", "suspension", "order", "row", "reading") if f"{noun}s" in data
+    )
     counts = (words.counted(data[f"{noun}s"], noun) for noun in nouns)
     return [f"Read {' and '.join(counts)}: {columns}.", *read["notes"]]
 

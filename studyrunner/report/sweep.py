@@ -109,6 +109,7 @@ def _quantities(unit: str | None) -> dict[str, str]:
         "yearly_cost": "Cost per year",
         "total_cost": "Life-cycle cost",
         "score": "Winner's score",
+        "remaining": plot.in_unit("Least remaining life", unit),
     }
 
 
@@ -127,11 +128,12 @@ def _headline(
     if not grids:
         return f"The sweep ran {points}."
     key, grid = next(iter(grids.items()))
-    unit = result["unit"] if key in ("interval", "keep_for") else None
+    unit = result["unit"] if key in ("interval", "keep_for", "remaining") else None
     low, high = np.nanmin(grid), np.nanmax(grid)
     verb = "is" if words.number(low) == words.number(high) else "runs from"
     mover = f"; {effects[0][0].key} moves it most" if len(effects) > 1 and verb != "is" else ""
-    name = "time to keep the machine" if key == "keep_for" else spaced(key)
+    names = {"keep_for": "time to keep the machine", "remaining": "least remaining life"}
+    name = names.get(key) or spaced(key)
     return f"Over {points} the {name} {verb} {words.ages((low, high), unit)}{mover}."
 
 

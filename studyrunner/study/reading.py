@@ -10,7 +10,7 @@ from studyrunner.data.options import Condition, DataOptions
 from studyrunner.data.reader import Purpose, read_lives
 from studyrunner.data.reading import Reading
 from studyrunner.data.tables import headers
-from studyrunner.errors import Notice
+from studyrunner.errors import ConfigError, Notice
 from studyrunner.study.cache import Cache
 from studyrunner.study.records import Record
 
@@ -28,6 +28,9 @@ def reading_of(study: Study, cache: Cache, if_a_log: bool = False) -> Reading | 
         key = (data.model_dump_json(exclude_none=True), unit, study.options["analysis"].name)
         reading: Reading = cache.remember("reading", key, lambda: own(study, cache))
         return reading
+    for name in ("reading", "position", "jumps"):
+        if getattr(data, name):
+            raise ConfigError(f"data.{name} is for wear readings. Set analysis=wear, or remove it.")
     purpose: Purpose = getattr(study.options["analysis"].strategy, "purpose", "lives")
     amounts = study.amounts_needed
     in_file = data.in_service and not names_a_sheet("data.in_service", data.in_service)
@@ -81,6 +84,8 @@ def describe_reading(reading: Reading | None, first_failures: int = 0) -> Record
         counts = {"orders": int(reading.log.within.sum())}
     elif isinstance(reading, ExposureReading):
         counts = {"rows": len(reading.table.asset)}
+    elif own := getattr(reading, "counts", None):
+        counts = own
     elif any(context.first_periods for context in reading.contexts.values()):
         counts["first_failures"] = first_failures
     left_out = {"left_out": reading.left_out} if reading.left_out else {}

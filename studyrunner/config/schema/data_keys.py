@@ -110,4 +110,7 @@ class Data(TableFile):
         ]
         | None
     ) = None
+    reading: Annotated[Words, Field(min_length=1)] | None = None
+    position: Text | None = None
+    jumps: Literal["replacement", "error"] | None = None
     check_structure: bool | None = None

@@ -11,6 +11,7 @@ _KEYS: dict[Kind, str] = {
     "downtime": r"tp|t(k|cr)(\.\d+\.1)?",
     "age": r"(modes\..+\.)?params\.(scale\d?|location)|t(k|cr)\.\d+\.0|current_interval|period"
     r"|(prior\.scale|evaluate_at|ages|plan\.menu)(\.\d+)?|candidates\.\w+|monitoring\.D"
+    r"|wear\.interval"
     r"|fit\.(start|width)|plan\.(horizon|step|lead_time|period)"
     r"|machine\.(step|age)"
     r"|plan\.shutdowns(\.\d+|\.every|\.first)?",

@@ -29,6 +29,7 @@ from studyrunner.config.schema.values import (
     as_word,
     no_flag,
 )
+from studyrunner.config.schema.wear_keys import Wear
 from studyrunner.errors import ConfigError
 
 MOST_SAMPLES = 100_000
@@ -279,6 +280,7 @@ class Settings(Section):
     fleet: Fleet | None = None
     control: Control | None = None
     machine: Machine | None = None
+    wear: Wear | None = None
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     seed: Whole = 0
     expect: (

@@ -11,7 +11,16 @@ from studyrunner.arrays import FloatArray
 from studyrunner.study.part import SUMMARY
 from studyrunner.study.records import Record
 
-_PLOTTED = ("keep_for", "interval", "cost", "saving", "yearly_cost", "total_cost", "score")
+_PLOTTED = (
+    "keep_for",
+    "interval",
+    "cost",
+    "saving",
+    "yearly_cost",
+    "total_cost",
+    "score",
+    "remaining",
+)
 _MOST_LISTED, _MOST_ERRORS = 20_000, 50  # the most rows and distinct errors in a report
 _BLOCK = 10_000
 
