@@ -130,6 +130,16 @@ def study_speed() -> Row:
     return "A wear study over a default study, three runs", shown, "at most 3×", max(ratios) <= 3
 
 
+def call_speed() -> Row:
+    """The same without start-up and report. The seed changes so that nothing is remembered."""
+    seeds = iter(range(10**6))
+    ours, default = (
+        fastest(lambda name=name: studyrunner.run(component=name, seed=next(seeds)), 1.0)
+        for name in ("belts", "clutch")
+    )
+    return "The same from Python", f"{ours / default:.2f}×", "at most 3×", ours <= 3 * default
+
+
 def measure() -> Iterator[Row]:
     for units, alpha, error, samples in (
         (15, 0.04, 0.0, 40),
@@ -147,3 +157,4 @@ def measure() -> Iterator[Row]:
         yield from policy(error)
     yield fit_speed()
     yield study_speed()
+    yield call_speed()

@@ -18,6 +18,7 @@ MISREAD = {
 _FEW_STEPS, _FEW_UNITS = 8, 5
 _FALSE_ALARM = 0.002  # for each test of the latest readings, over all units
 _NEAR_LIMIT, _EARLY = 0.8, 1 / 3  # shares of the way to the limit
+_LEAP = 8  # times the 90th percentile of the rates between readings
 _AGAIN = "and run the study again."
 
 
@@ -25,6 +26,13 @@ def of_forecast(forecast: Forecast, model: str) -> Iterator[Doubt]:
     history, fitted = forecast.history, forecast.fitted
     paths, power = history.paths, fitted.process.power
     reached = (paths.level.max(axis=1) - history.start) / history.allowance
+    if leaping := _leaping(forecast):
+        yield Doubt(
+            "outlier",
+            "a reading leaps far ahead of the others",
+            f"Check the readings of {leaping}. Correct or remove a wrong one, {_AGAIN}",
+            f"A step of {leaping} is over {_LEAP} times as fast as is usual, and distorts the fit.",
+        )
     if not fitted.is_wearing:
         yield Doubt(
             "no_clear_wear",
@@ -87,6 +95,16 @@ def of_forecast(forecast: Forecast, model: str) -> Iterator[Doubt]:
             f"The most worn unit has gone {words.rough_percent(reached.max())} of the way to the "
             "limit. The forecast assumes that wear goes on in the same way.",
         )
+
+
+def _leaping(forecast: Forecast) -> str:
+    """The units with one step that is both very fast and a large share of the limit, in words."""
+    history = forecast.history
+    spans, steps = np.diff(history.paths.age), np.diff(history.paths.level)
+    usual = np.quantile(np.abs(steps[spans > 0] / spans[spans > 0]), 0.9)
+    leaps = (steps > _LEAP * usual * spans) & (steps > _EARLY * history.allowance)
+    names = {history.series[row].name for row in np.flatnonzero(leaps.any(axis=1))}
+    return words.listed(sorted(names), most=4)
 
 
 def _faster_lately(forecast: Forecast) -> str:

@@ -94,6 +94,15 @@ def test_one_unit_that_takes_off(lasers, wear):
     assert "speeds_up" in wear(lasers)["recommendation"]["doubts"]
 
 
+def test_a_mistyped_last_reading(lasers, wear, refused):
+    last = (lasers.Laser == "L4") & (lasers.Hours == 4000)
+    lasers.loc[last, "Percent"] = 61.4
+    assert wear(lasers)["recommendation"]["doubts"][0] == "outlier"
+    lasers.loc[last, "Percent"] = 0.614
+    lasers.to_csv("r.csv", index=False)
+    assert "from 5.95 to 0.614" in refused("r.csv analysis=wear wear.limit=10")
+
+
 def test_an_unclear_jump_is_asked_about(wear, refused):
     frame = belts()
     frame.loc[(frame.Belt == "East") & (frame.Hours >= 800), "Thickness"] += 2.5

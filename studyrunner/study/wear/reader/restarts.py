@@ -130,6 +130,8 @@ def _is_replacement(unit: Series, row: int, scale: Scale) -> bool:
     worn_since = 1.5 * scale.rate * (time[row] - time[row - 1])
     is_new = -0.5 * scale.span <= level[row] - scale.new <= worn_since + 2 * scale.noise
     is_new &= drop >= 0.6 * (level[row - 1] - scale.new)
+    if row == len(level) - 1:  # no later reading confirms it, so the part must have been well worn
+        is_new &= drop >= 0.6 * scale.span
 
     def leaps(to: int) -> bool:
         if not 0 < to < len(level):
