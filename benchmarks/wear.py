@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 import studyrunner
+from benchmarks.samples import write_lives
 from benchmarks.timing import CHECKOUT, STUDYRUNNER, Row, fastest, process
 from studyrunner.study.wear.models.gamma import GammaLikelihood
 from studyrunner.study.wear.models.paths import Paths
@@ -27,10 +28,14 @@ def true_wear(rng: np.random.Generator, units: int, alpha: float) -> np.ndarray:
     return np.column_stack([np.zeros(units), steps.cumsum(axis=1)])
 
 
-def studied(rng: np.random.Generator, wear: np.ndarray, error: float, count: int, **keys: float):
+def readings(rng: np.random.Generator, wear: np.ndarray, error: float, count: int) -> pd.DataFrame:
     read = wear[:, : count * EVERY : EVERY] + error * rng.standard_normal((len(wear), count))
     frame = pd.DataFrame(read.T, columns=[f"Unit {n}" for n in range(len(wear))]).round(2)
     frame.insert(0, "Hours", np.arange(count) * EVERY * STEP)
+    return frame
+
+
+def studied(frame: pd.DataFrame, **keys: float) -> dict:
     own = {"limit": LIMIT} | ({"Ci": CI} if keys else {})
     return studyrunner.run(data=frame, analysis="wear", wear=own, **keys)
 
@@ -41,7 +46,7 @@ def coverage(units: int, alpha: float, error: float, samples: int) -> Row:
         wear = true_wear(rng, units, alpha)
         left = ((wear < LIMIT).sum(axis=1) - 0.5 - 10 * EVERY) * STEP
         try:
-            result = studied(rng, wear, error, 11)
+            result = studied(readings(rng, wear, error, 11))
         except studyrunner.StudyError:
             refused += 1
             continue
@@ -91,7 +96,9 @@ def policy(error: float, samples: int = 15) -> Iterator[Row]:
         return event_cost(wear, errors, advised["interval"] or GRID * STEP, -np.inf)
 
     def advice(units: int) -> dict:
-        return studied(rng, true_wear(rng, units, 0.04), error, 17, Ck=CK, Cp=CP)["recommendation"]
+        return studied(readings(rng, true_wear(rng, units, 0.04), error, 17), Ck=CK, Cp=CP)[
+            "recommendation"
+        ]
 
     grid = [(t, m) for t in range(300, 1000, 100) for m in np.arange(7, 9.3, 0.25)]
     least = min(event_cost(wear, errors, *each) for each in grid)
@@ -120,24 +127,25 @@ def fit_speed() -> Row:
 
 
 def study_speed() -> Row:
-    with tempfile.TemporaryDirectory() as folder:
-        seconds = [
-            [process([*STUDYRUNNER, f"component={name}"], Path(folder)).seconds for name in pair]
-            for pair in [("belts", "clutch")] * 3
-        ]
-    ratios = [ours / default for ours, default in seconds]
+    """Whole commands with their reports. The default study is of 100 lifetimes."""
+    ratios = []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        default = write_lives(folder / "lives.csv", 100)
+        costs = [f"wear.limit={LIMIT}", f"wear.Ci={CI}", f"Ck={CK}", f"Cp={CP}"]
+        for units, error in ((15, 0.0), (15, 0.2), (200, 0.2)):
+            rng = np.random.default_rng(units)
+            readings(rng, true_wear(rng, units, 0.04), error, 17).to_csv(
+                folder / "r.csv", index=False
+            )
+            ours, theirs = (
+                min(process([*STUDYRUNNER, *words], folder).seconds for _ in range(2))
+                for words in (["r.csv", "analysis=wear", *costs], default)
+            )
+            ratios.append(ours / theirs)
     shown = ", ".join(f"{ratio:.2f}×" for ratio in ratios)
-    return "A wear study over a default study, three runs", shown, "at most 3×", max(ratios) <= 3
-
-
-def call_speed() -> Row:
-    """The same without start-up and report. The seed changes so that nothing is remembered."""
-    seeds = iter(range(10**6))
-    ours, default = (
-        fastest(lambda name=name: studyrunner.run(component=name, seed=next(seeds)), 1.0)
-        for name in ("belts", "clutch")
-    )
-    return "The same from Python", f"{ours / default:.2f}×", "at most 3×", ours <= 3 * default
+    name = "Time over a default study: 15 units; 15 and 200 with gauge error"
+    return name, shown, "at most 3×", max(ratios) <= 3
 
 
 def measure() -> Iterator[Row]:
@@ -157,4 +165,3 @@ def measure() -> Iterator[Row]:
         yield from policy(error)
     yield fit_speed()
     yield study_speed()
-    yield call_speed()

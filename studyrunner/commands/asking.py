@@ -33,7 +33,7 @@ from studyrunner.words import printable
 
 T = TypeVar("T")
 _BLANKS = {"data.failed_value": "VALUE", "data.sheet": "NAME", "data.decimal": "MARK"}
-_BLANKS["data.date_format"] = "ORDER"
+_BLANKS |= {"data.date_format": "ORDER", "data.jumps": "KIND"}
 
 
 def with_questions(
@@ -82,7 +82,9 @@ def _missing_costs(request: Request, error: StudyError) -> dict[str, str]:
     if not isinstance(error, MissingCostError) and (not tree.get("data") or is_overview(tree)):
         return {}
     with suppress(StudyError):  # an unknown analysis is reported elsewhere
-        if "Ck" not in request.catalog.choose("analysis", tree.get("analysis")).strategy.keys:
+        analysis = request.catalog.choose("analysis", tree.get("analysis")).strategy
+        optional = getattr(analysis, "form", ()) and not isinstance(error, MissingCostError)
+        if optional or "Ck" not in analysis.keys:
             return {}
     elsewhere = any(tree.get(key) for key in ("fleet", "modes", "cases", "components"))
     try:

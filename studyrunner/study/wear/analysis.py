@@ -55,7 +55,7 @@ class WearAnalysis(Analysis):
     }
 
     @staticmethod
-    def read(study: Study, cache: Cache) -> Reading:
+    def read(study: Study, cache: Cache) -> Reading:  # type: ignore[override]
         data = study.settings.data
         assert data is not None
         source = cache.files[data.path]
@@ -115,7 +115,8 @@ def _units(result: Record) -> Columns:
         row = {key: unit[key] for key in ("name", "time", "reading", "remaining")}
         row["remaining_low"], row["remaining_high"] = unit["remaining_range"]
         if unit["date_range"]:
-            row["date"], row["date_low"], row["date_high"] = unit["date"], *unit["date_range"]
+            row["date"] = unit["date"]
+            row["date_low"], row["date_high"] = unit["date_range"]
         rows.append(row | {"replace": unit["replace"]} | unit.get("params", {}))
     return as_columns(rows)
 

@@ -19,6 +19,7 @@ _FEW_STEPS, _FEW_UNITS = 8, 5
 _FALSE_ALARM = 0.002  # for each test of the latest readings, over all units
 _NEAR_LIMIT, _EARLY = 0.8, 1 / 3  # shares of the way to the limit
 _LEAP = 8  # times the 90th percentile of the rates between readings
+_LARGE_ERROR = 0.12  # a standard deviation, as a share of the way to the limit
 _AGAIN = "and run the study again."
 
 
@@ -32,6 +33,14 @@ def of_forecast(forecast: Forecast, model: str) -> Iterator[Doubt]:
             "a reading leaps far ahead of the others",
             f"Check the readings of {leaping}. Correct or remove a wrong one, {_AGAIN}",
             f"A step of {leaping} is over {_LEAP} times as fast as is usual, and distorts the fit.",
+        )
+    if (error := fitted.process.gauge_error / history.allowance) > _LARGE_ERROR:
+        yield Doubt(
+            "large_scatter",
+            "the readings scatter widely, as if several units were mixed",
+            "Check that data.asset and data.position tell all units apart, and check the gauge.",
+            f"A reading's error is about {words.rough_percent(error)} of the way from a new part "
+            "to the limit.",
         )
     if not fitted.is_wearing:
         yield Doubt(

@@ -49,6 +49,7 @@ FORMS = {
     "dated": dated,
     "dated rows": lambda f: wide(dated(f), "Belt", "Date"),
     "empty cells": lambda f: f.assign(Thickness=f.Thickness.where(f.Hours != 300)),
+    "units in cells": lambda f: f.assign(Thickness=f.Thickness.astype(str) + " mm"),
     "repeats": lambda f: pd.concat([f, f]),
     "meter": lambda f: f[f.Hours > 200].assign(Hours=f.Hours + 50_000),
     "replaced": lambda f: after_a_worn_part(f, 1100),
@@ -103,12 +104,18 @@ def test_a_mistyped_last_reading(lasers, wear, refused):
     assert "from 5.95 to 0.614" in refused("r.csv analysis=wear wear.limit=10")
 
 
+def test_units_without_names_give_no_firm_advice(checkout, wear):
+    mixed = pd.read_csv(checkout / "conf/component/belts.csv").head(44).drop(columns="Belt")
+    assert "large_scatter" in wear(mixed, LIMIT)["recommendation"]["doubts"]
+
+
 def test_an_unclear_jump_is_asked_about(wear, refused):
     frame = belts()
     frame.loc[(frame.Belt == "East") & (frame.Hours >= 800), "Thickness"] += 2.5
     assert wear(frame, f"{LIMIT} data.jumps=replacement")["data"]["replacements"] == 1
     assert "large_jump" in wear(frame, f"{LIMIT} data.jumps=error")["recommendation"]["doubts"]
-    assert "data.jumps=replacement" in refused(f"r.csv analysis=wear {LIMIT}")
+    question = refused(f"r.csv analysis=wear {LIMIT}")
+    assert ("data.jumps=replacement" in question, "Ck" in question) == (True, False)
     frame["Note"] = np.where((frame.Belt == "East") & (frame.Hours == 800), "replaced", "")
     assert wear(frame, LIMIT)["data"]["replacements"] == 1
 

@@ -177,6 +177,7 @@ def _take_units(roles: Roles) -> None:
     """Find the columns that tell units apart: without them, different units would be averaged."""
     table = roles.table
     labels = [c for c in roles.free(kind="text") if roles.repeats(c) and not _is_remark(roles, c)]
+    labels = [column for column in labels if not _measures(roles, column)]
     roles.take("asset", roles.assets()[:1] or (labels if len(labels) == 1 else []))
     for role in ("asset", "position"):
         keys = [roles.chosen[r] for r in ("time", "date", "asset", "position") if r in roles.chosen]
@@ -217,6 +218,8 @@ def _is_remark(roles: Roles, column: int) -> bool:
 
 def _find_readings(roles: Roles) -> list[int]:
     table, numbers = roles.table, _numeric(roles)
+    # Cells such as '20.2 mm' count as text.
+    numbers = numbers or [c for c in roles.free(kind="text") if _measures(roles, c)][:1]
     if not numbers:
         raise DataError(
             f"{table.name} has no column of readings beside the times. Name it in data.reading. "

@@ -1,5 +1,6 @@
 """A table of any form as one list of readings."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,8 @@ from studyrunner.data.tables import Table, headers
 from studyrunner.data.tables.cells import Column, block_of, is_date
 from studyrunner.data.tables.dates import read_dates
 from studyrunner.study.wear.reader import columns
+
+_WITH_UNIT = re.compile(r"[-+]?[\d.,]+ ?(mm|cm|[uµμ]m|in|inch|mils?|mm/s|in/s|g|ppm)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +93,12 @@ def _unit_in_each_row(roles: Roles, options: DataOptions) -> Rows:
 
 def _values(table: Table, column: int) -> FloatArray:
     """The readings as they are written: '5%' is 5, as the limit would be."""
-    return table.measured(column, table.columns[column], blank=True)[0]
+    cells = table.columns[column]
+    units = {found[1] for cell in cells.sample() if (found := _WITH_UNIT.fullmatch(cell))}
+    if len(units) == 1:
+        unit = units.pop()
+        cells = Column([block_of(cell.removesuffix(unit).rstrip() for cell in cells)])
+    return table.measured(column, cells, blank=True)[0]
 
 
 def _names(roles: Roles, only: str) -> tuple[list[str], IntArray]:
