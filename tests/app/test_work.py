@@ -1,6 +1,7 @@
 """Nothing is lost to a bad file, a crash, a cancel or a restart, and no process is left."""
 
 import html
+import json
 import os
 import re
 import shutil
@@ -112,12 +113,40 @@ def test_a_question_that_only_the_interval_raises_can_be_answered(app, checkout)
     assert 'name="choice"' in app.get(app.post(f"{study}/begin").next).text
 
 
-@pytest.mark.parametrize("name", ["clutch", "pumps", "cardan", "cardan_matrix", "car_fleet"])
+@pytest.mark.parametrize(
+    "name", ["clutch", "pumps", "cardan_matrix", "car_fleet", "loader", "belts"]
+)
 def test_every_step_opens_for_every_example(app, name):
     study = app.post("/examples", {"example": name}).next.removesuffix("/data")
     for step in ("data", "overview", "parts", "run"):
         page = app.get(f"{study}/{step}")
         assert (page.status, 'role="alert"' in page.text) == (200, False)
+
+
+def result_of(app, study):
+    return json.loads(app.get(f"{app.finish(app.start(study)).next}/files/result.json").body)
+
+
+def test_wear_readings_have_their_own_columns_and_fields(app):
+    rows = (f"{unit},{100 * n},{20 - n * unit / 4}" for unit in (1, 2, 4) for n in range(5))
+    study = app.upload("\n".join(["Belt,Hours,Thickness", *rows]))
+    app.post(f"{study}/analysis", {"analysis": "wear"})
+    page = app.get(f"{study}/data").text
+    assert ("15 readings" in page, 'value="reading" selected' in page) == (True, True)
+    assert "Wear limit" in app.get(f"{study}/parts").text
+    app.post(f"{study}/parts", {"wear.limit": "12"})
+    first = result_of(app, study)["units"][0]
+    assert first["remaining"] == pytest.approx(400, rel=0.1)  # 4 more at 1 in 100 h
+
+
+def test_a_machines_economic_life_needs_no_file(app):
+    study = app.post("/examples", {"example": "loader"}).next.removesuffix("/data")
+    figures = {"price": "100", "running": "[10, 20, 60, 90]", "resale": "0"}
+    app.post(
+        f"{study}/parts", {f"machine.{k}": v for k, v in figures.items()} | {"discount_rate": ""}
+    )
+    advice = result_of(app, study)["recommendation"]
+    assert (advice["interval"], advice["cost"]) == (3, pytest.approx(190 / 3))
 
 
 def test_earlier_folders_are_listed_verified_compared_and_reviewed(start_app, checkout, tmp_path):

@@ -79,6 +79,14 @@ def _cut(cell: str) -> str:
 
 
 def _understood(opened: Opened, reading: Reading) -> Record:
+    said: Record = {
+        "notes": reading.notes,
+        "warnings": [notice.message for notice in reading.notices],
+    }
+    if opened.study().options["analysis"].strategy.read:  # its rows aren't failures or lifetimes
+        counts = describe_reading(reading)["data"].items()
+        said["counts"] = [words.counted(n, noun.removesuffix("s")) for noun, n in counts]
+        return said | {"timeline": None, "groups": [], "is_log": False}
     lifetimes: Reading | None = reading
     if isinstance(reading, OrderReading):  # no parts are chosen yet, so show the proposed ones
         lifetimes = None
@@ -91,12 +99,10 @@ def _understood(opened: Opened, reading: Reading) -> Record:
     if not drawn and (orders := orders or opened.orders()):
         drawn = timeline.of_orders(orders.log)
     groups = [(n, data) for n, data in (lifetimes.groups if lifetimes else {}).items() if n]
-    return {
+    return said | {
         "counts": list(_counts(reading, lifetimes)),
         "groups": [[n, f"{d.failures:,}", f"{d.suspensions:,}"] for n, d in groups[:_MOST_GROUPS]],
         "more_groups": max(len(groups) - _MOST_GROUPS, 0),
-        "notes": reading.notes,
-        "warnings": [notice.message for notice in reading.notices],
         "timeline": drawn,
         "is_log": bool(orders or reading.lives),
     }
