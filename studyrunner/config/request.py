@@ -69,8 +69,8 @@ def make_request(
     """Compose a study file or mapping with its overrides, and read the files that it names.
 
     `grid` adds to the study's sweep; an empty one still makes the study a sweep. An `implied` study
-    is a config folder's config.yaml, to which a component may be added. An `archived` one has its
-    names in quotes, and so a number in it was a number when the study was run.
+    is a config folder's config.yaml, to which a component may be added. An `archived` one is an
+    output folder's, which must mean what it did when it was run.
     """
     files, here = files or Files(), Path.cwd()
     beside = study.parent.absolute() if isinstance(study, Path) else None

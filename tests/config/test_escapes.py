@@ -15,6 +15,8 @@ from studyrunner import run
 from studyrunner.app import edits, fields
 from studyrunner.app.worker.tasks import TASKS
 from studyrunner.app.workspace import Draft
+from studyrunner.archive.output.reopen import reopen
+from studyrunner.config.catalog import Catalog
 from studyrunner.config.compose.override_text import as_override
 from studyrunner.config.compose.overrides import parse_override
 from studyrunner.config.compose.tree import plain
@@ -96,3 +98,12 @@ def test_the_page_keeps_text_and_references_apart(write, tmp_path):
     folder = TASKS["run"](str(draft.folder), str(draft.folder / "out"), lambda *_: None)
     config = OmegaConf.load(Path(folder, "config.yaml"))
     assert (config.name, config.Ck) == ("cost ${Cp}", pytest.approx(5))
+
+
+def test_a_sweep_from_before_the_escapes_keeps_its_meaning(write, cli):
+    write({"s.yaml": "name: 'x\\\\${Cp}'\nsweep: {Cp: [1, 2]}\n" + STUDY})
+    config = cli("s.yaml").folder / "config.yaml"
+    assert reopen(config.parent, Catalog()).name == "x\\Cp"
+    lines = [line for line in config.read_text().splitlines() if "backslash" not in line]
+    config.write_text("\n".join(lines).replace("\\\\", "\\"))
+    assert reopen(config.parent, Catalog()).name == "x\\Cp"

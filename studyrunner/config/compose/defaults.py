@@ -7,12 +7,13 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from studyrunner.config.compose.spelling import as_meant
 from studyrunner.config.compose.tree import GROUPS, Tree, plain
-from studyrunner.config.compose.yaml_text import MOST_VALUES, decoded, parse_yaml
+from studyrunner.config.compose.yaml_text import MOST_VALUES, decoded, parse_archived, parse_yaml
 from studyrunner.config.interpolate.references import Reference
 from studyrunner.config.schema.messages import UnknownKeyError, known_keys
 from studyrunner.data.tables import Source, load
@@ -77,8 +78,8 @@ class ConfigSearchPath:
     def document(self, path: Path, group: str | None = None, archived: bool = False) -> Document:
         if path not in self._read:
             self.sources[path] = source = load(path)
-            content = parse_yaml(source.content, source.name, keep_spelling=not archived)
-            keys = as_keys(content, source.name)
+            parse = parse_archived if archived else partial(parse_yaml, keep_spelling=True)
+            keys = as_keys(parse(source.content, source.name), source.name)
             found = _HEADER.match(decoded(source.content)[:4096])
             self._read[path] = (keys, found[1] if found else None)
         keys, header = self._read[path]

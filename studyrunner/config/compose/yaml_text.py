@@ -13,6 +13,8 @@ from studyrunner.errors import ConfigError
 MOST_BYTES = 1_000_000
 MOST_VALUES = 200_000  # with every alias expanded
 _MOST_DEPTH = 30
+# Never reword this: it tells a config.yaml with escapes from one that was written before them.
+_HAS_ESCAPES = "# A backslash before ${ makes it plain text.\n"
 
 # YAML 1.2's scalars. PyYAML's own make `no` false, `1:30` 90, `010` 8 and `1e3` text.
 _SCALARS = {
@@ -101,6 +103,17 @@ def parse_yaml(content: bytes, name: str, *, keep_spelling: bool = False) -> Any
         raise ConfigError(f"{name} isn't a text file. Save it as UTF-8 YAML.") from None
 
 
+def parse_archived(content: bytes, name: str) -> Any:
+    """The values of an output folder's config.yaml, as they were meant when it was written.
+
+    Its names are in quotes, so a number in it was a number. Before there were escapes, a backslash
+    in front of a reference was an ordinary one.
+    """
+    values = parse_yaml(content, name)
+    is_earlier = b"${" in content and _HAS_ESCAPES.strip().encode() not in content
+    return escaped(values, only_backslashes=True) if is_earlier else values
+
+
 def decoded(content: bytes) -> str:
     unmarked = "utf-8"
     if b"\0" in content[:2]:
@@ -159,7 +172,7 @@ def dump_yaml(tree: Any, *, escape: bool = True) -> str:
     """A study file's text. Without `escape`, any `${` is written as it is."""
     flat = isinstance(tree, dict) and not any(isinstance(v, dict | list) for v in tree.values())
     style = False if flat else None
-    return yaml.dump(
+    text = yaml.dump(
         escaped(tree) if escape else tree,
         Dumper=_Dumper,
         sort_keys=False,
@@ -167,6 +180,7 @@ def dump_yaml(tree: Any, *, escape: bool = True) -> str:
         default_flow_style=style,
         width=99,
     )
+    return _HAS_ESCAPES + text if escape and "${" in text and "\\" in text else text
 
 
 def inline_yaml(value: Any) -> str:

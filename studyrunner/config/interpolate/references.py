@@ -78,16 +78,20 @@ def reference(text: str, key: str) -> Reference | Verbatim:
     return Verbatim("".join(words)) if len(words) == len(parts) else Reference(text)
 
 
-def escaped(value: Any) -> Any:
-    """The value as input must spell it: with `\\${` for each `${` that is no reference."""
+def escaped(value: Any, only_backslashes: bool = False) -> Any:
+    """The value as input must spell it: with `\\${` for each `${` that is no reference.
+
+    With `only_backslashes`, each `${` is a reference, and the backslashes before it are plain text.
+    """
     if isinstance(value, dict):
-        return {key: escaped(item) for key, item in value.items()}
+        return {key: escaped(item, only_backslashes) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [escaped(item) for item in value]
+        return [escaped(item, only_backslashes) for item in value]
     if isinstance(value, Reference):
         return str(value)
     if isinstance(value, str) and "${" in value:
-        return _OPENING.sub(lambda found: f"{found[1] * 2}\\${{", value)
+        opening = "${" if only_backslashes else "\\${"
+        return _OPENING.sub(lambda found: found[1] * 2 + opening, value)
     return value
 
 
