@@ -132,6 +132,8 @@ def test_a_sweep_over_codes(write, cli):
     assert (long["data.where.Code"], long["overrides"]) == ("1.10", "data.where.Code=1.10")
     assert float(short["interval"]) < 70 < float(long["interval"])
     assert cli("verify", done.folder).code == 0
+    changes = cli("diff", done.folder, cli("s.yaml Ck=9").folder).out
+    assert all(f"[data.where.Code={code}]" in changes for code in ("1.10", "1.1"))
     _, swept = parse_override("data.failed_value=sort(1.10,0.5,1.1)", multirun=True)
     assert swept.values == ["0.5", "1.10", "1.1"]
 

@@ -58,11 +58,17 @@ def _points(folder: Path) -> dict[str, Any]:
     headers, swept, points = next(lines, []), len(keys) if isinstance(keys, list) else 0, {}
     for line in lines:
         cells = list(zip(headers, map(parsed, line), strict=False))
-        label = " ".join(
-            f"{key}={shown(value, 10)}" for key, value in sorted(cells[:swept], key=str)
-        )
+        point = zip(headers[:swept], map(_label, line), strict=False)
+        label = " ".join(f"{key}={value}" for key, value in sorted(point))
         points[f"[{label}]"] = dict(cells[swept:-1])
     return points
+
+
+def _label(cell: str) -> str:
+    """A swept value. 5 and 5.0 are one number, but no number is written as 1.10: that is a name."""
+    value = parsed(cell)
+    is_name = isinstance(value, float) and cell not in (repr(value), str(int(value)))
+    return cell if is_name else shown(value, 10)
 
 
 def _config(folder: Path) -> Any:
