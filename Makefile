@@ -6,7 +6,7 @@ VENV ?= .venv
 BENCH_VENV ?= .venv-bench
 ARGS ?= component=clutch
 
-.PHONY: run app test test-slurm lint bench
+.PHONY: run app examples test test-slurm lint bench
 
 run: $(VENV)/.run
 	$(VENV)/bin/studyrunner $(ARGS)
@@ -16,6 +16,10 @@ app: $(VENV)/.run
 
 test: $(VENV)/.test
 	$(VENV)/bin/pytest -n auto
+
+# The printed output and the figures in the manual.
+examples: $(VENV)/.run
+	$(VENV)/bin/python -m tools.manual
 
 # Needs Debian 12 and root. The daemons see no network but a loopback of their own.
 test-slurm: $(VENV)/.test

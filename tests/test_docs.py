@@ -105,19 +105,7 @@ def test_the_composing_example(blocks, write, cli):
 
 
 def test_every_key_option_and_warning_is_documented(checkout):
-    text = "".join(
-        (checkout / "docs" / page).read_text("utf-8")
-        for page in (
-            "reference.md",
-            "plans.md",
-            "data.md",
-            "methods.md",
-            "repairable.md",
-            "economic_life.md",
-            "wear.md",
-            "review.md",
-        )
-    )
+    text = "".join(page.read_text("utf-8") for page in checkout.glob("docs/**/*.md"))
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
     source = "".join(path.read_text("utf-8") for path in checkout.glob("studyrunner/**/*.py"))
     catalog = Catalog()
