@@ -11,13 +11,17 @@ import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.families import Weibull
 from studyrunner.life.distributions.uncertain import Member
 from studyrunner.numerics import Function
 
 _CELLS, _CELLS_FOR_RESAMPLES = 2048, 256
 _LONGEST = 64  # in mean lives; beyond this, the function follows its asymptotic slope
 _LEVEL_RATIO = 8
-_MOST_LEVELS = 14
+_SHRINKING = float(_LEVEL_RATIO) ** np.arange(14)  # of each level's grid, against the longest
+_MOST_TOGETHER = 2048  # cells; with so few, the number of FFTs counts for more than their size
+_ENDED = 12.0  # a cumulative hazard
+_DIRECT = 16  # terms of an inverse series that are faster to solve for than to find by FFT
 # Below this failure probability F, the expected number of later failures is taken to scale as F².
 _RARE, _RARE_FOR_RESAMPLES = 1e-3, 2e-2
 
@@ -27,38 +31,31 @@ _RARE, _RARE_FOR_RESAMPLES = 1e-3, 2e-2
 def renewal_function(life: Lifetime) -> Function:
     rough = life.many or isinstance(life, Member)
     cells, rare = (_CELLS_FOR_RESAMPLES, _RARE_FOR_RESAMPLES) if rough else (_CELLS, _RARE)
-    mean = np.reshape(life.mean, (-1, 1))
-    # If some parts never fail, use the age by which nearly all the others have failed, in place of
-    # the mean.
-    ending = np.minimum(12.0, 0.99 * life.cumulative_hazard(1e290))
-    longest = _LONGEST * np.minimum(mean, np.reshape(life.age_at(ending), (-1, 1)))
-    horizons = [longest]
-    while len(horizons) < _MOST_LEVELS:
-        if np.median(life.failure_probability(horizons[-1] / _LEVEL_RATIO)) < rare:
-            break
-        horizons.append(horizons[-1] / _LEVEL_RATIO)
-    if life.many:
-        later = np.stack([_later_failures(life, each, cells) for each in horizons], axis=1)
-    else:
-        later = _later_failures(life, np.vstack(horizons), cells)[None]
-    shortest, last = horizons[-1] / _LEVEL_RATIO, cells // 2
-    rows, at_shortest = np.arange(len(later))[:, None], life.failure_probability(shortest)
-    slope = np.where(np.isfinite(mean), 1 / mean, 1 / life.restricted_mean(longest))
-    slope = slope * (ending == 12.0)
+    mean, longest = np.reshape(life.mean, (-1, 1)), _longest(life)
+    rarity = np.sort(life.failure_probability(longest / _SHRINKING[1:]), axis=0)
+    common = (rarity[len(rarity) // 2] + rarity[(len(rarity) - 1) // 2]) / 2 >= rare  # the median
+    levels = 1 + int(np.count_nonzero(common))
+    later, last = _tables(life, levels, cells), cells // 2
+    shortest, rows = longest / _LEVEL_RATIO**levels, np.arange(len(later))[:, None]
+    at_shortest = life.failure_probability(shortest)
+    slope = 1 / mean
+    if not np.isfinite(mean).all():
+        slope = np.where(np.isfinite(mean), slope, 1 / life.restricted_mean(longest))
+    slope = slope * (_ending(life) == _ENDED)
 
     @quiet
     def renewals(age: FloatArray) -> FloatArray:
         ages = age if life.many else np.reshape(age, (1, -1))
-        inside = np.clip(ages, shortest, longest)
-        share = np.nan_to_num(inside / longest, nan=1.0)  # a resampled life may be degenerate
-        level = np.minimum(np.floor(-np.log(share) / np.log(_LEVEL_RATIO)), len(horizons) - 1)
-        place = share * _LEVEL_RATIO**level * last
+        # fmin also replaces NaN: a resampled life may be degenerate.
+        share = np.fmin(np.maximum(ages, shortest) / longest, 1.0)
+        level = np.minimum(np.log(share) / -np.log(_LEVEL_RATIO), levels - 1).astype(np.intp)
+        place = share * _SHRINKING[level] * last
         cell = np.minimum(place.astype(np.intp), last - 2)
-        flat = (rows * len(horizons) + level.astype(np.intp)) * (last + 1) + cell
+        flat = (rows * levels + level) * (last + 1) + cell
         near = (later.take(flat + k, mode="clip") for k in (-1, 0, 1, 2))
         extra = np.maximum(_cubic(place - cell, *near), 0.0)
         first = life.failure_probability(ages)
-        extra = np.where(first < at_shortest, extra * (first / at_shortest) ** 2, extra)
+        extra *= np.fmin(first / at_shortest, 1.0) ** 2
         # k failures by age t need k lives shorter than t, so m - F ≤ F²/(1 - F). This bound removes
         # the FFT's rounding noise.
         extra = np.minimum(extra, first**2 / (1 - first))
@@ -66,6 +63,37 @@ def renewal_function(life: Lifetime) -> Function:
         return np.asarray(total if life.many else total.reshape(np.shape(age)))
 
     return renewals
+
+
+def _ending(life: Lifetime) -> Numeric:
+    """The cumulative hazard by which nearly all parts that ever fail have failed."""
+    return np.minimum(_ENDED, 0.99 * life.cumulative_hazard(1e290))
+
+
+def _longest(life: Lifetime) -> FloatArray:
+    """The end of the longest grid. If some parts never fail, the others set it, not the mean."""
+    typical = life.mean
+    if not np.all(life.cumulative_hazard(typical) < _ending(life)):
+        typical = np.minimum(typical, life.age_at(_ending(life)))
+    return _LONGEST * np.reshape(typical, (-1, 1))
+
+
+def _tables(life: Lifetime, levels: int, cells: int) -> FloatArray:
+    """`_later_failures` for each of the life's rows, on each of `levels` ever shorter grids."""
+    if type(life.distribution) is Weibull and life.many:
+        # The grids stretch with the scale, and a posterior has many scales for each of few shapes.
+        shapes, place = np.unique(life.values[0].ravel(), return_inverse=True)
+        if 2 * len(shapes) <= life.count:
+            return np.array([_weibull_table(shape, levels, cells) for shape in shapes])[place]
+    horizons = _longest(life) / _SHRINKING[:levels]
+    if life.many:
+        return np.stack([_later_failures(life, each[:, None], cells) for each in horizons.T], 1)
+    return _later_failures(life, horizons.T, cells)[None]
+
+
+@lru_cache(maxsize=256)
+def _weibull_table(shape: float, levels: int, cells: int) -> FloatArray:
+    return np.asarray(_tables(Lifetime(Weibull(), (shape, 1.0)), levels, cells)[0])
 
 
 def _cubic(x: Numeric, before: Numeric, start: Numeric, end: Numeric, after: Numeric) -> Numeric:
@@ -79,8 +107,17 @@ def _later_failures(life: Lifetime, horizon: FloatArray, cells: int) -> FloatArr
     ages = horizon * np.arange(1, cells + 1) / cells
     served = _from_zero(life.restricted_mean(ages))
     failed = life.failure_probability(ages)
-    fine = _solve(np.diff(served) * (cells / horizon), failed)[:, 1::2]
-    coarse = _solve(np.diff(served[:, ::2]) * (cells / horizon / 2), failed[:, 1::2])
+    # The second table is for cells twice as wide. Its padding affects only terms that aren't used.
+    lasting, ended = np.zeros((2, 2, *failed.shape))
+    lasting[0], ended[0] = np.diff(served) * (cells / horizon), failed
+    lasting[1, :, : cells // 2] = np.diff(served[:, ::2]) * (cells / horizon / 2)
+    ended[1, :, : cells // 2] = failed[:, 1::2]
+    if failed.size <= _MOST_TOGETHER:
+        fine, coarse = _solve(*np.reshape([lasting, ended], (2, -1, cells))).reshape(ended.shape)
+    else:
+        fine = _solve(lasting[0], ended[0])
+        coarse = _solve(lasting[1, :, : cells // 2], ended[1, :, : cells // 2])
+    fine, coarse = fine[:, 1::2], coarse[:, : cells // 2]
     return _from_zero(fine + (fine - coarse) / 3 - failed[:, 1::2])
 
 
@@ -94,7 +131,7 @@ def _solve(reliability: FloatArray, failed: FloatArray) -> FloatArray:
     The length of the series must be a power of 2.
     """
     rfft, irfft, size = np.fft.rfft, np.fft.irfft, reliability.shape[1]
-    inverse = 1 / reliability[:, :1]
+    inverse = _short_inverse(reliability[:, :_DIRECT])
     # Each Newton step doubles the number of correct terms of the inverse. The FFT's wrap-around
     # affects only terms that are already known.
     while (known := inverse.shape[1]) < size // 2:
@@ -108,3 +145,11 @@ def _solve(reliability: FloatArray, failed: FloatArray) -> FloatArray:
     residual = failed[:, known:] - irfft(rfft(reliability) * rfft(early, size))[:, known:]
     late = irfft(rfft(residual, size) * spectrum)[:, :known]
     return np.cumsum(np.concatenate([early, late], axis=1), axis=1)
+
+
+def _short_inverse(series: FloatArray) -> FloatArray:
+    """The inverse of each row's power series, from its triangular Toeplitz matrix."""
+    first, terms = series[:, :1], np.arange(series.shape[1])
+    ratios = np.fmax(np.fmin(series / first, 1.0), 0.0)  # without NaN, no matrix is singular
+    matrices = np.tril(ratios[:, terms[:, None] - terms])
+    return np.asarray(np.linalg.solve(matrices, 1.0 * (terms == 0)) / first)

@@ -12,7 +12,7 @@ import numpy as np
 from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.numerics import RunningIntegral, bisect, join
 
-_SMALLEST, _LARGEST = 1e-290, 1e290
+SMALLEST_AGE, LARGEST_AGE = 1e-290, 1e290
 # Landmarks lie at these cumulative hazards (failure probabilities from 1e-12 to 1 - 1e-16), and
 # at these multiples of the first and last of them.
 _HAZARDS = np.exp(np.r_[-28:-7.9:2, -7.5:-2.9:0.5, -2.8:3.7:0.2])
@@ -52,7 +52,7 @@ class Distribution(ABC):
     def age_at(self, hazard: Numeric, *params: Numeric) -> Numeric:
         """The age at which the cumulative hazard reaches `hazard`."""
         return bisect(
-            lambda age: self.cumulative_hazard(age, *params) < hazard, _SMALLEST, _LARGEST
+            lambda age: self.cumulative_hazard(age, *params) < hazard, SMALLEST_AGE, LARGEST_AGE
         )
 
     def landmarks(self, hazards: Numeric, *params: Numeric) -> Numeric:
@@ -142,7 +142,7 @@ class Lifetime:
 
     def quantile_of_failures(self, probability: Numeric) -> Numeric:
         """The quantile among the parts that ever fail, which is usually all parts."""
-        return self.quantile(probability * self.failure_probability(_LARGEST))
+        return self.quantile(probability * self.failure_probability(LARGEST_AGE))
 
     @quiet
     def restricted_mean(self, age: Numeric) -> Numeric:
@@ -164,7 +164,7 @@ class Lifetime:
         ages = np.sort(self.distribution.landmarks(_HAZARDS, *self.values), axis=-1)
         parts = [ages[..., :1] * _EARLIER, ages, ages[..., -1:] * _LATER]
         parts += [np.maximum(self.params[n], parts[0][..., :1] / 2) for n in thresholds]
-        return np.sort(np.clip(join(*parts), _SMALLEST, _LARGEST), axis=-1)
+        return np.sort(np.clip(join(*parts), SMALLEST_AGE, LARGEST_AGE), axis=-1)
 
     @cached_property
     def _integral(self) -> RunningIntegral:

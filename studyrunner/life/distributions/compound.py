@@ -5,11 +5,12 @@ from abc import abstractmethod
 import numpy as np
 
 from studyrunner.arrays import Numeric
-from studyrunner.life.distributions.base import Distribution
+from studyrunner.life.distributions.base import LARGEST_AGE, SMALLEST_AGE, Distribution
 from studyrunner.life.distributions.families import FAMILIES
 from studyrunner.numerics import join
 
 _WEIBULL = FAMILIES["weibull"]
+_NEWTON_STEPS = 10  # enough for full precision, even if one shape is 1,000 times the other
 
 
 class Compound(Distribution):
@@ -78,6 +79,16 @@ class Competing(Compound):
             _WEIBULL.log_density(age, *mode) - _WEIBULL.cumulative_hazard(age, *other)
             for mode, other in (modes, modes[::-1])
         ]
+
+    def age_at(self, hazard: Numeric, *params: Numeric) -> Numeric:
+        """Newton's method on ln H against ln t, which is convex, from the earlier mode's age."""
+        modes = self.components(*params)
+        age = np.minimum(*(_WEIBULL.age_at(hazard, *mode) for mode in modes))
+        for _ in range(_NEWTON_STEPS):
+            first, second = (_WEIBULL.cumulative_hazard(age, *mode) for mode in modes)
+            slope = (params[0] * first + params[2] * second) / (first + second)
+            age = age * np.fmin((hazard / (first + second)) ** (1 / slope), 1.0)
+        return np.clip(age, SMALLEST_AGE, LARGEST_AGE)
 
 
 class Limited(Compound):

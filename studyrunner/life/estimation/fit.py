@@ -15,7 +15,7 @@ from studyrunner.life.distributions.base import Distribution, Lifetime
 from studyrunner.life.distributions.families import FAMILIES, Auto
 from studyrunner.life.estimation.estimator import Estimator, in_range, require_estimable
 from studyrunner.life.estimation.likelihood import Coordinates, Likelihood
-from studyrunner.life.estimation.mle import MaximumLikelihood, named
+from studyrunner.life.estimation.mle import MaximumLikelihood, named, shifted_fits
 from studyrunner.life.selection.goodness_of_fit import goodness_of_fit
 from studyrunner.life.uncertainty.bootstrap import resampled_estimates
 
@@ -212,6 +212,19 @@ def fit_batch(
         except FitError as error:
             found[place] = error.with_traceback(None)
     return [found[place] for place in range(len(sets))]
+
+
+@quiet
+def fit_at_locations(data: LifeData, locations: FloatArray) -> list[Fitted]:
+    """The three-parameter Weibull with each of these locations, all before the first failure."""
+    family, fits = FAMILIES["weibull3"], []
+    require_estimable(data, family, {"location": locations[0]})
+    shapes, scales, _ = shifted_fits(data, locations[None], {})
+    for values in np.column_stack([shapes[0], scales[0], locations]):
+        fixed = {"location": float(values[2])}
+        life = Lifetime.of(family, named(values, family, data, fixed))
+        fits.append(_usable(Fitted("weibull3", "mle", life, data, MaximumLikelihood(), fixed)))
+    return fits
 
 
 def _usable(fitted: Fitted) -> Fitted:

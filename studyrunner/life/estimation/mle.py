@@ -171,11 +171,11 @@ def _with_location(data: LifeData, fixed: Mapping[str, float]) -> FloatArray:
     first = np.broadcast_to(first, data.samples)[:, None]
     if "location" in fixed:
         location = np.full(first.shape, fixed["location"])
-        shape, scale, _ = _shifted_fits(data, np.where(location < first, location, np.nan), others)
+        shape, scale, _ = shifted_fits(data, np.where(location < first, location, np.nan), others)
         return np.column_stack([shape, scale, location])
 
     def loss(log_gap: FloatArray) -> FloatArray:
-        return finite_or_worst(-_shifted_fits(data, -first * np.expm1(log_gap), others)[2])
+        return finite_or_worst(-shifted_fits(data, -first * np.expm1(log_gap), others)[2])
 
     grid = np.tile(_LOG_GAPS, (data.samples, 1))
     losses = loss(grid)
@@ -185,16 +185,16 @@ def _with_location(data: LifeData, fixed: Mapping[str, float]) -> FloatArray:
     at_zero = (losses[:, -1:] <= losses[:, -2:-1]) & (losses[:, -1:] < least)
     location = np.where(np.isfinite(least), -first * np.expm1(log_gap), np.nan)
     location = np.where(at_zero, 0.0, location)
-    shape, scale, _ = _shifted_fits(data, location, others)
+    shape, scale, _ = shifted_fits(data, location, others)
     # With a shape below 1 the likelihood has a cusp at each observed age, which is no estimate.
     location = np.where((location > 0) & (shape < 1), np.nan, location)
     return np.column_stack([shape, scale, location])
 
 
-def _shifted_fits(data: LifeData, shifts: FloatArray, fixed: Mapping[str, float]) -> FloatArray:
+def shifted_fits(data: LifeData, shifts: FloatArray, fixed: Mapping[str, float]) -> FloatArray:
     """The Weibull shape, scale and log-likelihood after each shift is subtracted from the ages."""
     if shifts.shape[1] > 1 and shifts.size * data.rows > _MOST_CELLS:
-        parts = [_shifted_fits(data, column[:, None], fixed) for column in shifts.T]
+        parts = [shifted_fits(data, column[:, None], fixed) for column in shifts.T]
         return np.concatenate(parts, axis=-1)
 
     def repeated(column: Numeric) -> Numeric:

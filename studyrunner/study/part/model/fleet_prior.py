@@ -12,8 +12,10 @@ from studyrunner.errors import StudyError
 from studyrunner.life.data import LifeData
 from studyrunner.life.estimation.default_posterior import DefaultPosterior
 from studyrunner.life.estimation.default_prior import LOG_STEP, SHAPES, DefaultPrior, fleet_prior
+from studyrunner.life.selection.candidate_fits import AICC_MARGINS, fit_candidates_batch
 from studyrunner.study.cache import Cache
-from studyrunner.study.part.model.inference import ENOUGH_FOR_FAMILIES, Inference
+from studyrunner.study.part.model.best_fit import candidate_fits_of
+from studyrunner.study.part.model.inference import ENOUGH_FOR_FAMILIES, Inference, weighs_families
 from studyrunner.study.part.model.life_model import adapts
 
 FEWEST_COMPONENTS = 10  # with failures; fewer would hardly move the default
@@ -27,8 +29,11 @@ def shared_prior(
     parts = [p for p in parts if adapts(p[0]) and p[0].settings.inference == "averaged"]
     if len(parts) < FEWEST_COMPONENTS:
         return None
+    parts = parts[:: -(-len(parts) // _MOST_COMPONENTS)]
+    few = [d for s, d, _ in parts if d.failures < ENOUGH_FOR_FAMILIES and weighs_families(s, d)]
+    fit_candidates_batch([candidate_fits_of(data, cache) for data in few], AICC_MARGINS)
     rows, ratios = [], []
-    for study, data, context in parts[:: -(-len(parts) // _MOST_COMPONENTS)]:
+    for study, data, context in parts:
         with suppress(StudyError):
             inference = Inference(study, cache, data, context)
             rows.append(_shape_likelihood(inference))
