@@ -215,12 +215,12 @@ class RunningIntegral:
     def __call__(self, age: Numeric) -> FloatArray:
         single = len(self._edges) == 1
         ends = np.minimum(np.reshape(age, (1, -1)) if single else age, self._edges[:, -1:])
-        if single:
-            panel = np.searchsorted(self._edges[0], ends, side="right")
-        else:
-            panel = (ends[:, :, None] >= self._edges[:, None, :]).sum(axis=-1)
-        starts = np.maximum(np.take_along_axis(self._starts, panel, axis=-1), ends * 1e-13)
-        total = np.take_along_axis(self._totals, panel, axis=-1) + self._panels(starts, ends)
+        panel = np.empty(ends.shape, np.intp)
+        for row, edges in enumerate(self._edges):
+            panel[row] = edges.searchsorted(ends[row], side="right")
+        panel += np.arange(0, self._starts.size, self._starts.shape[1])[:, None]
+        starts = np.maximum(self._starts.take(panel), ends * 1e-13)
+        total = self._totals.take(panel) + self._panels(starts, ends)
         return total.reshape(np.shape(age)) if single else total
 
     def _panels(self, starts: FloatArray, ends: FloatArray) -> FloatArray:

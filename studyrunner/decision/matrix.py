@@ -69,6 +69,8 @@ class DecisionMatrix:
     @cached_property
     def pareto(self) -> BoolArray:
         """Whether each row is on the Pareto front: no other row dominates it."""
+        if len(self.values) == 1:
+            return np.ones(1, bool)
         distinct, position = np.unique(-self._gains, axis=0, return_inverse=True)
         # In this order a row can be dominated only by one before it.
         front = _front_by_sweep(distinct) if distinct.shape[1] <= 3 else _front_by_filter(distinct)

@@ -97,6 +97,8 @@ class Ranked:
     @cached_property
     def winner(self) -> int:
         """The best-scored row that no other dominates."""
+        if len(self.scores) == 1:
+            return 0
         best = self._first(self.scores >= self.scores.max() - self._tolerance)
         return self._first(self.leaders) if self.matrix.is_dominated(best) else best
 

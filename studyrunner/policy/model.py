@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import cast
 
 import numpy as np
@@ -20,9 +20,10 @@ from studyrunner.policy.base import (
     traits_of,
 )
 from studyrunner.policy.modes import mode_shares
-from studyrunner.policy.replacement import AgeReplacement, failure_cycle
+from studyrunner.policy.replacement import AgeReplacement, BlockReplacement, failure_cycle
 
 CRITERIA = ("cost", "availability", "reliability")
+_AMOUNTS = ("preventive", "corrective", "other_cost", "services", "hidden")
 _BELOW_ONE = np.nextafter(1.0, 0.0)
 Values = dict[str, Numeric]
 
@@ -69,16 +70,36 @@ class Model:
 
     @quiet
     def cycle(self, interval: FloatArray) -> Cycle:
-        return _expected(self.life, self.policy.cycle, interval)
+        return _expected(self._priced_life, self.policy.cycle, interval)
+
+    @property
+    def _priced_life(self) -> Lifetime:
+        """The life, in a form in which its members share the work on their renewal functions."""
+        if type(self.policy) is BlockReplacement and isinstance(self.life, UncertainLife):
+            return _stacked(self.life)
+        return self.life
 
     @quiet
     def cost(self, interval: FloatArray, cycle: Cycle | None = None) -> Numeric:
         return self.costs.rate(self.priced_cycle(interval, cycle))
 
+    def cycle_at(self, interval: float) -> Cycle:
+        """The cycle at one interval: inf to run to failure, NaN if there is none."""
+        if np.isinf(interval):
+            return self.failure_cycle()
+        if np.isnan(interval):
+            return Cycle(np.nan, np.nan, np.nan)
+        return self.cycle(np.array([[interval]]))
+
+    @cached_property
+    def landmark_cycle(self) -> Cycle:
+        return self.cycle(np.atleast_2d(self.life.landmarks))
+
     @cached_property
     def landmark_costs(self) -> FloatArray:
         """The cost at each of the life's landmarks, with a row for each resample or price."""
-        return np.asarray(self.cost(np.atleast_2d(self.life.landmarks)))
+        cycle = None if self.costs.discount_rate else self.landmark_cycle
+        return np.asarray(self.cost(np.atleast_2d(self.life.landmarks), cycle))
 
     def priced_cycle(self, interval: FloatArray, cycle: Cycle | None = None) -> Cycle:
         """The cycle used for costs: discounted and split by failure mode, where that applies.
@@ -142,7 +163,7 @@ class Model:
     def failure_cycle(self, rate: float = 0.0) -> Cycle:
         if self.traits.action == "inspect" and hasattr(self.policy, "never"):
             return cast(Inspection, self.policy).never(self.life)
-        return _expected(self.life, lambda life, _: failure_cycle(life, rate), np.ones((1, 1)))
+        return _failure_cycle(self.life, rate)
 
     @cached_property
     @quiet
@@ -168,6 +189,14 @@ class Model:
         return {name: column + value for name, value in found.items()}
 
 
+_stacked = lru_cache(maxsize=12)(UncertainLife.stacked)
+
+
+@lru_cache(maxsize=16)
+def _failure_cycle(life: Lifetime, rate: float) -> Cycle:
+    return _expected(life, lambda each, _: failure_cycle(each, rate), np.ones((1, 1)))
+
+
 def _expected(
     life: Lifetime, cycle_of: Callable[[Lifetime, FloatArray], Cycle], interval: FloatArray
 ) -> Cycle:
@@ -189,11 +218,7 @@ def _mean_cycle(
     interval: FloatArray,
 ) -> Cycle:
     cycles = [cycle_of(*pair) for pair in life.ages_by_member(interval)]
-    counted = [
-        name
-        for name in ("preventive", "corrective", "other_cost", "services", "hidden")
-        if any(np.ndim(amount := getattr(cycle, name)) or amount for cycle in cycles)
-    ]
+    counted = [name for name in _AMOUNTS if not all(_is_zero(getattr(c, name)) for c in cycles)]
     per_time = [[1 / c.length, *(getattr(c, name) / c.length for name in counted)] for c in cycles]
     frequency, *rates = life.means_of(per_time, interval)
     length = 1 / frequency
@@ -202,6 +227,10 @@ def _mean_cycle(
     if cycles[0].clean is not None:
         (amounts["clean"],) = life.means_of([[cycle.clean] for cycle in cycles], interval)
     return Cycle(length, **amounts)
+
+
+def _is_zero(amount: Numeric) -> bool:
+    return isinstance(amount, float) and not amount
 
 
 def _cycle_of_distinct_rows(

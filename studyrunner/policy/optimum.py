@@ -4,14 +4,18 @@ It scans a grid of quantiles of the life distribution, so the time unit doesn't 
 refines every local minimum, and keeps the best only if that beats running to failure.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
+from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.estimation.batching import map_groups
 from studyrunner.numerics import Function, find_local_minima, finite_or_worst, root
 from studyrunner.policy.base import PolicyTraits
-from studyrunner.policy.model import Model
+from studyrunner.policy.model import Costs, Model
+from studyrunner.policy.replacement import AgeReplacement
 
 # A smaller relative gain over running to failure may be rounding error.
 REAL_GAIN = 1e-9
@@ -58,6 +62,36 @@ def cost_optimum(model: Model) -> Optimum:
     return _search(model.cost, ages, model.landmark_costs, baseline, rival, rise=rise)
 
 
+def cost_optima(models: Sequence[Model]) -> list[Optimum]:
+    """The `cost_optimum` of models that each have one life, and one pair of costs.
+
+    Age replacement of lives of one family is searched as the rows of one model, which is faster.
+    No result depends on the other models.
+    """
+    kinds = [
+        type(model.policy) is AgeReplacement
+        and type(model.life) is Lifetime
+        and not (model.costs.discount_rate or model.costs.by_mode)
+        and model.life.distribution
+        for model in models
+    ]
+
+    def search(family: object, places: list[int]) -> Iterator[Optimum]:
+        alike = [models[place] for place in places]
+        if not family:
+            yield from map(cost_optimum, alike)
+            return
+        # A lone model is doubled, because a number and an array may round differently.
+        rows = alike * 2 if len(alike) == 1 else alike
+        lives = Lifetime.of_rows(rows[0].life.distribution, np.array([m.life.values for m in rows]))
+        prices = np.array([[[m.costs.corrective], [m.costs.preventive]] for m in rows], float)
+        found = cost_optimum(Model(lives, AgeReplacement(), Costs(prices[:, 0], prices[:, 1])))
+        for row in range(len(alike)):
+            yield Optimum(found.interval[[row]], found.value[[row]], found.local_minima[[row]])
+
+    return map_groups(kinds, search)
+
+
 @quiet
 def availability_optimum(model: Model) -> Optimum:
     assert model.downtime is not None
@@ -70,7 +104,8 @@ def availability_optimum(model: Model) -> Optimum:
             baseline,
         )
     else:
-        values, rival = model.down_per_up(np.atleast_2d(grid)), can_run_to_failure(model)
+        values = model.down_per_up(np.atleast_2d(grid), None if bounded else model.landmark_cycle)
+        rival = can_run_to_failure(model)
         found = _search(model.down_per_up, grid, values, baseline, rival, bounded)
     return Optimum(found.interval, 1 / (1 + found.value), found.local_minima)
 

@@ -10,18 +10,18 @@ from functools import lru_cache
 import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric, quiet
-from studyrunner.life.distributions.base import Lifetime
+from studyrunner.life.distributions.base import LARGEST_AGE, Lifetime
 from studyrunner.life.distributions.families import Weibull
-from studyrunner.life.distributions.uncertain import Member
+from studyrunner.life.distributions.uncertain import Member, Stack
 from studyrunner.numerics import Function
 
 _CELLS, _CELLS_FOR_RESAMPLES = 2048, 256
 _LONGEST = 64  # in mean lives; beyond this, the function follows its asymptotic slope
 _LEVEL_RATIO = 8
 _SHRINKING = float(_LEVEL_RATIO) ** np.arange(14)  # of each level's grid, against the longest
-_MOST_TOGETHER = 2048  # cells; with so few, the number of FFTs counts for more than their size
+_MOST_AT_ONCE = 32  # rows; more are solved a level at a time, to fit the processor's cache
 _ENDED = 12.0  # a cumulative hazard
-_DIRECT = 16  # terms of an inverse series that are faster to solve for than to find by FFT
+_DIRECT = 16  # terms of an inverse series that are faster to find singly than by FFT
 # Below this failure probability F, the expected number of later failures is taken to scale as F².
 _RARE, _RARE_FOR_RESAMPLES = 1e-3, 2e-2
 
@@ -31,24 +31,26 @@ _RARE, _RARE_FOR_RESAMPLES = 1e-3, 2e-2
 def renewal_function(life: Lifetime) -> Function:
     rough = life.many or isinstance(life, Member)
     cells, rare = (_CELLS_FOR_RESAMPLES, _RARE_FOR_RESAMPLES) if rough else (_CELLS, _RARE)
-    mean, longest = np.reshape(life.mean, (-1, 1)), _longest(life)
-    rarity = np.sort(life.failure_probability(longest / _SHRINKING[1:]), axis=0)
-    common = (rarity[len(rarity) // 2] + rarity[(len(rarity) - 1) // 2]) / 2 >= rare  # the median
-    levels = 1 + int(np.count_nonzero(common))
-    later, last = _tables(life, levels, cells), cells // 2
-    shortest, rows = longest / _LEVEL_RATIO**levels, np.arange(len(later))[:, None]
+    mean, (longest, ending) = np.reshape(life.mean, (-1, 1)), _longest(life)
+    rarity = life.failure_probability(longest / _SHRINKING[1:])
+    if life.many and not isinstance(life, Stack):
+        rarity = np.median(rarity, axis=0, keepdims=True)
+    needed = 1 + (~(rarity < rare)).sum(axis=1, keepdims=True)
+    levels, last = int(needed.max()), cells // 2
+    later = _tables(life, longest, levels, cells)
+    shortest, rows = longest / _LEVEL_RATIO**needed, np.arange(len(later))[:, None]
     at_shortest = life.failure_probability(shortest)
     slope = 1 / mean
     if not np.isfinite(mean).all():
         slope = np.where(np.isfinite(mean), slope, 1 / life.restricted_mean(longest))
-    slope = slope * (_ending(life) == _ENDED)
+    slope = slope * (ending == _ENDED)
 
     @quiet
     def renewals(age: FloatArray) -> FloatArray:
         ages = age if life.many else np.reshape(age, (1, -1))
         # fmin also replaces NaN: a resampled life may be degenerate.
         share = np.fmin(np.maximum(ages, shortest) / longest, 1.0)
-        level = np.minimum(np.log(share) / -np.log(_LEVEL_RATIO), levels - 1).astype(np.intp)
+        level = np.minimum(np.log(share) / -np.log(_LEVEL_RATIO), needed - 1).astype(np.intp)
         place = share * _SHRINKING[level] * last
         cell = np.minimum(place.astype(np.intp), last - 2)
         flat = (rows * levels + level) * (last + 1) + cell
@@ -65,35 +67,33 @@ def renewal_function(life: Lifetime) -> Function:
     return renewals
 
 
-def _ending(life: Lifetime) -> Numeric:
-    """The cumulative hazard by which nearly all parts that ever fail have failed."""
-    return np.minimum(_ENDED, 0.99 * life.cumulative_hazard(1e290))
+def _longest(life: Lifetime) -> tuple[FloatArray, Numeric]:
+    """The end of the longest grid, and the cumulative hazard by which nearly all failures are over.
+
+    If some parts never fail, the age at that hazard takes the place of the mean.
+    """
+    typical, ending = life.mean, np.minimum(_ENDED, 0.99 * life.cumulative_hazard(LARGEST_AGE))
+    if not np.all(life.cumulative_hazard(typical) < ending):
+        typical = np.minimum(typical, life.age_at(ending))
+    return _LONGEST * np.reshape(typical, (-1, 1)), ending
 
 
-def _longest(life: Lifetime) -> FloatArray:
-    """The end of the longest grid. If some parts never fail, the others set it, not the mean."""
-    typical = life.mean
-    if not np.all(life.cumulative_hazard(typical) < _ending(life)):
-        typical = np.minimum(typical, life.age_at(_ending(life)))
-    return _LONGEST * np.reshape(typical, (-1, 1))
-
-
-def _tables(life: Lifetime, levels: int, cells: int) -> FloatArray:
+def _tables(life: Lifetime, longest: FloatArray, levels: int, cells: int) -> FloatArray:
     """`_later_failures` for each of the life's rows, on each of `levels` ever shorter grids."""
-    if type(life.distribution) is Weibull and life.many:
+    if type(life) is Lifetime and type(life.distribution) is Weibull and life.many:
         # The grids stretch with the scale, and a posterior has many scales for each of few shapes.
         shapes, place = np.unique(life.values[0].ravel(), return_inverse=True)
         if 2 * len(shapes) <= life.count:
             return np.array([_weibull_table(shape, levels, cells) for shape in shapes])[place]
-    horizons = _longest(life) / _SHRINKING[:levels]
-    if life.many:
-        return np.stack([_later_failures(life, each[:, None], cells) for each in horizons.T], 1)
-    return _later_failures(life, horizons.T, cells)[None]
+    horizons = longest / _SHRINKING[:levels]
+    blocks = np.hsplit(horizons, levels if life.count > _MOST_AT_ONCE else 1)
+    return np.concatenate([_later_failures(life, block, cells) for block in blocks], axis=1)
 
 
 @lru_cache(maxsize=256)
 def _weibull_table(shape: float, levels: int, cells: int) -> FloatArray:
-    return np.asarray(_tables(Lifetime(Weibull(), (shape, 1.0)), levels, cells)[0])
+    life = Lifetime(Weibull(), (shape, 1.0))
+    return np.asarray(_tables(life, _longest(life)[0], levels, cells)[0])
 
 
 def _cubic(x: Numeric, before: Numeric, start: Numeric, end: Numeric, after: Numeric) -> Numeric:
@@ -102,23 +102,17 @@ def _cubic(x: Numeric, before: Numeric, start: Numeric, end: Numeric, after: Num
     return outer + (x + 1) * (x - 2) * (start * (x - 1) - end * x) / 2
 
 
-def _later_failures(life: Lifetime, horizon: FloatArray, cells: int) -> FloatArray:
-    """The expected failures after the first, m - F, at cells/2 + 1 even steps up to `horizon`."""
-    ages = horizon * np.arange(1, cells + 1) / cells
-    served = _from_zero(life.restricted_mean(ages))
-    failed = life.failure_probability(ages)
-    # The second table is for cells twice as wide. Its padding affects only terms that aren't used.
-    lasting, ended = np.zeros((2, 2, *failed.shape))
-    lasting[0], ended[0] = np.diff(served) * (cells / horizon), failed
-    lasting[1, :, : cells // 2] = np.diff(served[:, ::2]) * (cells / horizon / 2)
-    ended[1, :, : cells // 2] = failed[:, 1::2]
-    if failed.size <= _MOST_TOGETHER:
-        fine, coarse = _solve(*np.reshape([lasting, ended], (2, -1, cells))).reshape(ended.shape)
-    else:
-        fine = _solve(lasting[0], ended[0])
-        coarse = _solve(lasting[1, :, : cells // 2], ended[1, :, : cells // 2])
-    fine, coarse = fine[:, 1::2], coarse[:, : cells // 2]
-    return _from_zero(fine + (fine - coarse) / 3 - failed[:, 1::2])
+def _later_failures(life: Lifetime, horizons: FloatArray, cells: int) -> FloatArray:
+    """The expected failures after the first, m - F, at cells/2 + 1 even steps to each horizon."""
+    ages = (horizons[..., None] * np.arange(1, cells + 1) / cells).reshape(len(horizons), -1)
+    served = _from_zero(life.restricted_mean(ages).reshape(-1, cells))
+    failed, width = (
+        life.failure_probability(ages).reshape(-1, cells),
+        horizons.reshape(-1, 1) / cells,
+    )
+    fine = _solve(np.diff(served) / width, failed)[:, 1::2]
+    coarse = _solve(np.diff(served[:, ::2]) / (2 * width), failed[:, 1::2])
+    return _from_zero(fine + (fine - coarse) / 3 - failed[:, 1::2]).reshape(*horizons.shape, -1)
 
 
 def _from_zero(values: FloatArray) -> FloatArray:
@@ -148,8 +142,8 @@ def _solve(reliability: FloatArray, failed: FloatArray) -> FloatArray:
 
 
 def _short_inverse(series: FloatArray) -> FloatArray:
-    """The inverse of each row's power series, from its triangular Toeplitz matrix."""
-    first, terms = series[:, :1], np.arange(series.shape[1])
-    ratios = np.fmax(np.fmin(series / first, 1.0), 0.0)  # without NaN, no matrix is singular
-    matrices = np.tril(ratios[:, terms[:, None] - terms])
-    return np.asarray(np.linalg.solve(matrices, 1.0 * (terms == 0)) / first)
+    """The inverse of each row's power series, term by term."""
+    inverse = np.repeat(1 / series[:, :1], series.shape[1], axis=1)
+    for term in range(1, series.shape[1]):
+        inverse[:, term] *= -np.vecdot(series[:, term:0:-1], inverse[:, :term])
+    return np.asarray(inverse)

@@ -132,3 +132,19 @@ def test_a_climb_that_stalls_against_a_bound_is_no_estimate(checkout):
     except FitError as error:
         params = {"refused": "degenerate" in str(error)}
     assert params.get("refused") or max(params["shape1"], params["shape2"]) < 29
+
+
+@pytest.mark.parametrize("shapes", [(1, 3), (0.1, 30), (30, 0.1), (2, 2)])
+@pytest.mark.parametrize("name", ["competing", "mixture"])
+def test_a_quantile_has_its_probability(name, shapes):
+    first, second = (
+        stats.weibull_min(shapes[0], scale=4000),
+        stats.weibull_min(shapes[1], scale=900),
+    )
+    share = (0.3,) if name == "mixture" else ()
+    life = Lifetime(COMPOUNDS[name], (*share, shapes[0], 4000.0, shapes[1], 900.0))
+    probabilities = np.array([1e-9, 0.1, 0.5, 0.999])
+    for ages in (life.quantile(probabilities), [life.quantile(p) for p in probabilities]):
+        one, two = first.cdf(ages), second.cdf(ages)
+        failed = 0.3 * one + 0.7 * two if share else one + two - one * two
+        assert failed == approx(probabilities, rel=1e-10, abs=0)

@@ -25,6 +25,7 @@ def test_every_key_belongs_to_an_analysis_or_to_all():
         "output",
         "max_extension",
         "inference",
+        "effort",
         "months",
         "random_streams",
         "due_rows",

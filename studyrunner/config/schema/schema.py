@@ -256,6 +256,7 @@ class Settings(Section):
     current_interval: Positive | None = None
     max_extension: Annotated[Number, Field(ge=1)] = 2.0
     inference: Literal["averaged", "best_fit"] = "averaged"
+    effort: Literal["standard", "thorough"] = "standard"
     criteria: Annotated[Words, Field(min_length=1)] | None = None
     weights: dict[str, NonNegative] = Field(default_factory=dict)
     candidates: Candidates | None = None
@@ -297,6 +298,7 @@ class Settings(Section):
 EARLIER_DEFAULTS = {
     "max_extension": 1.2,
     "inference": "best_fit",
+    "effort": "thorough",
     "months": "equal",
     "random_streams": "shared",
     "due_rows": "numbered",

@@ -7,10 +7,10 @@ import numpy as np
 from studyrunner.arrays import Numeric
 from studyrunner.life.distributions.base import LARGEST_AGE, SMALLEST_AGE, Distribution
 from studyrunner.life.distributions.families import FAMILIES
-from studyrunner.numerics import join
+from studyrunner.numerics import boundary, join
 
 _WEIBULL = FAMILIES["weibull"]
-_NEWTON_STEPS = 10  # enough for full precision, even if one shape is 1,000 times the other
+_NEWTON_STEPS, _NEWTON_TOLERANCE = 30, 1e-10  # the step after one this small is about its square
 
 
 class Compound(Distribution):
@@ -56,6 +56,15 @@ class Mixture(Compound):
         first, second = (_WEIBULL.log_density(age, *each) for each in self.components(*params))
         return [np.log(params[0]) + first, np.log1p(-params[0]) + second]
 
+    def age_at(self, hazard: Numeric, *params: Numeric) -> Numeric:
+        ages = [_WEIBULL.age_at(hazard, *each) for each in self.components(*params)]
+        ends = np.sort(np.broadcast_arrays(*ages, params[0])[:2], axis=0)
+        if ends.ndim > 1 or not SMALLEST_AGE < ends[0] <= ends[1] < LARGEST_AGE * min(ends[0], 1):
+            return super().age_at(hazard, *params)
+        # One age, between those of the components, is found in far fewer calls than by bisection.
+        low, high = ends.reshape(2, 1, 1)
+        return boundary(lambda age: self.cumulative_hazard(age, *params) - hazard, low, high)[0, 0]
+
     def restricted_mean(self, age: Numeric, *params: Numeric) -> Numeric:
         first, second = (_WEIBULL.restricted_mean(age, *each) for each in self.components(*params))
         return params[0] * first + (1 - params[0]) * second
@@ -71,7 +80,8 @@ class Competing(Compound):
     parameters = ("shape1", "scale1", "shape2", "scale2")
 
     def cumulative_hazard(self, age: Numeric, *params: Numeric) -> Numeric:
-        return sum(_WEIBULL.cumulative_hazard(age, *each) for each in self.components(*params))
+        first, second = params[:2], params[2:]
+        return _WEIBULL.cumulative_hazard(age, *first) + _WEIBULL.cumulative_hazard(age, *second)
 
     def log_densities(self, age: Numeric, *params: Numeric) -> list[Numeric]:
         modes = self.components(*params)
@@ -87,7 +97,10 @@ class Competing(Compound):
         for _ in range(_NEWTON_STEPS):
             first, second = (_WEIBULL.cumulative_hazard(age, *mode) for mode in modes)
             slope = (params[0] * first + params[2] * second) / (first + second)
-            age = age * np.fmin((hazard / (first + second)) ** (1 / slope), 1.0)
+            factor = np.fmin((hazard / (first + second)) ** (1 / slope), 1.0)
+            age = age * factor
+            if (factor > 1 - _NEWTON_TOLERANCE).all():
+                break
         return np.clip(age, SMALLEST_AGE, LARGEST_AGE)
 
 

@@ -1,13 +1,14 @@
 """A life distribution that is known only as a weighted set of possible distributions."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from studyrunner.arrays import FloatArray, Numeric, quiet
 from studyrunner.life.distributions.base import Lifetime
+from studyrunner.numerics import RunningIntegral
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,12 @@ class UncertainLife(Lifetime):
     @cached_property
     def failure_free_time(self) -> Numeric:
         return min(float(np.min(member.failure_free_time)) for member in self.members)
+
+    def stacked(self) -> "UncertainLife":
+        """The same life, with members of one row each joined into one `Stack`."""
+        if len(self.members) == 1 or any(member.many for member in self.members):
+            return self
+        return replace(self, members=(Stack(self.distribution, self.values, self.members),))
 
     def ages_by_member(self, age: Numeric) -> list[tuple[Lifetime, FloatArray]]:
         """Each member, with the ages repeated for each of the member's rows."""
@@ -55,5 +62,41 @@ class UncertainLife(Lifetime):
         return np.where(failed < 0.5, -np.log1p(-failed), -np.log(alive))
 
 
+@dataclass(frozen=True, eq=False)
 class Member(Lifetime):
     """One of several distributions in an average, which is computed as roughly as a resample."""
+
+    original: Lifetime
+    """The same distribution on its own, whose numerical integral is shared."""
+
+    @cached_property
+    def _integral(self) -> RunningIntegral:
+        return self.original._integral
+
+
+@dataclass(frozen=True, eq=False)
+class Stack(Lifetime):
+    """Single distributions of any families as rows, for the functions that a renewal needs."""
+
+    rows: tuple[Lifetime, ...]
+
+    @cached_property
+    def count(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def mean(self) -> Numeric:
+        return np.array([np.ravel(row.mean) for row in self.rows])
+
+    def cumulative_hazard(self, age: Numeric) -> Numeric:
+        return self._by_row(Lifetime.cumulative_hazard, age)
+
+    def restricted_mean(self, age: Numeric) -> Numeric:
+        return self._by_row(Lifetime.restricted_mean, age)
+
+    def age_at(self, hazard: Numeric) -> Numeric:
+        return self._by_row(Lifetime.age_at, hazard)
+
+    def _by_row(self, function: Callable[[Lifetime, Numeric], Numeric], at: Numeric) -> FloatArray:
+        table = np.zeros((self.count, 1)) + at
+        return np.array([function(*pair) for pair in zip(self.rows, table, strict=True)])

@@ -63,8 +63,9 @@ def maximize(objective: Objective, start: FloatArray) -> FloatArray:
     """Each problem's maximum, or NaN where it has none that the search can reach."""
     found = np.full(start.shape, np.nan)
     problems, points, axes = np.arange(len(start)), start, _first_axes(start)
+    quadratic = _local_quadratic(objective, points, axes, problems)
     for _ in range(_MOST_STEPS):
-        value, axes, slope, curvature = _local_quadratic(objective, points, axes, problems)
+        value, axes, slope, curvature = quadratic
         length = np.sqrt((slope * slope).sum(axis=1))
         step = (axes @ slope[:, :, None])[:, :, 0]
         bounded = np.abs(axes).max(axis=(1, 2)) < _LONGEST_AXIS
@@ -77,22 +78,31 @@ def maximize(objective: Objective, start: FloatArray) -> FloatArray:
             break
         problems, points, axes = problems[active], points[active], axes[active]
         step = (step / np.maximum(length / 2, 1.0)[:, None])[active]
-        points = _line_search(objective, points, step, value[active], problems)
+        # The full step is usually good, so its quadratic is found at once, with its value.
+        quadratic = _local_quadratic(objective, points + step, axes, problems)
+        floor = value[active] - 1e-13 * (1 + np.abs(value[active]))
+        if len(poor := np.flatnonzero(quadratic[0] < floor)):
+            step[poor] = _shortened(
+                objective, points[poor], step[poor], floor[poor], problems[poor]
+            )
+            again = _local_quadratic(objective, (points + step)[poor], axes[poor], problems[poor])
+            for whole, part in zip(quadratic, again, strict=True):
+                whole[poor] = part
+        points = points + step
     return found
 
 
-def _line_search(
-    objective: Objective, points: FloatArray, step: FloatArray, value: FloatArray, ids: IntArray
+def _shortened(
+    objective: Objective, points: FloatArray, step: FloatArray, floor: FloatArray, ids: IntArray
 ) -> FloatArray:
-    """The points after each step, which is shortened until the objective doesn't decrease."""
-    pending = np.arange(len(points))
-    for _ in range(25):
-        floor = value[pending] - 1e-13 * (1 + np.abs(value[pending]))
-        pending = pending[objective(points[pending] + step[pending], ids[pending]) < floor]
+    """Steps that were too long, shortened until the objective is no lower than `floor`."""
+    pending, step = np.arange(len(points)), step / 3
+    for _ in range(24):
+        pending = pending[objective(points[pending] + step[pending], ids[pending]) < floor[pending]]
         if not len(pending):
             break
         step[pending] /= 3
-    return points + step
+    return step
 
 
 def inverse_curvature(objective: Objective, point: FloatArray) -> FloatArray:

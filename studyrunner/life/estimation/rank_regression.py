@@ -13,9 +13,11 @@ from studyrunner.life.data import LifeData
 from studyrunner.life.distributions.base import Distribution
 from studyrunner.life.distributions.families import Exponential, LogLocationScale
 from studyrunner.life.nonparametric.estimators import median_ranks
-from studyrunner.life.nonparametric.life_table import assign
+from studyrunner.life.nonparametric.life_table import assign, class_numbers
 
 MOST_RANKED_FAILURES = 20_000_000
+_ONE_AGE = 1e-6  # the range of ln age through which no line can be drawn
+_FEW_CLASSES = 200
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,33 @@ class LifeTable:
         hazard = -np.log1p((failures / 2 - failures.cumsum()) / data.units)
         return _line("life_table", distribution, (edges[:-1] + edges[1:]) / 2, hazard, fixed, "y")
 
+    def estimate_many(self, family: Distribution, drawn: LifeData) -> FloatArray | None:
+        """`estimate` for all resamples at once, as rows of parameters; NaN where there is no line.
+
+        None unless they are complete lifetimes in few classes, for a family with two parameters.
+        """
+        plain = drawn.count is None and drawn.entry is None and drawn.after is None
+        if not (plain and drawn.time.ndim == 2 and drawn.failed.all()):
+            return None
+        if not isinstance(family, LogLocationScale) or isinstance(family, Exponential):
+            return None
+        position, start, width = class_numbers(drawn, self.start, self.width)
+        if not np.abs(position).max() < _FEW_CLASSES:
+            return None
+        begun = position.min(axis=1, keepdims=True)
+        index = (position - begun).astype(np.intp)
+        size, samples = int(index.max()) + 1, len(index)
+        cells = index + size * np.arange(samples)[:, None]
+        failures = np.bincount(cells.ravel(), minlength=samples * size).reshape(samples, size)
+        edges = np.maximum(start + width * (begun + np.arange(size + 1)), 0.0)
+        x = np.log((edges[:, :-1] + edges[:, 1:]) / 2)
+        z = family.standard(-np.log1p((failures / 2 - failures.cumsum(axis=1)) / drawn.rows))
+        used = np.arange(size) <= index.max(axis=1, keepdims=True)
+        mean_x, mean_z = (each.mean(axis=1, keepdims=True, where=used) for each in (x, z))
+        x, z = np.where(used, (x - mean_x, z - mean_z), 0.0)
+        sigma = np.where(np.ptp(x, axis=1) < _ONE_AGE, np.nan, np.vecdot(x, x) / np.vecdot(x, z))
+        return np.column_stack(family.from_line(mean_x[:, 0] - sigma * mean_z[:, 0], sigma))
+
 
 def _refuse_unless_ranked(name: str, data: LifeData) -> None:
     if data.after is not None:
@@ -112,7 +141,7 @@ def _line(
     mean_x, mean_z = x.sum() / len(x), z.sum() / len(z)
     mu, sigma = family.to_line(*(fixed.get(key, np.nan) for key in family.parameters))
     if math.isnan(sigma) and math.isnan(mu):
-        if x[-1] - x[0] < 1e-6:
+        if x[-1] - x[0] < _ONE_AGE:
             where = "one class. Set a narrower fit.width" if name == "life_table" else "one age"
             raise FitError(
                 f"fit={name} can't draw a line, as every failure is at {where}. Use fit=mle, or "

@@ -35,25 +35,39 @@ class Refitted(Fitted):
     def p_value(self) -> float | None:
         return self.start.p_value
 
-    @quiet
     def draws(self, samples: int, rng: np.random.Generator) -> Lifetime:
-        """Draws from the likelihood, by importance resampling from a t distribution.
+        return likelihood_draws(self, samples, rng, self.positions)
 
-        A normal distribution would miss the bend that heavy censoring gives the likelihood.
-        """
-        size, count = len(self.spread), _PROPOSALS * samples
-        steps = rng.standard_normal((count, size))
-        steps /= np.sqrt(rng.chisquare(_FREEDOM, (count, 1)) / _FREEDOM)
-        steps[0] = 0.0  # so that one proposal is sure to be valid
-        root = np.linalg.cholesky(self.spread)
-        points = self.coordinates.encode(self.life.values) + steps @ root.T
-        logs = _loglik(self.start, self.positions)(points)
-        logs += (_FREEDOM + size) / 2 * np.log1p((steps**2).sum(axis=1) / _FREEDOM)
-        weights = np.exp(logs - logs.max())
-        # Truncated weights (Ionides, 2008) keep a flat far tail from taking all the draws.
-        totals = np.cumsum(np.minimum(weights, weights.mean() * np.sqrt(count)))
-        chosen = np.searchsorted(totals, (np.arange(samples) + 0.5) / samples * totals[-1])
-        return Lifetime.of_rows(self.life.distribution, self.coordinates.rows(points[chosen]))
+
+def has_covariance(fit: Fitted) -> bool:
+    return _is_regular(fit.spread)
+
+
+def _is_regular(covariance: FloatArray) -> bool:
+    return bool(np.isfinite(covariance).all() and np.linalg.cond(covariance) < _WORST_CONDITION)
+
+
+@quiet
+def likelihood_draws(
+    fit: Fitted, samples: int, rng: np.random.Generator, positions: Positions | None = None
+) -> Lifetime:
+    """Draws from the likelihood, by importance resampling from a t distribution.
+
+    A normal distribution would miss the bend that heavy censoring gives the likelihood, and would
+    repeat the bias of the estimate.
+    """
+    size, count = len(fit.spread), _PROPOSALS * samples
+    steps = rng.standard_normal((count, size))
+    steps /= np.sqrt(rng.chisquare(_FREEDOM, (count, 1)) / _FREEDOM)
+    steps[0] = 0.0  # so that one proposal is sure to be valid
+    points = fit.coordinates.encode(fit.life.values) + steps @ np.linalg.cholesky(fit.spread).T
+    logs = _loglik(fit, positions)(points)
+    logs += (_FREEDOM + size) / 2 * np.log1p((steps**2).sum(axis=1) / _FREEDOM)
+    weights = np.exp(logs - logs.max())
+    # Truncated weights (Ionides, 2008) keep a flat far tail from taking all the draws.
+    totals = np.cumsum(np.minimum(weights, weights.mean() * np.sqrt(count)))
+    chosen = np.searchsorted(totals, (np.arange(samples) + 0.5) / samples * totals[-1])
+    return Lifetime.of_rows(fit.life.distribution, fit.coordinates.rows(points[chosen]))
 
 
 def _loglik(fit: Fitted, positions: Positions | None) -> Callable[[FloatArray], FloatArray]:
@@ -85,7 +99,7 @@ def refit(start: Fitted, positions: Positions | None) -> Refitted | None:
     if not np.isfinite(point).all():
         return None
     covariance = inverse_curvature(objective, point) / size
-    if not (np.isfinite(covariance).all() and np.linalg.cond(covariance) < _WORST_CONDITION):
+    if not _is_regular(covariance):
         return None
     life = Lifetime(start.life.distribution, tuple(coordinates.rows(point).tolist()))
     same = (start.data, start.estimator, start.fixed)

@@ -30,24 +30,34 @@ class Classes:
     hazard: FloatArray
 
 
+@quiet
+def class_numbers(
+    data: LifeData, start: float | None, width: float | None
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Each row's class, counted from `start`; and each sample's start and class width."""
+    age = data.middle
+    youngest, oldest = age.min(axis=-1, keepdims=True), age.max(axis=-1, keepdims=True)
+    origin = youngest if start is None else np.full(youngest.shape, start)
+    if width is None:
+        most: float = math.ceil(math.log2(data.units)) + 1
+        step = np.where(oldest > origin, oldest - origin, oldest) / most
+    else:
+        most, step = math.inf, np.full(youngest.shape, width)
+    return np.minimum(np.floor((age - origin) / step + _ON_BOUNDARY), most - 1), origin, step
+
+
 def assign(data: LifeData, start: float | None, width: float | None) -> tuple[IntArray, FloatArray]:
     """Each row's class, and the class edges. By default, Sturges's rule sets the class width.
 
     Classes are added before `start` if an age lies there. An interval-censored failure counts at
     the midpoint of its interval.
     """
-    age = data.middle
-    youngest, oldest = float(age.min()), float(age.max())
-    start = youngest if start is None else start
-    most = math.inf
-    if width is None:
-        most = math.ceil(math.log2(data.units)) + 1
-        width = (oldest - start if oldest > start else oldest) / most
-    if not (oldest - min(start, youngest)) / width < MOST_CLASSES:
+    position, origin, step = class_numbers(data, start, width)
+    start, width = origin.item(), step.item()
+    if not (data.middle.max() - min(start, data.middle.min())) / width < MOST_CLASSES:
         raise FitError(
             f"fit.width={width:g} makes more than {MOST_CLASSES:,} classes. Choose a wider one."
         )
-    position = np.minimum(np.floor((age - start) / width + _ON_BOUNDARY), most - 1)
     first = min(position.min(), 0)
     edges = start + width * np.arange(first, position.max() + 2)
     return (position - first).astype(np.intp), np.maximum(edges, 0.0)

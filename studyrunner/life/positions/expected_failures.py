@@ -34,7 +34,9 @@ def _from_new(life: Lifetime, positions: Positions, times: FloatArray) -> FloatA
     ends = -np.diff(np.ravel(life.reliability(edges)) * kept, prepend=1.0)
     ages = np.minimum.outer(times, practice.ages)
     first = life.failure_probability(ages.ravel()).reshape(ages.shape) @ practice.shares
-    total = np.zeros(len(times))
-    for cell in range(1, len(times)):
-        total[cell] = (first[cell] + ends[cell:0:-1] @ total[:cell]) / (1 - ends[0])
-    return total
+    # As power series, total = first/(1 - ends), and 1/(1 - p) = (1 + p)(1 + p²)(1 + p⁴)…
+    total, power = first / (1 - ends[0]), np.append(0.0, ends[1:]) / (1 - ends[0])
+    for _ in range(_CELLS.bit_length()):
+        total = total + np.convolve(total, power)[: len(times)]
+        power = np.convolve(power, power)[: len(times)]
+    return np.asarray(total)

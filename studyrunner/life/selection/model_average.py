@@ -99,6 +99,6 @@ def average_of(weighted: Weighted) -> Lifetime:
     first = weighted[0][1].life
     if len(weighted) == 1:
         return first
-    members = tuple(Member(fit.life.distribution, fit.life.values) for _, fit in weighted)
+    members = tuple(Member(fit.life.distribution, fit.life.values, fit.life) for _, fit in weighted)
     weights = np.array([weight for weight, _ in weighted])
     return UncertainLife(first.distribution, first.values, members, weights)

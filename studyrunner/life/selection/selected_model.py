@@ -11,7 +11,7 @@ from studyrunner.life.estimation.bayesian import Posterior
 from studyrunner.life.estimation.covariates import FitAtCovariates
 from studyrunner.life.estimation.fit import Fitted
 from studyrunner.life.estimation.modes import FittedModes
-from studyrunner.life.estimation.refit import Refitted
+from studyrunner.life.estimation.refit import Refitted, likelihood_draws
 from studyrunner.life.estimation.weibayes import LowerBound
 from studyrunner.life.nonparametric.empirical_distribution import EmpiricalDistribution
 from studyrunner.life.selection.candidate_fits import CandidateFits
@@ -20,6 +20,7 @@ from studyrunner.life.uncertainty.parameter_draws import (
     Draws,
     draw_parameters,
     draw_parameters_batch,
+    is_nearly_normal,
 )
 
 Estimated = Fitted | EmpiricalDistribution | FittedModes | Posterior | LowerBound
@@ -37,6 +38,8 @@ class SelectedModel:
     """The fits whose costs are averaged, with `estimate` first. Empty if only `estimate` counts."""
     drawn: Weighted = ()
     """With `weighted`: the fits that share the resamples."""
+    always_refits: bool = True
+    """Whether `bootstrap_models` refits resamples even where the likelihood would do."""
     _bootstrap_cache: list[list[Lifetime]] = field(default_factory=list, init=False)
 
     @cached_property
@@ -81,17 +84,21 @@ def draw_models_batch(bases: Sequence[SelectedModel]) -> None:
     """Draw and cache `bootstrap_models` for all models in one batch, which is faster."""
     waiting = [model for model in bases if not model._bootstrap_cache]
     wanted = [_allocate_samples(model._plausible, EVIDENCE_SAMPLES) for model in waiting]
-    fits = [
-        (estimate, n)
-        for each in wanted
-        for estimate, n in each
-        if type(estimate) is Fitted and estimate.free
-    ]
-    drawn: dict[tuple[Estimated, int], Draws] = dict(
-        zip(fits, draw_parameters_batch(fits, seed=0), strict=True)
-    )
+    drawn: dict[tuple[SelectedModel, Estimated], Draws] = {}
+    refitted = []
     for model, each in zip(waiting, wanted, strict=True):
-        draws = [drawn.get(pair) or _draws(*pair, seed=0) for pair in each]
+        for estimate, count in each:
+            if type(estimate) is not Fitted or not estimate.free:
+                drawn[model, estimate] = _draws(estimate, count, seed=0)
+            elif not model.always_refits and is_nearly_normal(estimate):
+                lives = likelihood_draws(estimate, count, np.random.default_rng(0))
+                drawn[model, estimate] = Draws("likelihood", lives, 0)
+            else:
+                refitted.append((model, estimate, count))
+    refits = draw_parameters_batch([(fit, count) for _, fit, count in refitted], seed=0)
+    drawn.update(zip(((model, fit) for model, fit, _ in refitted), refits, strict=True))
+    for model, each in zip(waiting, wanted, strict=True):
+        draws = [drawn[model, estimate] for estimate, _ in each]
         model._bootstrap_cache.append([draw.lives for draw in draws if draw.lives.count])
 
 

@@ -12,6 +12,7 @@ from studyrunner.life.data import LifeData
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.estimation.estimator import Estimator, estimable, in_range
 from studyrunner.life.estimation.mle import MaximumLikelihood
+from studyrunner.life.estimation.rank_regression import LifeTable
 from studyrunner.life.nonparametric.estimators import product_limit
 
 _MOST_CELLS = 250_000  # lifetimes drawn at once
@@ -77,9 +78,12 @@ def _estimates(
 ) -> FloatArray:
     family = life.distribution
     possible = estimable(drawn, family, fixed)
+    rows = None
     if type(estimator) is MaximumLikelihood:
         rows = estimator.estimate_many(family, drawn, fixed, np.array(life.values))
-    else:
+    elif type(estimator) is LifeTable and not fixed:
+        rows = estimator.estimate_many(family, drawn)
+    if rows is None:
         rows = np.full((drawn.samples, len(family.parameters)), np.nan)
         for index in np.flatnonzero(possible):
             with suppress(FitError):

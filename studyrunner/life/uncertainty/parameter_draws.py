@@ -15,9 +15,10 @@ from studyrunner.life.estimation.estimator import in_range
 from studyrunner.life.estimation.fit import Fitted
 from studyrunner.life.estimation.likelihood import Likelihood
 from studyrunner.life.estimation.mle import MaximumLikelihood, has_profile
+from studyrunner.life.estimation.refit import has_covariance
 from studyrunner.life.uncertainty.bootstrap import can_simulate, resampled_estimates
 
-_FEW_FAILURES = 50
+_FEW_FAILURES, _MOST_WEIGHED = 50, 2000
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,16 @@ def draw_parameters_batch(wanted: Sequence[tuple[Fitted, int]], seed: int) -> li
 
 def draw_parameters(fit: Fitted, samples: int, seed: int) -> Draws:
     return draw_parameters_batch([(fit, samples)], seed)[0]
+
+
+def is_nearly_normal(fit: Fitted) -> bool:
+    """Whether the fit has so many failures that its likelihood has one regular peak."""
+    family = fit.life.distribution
+    regular = isinstance(family, LogLocationScale | Gamma | Gompertz | Weibull3)
+    regular &= all(name in fit.fixed for name in family.thresholds)
+    many = fit.data.failures >= _FEW_FAILURES and type(fit.estimator) is MaximumLikelihood
+    # A larger sample isn't refitted anyway: it is drawn from the covariance.
+    return regular and many and fit.data.rows <= _MOST_WEIGHED and has_covariance(fit)
 
 
 def _needs_likelihood_draws(fit: Fitted) -> bool:

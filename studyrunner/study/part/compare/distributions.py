@@ -1,6 +1,8 @@
 """Comparing the study's fit with the other families, and the interval that each recommends."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,8 +14,12 @@ from studyrunner.life.estimation.fit import Fitted
 from studyrunner.life.estimation.mle import MaximumLikelihood
 from studyrunner.life.estimation.refit import Refitted
 from studyrunner.life.selection.candidate_fits import fit_candidates_batch
+from studyrunner.life.selection.goodness_of_fit import FEWEST_FAILURES
+from studyrunner.policy.model import Model
+from studyrunner.policy.optimum import cost_optima
 from studyrunner.study.part.model.covariates import coefficients
 from studyrunner.study.part.recommend.advice import Advice
+from studyrunner.study.part.recommend.search import find_optima
 from studyrunner.study.part.result import (
     BasisResult,
     ComparedFit,
@@ -61,7 +67,8 @@ def _quality(fitted: Fitted, tested: bool = True) -> Quality:
 def compare_fits(advice: Advice, *, brief: bool = False) -> list[ComparedFit]:
     """The fit and the recommendation for each family, lowest AICc first.
 
-    `brief` leaves out weibull3, and the goodness-of-fit tests of the other families.
+    `brief` leaves out weibull3, and the goodness-of-fit tests of the other families. With few
+    failures it leaves out those families too, unless the study is thorough.
     """
     return compare_fits_batch([advice], brief=brief)[0]
 
@@ -76,15 +83,28 @@ def compare_fits_batch(advices: Sequence[Advice], *, brief: bool) -> list[list[C
             basis.candidate_fits for place in places if (basis := advices[place].life_model.basis)
         ]
         fit_candidates_batch(among, [name])
+        fits = {}
         for place, candidate_fits in zip(places, among, strict=True):
             try:
-                fitted = candidate_fits.fit(name)
-                quality = _quality(fitted, tested=not brief)
-                found = _fit_advice(advices[place].recompute(fitted=fitted), quality)
+                fits[place] = candidate_fits.fit(name)
+            except StudyError as error:
+                rows[place].append(ComparedFit(name, "mle", chosen=False, error=str(error)))
+        optima = cost_optima([_model_of(advices[place], fit) for place, fit in fits.items()])
+        for (place, fitted), optimum in zip(fits.items(), optima, strict=True):
+            try:
+                advice = advices[place].recompute(
+                    fitted=fitted, find=partial(find_optima, of_cost=optimum)
+                )
+                found = _fit_advice(advice, _quality(fitted, tested=not brief))
                 rows[place].append(ComparedFit(name, "mle", False, found))
             except StudyError as error:
                 rows[place].append(ComparedFit(name, "mle", chosen=False, error=str(error)))
     return [sorted(part_rows, key=_aicc) for part_rows in rows]
+
+
+def _model_of(advice: Advice, fitted: Fitted) -> Model:
+    """The advice's model with another fit, which has no failure modes."""
+    return replace(advice.model, life=fitted.life, costs=replace(advice.model.costs, by_mode=()))
 
 
 def _fit_advice(advice: Advice, quality: Quality) -> FitAdvice:
@@ -111,6 +131,10 @@ def _other_families(advice: Advice, brief: bool) -> list[str]:
         or advice.life_model.fit_at_covariates
         or not basis.candidate_fits.data.failures
     ):
+        return []
+    # Too few failures can't tell the families apart, and the posterior's advice doesn't use them.
+    few = advice.life_model.posterior and basis.candidate_fits.data.failures < FEWEST_FAILURES
+    if brief and few and advice.study.settings.effort == "standard":
         return []
     estimate = basis.estimate
     repeats = (

@@ -13,7 +13,6 @@ from studyrunner.policy.availability import Renewal
 from studyrunner.policy.base import Cycle, Policy, traits_of
 from studyrunner.policy.constraints import MARGIN
 from studyrunner.policy.imperfect_service import ImperfectService
-from studyrunner.policy.model import Model
 from studyrunner.policy.optimum import cost_optimum
 from studyrunner.policy.replacement import AgeReplacement, BlockReplacement
 from studyrunner.study.part.recommend.advice import Advice
@@ -47,15 +46,7 @@ def counts(cycle: Cycle, period: float) -> Counts:
 
 @quiet
 def recommended_counts(advice: Advice) -> Counts:
-    return counts(_cycle(advice.model, advice.decision.interval), period_of(advice))
-
-
-def _cycle(model: Model, interval: float) -> Cycle:
-    if np.isinf(interval):
-        return model.failure_cycle()
-    if np.isnan(interval):
-        return Cycle(np.nan, np.nan, np.nan)
-    return model.cycle(np.array([[interval]]))
+    return counts(advice.cycle, period_of(advice))
 
 
 @quiet
@@ -89,7 +80,9 @@ def compare_policies(advice: Advice) -> list[ComparedPolicy]:
             # Apply the same margin and optimism correction as in a recommendation.
             interval *= 1 - MARGIN
             cost = other.cost(np.array([[interval]])).item() * (1 + advice.optimism)
-        row = _row(advice, name, interval, cost, _cycle(other, interval))
+        advised = name == configured.name and interval == advice.decision.interval
+        cycle = advice.cycle if advised else other.cycle_at(interval)
+        row = _row(advice, name, interval, cost, cycle)
         # A plugin that is a copy of a packaged policy takes that policy's place.
         copied = [n for n, each in policies.items() if traits_of(each) == traits_of(policy)]
         same = [n for n, each in enumerate(rows) if each.strategy in copied and _agree(each, row)]

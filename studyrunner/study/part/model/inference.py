@@ -64,7 +64,8 @@ def life_model_of(
     if data is None or settings.inference == "best_fit":
         return best_fit(study, cache, data, context)
     today = (settings.current_interval, settings.units if context.first_periods else None)
-    inputs = (*life_inputs(study, data), *today, study.traits.action, _in_fleet(study), prior)
+    manner = (study.traits.action, _in_fleet(study), settings.effort)
+    inputs = (*life_inputs(study, data), *today, *manner, prior)
     inference = Inference(study, cache, data, context, prior or DEFAULT_PRIOR)
     return cache.remember("life", inputs, inference.life_model)
 
@@ -163,8 +164,9 @@ class Inference:
             reason = weights_reason(weighted)
             if basis.candidate_fits is not self.candidates:  # the ages were read as rounded
                 reason = f"{basis.reason.partition('. ')[0]}. {reason}"
+            thorough = study.settings.effort == "thorough"
             basis = SelectedModel(
-                weighted[0][1], reason, basis.candidate_fits, False, weighted, drawn
+                weighted[0][1], reason, basis.candidate_fits, False, weighted, drawn, thorough
             )
         elif positions:
             if not (isinstance(estimate, Fitted) and model.could_use_first_periods):

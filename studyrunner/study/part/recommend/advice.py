@@ -14,7 +14,7 @@ from studyrunner.life.data import LifeData
 from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.estimation.default_prior import DefaultPrior
 from studyrunner.life.estimation.fit import Fitted
-from studyrunner.policy.base import is_renewed_by_tests
+from studyrunner.policy.base import Cycle, is_renewed_by_tests
 from studyrunner.policy.imperfect_service import ImperfectService
 from studyrunner.policy.model import Costs, Model
 from studyrunner.policy.optimum import can_run_to_failure
@@ -25,7 +25,12 @@ from studyrunner.study.part.model.life_model import LifeModel, family_of
 from studyrunner.study.part.recommend import rules
 from studyrunner.study.part.recommend.cost_curves import optimism
 from studyrunner.study.part.recommend.decide import Decision, decide
-from studyrunner.study.part.recommend.search import IntervalSearch, remembered_search
+from studyrunner.study.part.recommend.search import (
+    FindOptima,
+    IntervalSearch,
+    find_optima,
+    remembered_search,
+)
 from studyrunner.study.part.recommend.service_count import with_services
 
 Searcher = Callable[[Lifetime, Costs], IntervalSearch]
@@ -65,12 +70,13 @@ class Advice:
         study: Study | None = None,
         fitted: Fitted | None = None,
         life_model: LifeModel | None = None,
+        find: FindOptima = find_optima,
     ) -> "Advice":
         """The advice recomputed with other settings, a single other fit, or another life model."""
         study, life_model = study or self.study, life_model or self.life_model
         if fitted:
             life_model = LifeModel(fitted.life, fitted, context=life_model.context)
-        return self._on(study, life_model, self.unit, partial(IntervalSearch.of, study))
+        return self._on(study, life_model, self.unit, partial(IntervalSearch.of, study, find=find))
 
     @classmethod
     def _on(
@@ -188,6 +194,11 @@ class Advice:
     @property
     def doing_nothing(self) -> str:
         return "never testing" if self.study.traits.hidden_failures else "running to failure"
+
+    @cached_property
+    def cycle(self) -> Cycle:
+        """The cycle under the recommendation."""
+        return self.model.cycle_at(self.decision.interval)
 
     @cached_property
     def run_to_failure(self) -> dict[str, float]:

@@ -1,12 +1,13 @@
 """Cost curves of the bootstrap models, and the optimism (bias) of the estimated minimum cost."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
 from studyrunner.arrays import FloatArray, quiet
 from studyrunner.config.option import Option
+from studyrunner.life.distributions.base import Lifetime
 from studyrunner.life.estimation.bayesian import Posterior
 from studyrunner.life.estimation.weibayes import LowerBound
 from studyrunner.life.selection.selected_model import SelectedModel
@@ -35,18 +36,22 @@ def bootstrap_curves(
     basis: SelectedModel, policy: Option, rate: float, by_mode: bool
 ) -> list[Curves]:
     found, life = [], basis.estimate.life
+    smooth = cache(partial(_ages, life, 2 * _oldest(basis) / oldest_age_factor(policy.strategy)))
     for lives in basis.bootstrap_models():
         if (ages := safe_ages(lives)) is None:
-            # Far beyond the data, a distribution's tail is pure extrapolation, so stop earlier.
-            reach = oldest_age_factor(policy.strategy)
-            known = life.landmarks[life.landmarks < 2 * _oldest(basis) / reach]
-            shares = life.failure_probability(known)
-            ages = known[(shares > _SHARES_FAILED[0]) & (shares < _SHARES_FAILED[1])]
-            ages = np.append(ages[:: -(-len(ages) // _AGES) or 1], known[-1])
+            ages = smooth()
         model = Model(lives, policy.strategy, Costs(1.0, 1.0, rate, (1.0,) * by_mode))
         grid = np.tile(ages, (lives.count, 1))
         found.append(Curves(model, grid, model.priced_cycle(grid), model.priced_failure_cycle()))
     return found
+
+
+def _ages(life: Lifetime, reach: float) -> FloatArray:
+    """The curves' ages. They stop at `reach`, as the tail far beyond the data is extrapolation."""
+    known = life.landmarks[life.landmarks < reach]
+    shares = life.failure_probability(known)
+    ages = known[(shares > _SHARES_FAILED[0]) & (shares < _SHARES_FAILED[1])]
+    return np.append(ages[:: -(-len(ages) // _AGES) or 1], known[-1])
 
 
 def _oldest(basis: SelectedModel) -> float:

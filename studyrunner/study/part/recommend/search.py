@@ -36,8 +36,9 @@ def _model(study: Study, life: Lifetime, costs: Costs) -> Model:
     return Model(life, policy.strategy, costs, study.downtime, availability.strategy)
 
 
-def find_optima(model: Model) -> dict[str, Optimum]:
-    optima = {"cost": cost_optimum(model)}
+def find_optima(model: Model, of_cost: Optimum | None = None) -> dict[str, Optimum]:
+    """Each criterion's optimum. `of_cost` is that of the cost, if it is known already."""
+    optima = {"cost": of_cost or cost_optimum(model)}
     if model.downtime is not None:
         optima["availability"] = availability_optimum(model)
     return optima
