@@ -6,7 +6,7 @@ VENV ?= .venv
 BENCH_VENV ?= .venv-bench
 ARGS ?= component=clutch
 
-.PHONY: run app examples test test-slurm lint bench
+.PHONY: run app examples docs test test-slurm lint bench
 
 run: $(VENV)/.run
 	$(VENV)/bin/studyrunner $(ARGS)
@@ -20,6 +20,12 @@ test: $(VENV)/.test
 # The printed output and the figures in the manual.
 examples: $(VENV)/.run
 	$(VENV)/bin/python -m tools.manual
+
+# The manual as a site. Any warning, such as a broken link or anchor, is an error.
+docs: $(VENV)/.docs
+	rm -rf build/site
+	$(VENV)/bin/sphinx-build --quiet --fail-on-warning --conf-dir docs . build/site
+	@echo "Open build/site/docs/index.html"
 
 # Needs Debian 12 and root. The daemons see no network but a loopback of their own.
 test-slurm: $(VENV)/.test
@@ -43,7 +49,7 @@ $(VENV)/.run: pyproject.toml | $(VENV)/bin/python
 	$(VENV)/bin/python -m pip install --quiet -e .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(VENV)/bin/python
+$(VENV)/.test $(VENV)/.lint $(VENV)/.docs: $(VENV)/.%: pyproject.toml | $(VENV)/bin/python
 	$(VENV)/bin/python -m pip install --quiet -e ".[$*]"
 	@touch $@
 
