@@ -15,7 +15,7 @@ app: $(VENV)/.run
 	$(VENV)/bin/studyrunner app
 
 test: $(VENV)/.test
-	$(VENV)/bin/pytest -n auto
+	$(VENV)/bin/pytest -n auto --dist worksteal
 
 # The printed output and the figures in the manual.
 examples: $(VENV)/.run

@@ -105,7 +105,7 @@ def start_app(tmp_path):
         assert "Traceback" not in each.stop()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def app(tmp_path_factory):
     started = App(tmp_path_factory.mktemp("app"))
     yield started

@@ -26,7 +26,7 @@ def test_a_fleet_with_a_plan_and_warnings(count, cli, write):
     ]
     write({"log.csv": "asset,component,date,event\n" + "".join(rows)})
     keys = "data.end=2024-01-01 Ck=5000 Cp=1000 plan.setup_cost=100 plan.lead_time=30"
-    done = cli(f"log.csv data.group=component {keys}")
+    done = cli(f"log.csv data.group=component {keys}", *["distribution=weibull"] * (count > 20))
     text = assert_fits(done.out)
     assert "a year" in text
     assert f"{2 * count} overdue" in text

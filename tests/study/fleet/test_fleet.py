@@ -142,14 +142,15 @@ def test_a_component_has_the_digits_of_its_single_run(more, mixed_fleet, cli):
         assert {(fit["distribution"], fit.get("interval")) for fit in own["fits"]} <= others
 
 
-@pytest.mark.parametrize(
-    "launcher", ["joblib hydra.launcher.n_jobs=2 --batches=3", "submitit_local --batches=2"]
-)
-def test_a_launcher_gives_the_same_fleet(launcher, mixed_fleet, spawn, tmp_path):
-    line = f"{mixed_fleet} data.group=component"
-    for more in ("output.dir=own", f"output.dir=launched hydra/launcher={launcher}"):
-        process = spawn(*f"{line} {more}".split())
+def test_launchers_give_the_same_fleet(mixed_fleet, spawn, tmp_path):
+    launchers = {
+        "own": "",
+        "joblib": "hydra/launcher=joblib hydra.launcher.n_jobs=2 --batches=3",
+        "submitit": "hydra/launcher=submitit_local --batches=2",
+    }
+    for name, more in launchers.items():
+        process = spawn(*f"{mixed_fleet} data.group=component output.dir={name} {more}".split())
         assert (process.communicate()[1], process.returncode) == ("", 0)
     for name in ("result.json", "summary.csv", "fits.csv", "report.html"):
-        assert len({(tmp_path / side / name).read_bytes() for side in ("own", "launched")}) == 1
-    assert {path.name for path in tmp_path.iterdir()} == {"mixed.csv", "own", "launched"}
+        assert len({(tmp_path / side / name).read_bytes() for side in launchers}) == 1
+    assert {path.name for path in tmp_path.iterdir()} == {"mixed.csv", *launchers}
