@@ -94,15 +94,6 @@ class Curves:
         b = self.direction * (lines.mean - lines.slope * lines.centre)
         return self.direction * lines.slope, b if self.curve == "linear" else np.exp(b)
 
-    @quiet
-    def crossings(self, paths: Paths, limit: float) -> FloatArray:
-        """The age at which each curve reaches the limit."""
-        lines = self.lines(paths)
-        x = np.where(
-            lines.slope > 0, lines.centre + (self._y(limit) - lines.mean) / lines.slope, np.inf
-        )
-        return np.exp(x) if self.curve == "power" else x
-
     def lasting(self, paths: Paths, limit: float | FloatArray) -> Lasting:
         lines = self.lines(paths)
         of_slope = np.where(lines.points > 1, self.variance * lines.leverage, self.slope_variance)
