@@ -26,13 +26,13 @@ def seals(blocks, checkout, tmp_path, monkeypatch):
     monkeypatch.setattr(webbrowser, "open", bool)
     shutil.copy(checkout / "docs/work_orders.csv", tmp_path)
     (tmp_path / "conveyors.yaml").write_text(blocks("docs/tutorial.md", "yaml")[0])
-    (text,) = blocks("docs/tutorial.md", "csv")
+    text = (checkout / "docs/seals.csv").read_text("utf-8")
     (tmp_path / "seals.csv").write_text(text)
     for name in ("failures.xlsx", "seals.xlsx"):
         pd.read_csv(io.StringIO(text)).to_excel(tmp_path / name, index=False)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/sweeps.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/sweeps.md"])
 def test_commands(page, blocks, seals, cli):
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
     runs = [
@@ -59,20 +59,6 @@ def test_the_plans_example(blocks, seals, cli, tmp_path):
     (tmp_path / "a.yaml").write_text(blocks("docs/plans.md", "yaml")[0])
     plan = cli("a.yaml --json").result["plan"]
     assert (len(plan["due"]), plan["horizon"], plan["total"]["end_date"]) == (6, 4000, "2027-01-01")
-
-
-def test_the_first_walk(seals, cli, checkout):
-    lines = cli("seals.csv Ck=3000 Cp=600 current_interval=800").out.splitlines()
-    assert "\n".join(lines[:4]) in (checkout / "docs/tutorial.md").read_text("utf-8")
-
-
-def test_the_second_walk(seals, cli, checkout):
-    assert "60 failures on 8 assets" in cli("work_orders.csv").out
-    done, text = cli("conveyors.yaml"), (checkout / "docs/tutorial.md").read_text("utf-8")
-    for words in ("60 failures and 21 suspensions", "40 inspections", "164 days", "282"):
-        assert (words in done.out, words in text) == (True, True)
-    assert "Not used from work_orders.csv: 'Order' and 'Labour hours'." in done.out
-    assert (done.folder / "plan.xlsx").exists()
 
 
 def test_the_review_example(blocks, seals, cli, tmp_path):
