@@ -5,6 +5,7 @@ the page, which readers don't see, say what to do with the block or image that f
 
     <!-- file: seals.csv -->    Save the block under that name.
     <!-- run -->                Run the block: each `studyrunner` line of sh, or all of python.
+    <!-- run: report -->        The same, but tests write the report too, as `verify` counts files.
     <!-- output: 6 -->          The block is the first 6 lines that the last command printed.
     <!-- figure: cost -->       The image is figures/cost.svg of the last command's output folder.
 """
@@ -20,6 +21,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from studyrunner import cli
+from tools import concept_figures
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 DOCS = CHECKOUT / "docs"
@@ -57,7 +59,7 @@ class _Session:
         elif kind == "run":
             for line in block.replace("\\\n", " ").splitlines():
                 if line.startswith("studyrunner"):
-                    self._command(shlex.split(line, comments=True)[1:])
+                    self._command(shlex.split(line, comments=True)[1:], value == "report")
         elif kind == "output":
             lines = self.printed.splitlines()[: int(value) if value else None]
             text = "\n".join(map(str.rstrip, lines)).rstrip()
@@ -68,9 +70,9 @@ class _Session:
             raise FileNotFoundError(f"{self.page.name} shows {found['image']}, which is missing.")
         return found[0]
 
-    def _command(self, words: list[str]) -> None:
+    def _command(self, words: list[str], report: bool) -> None:
         words = [word for word in words if word != "--open"]
-        if not (self.figures or _WITHOUT_A_REPORT.intersection(words)):
+        if not (report or self.figures or _WITHOUT_A_REPORT.intersection(words)):
             words.append("output.report=false")
         with contextlib.redirect_stdout(io.StringIO()) as out:
             code = cli.main(words)
@@ -93,6 +95,12 @@ def regenerated(page: Path, figures: bool) -> str:
         return _MARKED.sub(_Session(page, figures).step, text)
 
 
+def main(names: list[str]) -> None:
+    for page in [Path(name).resolve() for name in names] or pages():
+        if page == DOCS / "concepts.md":
+            concept_figures.write(DOCS / "figures")
+        page.write_text(regenerated(page, figures=True), "utf-8")
+
+
 if __name__ == "__main__":
-    for each in [Path(name).resolve() for name in sys.argv[1:]] or pages():
-        each.write_text(regenerated(each, figures=True), "utf-8")
+    main(sys.argv[1:])
