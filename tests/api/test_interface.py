@@ -69,7 +69,13 @@ def test_nothing_is_left_behind_unless_asked(cli, tmp_path):
             "hydra pandas matplotlib pydantic scipy.stats scipy.optimize",
         ),
         ("studyrunner.run('clutch')", "pandas matplotlib scipy.stats scipy.optimize"),
-        ("import studyrunner.cli; studyrunner.cli.main(['--help'])", "starlette uvicorn"),
+        *(
+            (
+                f"import studyrunner.cli; studyrunner.cli.main({words})",
+                "hydra numpy pydantic starlette uvicorn",
+            )
+            for words in (["--help"], ["--help", "all"])
+        ),
     ],
 )
 def test_heavy_libraries_load_only_where_needed(call, heavy):
@@ -77,7 +83,7 @@ def test_heavy_libraries_load_only_where_needed(call, heavy):
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
-    assert not set(heavy.split()) & set(loaded.stdout.split())
+    assert not set(heavy.split()) & set(loaded.stdout.splitlines()[-1].split())
 
 
 @pytest.mark.parametrize(

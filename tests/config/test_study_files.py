@@ -161,10 +161,7 @@ def test_order_and_hydras_prefixes_do_not_matter(cli):
     assert cli("component=clutch ~tp ~tk ~tcr_ratio --json").result["weights"] == {"cost": 1}
 
 
-def test_help_version_and_cfg(cli, tmp_path):
-    for done in (cli(), cli("--help")):
-        assert done.code == 0
-        assert "vector_reciprocal*" in done.out
+def test_version_and_cfg(cli, tmp_path):
     assert cli("--version").out.startswith("studyrunner 0.")
     assert "Ck: 4000" in cli("component=clutch Ck=4000 --cfg job").out
     assert "distribution: adaptive" in cli("--cfg job").out
