@@ -12,19 +12,57 @@ _WRONG_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError)
 
 
 class StudyError(ValueError):
-    """Bad input. The message names the cause and the remedy."""
+    """Bad input. The message names the cause and the remedy.
+
+    It is a ValueError, and the base class of `ConfigError`, `DataError` and `FitError`.
+
+    Example:
+        >>> import studyrunner
+        >>> try:
+        ...     studyrunner.run("cluch")
+        ... except studyrunner.StudyError as error:
+        ...     print(error)
+        Unknown component 'cluch'. Did you mean 'clutch'? ...
+    """
 
 
 class ConfigError(StudyError):
-    """A key, option or study file is wrong."""
+    """A key, option or study file is wrong.
+
+    Example:
+        >>> import studyrunner
+        >>> try:
+        ...     studyrunner.fit([410, 620, 750], distribution="weibul")
+        ... except studyrunner.ConfigError as error:
+        ...     print(error)
+        Unknown distribution 'weibul'. Did you mean 'weibull'?
+    """
 
 
 class DataError(StudyError):
-    """A data file can't be read, or can be read in more than one way."""
+    """The data can't be read, has impossible values, or can be read in more than one way.
+
+    Example:
+        >>> import studyrunner
+        >>> try:
+        ...     studyrunner.fit([410, -620, 750])
+        ... except studyrunner.DataError as error:
+        ...     print(error)
+        time[1] is -620, but it must be a finite age above 0.
+    """
 
 
 class FitError(StudyError):
-    """No estimate exists for this data, distribution and estimator."""
+    """No estimate exists for this data, distribution and estimator.
+
+    Example:
+        >>> import studyrunner
+        >>> try:
+        ...     studyrunner.fit([900, 900], failed=[0, 0])
+        ... except studyrunner.FitError as error:
+        ...     print(error)
+        The data has no failures (suspended: 2), so no distribution can be fitted. ...
+    """
 
 
 class UnfinishedError(RuntimeError):

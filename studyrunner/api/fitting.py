@@ -34,7 +34,24 @@ _METHODS: dict[str, Estimator] = {
 
 
 class Fit:
-    """A fitted life distribution. Everything except the parameters is computed on first use."""
+    """A fitted life distribution.
+
+    `fit` returns one, so you don't create it yourself. Everything except the parameters is computed
+    on first use.
+
+    Attributes:
+        distribution: The distribution's name. With ``distribution="auto"``, it is the one chosen.
+        method: The name of the estimation method.
+        params: The parameters, by name.
+
+    Example:
+        >>> import studyrunner
+        >>> fitted = studyrunner.fit([410, 620, 750, 880, 1020, 1300])
+        >>> fitted.distribution, round(fitted.params["shape"], 1)
+        ('weibull', 3.2)
+        >>> round(fitted.mttf), round(fitted.b10)
+        (832, 462)
+    """
 
     def __init__(self, fitted: Fitted) -> None:
         self._fitted = fitted
@@ -53,14 +70,17 @@ class Fit:
 
     @property
     def loglik(self) -> float:
+        """The log-likelihood of the data at the fitted parameters."""
         return self._fitted.loglik
 
     @property
     def aicc(self) -> float:
+        """Akaike's information criterion, corrected for small samples. Lower is better."""
         return self._fitted.aicc
 
     @property
     def bic(self) -> float:
+        """The Bayesian information criterion. Lower is better."""
         return self._fitted.bic
 
     @property
@@ -70,6 +90,7 @@ class Fit:
 
     @property
     def mttf(self) -> float:
+        """The mean time to failure."""
         return self._fitted.mttf
 
     @property
@@ -78,31 +99,109 @@ class Fit:
         return self._fitted.b10
 
     def bounds(self, level: float = 0.9) -> dict[str, tuple[float, float]]:
-        """Two-sided confidence bounds on each parameter, `mttf` and `b10`."""
+        """Two-sided confidence intervals for the parameters, the MTTF and the B10 life.
+
+        Args:
+            level: The confidence level, between 0 and 1.
+
+        Returns:
+            The lower and the upper bound for each parameter's name, and for ``mttf`` and ``b10``.
+
+        Example:
+            >>> import studyrunner
+            >>> fitted = studyrunner.fit([410, 620, 750, 880, 1020, 1300])
+            >>> [round(bound) for bound in fitted.bounds(0.9)["scale"]]
+            [745, 1157]
+        """
         return self._fitted.bounds(level)
 
     def reliability(self, age: ArrayLike) -> FloatArray:
-        """The probability of surviving to each age."""
+        """The probability of surviving to each age.
+
+        Args:
+            age: One age or an array of ages, in the unit of the data.
+
+        Returns:
+            An array with the shape of ``age``.
+
+        Example:
+            >>> import studyrunner
+            >>> fitted = studyrunner.fit([410, 620, 750, 880, 1020, 1300])
+            >>> fitted.reliability([500, 1000]).round(2).tolist()
+            [0.87, 0.28]
+        """
         return np.asarray(self._fitted.life.reliability(np.maximum(age, 0.0)))
 
     def reliability_bounds(
         self, age: ArrayLike, level: float = 0.9
     ) -> tuple[FloatArray, FloatArray]:
-        """Two-sided confidence bounds (lower, upper) on the reliability at each age."""
+        """A two-sided confidence interval for the reliability at each age.
+
+        Args:
+            age: One age or an array of ages, in the unit of the data.
+            level: The confidence level, between 0 and 1.
+
+        Returns:
+            Two arrays: the lower bounds and the upper bounds.
+
+        Example:
+            >>> import studyrunner
+            >>> fitted = studyrunner.fit([410, 620, 750, 880, 1020, 1300])
+            >>> lower, upper = fitted.reliability_bounds([500, 1000])
+            >>> lower.round(2).tolist(), upper.round(2).tolist()
+            ([0.56, 0.08], [0.97, 0.53])
+        """
         return reliability_bounds(self._fitted, np.maximum(age, 0.0), level)
 
     def b_life(self, percent: ArrayLike) -> FloatArray:
-        """The age by which `percent`% of parts have failed: `b_life(10)` is `b10`."""
+        """The age by which a given percentage of parts have failed: ``b_life(10)`` is `b10`.
+
+        Args:
+            percent: One percentage or an array of them, above 0 and below 100.
+
+        Returns:
+            An array of ages, with the shape of ``percent``.
+
+        Example:
+            >>> import studyrunner
+            >>> fitted = studyrunner.fit([410, 620, 750, 880, 1020, 1300])
+            >>> fitted.b_life([10, 50]).round().tolist()
+            [462.0, 829.0]
+        """
         return np.asarray(self._fitted.life.quantile(_fractions(percent)))
 
     def b_life_bounds(
         self, percent: ArrayLike, level: float = 0.9
     ) -> tuple[FloatArray, FloatArray]:
-        """Two-sided confidence bounds (lower, upper) on `b_life(percent)`."""
+        """A two-sided confidence interval for each B-life.
+
+        Args:
+            percent: One percentage or an array of them, above 0 and below 100.
+            level: The confidence level, between 0 and 1.
+
+        Returns:
+            Two arrays of ages: the lower bounds and the upper bounds.
+
+        Example:
+            >>> import studyrunner
+            >>> fitted = studyrunner.fit([410, 620, 750, 880, 1020, 1300])
+            >>> lower, upper = fitted.b_life_bounds([10, 50])
+            >>> lower.round().tolist(), upper.round().tolist()
+            ([284.0, 648.0], [751.0, 1060.0])
+        """
         return quantile_bounds(self._fitted, _fractions(percent), level)
 
     def plot(self) -> "Figure":
-        """The probability plot, with a 90% confidence band."""
+        """Draw the probability plot, with a 90% confidence band.
+
+        Returns:
+            A Matplotlib figure.
+
+        Example:
+            >>> import studyrunner
+            >>> fitted = studyrunner.fit([410, 620, 750, 880, 1020, 1300])
+            >>> fitted.plot().savefig("probability.png")
+        """
         from studyrunner.report import page, plotting
         from studyrunner.report.part.life_figures import on_probability_paper
 
@@ -149,13 +248,40 @@ def fit(
     start: float | None = None,
     width: float | None = None,
 ) -> Fit:
-    """Fit a life distribution.
+    """Fit a life distribution to lifetimes, which may be censored or left-truncated.
 
-    `time` holds each unit's age at failure or suspension, and `failed` is true or 1 for a failure
-    (by default, all are). For inspection data give `lower` and `upper` in their place; an `upper`
-    of inf or NaN is a suspension. `count` says how many units a row stands for, and `entry` at what
-    age observation began. `params` are held fixed. `start` and `width` set the classes of
-    `method="life_table"`. Raises DataError, ConfigError or FitError.
+    Args:
+        time: Each unit's age at failure or at suspension.
+        failed: True or 1 for a failure, and false or 0 for a suspension (right censoring). By
+            default, every unit failed.
+        distribution: A name such as ``"weibull"``, ``"lognormal"`` or ``"mixture"``, or a
+            `Distribution` of your own. ``"auto"`` chooses the family with the lowest AICc.
+        method: ``"mle"`` for maximum likelihood, ``"rank_x"`` or ``"rank_y"`` for rank
+            regression, ``"life_table"``, or an `Estimator` of your own.
+        count: The number of units that each row stands for. The default is 1.
+        entry: The age at which each unit's observation began (left truncation).
+        lower: For inspection data (interval censoring), the last age at which the unit was seen
+            working. Give ``lower`` and ``upper`` instead of ``time`` and ``failed``.
+        upper: The age at which the unit was found failed. Infinity or NaN means a suspension.
+        params: Parameters to keep fixed, such as ``{"shape": 2}``.
+        start: For ``method="life_table"``, the age at which the first class starts.
+        width: For ``method="life_table"``, the width of each class.
+
+    Returns:
+        A `Fit`, with the parameters, their confidence intervals and the reliability function.
+
+    Raises:
+        DataError: The arrays have different lengths or impossible values.
+        ConfigError: A name or a parameter is unknown, or out of range.
+        FitError: No estimate exists for this data.
+
+    Example:
+        Four parts failed, and two were still running at 900 hours.
+
+        >>> import studyrunner
+        >>> fitted = studyrunner.fit([410, 620, 750, 880, 900, 900], failed=[1, 1, 1, 1, 0, 0])
+        >>> round(fitted.params["shape"], 1), round(fitted.params["scale"])
+        (3.7, 884)
     """
     data = life_data(time, failed, count, entry, lower, upper)
     name, family = _option("distribution", distribution, _DISTRIBUTIONS, Distribution)

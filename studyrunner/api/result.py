@@ -35,7 +35,18 @@ def _readable(value: Any) -> Any:
 
 
 class Result(Mapping[str, Any]):
-    """The content of result.json, by key or by attribute: `result.recommendation.interval`."""
+    """The result of a study: the content of result.json, by key or by attribute.
+
+    `run` and `review` return one, so you don't create it yourself. A notebook shows it as a table.
+
+    Example:
+        >>> import studyrunner
+        >>> result = studyrunner.run(params={"shape": 2.5, "scale": 1000}, Ck=3000, Cp=600)
+        >>> round(result.recommendation.interval)
+        493
+        >>> round(result["recommendation"]["interval"])
+        493
+    """
 
     def __init__(self, findings: Findings, save: Callable[[str | None], Path]) -> None:
         self._content: _Section = _readable(findings.result)
@@ -72,9 +83,23 @@ class Result(Mapping[str, Any]):
         return fragment(title, page.explanation, [facts, *page.overview], notes)
 
     def plot(self, name: str | None = None) -> "Figure":
-        """One of the report's figures, by the name under figures/. By default, the cost curve.
+        """Draw one of the report's figures.
 
-        For a fleet, a component's name gives its cost curve.
+        Args:
+            name: The figure's name under figures/ in an output folder, without the ending. For a
+                fleet, a component's name gives its cost curve. The default is the cost curve, or
+                the first figure if there is no cost curve.
+
+        Returns:
+            A Matplotlib figure.
+
+        Raises:
+            ConfigError: The result has no such figure.
+
+        Example:
+            >>> import studyrunner
+            >>> result = studyrunner.run(params={"shape": 2.5, "scale": 1000}, Ck=3000, Cp=600)
+            >>> result.plot("cost").savefig("cost.png")
         """
         figures = self._page.figures | self._page.curves
         first = next((key for key in ("cost", *figures) if key in figures), "cost")
@@ -85,9 +110,34 @@ class Result(Mapping[str, Any]):
         return plotted(figure)
 
     def to_dict(self) -> dict[str, Any]:
+        """Copy the result into plain dicts and lists.
+
+        Returns:
+            The content of result.json. Changing it doesn't change the result.
+
+        Example:
+            >>> import studyrunner
+            >>> result = studyrunner.run(params={"shape": 2.5, "scale": 1000}, Ck=3000, Cp=600)
+            >>> round(result.to_dict()["recommendation"]["interval"])
+            493
+        """
         return deepcopy(self._findings.result)
 
     def save(self, directory: str | os.PathLike[str] | None = None) -> Path:
-        """Write the output folder, by default under outputs/, and return the folder's path."""
+        """Write the output folder, with the result, the tables, the report and the inputs.
+
+        Args:
+            directory: The folder to write. The default is a new folder under outputs/.
+
+        Returns:
+            The folder's path.
+
+        Example:
+            >>> import studyrunner
+            >>> result = studyrunner.run(params={"shape": 2.5, "scale": 1000}, Ck=3000, Cp=600)
+            >>> folder = result.save("seals")
+            >>> (folder / "report.html").exists()
+            True
+        """
         self.folder = self._save(None if directory is None else os.path.expanduser(directory))
         return self.folder

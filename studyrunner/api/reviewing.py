@@ -26,9 +26,31 @@ def review(
 ) -> Result:
     """Review the study in an output folder against a later export of its log.
 
-    `export` is a file or a pandas DataFrame, with the whole history or only the later rows.
-    Overrides describe it, as in `data={"end": "2026-12-31"}`. Nothing is written unless they have
-    `output.dir`. Raises StudyError for bad input, or if the export doesn't continue the study's.
+    Args:
+        folder: The study's output folder, as `Result.save` returns it. It is never changed.
+        export: A file or a pandas DataFrame, with the whole history or only the later rows.
+        **overrides: Keys that describe the export, as in ``data={"end": "2026-12-31"}``. Nothing
+            is written unless they include ``output.dir``.
+
+    Returns:
+        A `Result` that says whether the work was done, whether the failures and the costs were
+        as predicted, and what to change.
+
+    Raises:
+        StudyError: The input is wrong, or the export doesn't continue the study's log.
+
+    Example:
+        Study a pump's first eight failures, and then review the study with two more.
+
+        >>> import pandas as pd
+        >>> import studyrunner
+        >>> days = [0, 210, 370, 640, 830, 1070, 1210, 1460, 1640, 1870, 2060]
+        >>> dates = pd.to_datetime(days, unit="D", origin="2019-01-01")
+        >>> log = pd.DataFrame({"Asset": "P-1", "Date": dates, "Event": "failure"})
+        >>> folder = studyrunner.run(data=log[:9], Ck=3000, Cp=600, output={"report": False}).save()
+        >>> result = studyrunner.review(folder, log)
+        >>> result.components[0].observed
+        2
     """
     if not isinstance(folder, str | os.PathLike):
         raise ConfigError("folder must be the path of an output folder, as result.save() returns.")

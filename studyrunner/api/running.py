@@ -37,13 +37,30 @@ StudyLike = str | os.PathLike[str] | Mapping[str, Any] | None
 
 
 def run(study: StudyLike = None, *, cores: int | None = None, **overrides: Any) -> Result:
-    """Run one study: a study file, a data file, a packaged component's name, or a mapping of keys.
+    """Run one study, and return its result.
 
-    Overrides are config keys, nested (`weights={"cost": 0.7}`) or dotted (`**{"ranking.v": 0.3}`).
-    `data` may be a pandas DataFrame, and a group may be given a strategy object. Nothing is
-    written unless the overrides have `output.dir`. Raises StudyError for bad input.
+    Args:
+        study: A study file, a data file, a packaged component's name, or a mapping of keys.
+        cores: The most cores to use. No other process is started, unless this or the environment
+            variable STUDYRUNNER_CORES asks for more than one.
+        **overrides: Config keys, nested (``weights={"cost": 0.7}``) or dotted
+            (``**{"ranking.v": 0.3}``). ``data`` may be a pandas DataFrame, and a group may be
+            given a strategy object. Nothing is written unless they include ``output.dir``.
 
-    No other process is started, unless `cores` or STUDYRUNNER_CORES asks for more than one.
+    Returns:
+        A `Result`, with the content of result.json.
+
+    Raises:
+        StudyError: The input is wrong. The message names the cause and the remedy.
+
+    Example:
+        A part has a known Weibull life distribution. A failure costs 3,000, and a planned
+        replacement costs 600.
+
+        >>> import studyrunner
+        >>> result = studyrunner.run(params={"shape": 2.5, "scale": 1000}, Ck=3000, Cp=600)
+        >>> round(result.recommendation.interval)
+        493
     """
     request = _request(study, overrides, None)
     if request.is_sweep:
@@ -82,11 +99,32 @@ def _run_into_folder(running: StudyRun) -> tuple[Findings, Path | None]:
 def sweep(
     study: StudyLike = None, *, grid: Mapping[str, Any] | None = None, **overrides: Any
 ) -> "pd.DataFrame":
-    """Run each combination of `grid`'s values, together with the study's sweep and cases.
+    """Run a study for each combination of values in a grid, and return a table.
 
-    A key's values are a list, an array, or text such as "range(0, 1.01, 0.1)" or "glob(*)". The
-    table is summary.csv; a point that fails is a row with an `error`. The table's `attrs` hold
-    the sweep's `warnings`, and the `folder` if the overrides have `output.dir`.
+    The grid is combined with the study's own ``sweep`` and ``cases``.
+
+    Args:
+        study: A study file, a data file, a packaged component's name, or a mapping of keys.
+        grid: The values of each key: a list, an array, or text such as ``"range(0, 1.01, 0.1)"``
+            or ``"glob(*)"``.
+        **overrides: Config keys that are the same at every point, as for `run`.
+
+    Returns:
+        A pandas DataFrame with the content of summary.csv. A point that fails is a row with an
+        ``error``. The table's ``attrs`` hold the sweep's ``warnings``, and its ``folder`` if the
+        overrides include ``output.dir``.
+
+    Raises:
+        StudyError: The study or the grid is wrong.
+
+    Example:
+        The more a failure costs, the shorter the best interval is.
+
+        >>> import studyrunner
+        >>> study = {"params": {"shape": 2.5, "scale": 1000}, "Cp": 600}
+        >>> table = studyrunner.sweep(study, grid={"Ck": [3000, 6000]})
+        >>> table["interval"].round().tolist()
+        [493.0, 355.0]
     """
     import pandas as pd
 

@@ -11,8 +11,29 @@ from studyrunner.decision.matrix import DecisionMatrix
 
 @runtime_checkable
 class Normalization(Protocol):
+    """A way to put the criteria on one scale: any object with the method `normalize`.
+
+    Example:
+        >>> import numpy as np
+        >>> import studyrunner
+        >>> class ZScore:
+        ...     def normalize(self, matrix):
+        ...         scores = (matrix.values - matrix.values.mean(0)) / matrix.values.std(0)
+        ...         return np.where(matrix.minimize, -scores, scores)
+        >>> studyrunner.run("cardan_matrix", normalization=ZScore()).ranking[0].alternative
+        '250'
+    """
+
     def normalize(self, matrix: DecisionMatrix) -> FloatArray:
-        """An array shaped like the matrix's values, with higher better in every column."""
+        """Normalize each criterion's values.
+
+        Args:
+            matrix: The decision matrix. It has ``values`` (a row for each alternative),
+                ``criteria`` (the names) and ``minimize`` (true where less is better).
+
+        Returns:
+            An array shaped like the matrix's values, with higher better in every column.
+        """
 
 
 def _require(matrix: DecisionMatrix, name: str, valid: BoolArray, need: str) -> None:

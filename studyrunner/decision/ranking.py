@@ -13,13 +13,31 @@ from studyrunner.errors import ConfigError
 
 @runtime_checkable
 class Ranking(Protocol):
-    """A method that scores the alternatives.
+    """A way to score the alternatives: any object with the method `score`.
 
-    If a ranking has an attribute `normalization`, that replaces the study's normalization.
+    If a ranking has an attribute ``normalization``, that replaces the study's normalization.
+
+    Example:
+        Judge each alternative by its worst criterion.
+
+        >>> import studyrunner
+        >>> class Maximin:
+        ...     def score(self, normalized, weights):
+        ...         return (normalized * weights).min(axis=-1)
+        >>> studyrunner.run("cardan_matrix", ranking=Maximin()).ranking[0].alternative
+        '250'
     """
 
     def score(self, normalized: FloatArray, weights: FloatArray) -> FloatArray:
-        """A score for each row. The weights sum to 1."""
+        """Score each alternative.
+
+        Args:
+            normalized: The normalized decision matrix, with a row for each alternative.
+            weights: A weight for each criterion. The weights sum to 1.
+
+        Returns:
+            A score for each row. Higher is better.
+        """
 
 
 def _weighted(values: FloatArray, weights: FloatArray) -> FloatArray:

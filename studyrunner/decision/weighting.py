@@ -18,8 +18,32 @@ _RECIPROCAL = 0.05  # lets 0.33 stand for 1/3, and 0.12 for 1/8
 
 @runtime_checkable
 class Weighting(Protocol):
+    """A way to weight the criteria: any object with the method `weigh`.
+
+    Example:
+        Give each criterion twice the weight of the next.
+
+        >>> import numpy as np
+        >>> import studyrunner
+        >>> class Halving:
+        ...     def weigh(self, matrix, given):
+        ...         return 0.5 ** np.arange(len(matrix.criteria))
+        >>> result = studyrunner.run("cardan_matrix", weighting=Halving())
+        >>> [round(weight, 2) for weight in result.weights.values()]
+        [0.67, 0.33]
+    """
+
     def weigh(self, matrix: DecisionMatrix, given: Mapping[str, float]) -> FloatArray:
-        """A weight, 0 or more, per criterion, on any scale. `given` has the study's weights."""
+        """Compute the criteria's weights.
+
+        Args:
+            matrix: The decision matrix. It has ``values`` (a row for each alternative),
+                ``criteria`` (the names) and ``minimize`` (true where less is better).
+            given: The study's ``weights``, by criterion.
+
+        Returns:
+            A weight of 0 or more for each criterion, on any scale.
+        """
 
 
 @dataclass(frozen=True)

@@ -46,8 +46,33 @@ def _read(schedule: Schedule, age: Numeric) -> Numeric:
 
 @runtime_checkable
 class Availability(Protocol):
+    """A formula for availability: any object with the method `down_per_up`.
+
+    Example:
+        Count only the downtime of failures, as planned work is done outside production hours.
+
+        >>> import studyrunner
+        >>> class FailuresOnly:
+        ...     def down_per_up(self, cycle, interval, downtime):
+        ...         return cycle.corrective * downtime.corrective(interval) / cycle.length
+        >>> study = {"params": {"shape": 2.5, "scale": 1000}, "Ck": 3000, "Cp": 600}
+        >>> result = studyrunner.run(study, tk=60, tp=12, availability=FailuresOnly())
+        >>> round(result.recommendation.availability, 3)
+        0.981
+    """
+
     def down_per_up(self, cycle: Cycle, interval: FloatArray, downtime: Downtime) -> Numeric:
-        """Downtime over uptime; the availability is 1 / (1 + this). Must broadcast."""
+        """Compute the ratio of downtime to uptime. The availability is 1 / (1 + this ratio).
+
+        Args:
+            cycle: The policy's `Cycle` at each interval.
+            interval: An array of intervals. The method must broadcast over it.
+            downtime: The durations: ``preventive``, ``corrective(interval)`` and
+                ``uptime(length)``.
+
+        Returns:
+            The ratio at each interval.
+        """
 
 
 @dataclass(frozen=True)

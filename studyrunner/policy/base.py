@@ -13,44 +13,74 @@ from studyrunner.life.distributions.base import Lifetime
 
 @dataclass(frozen=True)
 class Cycle:
-    """The expected operating time, numbers of actions and other costs of one renewal cycle."""
+    """The expected operating time, numbers of actions and other costs of one renewal cycle.
+
+    Each value is a number, or an array with a value for each interval.
+
+    Args:
+        length: The expected length of the cycle.
+        preventive: The expected number of preventive actions, each of which costs ``Cp``.
+        corrective: The expected number of failures, each of which costs ``Ck``.
+        other_cost: The expected cost of anything else, such as inspections.
+        mode_shares: Each failure mode's share of the corrective actions, if the modes differ in
+            cost. The study fills this in, so a policy leaves it out.
+        services: The number of planned stops other than preventive actions. Their cost is in
+            ``other_cost``.
+        hidden: The part of ``length`` that is spent in an undetected failed state.
+        clean: The probability of no failure in an interval. None means the reliability at the
+            interval.
+
+    Example:
+        The cost per hour of a replacement every 500 hours, with 0.2 failures in between:
+
+        >>> import studyrunner
+        >>> cycle = studyrunner.Cycle(length=500, preventive=1, corrective=0.2)
+        >>> (600 * cycle.preventive + 3000 * cycle.corrective) / cycle.length
+        2.4
+    """
 
     length: Numeric
     preventive: Numeric
     corrective: Numeric
     other_cost: Numeric = 0.0
     mode_shares: tuple[Numeric, ...] = ()
-    """Each failure mode's share of the corrective actions, if the modes differ in cost.
-
-    `Model` fills this in.
-    """
     services: Numeric = 0.0
-    """The number of planned stops other than preventive actions. Their cost is in `other_cost`."""
     hidden: Numeric = 0.0
-    """The part of `length` that is spent in an undetected failed state."""
     clean: Numeric | None = None
-    """The probability of no failure in an interval. None: the reliability R(interval)."""
 
 
 @dataclass(frozen=True)
 class PolicyTraits:
-    """What kind of maintenance a policy is. A policy may have one as its attribute `traits`.
+    """What kind of maintenance a policy is. A policy may have one as its attribute ``traits``.
 
-    Recommendations, plans and reports read these, and never ask for a policy's class.
+    Recommendations, plans and reports read the traits instead of the policy's class.
+
+    Args:
+        repair: ``"renewal"`` if a failed part becomes as good as new, or ``"minimal"`` if it is
+            repaired and keeps its age.
+        clock: Whether the interval counts the part's ``"age"`` or ``"calendar"`` time. With None,
+            the policy is left out of plans.
+        action: What is done at each interval: ``"replace"``, ``"inspect"`` or ``"service"``.
+        hidden_failures: Whether a failure stays unnoticed until the next test.
+        can_run_to_failure: Whether replacing only at failure, at the cost Ck, is an alternative.
+        cost_keys: The costs that a study must give: ``("Ck", "Cp")`` or ``("Ck",)``.
+
+    Raises:
+        ConfigError: A value isn't one of those listed.
+
+    Example:
+        >>> import studyrunner
+        >>> traits = studyrunner.PolicyTraits(repair="minimal", clock="calendar")
+        >>> traits.is_scheduled_replacement, traits.is_age_replacement
+        (True, False)
     """
 
     repair: Literal["renewal", "minimal"] = "renewal"
-    """Whether a failed part becomes as good as new, or is repaired and keeps its age."""
     clock: Literal["age", "calendar"] | None = None
-    """Whether the interval counts the part's age, or calendar time. None: it can't be planned."""
     action: Literal["replace", "inspect", "service"] = "replace"
-    """What is done at each interval."""
     hidden_failures: bool = False
-    """Whether a failure stays unnoticed until the next test."""
     can_run_to_failure: bool = True
-    """Whether replacing only at failure, at the cost Ck, is an alternative."""
     cost_keys: tuple[str, ...] = ("Ck", "Cp")
-    """The costs that a study must give."""
 
     def __post_init__(self) -> None:
         choices: dict[str, tuple[object, ...]] = {
@@ -74,6 +104,7 @@ class PolicyTraits:
 
     @property
     def is_age_replacement(self) -> bool:
+        """Whether a part is renewed at a fixed age, or at failure if that comes first."""
         return self.is_scheduled_replacement and (self.repair, self.clock) == ("renewal", "age")
 
 
@@ -105,10 +136,36 @@ class PolicyUse:
 
 @runtime_checkable
 class Policy(Protocol):
-    """A maintenance policy, which may also have `traits` and the methods of the protocols below."""
+    """A maintenance policy: any object with the method `cycle`.
+
+    It may also have `PolicyTraits` as its attribute ``traits``, and the methods ``discounted``,
+    ``validate`` and ``never``, which docs/strategies.md describes.
+
+    Example:
+        Replace at a fixed interval, and repair each failure in between minimally.
+
+        >>> import studyrunner
+        >>> class Repair:
+        ...     traits = studyrunner.PolicyTraits(repair="minimal", clock="calendar")
+        ...
+        ...     def cycle(self, life, interval):
+        ...         return studyrunner.Cycle(interval, 1.0, life.cumulative_hazard(interval))
+        >>> study = {"params": {"shape": 2, "scale": 1000}, "Ck": 2400, "Cp": 600}
+        >>> round(studyrunner.run(study, cost=Repair()).recommendation.interval)
+        500
+    """
 
     def cycle(self, life: Lifetime, interval: FloatArray) -> Cycle:
-        """One cycle for each interval. Must broadcast."""
+        """Describe one renewal cycle for each interval.
+
+        Args:
+            life: The life distribution, with ``reliability(age)``, ``failure_probability(age)``,
+                ``cumulative_hazard(age)``, ``restricted_mean(age)``, ``quantile(p)`` and ``mean``.
+            interval: An array of intervals. The method must broadcast over it.
+
+        Returns:
+            A `Cycle`.
+        """
 
 
 @runtime_checkable

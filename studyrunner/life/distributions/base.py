@@ -25,9 +25,20 @@ class Distribution(ABC):
 
     The other functions are derived numerically, unless a subclass gives a formula. Every method
     takes the parameters in the order of `parameters`, and must broadcast.
+
+    Example:
+        >>> import studyrunner
+        >>> class Rayleigh(studyrunner.Distribution):
+        ...     parameters = ("scale",)
+        ...
+        ...     def cumulative_hazard(self, age, scale):
+        ...         return (age / scale) ** 2
+        >>> round(studyrunner.fit([100, 500, 700], distribution=Rayleigh()).params["scale"])
+        500
     """
 
     parameters: ClassVar[tuple[str, ...]]
+    """The names of the parameters."""
     signed: ClassVar[tuple[str, ...]] = ()
     """Parameters that may be any number. The others are above 0."""
     thresholds: ClassVar[tuple[str, ...]] = ()
@@ -37,9 +48,26 @@ class Distribution(ABC):
 
     @abstractmethod
     def cumulative_hazard(self, age: Numeric, *params: Numeric) -> Numeric:
-        """H = -ln R."""
+        """The cumulative hazard H = -ln R, where R is the reliability.
+
+        Args:
+            age: An array of ages.
+            *params: The parameters' values.
+
+        Returns:
+            H at each age.
+        """
 
     def log_density(self, age: Numeric, *params: Numeric) -> Numeric:
+        """The natural logarithm of the probability density.
+
+        Args:
+            age: An array of ages.
+            *params: The parameters' values.
+
+        Returns:
+            Its value at each age.
+        """
         step = 1e-3
         near, far = (
             self.cumulative_hazard(age * (1 + k * step), *params)
@@ -50,24 +78,65 @@ class Distribution(ABC):
         return np.log(hazard) - self.cumulative_hazard(age, *params)
 
     def age_at(self, hazard: Numeric, *params: Numeric) -> Numeric:
-        """The age at which the cumulative hazard reaches `hazard`."""
+        """The inverse of the cumulative hazard.
+
+        Args:
+            hazard: An array of cumulative hazards.
+            *params: The parameters' values.
+
+        Returns:
+            The age at which each is reached.
+        """
         return bisect(
             lambda age: self.cumulative_hazard(age, *params) < hazard, SMALLEST_AGE, LARGEST_AGE
         )
 
     def landmarks(self, hazards: Numeric, *params: Numeric) -> Numeric:
-        """Unsorted grid ages that cover the distribution at least as finely as `hazards` does."""
+        """Ages for the grids on which the distribution is integrated and searched.
+
+        Args:
+            hazards: An array of cumulative hazards.
+            *params: The parameters' values.
+
+        Returns:
+            Ages, in any order, that cover the distribution at least as finely as ``hazards`` does.
+        """
         return self.age_at(hazards, *params)
 
     def restricted_mean(self, age: Numeric, *params: Numeric) -> Numeric | None:
-        """The integral of R from 0 to `age`, or None to have it computed numerically."""
+        """The restricted mean life: the integral of the reliability from 0 to an age.
+
+        Args:
+            age: An array of ages.
+            *params: The parameters' values.
+
+        Returns:
+            The integral for each age, or None to have it computed numerically.
+        """
         return None
 
     def mean(self, *params: Numeric) -> Numeric | None:
+        """The mean time to failure.
+
+        Args:
+            *params: The parameters' values.
+
+        Returns:
+            The mean, or None to have it computed numerically.
+        """
         return None
 
     def guesses(self, age: float, hazard: float, slope: float) -> FloatArray:
-        """Rows of starting parameters for a fit, given H and d ln H / d ln t at a typical age."""
+        """Starting points for a fit.
+
+        Args:
+            age: A typical age in the data.
+            hazard: The cumulative hazard H at that age.
+            slope: The slope d ln H / d ln t at that age.
+
+        Returns:
+            An array with a row of parameters for each starting point.
+        """
         values = (0.3, 1.0, 3.0, age, 1 / age, age * age, abs(np.log(age)) + 0.1)
         return np.array(list(product(values, repeat=len(self.parameters))))
 

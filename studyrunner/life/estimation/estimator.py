@@ -16,10 +16,36 @@ _SAME_AGE = 1e-6
 
 @runtime_checkable
 class Estimator(Protocol):
+    """A way to estimate a distribution's parameters: any object with the method `estimate`.
+
+    Example:
+        The exponential distribution's scale is the total time divided by the number of failures.
+
+        >>> import studyrunner
+        >>> class TotalTime:
+        ...     def estimate(self, distribution, data, fixed):
+        ...         return {"scale": float((data.time * data.weight).sum() / data.failures)}
+        >>> studyrunner.fit([400, 600, 800], distribution="exponential", method=TotalTime()).params
+        {'scale': 600.0}
+    """
+
     def estimate(
         self, distribution: Distribution, data: LifeData, fixed: Mapping[str, float]
     ) -> Mapping[str, float]:
-        """All parameters by name, including `fixed`. Raises FitError if no estimate exists."""
+        """Estimate the parameters from the data.
+
+        Args:
+            distribution: The family to fit.
+            data: The lifetimes, as the arrays ``time``, ``failed``, ``weight`` (counts),
+                ``entered`` (age at entry) and ``last_seen``.
+            fixed: The parameters whose values are given.
+
+        Returns:
+            All parameters by name, including the fixed ones.
+
+        Raises:
+            FitError: No estimate exists.
+        """
 
 
 def check_params(distribution: Distribution, name: str, params: Mapping[str, float]) -> None:
