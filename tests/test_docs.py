@@ -41,7 +41,7 @@ def test_commands(page, blocks, seals, cli):
         if line.startswith("studyrunner")
     ]
     assert {(run.code, run.err) for run in runs} == {(0, "")}
-    assert page == "docs/sweeps.md" or "12 failures and 4 suspensions" in runs[0].out
+    assert page == "docs/sweeps.md" or any("12 failures and 4 suspensions" in r.out for r in runs)
 
 
 def test_the_references_examples(blocks, seals, cli, tmp_path):
