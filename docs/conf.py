@@ -19,16 +19,16 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "docs/index"
 include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md"]
 exclude_patterns = [".*", "build", "outputs", "studies", "tests"]
-smartquotes = False  # they would turn --open into a dash
 suppress_warnings = ["misc.highlighting_failure"]  # examples have placeholders such as ...
 
 # Links to headings are checked against the anchors that git hosts make.
 myst_heading_anchors = 6
-myst_enable_extensions = ["dollarmath"]
+myst_enable_extensions = ["dollarmath", "html_image"]
 myst_dmath_allow_space = False
 myst_dmath_allow_digits = False
 myst_fence_as_directive = ["math"]
 
+default_role = "py:obj"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_use_rtype = False
@@ -39,6 +39,7 @@ html_math_renderer = "mathml"
 html_static_path = ["site.css"]
 html_css_files = ["site.css"]
 html_copy_source = False
+html_show_search_summary = False  # a page opened from disk may not read the others
 html_show_copyright = False
 
 _PAGE_IN_A_LIST = re.compile(r"^- \[([^\]]+)\]\(([^)#]+)\.md\)", re.MULTILINE)
