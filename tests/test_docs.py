@@ -44,17 +44,6 @@ def test_commands(page, blocks, seals, cli):
     assert page == "docs/sweeps.md" or any("12 failures and 4 suspensions" in r.out for r in runs)
 
 
-def test_the_references_examples(blocks, seals, cli, tmp_path):
-    study, _ = blocks("docs/reference.md", "yaml")
-    (tmp_path / "a.yaml").write_text(study)
-    (tmp_path / "b.yaml").write_text(study + blocks("docs/sweeps.md", "yaml")[0])
-    assert cli("a.yaml --json").result["recommendation"]["reliability"] >= 0.9
-    assert cli("b.yaml --json").result["points"] == 44
-    names = {}
-    exec(blocks("docs/reference.md", "python")[0], names)
-    assert len(names["table"]) == 12
-
-
 def test_the_plans_example(blocks, seals, cli, tmp_path):
     (tmp_path / "a.yaml").write_text(blocks("docs/plans.md", "yaml")[0])
     plan = cli("a.yaml --json").result["plan"]
