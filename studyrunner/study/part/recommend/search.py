@@ -125,8 +125,17 @@ class IntervalSearch:
         """
         if (given := self.given) is None:
             return self._default_candidates()
-        column = 0 * self.anchors[:, :1].astype(bool)
-        low, high = (column, column) if given.start and given.stop else self._span()
+        if given.start and given.stop:  # one row then serves all
+            row = self._given_candidates(given, np.zeros((1, 1)), np.zeros((1, 1)), most)
+            return row.repeat(len(self.anchors), axis=0)
+        return self._given_candidates(given, *self._span(), most)
+
+    @staticmethod
+    def _given_candidates(
+        given: Candidates, low: FloatArray, high: FloatArray, most: int | None
+    ) -> FloatArray:
+        """The `given` candidates, with `low` and `high` in place of any missing end."""
+        column = np.zeros(low.shape)
         if given.step:
             low = np.maximum(np.floor(low / given.step), 1) * given.step
             high = high + given.step * (1 - 1e-6)
