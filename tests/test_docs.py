@@ -24,7 +24,8 @@ def blocks(checkout):
 @pytest.fixture
 def seals(blocks, checkout, tmp_path, monkeypatch):
     monkeypatch.setattr(webbrowser, "open", bool)
-    shutil.copy(checkout / "docs/work_orders.csv", tmp_path)
+    for file in checkout.glob("docs/*.csv"):
+        shutil.copy(file, tmp_path)
     (tmp_path / "conveyors.yaml").write_text(blocks("docs/tutorial.md", "yaml")[0])
     text = (checkout / "docs/seals.csv").read_text("utf-8")
     (tmp_path / "seals.csv").write_text(text)
