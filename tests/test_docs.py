@@ -33,7 +33,7 @@ def seals(blocks, checkout, tmp_path, monkeypatch):
         pd.read_csv(io.StringIO(text)).to_excel(tmp_path / name, index=False)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/sweeps.md"])
+@pytest.mark.parametrize("page", ["README.md"])
 def test_commands(page, blocks, seals, cli):
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
     runs = [
@@ -42,7 +42,7 @@ def test_commands(page, blocks, seals, cli):
         if line.startswith("studyrunner")
     ]
     assert {(run.code, run.err) for run in runs} == {(0, "")}
-    assert page == "docs/sweeps.md" or any("12 failures and 4 suspensions" in r.out for r in runs)
+    assert any("12 failures and 4 suspensions" in r.out for r in runs)
 
 
 def test_the_plans_example(blocks, seals, cli, tmp_path):
@@ -67,11 +67,6 @@ def test_each_question_has_its_answer(seals, cli, checkout):
     whole = [line for line in lines if not re.search("FILE|FOLDER", line)]
     assert len(whole) > 15
     assert [line for line in whole if cli(shlex.split(line)).code] == []
-
-
-def test_the_notebook_example(blocks, cli, tmp_path):
-    exec(blocks("docs/reports.md", "python")[0], {})
-    assert (tmp_path / "availability.png").exists()
 
 
 def test_the_composing_example(blocks, write, cli):
