@@ -108,7 +108,8 @@ def test_a_bad_checkpoint_is_computed_again_and_runs_no_code(cli, tmp_path, comp
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_workers_end_with_their_parent(tmp_path, how):
     code = """if True:
-        import os, time
+        import os, signal, time
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
         from studyrunner import cores, parallel
         def work(item):
             os.write(1, b"%d\\n" % os.getpid())
