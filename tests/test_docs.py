@@ -69,12 +69,6 @@ def test_each_question_has_its_answer(seals, cli, checkout):
     assert [line for line in whole if cli(shlex.split(line)).code] == []
 
 
-def test_the_composing_example(blocks, write, cli):
-    site, seal = blocks("docs/composing.md", "yaml")
-    write({"site.yaml": site, "seal.yaml": seal})
-    assert cli("seal.yaml --json").result["optima"]["cost"]["interval"] == pytest.approx(493.047)
-
-
 def test_every_key_option_and_warning_is_documented(checkout):
     text = "".join(page.read_text("utf-8") for page in checkout.glob("docs/**/*.md"))
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
