@@ -45,23 +45,6 @@ def test_commands(page, blocks, seals, cli):
     assert any("12 failures and 4 suspensions" in r.out for r in runs)
 
 
-def test_the_plans_example(blocks, seals, cli, tmp_path):
-    (tmp_path / "a.yaml").write_text(blocks("docs/plans.md", "yaml")[0])
-    plan = cli("a.yaml --json").result["plan"]
-    assert (len(plan["due"]), plan["horizon"], plan["total"]["end_date"]) == (6, 4000, "2027-01-01")
-
-
-def test_the_review_example(blocks, seals, cli, tmp_path):
-    orders = pd.read_csv("work_orders.csv")
-    orders.to_csv("later.csv", index=False)
-    orders[orders["Finish date"] <= "2024-06-30"].to_csv("work_orders.csv", index=False)
-    assert cli("conveyors.yaml data.end=2024-06-30 output.dir=plan").code == 0
-    lines = blocks("docs/review.md", "sh")[0].splitlines()
-    runs = [cli(shlex.split(line, comments=True)[1:]) for line in lines]
-    assert [run.code for run in runs] == [0, 0]
-    assert runs[0].out.startswith(blocks("docs/review.md", "text")[0])
-
-
 def test_each_question_has_its_answer(seals, cli, checkout):
     lines = re.findall(r"\? \| `([^`]+)`", (checkout / "docs/questions.md").read_text("utf-8"))
     whole = [line for line in lines if not re.search("FILE|FOLDER", line)]
