@@ -78,9 +78,9 @@ def add_git_host_anchors(app, doctree):
 def write_mathml(writer, node):
     """Typeset a formula as MathML, which browsers show without a script or a download."""
     block = isinstance(node, nodes.math_block)
-    # The converter knows `aligned` only as `align*`.
-    latex = node.astext().replace("{aligned}", "{align*}")
-    mathml = convert(latex, display="block" if block else "inline")
+    mathml = convert(node.astext(), display="block" if block else "inline")
+    # Browsers leave no space around a function's name, as in "t ln t".
+    mathml = re.sub(r"<mi>(ln|log|exp)</mi>", r'<mi class="function">\1</mi>', mathml)
     if unknown := re.findall(r">(\\[A-Za-z]+)<", mathml):
         logging.getLogger(__name__).warning("Can't typeset %s", ", ".join(unknown), location=node)
     writer.body.append(f'<div class="formula">{mathml}</div>' if block else mathml)
