@@ -21,7 +21,7 @@ from studyrunner.study.part.evidence.confidence_intervals import bootstrap
 
 HEADERS = (
     *("Truth", "Units", "One Weibull's regret", "Regret", "Target"),
-    *("Firm", "Firm and dear", "Weibull kept", "Saving covered"),
+    *("Firm", "Firm and wrong", "Weibull kept", "Saving covered"),
 )
 FAILURE_COST, TRIALS, RESAMPLES = 5.0, 500, 200
 HIGH_REGRET, MOST_FIRM_AND_DEAR, LEAST_KEPT, LEAST_COVERED = 0.1, 0.06, 0.85, 0.8

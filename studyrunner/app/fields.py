@@ -60,6 +60,7 @@ OF_THE_PLAN = (
     Field("name", "Name of the study", is_text=True),
     Field("weights.cost", "Weight of cost against availability", "0 to 1; needs the downtimes"),
     Field("plan.lead_time", "Delivery time of spares", "such as 6 weeks"),
+    Field("plan.round", "Plan with round intervals", "true, for 9 months instead of 282 days"),
     Field("plan.shutdowns.every", "Time between shutdowns", "such as 6 months"),
     Field("plan.shutdowns.first", "Date of the next shutdown", "such as 2026-03-01"),
     Field("Cp_shutdown", "Cost of a planned job during a shutdown"),

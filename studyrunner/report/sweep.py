@@ -60,7 +60,7 @@ def page(findings: SweepFindings) -> Page:
             ("Evidence", ", ".join(f"{e} ({words.counted(n, 'point')})" for e, n in levels))
         )
     facts += [
-        (quantities[key], " to ".join(words.number(end(grid)) for end in (np.nanmin, np.nanmax)))
+        (quantities[key], _span(grid))
         for key, grid in grids.items()
     ]
     blocks: list[Block] = []
@@ -88,6 +88,10 @@ def page(findings: SweepFindings) -> Page:
     if idle := int(_idle(digest.plotted).sum()):
         headline += f" At {idle:,} of them the interval saves under 1%."
     return Page(result, headline, "", facts, overview, sections)
+
+
+def _span(grid: FloatArray) -> str:
+    return " to ".join(dict.fromkeys(words.number(end(grid)) for end in (np.nanmin, np.nanmax)))
 
 
 def _idle(columns: dict[str, FloatArray]) -> BoolArray:
@@ -134,7 +138,11 @@ def _headline(
     mover = f"; {effects[0][0].key} moves it most" if len(effects) > 1 and verb != "is" else ""
     names = {"keep_for": "time to keep the machine", "remaining": "least remaining life"}
     name = names.get(key) or spaced(key)
-    return f"Over {points} the {name} {verb} {words.ages((low, high), unit)}{mover}."
+    found = f"the {name} {verb} {words.ages((low, high), unit)}{mover}."
+    if not (failing := outcomes.get("run_to_failure")) or key != "interval":
+        return f"Over {points} {found}"
+    planned = result["points"] - result["failed"] - failing - outcomes.get("infeasible", 0)
+    return f"The answer is to run to failure at {failing:,} of {points}. At {planned:,}, {found}"
 
 
 def _axes(sweep: Sweep) -> list[_Axis]:

@@ -96,7 +96,7 @@ def _show_table(console: Any, table: Table, most: int) -> None:
             console.print(grid)
         console.print("\n".join(map(str.rstrip, captured.get().splitlines())))
     if len(table.rows) > most:
-        console.print(f"The folder has the other {len(table.rows) - most:,} rows.")
+        console.print("The folder has the other rows.")
 
 
 @contextmanager

@@ -129,12 +129,12 @@ def matches(opened: Opened, parts: dict[str, list[str]]) -> dict[str, Record]:
 
     def order(line: int) -> list[str]:
         text = texts[places[sheets[line], orders["row"][line]]]
-        kind = orders["work"][line] + (", failure" if orders["failed"][line] else "")
+        kind = _work(orders["work"][line]) + (", failure" if orders["failed"][line] else "")
         return [orders["date"][line][:10], orders["asset"][line], text, kind]
 
     return {
         name: {
-            "tally": _tally([orders["work"][line] for line in found]),
+            "tally": _tally([_work(orders["work"][line]) for line in found]),
             "orders": [order(line) for line in _varied(found, orders["work"])],
         }
         for name, found in lines.items()
@@ -146,6 +146,10 @@ def _varied(lines: list[int], kinds: Sequence[Any]) -> list[int]:
     seen = Counter[str]()
     turns = {line: (seen.update([kinds[line]]), seen[kinds[line]])[1] for line in reversed(lines)}
     return sorted(sorted(turns, key=turns.__getitem__)[:_MOST_ORDERS], reverse=True)
+
+
+def _work(kind: str) -> str:
+    return "not stated" if kind == "unknown" else kind
 
 
 def _tally(kinds: list[str]) -> str:

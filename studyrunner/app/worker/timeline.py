@@ -44,6 +44,8 @@ def _of_a_log(lives: dict[str, Sequence[Any]]) -> Record | None:
             bars[place].append((_number(start), _number(end), status == "failed"))
     rows: list[_Row] = [(" · ".join(filter(None, place)), bars[place], []) for place in shown]
     caption = "Each bar is the lifetime of one part, from its fitting to its removal."
+    if (every := len(set(places))) > len(shown):
+        caption += f" These are the {len(shown)} of {every:,} positions with the most lifetimes."
     return _drawn(caption, rows, dated=count > 0 and isinstance(lives["start"][0], str))
 
 
@@ -58,7 +60,8 @@ def of_orders(log: OrderLog) -> Record | None:
         own = own[:: max(-(-len(own) // _MOST_MARKS), 1)]
         marks = list(zip(log.when[own].tolist(), log.failed[own].tolist(), strict=True))
         rows.append((log.assets[asset], [], marks))
-    return _drawn("Each mark is an order.", rows, log.dated)
+    some = f" These are {len(rows)} of {len(log.assets):,} assets." * (len(log.assets) > len(rows))
+    return _drawn(f"Each mark is an order.{some}", rows, log.dated)
 
 
 def _drawn(

@@ -28,6 +28,8 @@ def warn_of_unused(roles: Roles) -> None:
             f"holds {listed(names, most=4)}, and their lifetimes were pooled. Set data.group="
             f"{quoted(roles.setting(column))} to study each, or data.group=none to pool."
         )
+        if roles.open("mode") and roles.hints[column] == "kind":
+            text += " If these are ways in which one part fails, set data.mode instead."
         warn("pooled_groups", column, text)
     if roles.open("count"):
         for column in possible_counts(roles):

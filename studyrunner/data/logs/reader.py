@@ -42,7 +42,7 @@ from studyrunner.words import counted
 
 _LEFT_OUT = {
     "duplicates": ("duplicate record", "", "of an event"),
-    "zero_length": ("lifetime", "", "of zero length"),
+    "zero_length": ("lifetime", "", "of zero length, as of a part fitted on the last day"),
     "before_start": ("lifetime", "", "that had ended by data.start"),
     "after_end": ("event", "", "after data.end"),
 }

@@ -80,6 +80,11 @@ def _table(result: OverviewResult, kind: str, groups: Sequence[Figures]) -> Tabl
     caption = f"The {kind}s, by {summary.measure_of(result)}."
     if kind == "component" and "group" not in result.heading["read"]["columns"]:
         caption += " They come from the descriptions."
+    if "Class" in cells:
+        caption += (
+            " Chronic is more failures than the average, and acute is more downtime or cost for each. A "
+            "class may be due to chance."
+        )
     if len(groups) > _MOST_ROWS:
         caption += f" {kind}s.csv has the rest."
     texts = [place for place, name in enumerate(cells) if not place or name in ("Class", "Trend")]

@@ -112,6 +112,8 @@ def in_brief(result: Record) -> list[tuple[str, str]]:
     found.append(("Spares to hold", words.some(stocks, _MOST_IN_BRIEF)))
     if shared := plan.get("grouping"):
         every = shared["base"] and f"every {phrases.time(shared['base'], result)}"
+        if every and plan["follow"] != "grouping":
+            every += ", as an alternative; plan.follow=grouping plans with them"
         found.append(("Shared visits", every or "none pays"))
     if cap := plan.get("cap"):
         text = crews.cap(result)[0].rows[0][0]

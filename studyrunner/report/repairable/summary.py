@@ -8,7 +8,7 @@ from studyrunner.study.repairable import RepairableOutcome
 _TRENDS = {
     "worsening": "failures come more often with age",
     "improving": "failures come less often with age",
-    "none": "none that chance doesn't explain",
+    "none": "no clear trend",
 }
 
 

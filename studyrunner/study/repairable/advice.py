@@ -99,7 +99,7 @@ class Advice:
         law, fitted = self.model.law, self.fitted
         if self.overhauls:
             return (
-                f"By the Crow-AMSAA model the rate of failure rises with age, and from an age of "
+                f"The fitted rate of failure (Crow-AMSAA) rises with age, and from an age of "
                 f"{self.age(self.interval)}, repairs come to cost more than starting again."
             )
         if law.shape < 1 if fitted is None else fitted.trend.direction == "improving":

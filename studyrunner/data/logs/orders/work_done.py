@@ -177,7 +177,7 @@ def renewing(table: Table, options: DataOptions, kinds: IntArray, alone: bool) -
         return np.asarray(kinds != Work.INSPECT)
     if not renews.all():
         found = _counted_kinds(table, kinds, ~renews)
-        table.notes.append(f"Renewing nothing: {found}; see orders.csv.")
+        table.notes.append(f"Not counted as replacements: {found}; see orders.csv.")
     return renews
 
 
