@@ -63,7 +63,7 @@ def _canvas(figure: Figure) -> "Canvas":
 
     # Margins are fixed, as an automatic layout would draw everything twice.
     canvas = Canvas(figsize=(5.0, 3.6))
-    canvas.subplots_adjust(left=0.18, right=0.96, bottom=0.14, top=0.86)
+    canvas.subplots_adjust(left=0.18, right=0.94, bottom=0.14, top=0.86)
     axes = canvas.add_subplot()
     axes.locator_params(nbins=5)
     for axis in (axes.xaxis, axes.yaxis):

@@ -59,10 +59,7 @@ def page(findings: SweepFindings) -> Page:
         facts.append(
             ("Evidence", ", ".join(f"{e} ({words.counted(n, 'point')})" for e, n in levels))
         )
-    facts += [
-        (quantities[key], _span(grid))
-        for key, grid in grids.items()
-    ]
+    facts += [(quantities[key], _span(grid)) for key, grid in grids.items()]
     blocks: list[Block] = []
     main = next(iter(grids), None)
     effects = _effects(axes, grids[main]) if main else []

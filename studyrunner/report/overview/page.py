@@ -82,8 +82,8 @@ def _table(result: OverviewResult, kind: str, groups: Sequence[Figures]) -> Tabl
         caption += " They come from the descriptions."
     if "Class" in cells:
         caption += (
-            " Chronic is more failures than the average, and acute is more downtime or cost for each. A "
-            "class may be due to chance."
+            " Chronic is more failures than the average, and acute is more downtime or cost for "
+            "each. A class may be due to chance."
         )
     if len(groups) > _MOST_ROWS:
         caption += f" {kind}s.csv has the rest."

@@ -23,7 +23,7 @@ def _time_axis(result: Record, axes: Any, end: float) -> None:
     start, day = np.datetime64(plan["as_of"]), year / 365.25
     months = start.astype("datetime64[M]") + np.arange(int(12 * end / year) + 2)
     days = (months.astype("datetime64[D]") - start).astype(int)
-    days = days[(days >= 0) & (days * day <= end)]
+    days = days[(days >= 0) & (days * day <= 0.95 * end)]  # a later label would be cut off
     in_months = len(days) >= _MOST_TICKS - 1
     days = days if in_months else np.arange(int(end / day) + 1)
     days = days[:: -(-len(days) // _MOST_TICKS)]
